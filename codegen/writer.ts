@@ -1,0 +1,134 @@
+/** Writes lines of code: the names, the guard, and the values that are computed outside the loop. */
+import { STEPS, type Literal, type Span, type Value } from "../src/loop/value.js";
+import { atom, type Code, conditional, type Dialect, type Line, number, type Page, unary } from "./dialect.js";
+
+/** An expression longer than this gets a name, rather than being written out wherever it is used. */
+const SHORT = 24;
+
+export class Writer implements Page {
+  readonly lines: Line[] = [];
+  depth = 0;
+  /** The loads whose locals will be assigned again. */
+  readonly mutable = new Set<Value>();
+  readonly #codes = new Map<Value, Code | undefined>();
+  readonly #numbers = new Map<string, number>();
+  readonly #passed = new Set<string>();
+  /** The statement that gives up, and leaves everything to the original loop. */
+  leave = "";
+
+  constructor(
+    readonly dialect: Dialect,
+    private readonly taken: (name: string) => boolean,
+  ) {}
+
+  fresh(stem: string, bare = false): string {
+    stem = stem.replace(/^#/, "");
+    for (let count = this.#numbers.get(stem) ?? (bare ? 0 : 1); ; count++) {
+      const name = count === 0 ? stem : `${stem}_${count}`;
+      if (this.taken(name)) continue;
+      this.#numbers.set(stem, count + 1);
+      return name;
+    }
+  }
+
+  write(text: string, span?: Span, node?: number): void {
+    this.lines.push({ text, depth: this.depth, span, node });
+  }
+
+  /** Gives up unless `condition` is truthy. */
+  test(condition: Code | undefined): void {
+    if (!condition || this.#passed.has(condition.text)) return;
+    this.#passed.add(condition.text);
+    this.write(`if (${unary("!", condition).text}) ${this.leave}`);
+  }
+
+  /** Writes `const name = code`, and returns the name. */
+  local(stem: string, code: Code, mutable = false, span?: Span, node?: number): Code {
+    const name = this.fresh(stem, stem.length > 1);
+    this.write(`${this.dialect.declare(name, code, mutable)};`, span, node);
+    return atom(name, code.type);
+  }
+
+  /** Writes a result into a new local. One under a condition is 0 when that fails; nothing looks at it then. */
+  compute(stem: string, how: Computation, mutable: boolean, span?: Span, node?: number): Code {
+    const { op, args, when } = how;
+    if (STEPS[op]) {
+      // Only `++` itself adds 1 to a number, a string and a BigInt alike.
+      const name = this.local(stem, args[0], true, span, node);
+      this.statement(`${name.text}${op === "increment" ? "++" : "--"}`, when, span, node);
+      return name;
+    }
+    const code = this.dialect.apply(how, args, this)!;
+    return this.local(stem, when ? conditional(when, code, number(0)) : code, mutable, span, node);
+  }
+
+  statement(text: string, when: Code | undefined, span?: Span, node?: number): void {
+    this.write(`${when ? `if (${when.text}) ` : ""}${text};`, span, node);
+  }
+
+  knows(value: Value): boolean {
+    return this.#codes.has(value);
+  }
+
+  /** Says what a value is called, for one that only the caller can compute. */
+  define(value: Value, code: Code): void {
+    this.#codes.set(value, code);
+  }
+
+  /** The code for a value outside the loop. Whatever has to be computed or tested first is written now. */
+  code(value: Value): Code | undefined {
+    if (!this.#codes.has(value)) this.#codes.set(value, this.#spell(value));
+    return this.#codes.get(value);
+  }
+
+  /** The same as a name or a literal, so that reading it in the loop costs nothing. */
+  simple(value: Value, stem = value.name ?? "c"): Code {
+    const code = this.code(value)!;
+    if (value.args.length > 0 && !/^[\p{ID_Continue}$]+$/u.test(code.text)) this.define(value, this.local(stem, code));
+    return this.code(value)!;
+  }
+
+  #spell(value: Value): Code | undefined {
+    const { dialect } = this;
+    const { op, name, span } = value;
+    if (op === "constant") return dialect.literal(value.literal);
+    if (op === "variable") return dialect.variable(name!, this);
+    if (op === "field") return atom(`.${name}`);
+    if (op === "integer") {
+      const { test, whole } = dialect.integer(this.simple(value.args[0]));
+      this.test(test);
+      return whole;
+    }
+
+    const when = value.when && this.code(value.when);
+    const args = value.args.map((arg) => this.code(arg));
+    if (!args.every((arg) => arg !== undefined)) return undefined;
+    if (op === "store") {
+      this.statement(
+        `${dialect.apply({ op: "load", literal: undefined }, args, this)!.text} = ${args[2].text}`,
+        when,
+        span,
+      );
+      return undefined;
+    }
+    const stem = name ?? (op === "load" ? stemOf(value) : "c");
+    if (op === "load" || STEPS[op] || when)
+      return this.compute(stem, { ...value, args, when }, this.mutable.has(value), span);
+    const code = dialect.apply(value, args, this);
+    const deservesName = code && code.text.length > SHORT && code.type !== "boolean" && op !== "select";
+    return deservesName ? this.local(stem, code) : code;
+  }
+}
+
+export interface Computation {
+  readonly op: string;
+  readonly literal: Literal;
+  readonly args: readonly Code[];
+  readonly when?: Code;
+}
+
+/** The author's word for what a load reads: the field, or else the array. */
+export function stemOf({ args: [object, key] }: Value): string {
+  if (key.op === "field") return key.name!;
+  return object.name ?? (object.op === "load" ? stemOf(object) : "t");
+}

@@ -1,0 +1,48 @@
+import { basename, dirname, relative, sep } from "node:path";
+import type { Command } from "commander";
+import { compile } from "../compile.js";
+import { remark } from "../report.js";
+import { json, type Output, readText, writeOutputs } from "./files.js";
+import { type Flags, withExamples, withScheduling } from "./shared-options.js";
+import { printable } from "./table.js";
+
+interface CompileFlags extends Flags {
+  readonly force?: boolean;
+  readonly report?: string;
+  readonly sourceMap?: boolean;
+}
+
+export function addCompile(program: Command): void {
+  const command = program.command("compile").argument("<file>").description("rewrite each loop that gains");
+  withExamples(withScheduling(command), "compile filter.js -o filter.fast.js")
+    .option("--force", "rewrite each loop that is legal")
+    .option("--report <file>", "write what became of each loop, as JSON")
+    .option("--source-map", "write a source map beside the output, or inside it without -o")
+    .action(run);
+}
+
+async function run(file: string, flags: CompileFlags): Promise<void> {
+  const { text, filename } = await readText(file);
+  const result = compile(text, { ...flags, filename });
+  const { output, report } = flags;
+  const outputs: Output[] = report ? [{ path: report, text: json({ version: 1, loops: result.loops }) }] : [];
+
+  let { code } = result;
+  if (flags.sourceMap) {
+    const { map } = result;
+    const beside = output !== undefined && output !== "-";
+    if (beside) {
+      Object.assign(map, {
+        file: basename(output),
+        sources: [relative(dirname(output), filename).replaceAll(sep, "/")],
+      });
+      outputs.push({ path: `${output}.map`, text: map.toString() });
+    }
+    const newline = /\r\n|\n/.exec(code)?.[0] ?? "\n";
+    const url = beside ? encodeURI(`${basename(output)}.map`) : map.toUrl();
+    code += `${code.endsWith("\n") ? "" : newline}//# sourceMappingURL=${url}${newline}`;
+  }
+  writeOutputs([...outputs, { path: output, text: code }]);
+
+  for (const loop of result.loops) console.error(printable(remark(loop)));
+}

@@ -1,0 +1,36 @@
+/** The command line. Exit 0 on success, 1 on bad input or an infeasible request, 2 on bad usage. */
+import { createRequire } from "node:module";
+import { Command, CommanderError } from "commander";
+import { LoopshiftError } from "../../src/diagnostic.js";
+import { addCompile } from "./compile.js";
+import { addRetime } from "./retime.js";
+import { addSchedule } from "./schedule.js";
+import { withExamples } from "./shared-options.js";
+import { printable } from "./table.js";
+import { addVerify } from "./verify.js";
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") console.error(`error: cannot write the output: ${error.code}`);
+  process.exit(error.code === "EPIPE" ? 0 : 1);
+});
+
+const { version } = createRequire(import.meta.url)("loopshift/package.json") as { version: string };
+const program = new Command("loopshift")
+  .description("A software-pipelining compiler. A file named - is standard input.")
+  .version(version)
+  .exitOverride();
+withExamples(program, "compile filter.js -o filter.fast.js");
+for (const add of [addCompile, addSchedule, addVerify, addRetime]) add(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else {
+    const internal = `internal error: ${(error as Error).message}. This is a fault in loopshift; LOOPSHIFT_DEBUG=1 shows where.`;
+    console.error(printable(error instanceof LoopshiftError ? error.format() : internal));
+    if (process.env.LOOPSHIFT_DEBUG) console.error(error);
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,51 @@
+/** The flags that several commands share, and their way into the API's options. */
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { SCHEDULERS } from "../../passes/schedule/scheduler.js";
+import { MACHINES } from "../../src/schedule/presets.js";
+import { FORMATS } from "../input.js";
+import { GRAINS, type ScheduleOptions } from "../options.js";
+
+export function wholeNumber(least: number, most = 1_000_000): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+  };
+}
+
+export function positiveNumber(text: string): number {
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError("It must be a number above 0.");
+}
+
+export function choice(flags: string, description: string, choices: readonly string[]): Option {
+  return new Option(flags, description).choices(choices);
+}
+
+export function withInput(command: Command): Command {
+  return command
+    .option("-o, --output <file>", "write the result to a file")
+    .addOption(choice("--from <format>", "the format of the input, if its name does not give it", FORMATS))
+    .addOption(choice("--grain <grain>", "what a node of a loop's graph is (default: operation)", GRAINS));
+}
+
+export function withScheduling(command: Command): Command {
+  return withInput(command)
+    .option("--machine <name>", `one of ${Object.keys(MACHINES).join(", ")}`)
+    .addOption(
+      new Option("--units <p>", "the papers' machine: p identical units")
+        .argParser(wholeNumber(1))
+        .conflicts("machine"),
+    )
+    .addOption(choice("--scheduler <name>", "how to schedule", SCHEDULERS))
+    .option("--no-zero-edges", "leave out the second step of Calland–Darte–Robert");
+}
+
+export function withExamples(command: Command, ...examples: string[]): Command {
+  return command.addHelpText("after", `\nExample:\n${examples.map((example) => `  loopshift ${example}`).join("\n")}`);
+}
+
+export interface Flags extends Omit<ScheduleOptions, "machine"> {
+  readonly machine?: string;
+  readonly output?: string;
+  readonly json?: boolean;
+}

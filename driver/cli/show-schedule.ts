@@ -1,0 +1,80 @@
+/** A schedule as a person reads it: the verdict, the bounds, the reservation table, and each node. */
+import type { Solution } from "../../passes/schedule/scheduler.js";
+import { plural } from "../../src/diagnostic.js";
+import { describeCycle } from "../../src/graph/graph.js";
+import { stageOf } from "../../src/schedule/schedule.js";
+import type { PipelinedLoop } from "../report.js";
+import { printable, rounded, table } from "./table.js";
+
+/** Larger schedules get their summary only. */
+const MOST_NODES = 200;
+
+export function showSchedule(report: PipelinedLoop, solution: Solution): string {
+  const { file, line, machine, ii, unroll, stages, optimal, bounds } = report;
+  const verdict = optimal ? "optimal" : `at most ${ii - bounds.proven} above optimal`;
+  const rate = unroll > 1 ? ` for ${unroll} iterations (${rounded(ii / unroll)} each)` : "";
+  const head = printable(`${file}:${line} on ${machine}: II ${ii}${rate}, ${plural(stages, "stage")}, ${verdict}\n`);
+  const { size } = solution.problem.graph;
+  const details =
+    size > MOST_NODES
+      ? [`  ${size} nodes; --json gives the start of each\n`]
+      : [reservations(solution), nodes(solution)];
+  return [head, summary(report, solution), ...details].join("\n");
+}
+
+function summary(report: PipelinedLoop, { bounds, problem }: Solution): string {
+  const { bottleneck, critical } = bounds;
+  const { cdr, cycles } = report;
+  const work = `${plural(bottleneck.work, "cycle")} of work for ${bottleneck.count} × ${bottleneck.name}`;
+  const cycle =
+    critical.cycle.length > 0 &&
+    `${describeCycle(problem.graph, critical.cycle)}: delay ${critical.delay} over distance ${critical.weight}`;
+  const rows: (string | number)[][] = [
+    ["resource bound", bounds.resource, bottleneck.count === Infinity ? "no unit is limited" : work],
+    ["recurrence bound", bounds.recurrence, cycle || "the graph has no cycle"],
+  ];
+  if (cdr) rows.push(["CDR", cdr.ii, `at clock period ${cdr.period}, where it guarantees II ≤ ${cdr.guarantee}`]);
+  rows.push([
+    "live values",
+    report.liveValues,
+    problem.registers < Infinity ? `for ${problem.registers} registers` : "",
+  ]);
+  if (cycles)
+    rows.push(["modelled cycles", rounded(cycles.after), `an iteration, against ${rounded(cycles.before)} as written`]);
+  return table(rows);
+}
+
+/** A row for each cycle of the kernel in which something runs; `a:1` is node a in stage 1, and `(a)` a held unit. */
+function reservations({ problem, schedule }: Solution): string {
+  const { ii, start, unit } = schedule;
+  const { graph, demand, units } = problem;
+  const columns = [...new Set(unit)].sort((a, b) => (a < 0 ? 1 : b < 0 ? -1 : a - b));
+  const rows = new Map<number, string[][]>();
+  graph.ids.forEach((id, v) => {
+    for (let k = 0; k < (unit[v] < 0 ? 1 : Math.min(ii, demand[v].occupancy || 1)); k++) {
+      const cycle = (start[v] + k) % ii;
+      if (!rows.has(cycle))
+        rows.set(
+          cycle,
+          columns.map(() => []),
+        );
+      rows.get(cycle)![columns.indexOf(unit[v])].push(k === 0 ? `${id}:${stageOf(schedule, v)}` : `(${id})`);
+    }
+  });
+  const names = columns.map((k) => (k < 0 ? "no unit" : `${units[k].name} × ${units[k].count}`));
+  const body = [...rows]
+    .sort(([a], [b]) => a - b)
+    .map(([cycle, cells]) => [cycle, ...cells.map((ids) => ids.join(" ") || "·")]);
+  return table([["cycle", ...names], ...body]);
+}
+
+function nodes({ problem: { graph }, schedule }: Solution): string {
+  const rows = graph.nodes.map(({ id, label = "" }, v) => [
+    id,
+    stageOf(schedule, v),
+    schedule.start[v],
+    graph.delay[v],
+    label,
+  ]);
+  return table([["node", "stage", "start", "latency", ""], ...rows]);
+}

@@ -1,0 +1,41 @@
+import type { Command } from "commander";
+import { remark, type SkippedLoop } from "../report.js";
+import { type VerifiedLoop, verify, type VerifyOptions } from "../verify/verify.js";
+import { json, readText, writeOutputs } from "./files.js";
+import { type Flags, wholeNumber, withExamples, withScheduling } from "./shared-options.js";
+import { printable } from "./table.js";
+
+export function addVerify(program: Command): void {
+  const command = program
+    .command("verify")
+    .argument("<file>")
+    .summary("compare original and pipelined loops on generated inputs (runs your code)")
+    .description(
+      "Compare original and pipelined loops on generated inputs. This runs your code: the loops, and the functions that they call.",
+    );
+  withExamples(withScheduling(command), "verify filter.js")
+    .option("--trials <n>", "inputs to try on each loop (default: 200)", wholeNumber(1))
+    .option("--seed <n>", "choose other inputs", wholeNumber(0))
+    .option("--force", "accepted, as in compile; verify always tries every loop that is legal")
+    .option("--json", "print JSON")
+    .action(run);
+}
+
+async function run(file: string, flags: Flags & Pick<VerifyOptions, "trials" | "seed">): Promise<void> {
+  const { text, filename } = await readText(file);
+  const report = verify(text, { ...flags, filename });
+  if (report.loops.length === 0) console.error(`${filename}: there is no loop here`);
+  const lines = report.loops.map((loop) => `${printable(describe(loop))}\n`);
+  writeOutputs([{ path: flags.output, text: flags.json ? json(report) : lines.join("") }]);
+  if (!report.ok) process.exitCode = 1;
+}
+
+function describe(loop: VerifiedLoop | SkippedLoop): string {
+  if (loop.status === "skipped") return remark(loop);
+  const verdict = {
+    identical: `identical on ${loop.trials} inputs, ${loop.pipelinedTrials} of them through the pipeline`,
+    different: `DIFFERENT: ${loop.difference}`,
+    untested: "not tested: no generated input reached the pipeline",
+  }[loop.status];
+  return `${loop.file}:${loop.line}:${loop.column}: ${verdict}`;
+}

@@ -1,0 +1,27 @@
+/** The public API. docs/api.md describes it; what is not exported here may change in any release. */
+
+// The commands.
+export { compile, type CompileOptions, type CompileResult } from "./compile.js";
+export { type Goal, readGraph, retime, type RetimeOptions, type RetimeReport } from "./retime.js";
+export { schedule } from "./schedule.js";
+export { type VerifiedLoop, verify, type VerifyOptions, type VerifyReport } from "./verify/verify.js";
+export type { Format, InputOptions } from "./input.js";
+export type { ScheduleOptions } from "./options.js";
+export type { LoopReport, PipelinedLoop, Report, SkippedLoop } from "./report.js";
+
+// The model.
+export { LoopshiftError } from "../src/diagnostic.js";
+export { createGraph, type EdgeSpec, type Graph, type GraphSpec, type NodeSpec } from "../src/graph/graph.js";
+export { applyRetiming, checkRetiming, measure, type Measures, type Retiming } from "../src/graph/retiming.js";
+export { checkSchedule } from "../src/schedule/check.js";
+export { identicalUnits, type Machine, type MachineOperation } from "../src/schedule/machine.js";
+export { MACHINES } from "../src/schedule/presets.js";
+export { createProblem, type Problem } from "../src/schedule/problem.js";
+export type { Schedule } from "../src/schedule/schedule.js";
+
+// The passes.
+export { fewestZeroEdges } from "../passes/retime/huard.js";
+export { iterationBound } from "../passes/retime/iteration-bound.js";
+export { minimumPeriod, reachPeriod } from "../passes/retime/zhou.js";
+export { lowerBounds } from "../passes/schedule/bounds.js";
+export { cdr } from "../passes/schedule/cdr.js";

@@ -1,0 +1,100 @@
+/** Reads any input: picks the front end, and brings `.loop` files and JavaScript to one form. */
+import { type KernelLine, printModule, safeName } from "../codegen/kernel.js";
+import { LoopshiftError, Source, unknownName } from "../src/diagnostic.js";
+import type { Graph } from "../src/graph/graph.js";
+import type { Naming } from "../src/loop/dependence-graph.js";
+import type { ElementType, Span } from "../src/loop/value.js";
+import { readGraphJson } from "../src/read/graph-json.js";
+import { type Dialect, parseProgram, type Program } from "../src/read/javascript/program.js";
+import { Scopes } from "../src/read/javascript/scopes.js";
+import { parseKernel } from "../src/read/loop-language/parse.js";
+import type { Kernel, Statement } from "../src/read/loop-language/syntax.js";
+
+export const FORMATS = ["js", "jsx", "ts", "tsx", "loop", "json"] as const;
+export type Format = (typeof FORMATS)[number];
+
+const EXTENSIONS: Record<string, Format> = { mjs: "js", cjs: "js", mts: "ts", cts: "ts" };
+
+export interface InputOptions {
+  /** For messages and source maps. Its extension gives the format. */
+  readonly filename?: string;
+  /** The format, if the name does not give it. With neither, it is guessed from the text. */
+  readonly from?: Format;
+}
+
+export interface GraphInput {
+  readonly source: Source;
+  readonly graph: Graph;
+}
+
+export type Input = CodeInput | GraphInput;
+
+export function readInput(text: string, options: InputOptions): Input {
+  const format = formatOf(text, options);
+  const isCode = /^[jt]sx?$/.test(format);
+  const source = new Source(isCode ? text : text.replace(/^\ufeff/, ""), options.filename);
+  if (isCode) return new CodeInput(source, parseProgram(source, format as Dialect));
+  if (!/\S/.test(source.text)) throw source.error("the file is empty");
+  if (/^\s*<(!doctype html|html)/i.test(source.text))
+    throw source.error("this is a web page, perhaps saved from a failed download", 0);
+  return source.blame(() => (format === "loop" ? readKernel(source) : { source, graph: readGraphJson(source) }));
+}
+
+export function formatOfName(filename = ""): Format | undefined {
+  const extension = /\.(\w+)$/.exec(filename)?.[1].toLowerCase() ?? "";
+  return FORMATS.find((format) => format === extension || format === EXTENSIONS[extension]);
+}
+
+function formatOf(text: string, { filename, from }: InputOptions): Format {
+  if (from && !FORMATS.includes(from)) throw new LoopshiftError(unknownName("format", from, FORMATS));
+  const named = from ?? formatOfName(filename);
+  if (named) return named;
+  if (/^\s*\{\s*"/.test(text)) return "json";
+  return /^[ \t]*for[ \t]+[^\s(]+[ \t]*(=|:=|←)/im.test(text) ? "loop" : "js";
+}
+
+function readKernel(source: Source): CodeInput {
+  const kernel = parseKernel(source);
+  const lines = printModule(kernel);
+  const plain = new Source(lines.map(({ text }) => text).join("\n"), source.file);
+  return new CodeInput(source, parseProgram(plain, "js"), kernel, lines);
+}
+
+/** Code with loops. A `.loop` file is first printed as plain JavaScript, a statement to a line, and read as that. */
+export class CodeInput implements Naming {
+  #scopes?: Scopes;
+  /** The element types of a kernel's arrays, by their names in `program`. */
+  readonly types?: ReadonlyMap<string, ElementType>;
+
+  constructor(
+    readonly source: Source,
+    readonly program: Program,
+    readonly kernel?: Kernel,
+    private readonly lines?: readonly KernelLine[],
+  ) {
+    this.types = kernel && new Map(Array.from(kernel.arrays, ([name, { type }]) => [safeName(name), type]));
+  }
+
+  get scopes(): Scopes {
+    return (this.#scopes ??= new Scopes(this.program));
+  }
+
+  /** The part of `source` that a part of `program` comes from. */
+  origin(span: Span): Span {
+    return this.lines ? (this.statementAt(span)?.span ?? { start: 0, end: 0 }) : span;
+  }
+
+  text({ start, end }: Span): string {
+    const text = this.program.source.text.slice(start, Math.min(end, start + 200)).replace(/\s+/g, " ");
+    return text.length > 60 ? `${text.slice(0, 59)}…` : text;
+  }
+
+  statement(span: Span): { label?: string; delay?: number } {
+    const statement = this.statementAt(span);
+    return statement?.kind === "assign" ? statement : {};
+  }
+
+  statementAt({ start }: Span): Statement | undefined {
+    return this.lines?.[this.program.source.position(start).line - 1].statement;
+  }
+}

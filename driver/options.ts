@@ -1,0 +1,35 @@
+/** The options of everything that schedules. */
+import { SCHEDULERS, type SchedulerName } from "../passes/schedule/scheduler.js";
+import { LoopshiftError, unknownName } from "../src/diagnostic.js";
+import type { Grain } from "../src/loop/loop.js";
+import { identicalUnits, type Machine } from "../src/schedule/machine.js";
+import { presetNamed } from "../src/schedule/presets.js";
+import type { InputOptions } from "./input.js";
+
+export const GRAINS = ["statement", "operation"] as const;
+
+export interface ScheduleOptions extends InputOptions {
+  /** A preset's name, or a machine. By default `v8` for code, and unlimited units for a graph. */
+  readonly machine?: string | Machine;
+  /** The papers' machine: so many identical units, each busy for the whole delay of a node. */
+  readonly units?: number;
+  /** What a node of a loop's graph is. By default, an operation. */
+  readonly grain?: Grain;
+  readonly scheduler?: SchedulerName;
+  /** False leaves out the second step of Calland–Darte–Robert. */
+  readonly zeroEdges?: boolean;
+}
+
+export function checkChoice(what: string, value: string | undefined, known: readonly string[]): void {
+  if (value !== undefined && !known.includes(value)) throw new LoopshiftError(unknownName(what, String(value), known));
+}
+
+/** The machine that the options name, if they name one. Checks the other options on the way. */
+export function chosenMachine({ machine, units, grain, scheduler }: ScheduleOptions): Machine | undefined {
+  checkChoice("grain", grain, GRAINS);
+  checkChoice("scheduler", scheduler, SCHEDULERS);
+  if (machine !== undefined && units !== undefined)
+    throw new LoopshiftError("give a machine or a number of units, not both");
+  if (units !== undefined) return identicalUnits(units);
+  return typeof machine === "string" ? presetNamed(machine) : machine;
+}

@@ -1,0 +1,120 @@
+/** The JSON of `schedule --json` and `compile --report`. docs/commands.md describes each field. */
+import type { Solution } from "../passes/schedule/scheduler.js";
+import { plural } from "../src/diagnostic.js";
+import { byNode, type Graph } from "../src/graph/graph.js";
+import type { Refusal, Span } from "../src/loop/value.js";
+import { type LoopSite, spanOf } from "../src/read/javascript/program.js";
+import type { Machine } from "../src/schedule/machine.js";
+import { peakLiveValues, stageCount, stageOf } from "../src/schedule/schedule.js";
+import type { CodeInput } from "./input.js";
+import type { Plan } from "./plan.js";
+
+export interface Report {
+  readonly version: 1;
+  readonly loops: readonly LoopReport[];
+}
+
+export type LoopReport = PipelinedLoop | SkippedLoop;
+
+interface Place {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+export interface PipelinedLoop extends Place {
+  readonly status: "pipelined";
+  readonly machine: string;
+  /** The length of the kernel, which holds `unroll` iterations. */
+  readonly ii: number;
+  readonly unroll: number;
+  readonly stages: number;
+  /** True only if it is proved that no schedule has a lower `ii`. */
+  readonly optimal: boolean;
+  readonly bounds: { readonly resource: number; readonly recurrence: number; readonly proven: number };
+  /** The class of unit that sets the resource bound, and the nodes of the cycle that sets the recurrence bound. */
+  readonly bottleneck: string;
+  readonly criticalCycle: readonly string[];
+  /** The step that found the schedule. */
+  readonly foundBy: string;
+  /** What Calland–Darte–Robert reached, if it ran: the clock period, the II, and the II that it cannot exceed. */
+  readonly cdr?: { readonly period: number; readonly ii: number; readonly guarantee: number };
+  readonly liveValues: number;
+  /** By node: the start cycle of iteration 0, its stage, and its class of unit. */
+  readonly start: Readonly<Record<string, number>>;
+  readonly retiming: Readonly<Record<string, number>>;
+  readonly unit: Readonly<Record<string, string | null>>;
+  /** For code: the source of each node. */
+  readonly labels?: Readonly<Record<string, string>>;
+  /** For code: modelled cycles for one iteration. They are no measured time. */
+  readonly cycles?: { readonly before: number; readonly after: number };
+}
+
+export interface SkippedLoop extends Place {
+  readonly status: "skipped";
+  readonly reason: string;
+  /** What would let the loop be pipelined. */
+  readonly fix: string;
+  /** Where the cause is. */
+  readonly at: { readonly line: number; readonly column: number };
+  /** Whether the loop is marked `// @pipeline`. */
+  readonly marked: boolean;
+}
+
+export function reportSolution(place: Place, graph: Graph, machine: Machine, solution: Solution): PipelinedLoop {
+  const { problem, schedule, bounds, unroll, foundBy, provenBound, cdr } = solution;
+  return {
+    ...place,
+    status: "pipelined",
+    machine: machine.name,
+    ii: schedule.ii,
+    unroll,
+    stages: stageCount(schedule),
+    optimal: schedule.ii <= provenBound,
+    bounds: { resource: bounds.resource, recurrence: bounds.recurrence, proven: provenBound },
+    bottleneck: bounds.bottleneck.name,
+    criticalCycle: bounds.critical.cycle.map((e) => problem.graph.ids[problem.graph.from[e]]),
+    foundBy,
+    cdr: cdr && { period: cdr.period, ii: cdr.schedule.ii, guarantee: cdr.guarantee },
+    liveValues: peakLiveValues(problem.graph, schedule),
+    start: byNode(graph, (v) => schedule.start[v]),
+    retiming: byNode(graph, (v) => stageOf(schedule, v)),
+    unit: byNode(graph, (v) => problem.units[schedule.unit[v]]?.name ?? null),
+  };
+}
+
+export function reportPlan(input: CodeInput, site: LoopSite, plan: Plan): PipelinedLoop {
+  const { graph, machine, solution, cycles } = plan;
+  return {
+    ...reportSolution(placeOf(input, spanOf(site.node)), graph, machine, solution),
+    labels: byNode(graph, (v) => graph.nodes[v].label!),
+    cycles,
+  };
+}
+
+export function reportRefusal(input: CodeInput, site: LoopSite, { message, fix, span }: Refusal): SkippedLoop {
+  const { line, column } = placeOf(input, span);
+  const marked = site.pragma === "on";
+  return {
+    ...placeOf(input, spanOf(site.node)),
+    status: "skipped",
+    reason: message,
+    fix,
+    at: { line, column },
+    marked,
+  };
+}
+
+export function placeOf(input: CodeInput, span: Span): Place {
+  return { file: input.source.file, ...input.source.position(input.origin(span).start) };
+}
+
+/** What became of a loop, in one line. */
+export function remark(loop: LoopReport): string {
+  const { file, line, column } = loop;
+  if (loop.status === "pipelined") {
+    return `${file}:${line}:${column}: loop pipelined: II ${loop.ii}, ${plural(loop.stages, "stage")}`;
+  }
+  const { at, reason, fix } = loop;
+  return `${file}:${at.line}:${at.column}: ${at.line === line ? "loop" : `loop of line ${line}`} left as it is: ${reason}. To pipeline it, ${fix}.`;
+}

@@ -1,0 +1,29 @@
+import js from "@eslint/js";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+/** Data flows one way: each folder may import only what docs/architecture.md says. */
+const layer = (folder, forbidden) => ({
+  files: [`${folder}/**`],
+  rules: {
+    "no-restricted-imports": [
+      "error",
+      { patterns: forbidden.map((regex) => ({ regex, message: `${folder}/ may not import this.` })) },
+    ],
+  },
+});
+
+export default typescript.config(
+  { ignores: ["dist", "test/cases"] },
+  js.configs.recommended,
+  { files: ["**/*.js", "**/*.mjs"], languageOptions: { globals: globals.node } },
+  {
+    files: ["**/*.ts"],
+    extends: [typescript.configs.recommended],
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  layer("src", ["^node:", "(^|/)(passes|codegen|driver|playground)/"]),
+  layer("passes", ["^node:", "(^|/)(codegen|driver|playground)/", "/src/read/", "^(acorn|estree|magic-string)"]),
+  layer("codegen", ["^node:", "(^|/)(passes|driver|playground)/"]),
+  layer("playground", ["^node:", "^\\.\\./(src|passes|codegen)/", "^\\.\\./driver/(?!index\\.js$)"]),
+);

@@ -1,0 +1,128 @@
+/**
+ * The minimum clock period, by Zhou, "Deriving a New Efficient Algorithm for Min-Period Retiming", §3.
+ *
+ * Every node has a lag (the paper's r), an arrival time (t), and the origin of its longest path (p). A node that
+ * arrives too late takes one more lag. Invariant: each lag is forced, and `forcedBy` (m) points to the node that forces
+ * it; so when those pointers form a cycle, no retiming does better. Exact, in O(V²E) at worst, and near linear on real
+ * circuits.
+ */
+import type { Graph } from "../../src/graph/graph.js";
+import { nodeOnCycle, zeroWeightOrder } from "../../src/graph/order.js";
+import { normalize, type Retiming, tidy, TOLERANCE } from "../../src/graph/retiming.js";
+import { Sweep } from "../solvers/sweep.js";
+
+export interface Retimed {
+  readonly retiming: Retiming;
+  readonly period: number;
+}
+
+/**
+ * The paper lowers the period by the least step each time, which takes V steps on a chain. While the gap to a lower
+ * bound is wide we ask for its middle instead; the last steps, and so the proof of optimality, are the paper's.
+ */
+export function minimumPeriod(graph: Graph): Retimed {
+  const slowest = graph.delay.reduce((a, b) => Math.max(a, b), 0);
+  const labels = new Labels(graph);
+  labels.settle(Infinity);
+  let best = labels.save();
+  let period = labels.period();
+  let lowerBound = slowest;
+
+  while (period > lowerBound * (1 + TOLERANCE)) {
+    const leap = period - lowerBound > 4 * slowest && period > lowerBound * 1.01;
+    const target = leap ? (lowerBound + period) / 2 : period * (1 - TOLERANCE);
+    if (labels.settle(target)) {
+      best = labels.save();
+      period = labels.period();
+    } else if (leap) {
+      labels.restore(best);
+      lowerBound = target;
+    } else break;
+  }
+  return { retiming: normalize(graph, best.lag), period: tidy(period) };
+}
+
+/** The retiming with the least lags whose period is at most `period`, if there is one. */
+export function reachPeriod(graph: Graph, period: number): Retiming | undefined {
+  const labels = new Labels(graph);
+  return labels.settle(period * (1 + TOLERANCE)) ? normalize(graph, labels.save().lag) : undefined;
+}
+
+interface State {
+  readonly lag: Int32Array;
+  readonly arrival: Float64Array;
+  readonly origin: Int32Array;
+  readonly forcedBy: Int32Array;
+}
+
+class Labels {
+  #state: State;
+  readonly #changed: Sweep;
+
+  constructor(private readonly graph: Graph) {
+    const { size } = graph;
+    const origin = new Int32Array(size);
+    this.#changed = new Sweep(zeroWeightOrder(graph));
+    for (let v = 0; v < size; v++) this.#changed.add((origin[v] = v));
+    const forcedBy = new Int32Array(size).fill(-1);
+    this.#state = { lag: new Int32Array(size), arrival: graph.delay.slice(), origin, forcedBy };
+  }
+
+  /** Applies the paper's guarded commands until no node arrives after `limit`. False if that cannot be reached. */
+  settle(limit: number): boolean {
+    const { size, delay, edgeDelay, to, weight, host } = this.graph;
+    const { first, edges } = this.graph.leaving;
+    const { lag, arrival, origin, forcedBy } = this.#state;
+    const changed = this.#changed;
+    for (let v = 0; v < size; v++) {
+      if (delay[v] > limit) return false;
+      if (arrival[v] > limit) changed.add(v);
+    }
+
+    for (let u = changed.take(), steps = 1; u >= 0; u = changed.take(), steps++) {
+      if (arrival[u] > limit) {
+        lag[u]++;
+        forcedBy[u] = origin[u];
+        arrival[u] = delay[u];
+        origin[u] = u;
+      }
+      for (let k = first[u]; k < first[u + 1]; k++) {
+        const e = edges[k];
+        const v = to[e];
+        const registers = weight[e] + lag[v] - lag[u];
+        if (registers > 0) continue;
+        const time = v === host ? delay[v] : arrival[u] + edgeDelay[e] + delay[v];
+        if (registers === 0 && time <= arrival[v]) continue;
+        if (registers < 0) {
+          lag[v] -= registers;
+          forcedBy[v] = u;
+        }
+        arrival[v] = time;
+        origin[v] = v === host ? v : origin[u];
+        changed.add(v);
+      }
+      if (steps % size === 0 && nodeOnCycle(forcedBy) >= 0) return false;
+    }
+    return true;
+  }
+
+  period(): number {
+    const { arrival } = this.#state;
+    let period = 0;
+    for (let v = 0; v < arrival.length; v++) period = Math.max(period, arrival[v]);
+    return period;
+  }
+
+  save(): State {
+    return copy(this.#state);
+  }
+
+  restore(state: State): void {
+    this.#state = copy(state);
+    this.#changed.clear();
+  }
+}
+
+function copy({ lag, arrival, origin, forcedBy }: State): State {
+  return { lag: lag.slice(), arrival: arrival.slice(), origin: origin.slice(), forcedBy: forcedBy.slice() };
+}

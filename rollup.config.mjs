@@ -1,0 +1,17 @@
+import { rmSync } from "node:fs";
+import { isAbsolute } from "node:path";
+import esbuild from "rollup-plugin-esbuild";
+
+rmSync("dist", { recursive: true, force: true });
+
+export default {
+  input: { index: "driver/index.ts", cli: "driver/cli/main.ts" },
+  output: {
+    dir: "dist",
+    format: "es",
+    chunkFileNames: "chunks/[name]-[hash].js",
+    banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : ""),
+  },
+  external: (id) => !id.startsWith(".") && !isAbsolute(id) && !id.endsWith(".ts"),
+  plugins: [esbuild({ target: "node20" })],
+};

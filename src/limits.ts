@@ -1,0 +1,19 @@
+/** The limits on input, all far above real use. docs/formats.md lists them. */
+export const LIMITS = {
+  /** Bytes of one input file. */
+  fileSize: 256 * 1024 * 1024,
+  /** Depth of brackets, blocks or elements in a file that we parse. */
+  nesting: 200,
+  /** Weight of an edge: iterations, or registers. */
+  distance: 1_000_000,
+  /** Delay of a node or an edge that is scheduled, in cycles. */
+  latency: 10_000,
+  /** Cycles of one iteration run with no overlap, which bounds the size of a reservation table. */
+  cycles: 10_000_000,
+  /** Operations in the body of one loop. */
+  operations: 5_000,
+  /** Iterations in one kernel. */
+  unroll: 64,
+  /** Operations printed for one loop: prologue, kernel and epilogue together. */
+  expansion: 200_000,
+} as const;

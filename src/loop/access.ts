@@ -1,0 +1,69 @@
+/**
+ * When two accesses to memory touch the same place (Huard §5.1).
+ *
+ * Objects that are different values are taken to be different, and the guard tests that. On one object, two indices
+ * with the same stride meet at an exact distance or never; anything else is unknown.
+ */
+import type { Polynomial, Progression } from "./polynomial.js";
+import type { Part, Value } from "./value.js";
+
+export interface Access {
+  /** The load or store of the program. */
+  readonly value: Value;
+  readonly isStore: boolean;
+  /** When it will run. */
+  readonly part: Part;
+  /** The value that performs it, if that is outside the loop. */
+  readonly outside?: Value;
+  /** The object, if the guard can see it. */
+  readonly base?: Value;
+  /** Otherwise the array that the object is an element of, as in `rows[i][j]`, if the guard can see that. */
+  readonly container?: Value;
+  /** With neither a field nor an index, the key may be anything. */
+  readonly field?: string;
+  readonly index?: Progression;
+}
+
+/** A number `d` says that the second access touches in iteration `k + d` what the first touches in `k`, and no more. */
+export type Overlap = "never" | "always" | "unknown" | number;
+
+export function overlap(a: Access, b: Access): Overlap {
+  if (a.field !== undefined && b.field !== undefined && a.field !== b.field) return "never";
+  if (mayGrow(a, b) || mayGrow(b, a)) {
+    const [store, length] = a.isStore ? [a, b] : [b, a];
+    return length.base && (store.base || store.container) ? "never" : "unknown";
+  }
+  if ((a.field !== undefined && b.index) || (b.field !== undefined && a.index)) return "never";
+  if (!a.base || !b.base) return "unknown";
+  if (a.base !== b.base) return "never";
+  if (a.field !== undefined && b.field !== undefined) return "always";
+  if (!a.index || !b.index) return "unknown";
+
+  const gap = a.index.start.minus(b.index.start);
+  const { stride } = a.index;
+  if (!stride.equals(b.index.stride)) return neverMeet(gap, stride, b.index.stride) ? "never" : "unknown";
+  if (stride.constant === 0) return gap.constant === undefined ? "unknown" : gap.constant === 0 ? "always" : "never";
+  const distance = gap.over(stride);
+  return distance === undefined ? "unknown" : Number.isInteger(distance) ? distance : "never";
+}
+
+export function mayOverlap(a: Access, b: Access): boolean {
+  return overlap(a, b) !== "never";
+}
+
+/** A store past the end of a plain array changes its length. Where the guard can see both, it rules that out. */
+export function mayGrow(store: Access, load: Access): boolean {
+  return store.isStore && store.field === undefined && load.field === "length";
+}
+
+/** Whether `gap + k × a = l × b` has no solution in iterations k and l: by the GCD test, or as they move apart. */
+function neverMeet(gap: Polynomial, strideA: Polynomial, strideB: Polynomial): boolean {
+  const [g, a, b] = [gap.constant, strideA.constant, strideB.constant];
+  if (g === undefined || a === undefined || b === undefined) return false;
+  return g % gcd(a, b) !== 0 || (g > 0 && a >= 0 && b <= 0) || (g < 0 && a <= 0 && b >= 0);
+}
+
+function gcd(a: number, b: number): number {
+  while (b !== 0) [a, b] = [b, a % b];
+  return Math.abs(a);
+}

@@ -1,0 +1,98 @@
+/**
+ * Builds the values that are computed outside the loop. Equal values are one object, which is how the analysis knows
+ * that `this.data` here and `this.data` there are the same array.
+ */
+import type { Polynomial, Term } from "./polynomial.js";
+import { type Literal, Part, type Value } from "./value.js";
+
+type Details = Partial<Pick<Value, "when" | "literal" | "name" | "part" | "span">>;
+
+/** Ops that keep whole numbers whole. */
+const WHOLE = new Set(["+", "-", "*", "negate"]);
+
+export class Outside {
+  /** The conditions that must hold for the pipelined loop to run. */
+  readonly guard = new Set<Value>();
+  readonly #known = new Map<string, Value>();
+  readonly #whole = new Set<Value>();
+
+  /** Ids start at `nextId`, after those of the program's own values. */
+  constructor(private nextId: number) {}
+
+  /** A value of its own, equal to no other: memory may change between two loads. */
+  fresh(op: string, args: Value[], { when, literal, name, part = Part.setup, span }: Details = {}): Value {
+    for (const input of when ? [...args, when] : args) if (input.part > part) part = input.part;
+    span ??= args[0]?.span ?? { start: 0, end: 0 };
+    return { id: this.nextId++, op, args, when, literal, name, part, lane: 0, statement: -1, span };
+  }
+
+  make(op: string, args: Value[], details: Details = {}): Value {
+    const identity = args.length === 0 ? `${details.name} ${typeof details.literal} ${String(details.literal)}` : "";
+    const key = `${op} ${args.map(({ id }) => id).join()} ${details.when?.id} ${identity}`;
+    let value = this.#known.get(key);
+    if (!value) {
+      this.#known.set(key, (value = this.fresh(op, args, details)));
+      if (WHOLE.has(op) && !details.when && args.every((arg) => this.#isWhole(arg))) this.#whole.add(value);
+    }
+    return value;
+  }
+
+  constant(literal: Literal): Value {
+    return this.make("constant", [], { literal, name: Object.is(literal, -0) ? "-0" : undefined });
+  }
+
+  require(op: string, ...args: Value[]): void {
+    this.guard.add(this.make(op, args));
+  }
+
+  /** The value itself, once the guard has seen that it is a 32-bit integer. */
+  integer(value: Value): Value {
+    return this.#isWhole(value) ? value : this.#checked(value);
+  }
+
+  /** Has the guard test everything that makes the polynomial exact. */
+  demand(polynomial: Polynomial): void {
+    for (const { atoms } of polynomial.terms) if (atoms.length > 0) this.#product(atoms);
+  }
+
+  /** The value of a polynomial whose atoms are all outside values. */
+  evaluate(polynomial: Polynomial, name?: string): Value {
+    this.demand(polynomial);
+    const positive = ({ coefficient }: Term): number => Number(coefficient > 0);
+    const terms = polynomial.variableTerms.sort((a, b) => positive(b) - positive(a) || a.atoms[0].id - b.atoms[0].id);
+    const { constantTerm } = polynomial;
+    let sum: Value | undefined;
+    const add = (sign: number, value: Value): void => {
+      if (sum) sum = this.make(sign > 0 ? "+" : "-", [sum, value], { name });
+      else sum = sign > 0 ? value : this.make("-", [this.constant(0), value], { name });
+    };
+    const constantFirst = terms.length === 0 || terms[0].coefficient < 0;
+    if (constantFirst) sum = this.constant(constantTerm + 0);
+    for (const { coefficient, atoms } of terms) {
+      const size = Math.abs(coefficient);
+      const product = this.#product(atoms);
+      add(coefficient, size === 1 ? product : this.make("*", [this.constant(size), product]));
+    }
+    if (!constantFirst && constantTerm !== 0) add(constantTerm, this.constant(Math.abs(constantTerm)));
+    return sum!;
+  }
+
+  #product(atoms: readonly Value[]): Value {
+    return atoms.map((atom) => this.integer(atom)).reduce((a, b) => this.#checked(this.make("*", [a, b])));
+  }
+
+  #checked(value: Value): Value {
+    const checked = this.make("integer", [value]);
+    this.#whole.add(checked);
+    this.guard.add(checked);
+    return checked;
+  }
+
+  #isWhole(value: Value): boolean {
+    return this.#whole.has(value) || (value.args.length === 0 && isInt32(value.literal));
+  }
+}
+
+export function isInt32(literal: Literal): literal is number {
+  return typeof literal === "number" && (literal | 0) === literal;
+}

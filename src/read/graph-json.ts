@@ -1,0 +1,46 @@
+/** Reads a graph file. docs/formats.md describes it. */
+import { type Source, unknownName } from "../diagnostic.js";
+import { createGraph, type EdgeKind, type Graph, type GraphSpec, type SpecPath } from "../graph/graph.js";
+import { JsonReader, optional } from "./json.js";
+
+const NODE_KEYS = ["id", "delay", "unit", "label"];
+const EDGE_KEYS = ["from", "to", "weight", "distance", "delay", "kind"];
+export const EDGE_KINDS: readonly EdgeKind[] = ["value", "flow", "anti", "output"];
+
+export function readGraphJson(source: Source): Graph {
+  const json = new JsonReader(source);
+  const root = json.object(json.root, [], ["nodes", "edges", "host"]);
+  const name = (object: Record<string, unknown>, key: string, path: SpecPath): string | undefined =>
+    optional(object[key], (value) => json.name(value, [...path, key]));
+  const number = (object: Record<string, unknown>, key: string, path: SpecPath): number | undefined =>
+    optional(object[key], (value) => json.number(value, [...path, key]));
+
+  const spec: GraphSpec = {
+    nodes: json.array(root.nodes, ["nodes"]).map((value, v) => {
+      const path = ["nodes", v];
+      const node = json.object(value, path, NODE_KEYS);
+      return {
+        id: json.name(node.id, [...path, "id"]),
+        delay: number(node, "delay", path),
+        unit: name(node, "unit", path),
+        label: name(node, "label", path),
+      };
+    }),
+    edges: json.array(root.edges ?? [], ["edges"]).map((value, e) => {
+      const path = ["edges", e];
+      const edge = json.object(value, path, EDGE_KEYS);
+      const kind = name(edge, "kind", path) as EdgeKind | undefined;
+      if (kind && !EDGE_KINDS.includes(kind)) throw json.fail(unknownName("kind", kind, EDGE_KINDS), [...path, "kind"]);
+      return {
+        from: json.name(edge.from, [...path, "from"]),
+        to: json.name(edge.to, [...path, "to"]),
+        weight: number(edge, "weight", path) ?? number(edge, "distance", path),
+        delay: number(edge, "delay", path),
+        kind,
+      };
+    }),
+    host: name(root, "host", []),
+  };
+  if (spec.nodes.length === 0) throw json.fail("the graph has no nodes", ["nodes"]);
+  return createGraph(spec, json.fail);
+}

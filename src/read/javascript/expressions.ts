@@ -1,0 +1,124 @@
+/** Lowers expressions, in the order in which JavaScript evaluates them. */
+import type * as ES from "estree";
+import type { Value } from "../../loop/value.js";
+import { lowerCall } from "./calls.js";
+import { type Lowering, refusal, unsupported } from "./lowering.js";
+import { spanOf, unwrap } from "./program.js";
+
+const UNARY: Record<string, string> = { "-": "negate", "+": "plus", "!": "!", "~": "~" };
+const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
+
+export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
+  const node = unwrap(wrapped);
+  const lower = (child: ES.Node): Value => lowerExpression(lowering, child);
+  switch (node.type) {
+    case "Literal":
+      if ("regex" in node || "bigint" in node || /[\r\n]/.test(node.raw!)) break;
+      return lowering.constant(node.value, node);
+    case "Identifier":
+    case "MemberExpression":
+      return place(lowering, node).read();
+    case "ThisExpression":
+      if (lowering.calls.length > 0)
+        throw refusal("it calls a function that uses `this`", node, "pass it as an argument");
+      return lowering.read("this", node);
+    case "UnaryExpression": {
+      if (!(node.operator in UNARY)) throw unsupported(node, undefined, `\`${node.operator}\``);
+      const operand = lower(node.argument);
+      const isNumber = operand.op === "constant" && typeof operand.literal === "number";
+      if (node.operator === "-" && isNumber) return lowering.constant(-operand.literal!, node);
+      return lowering.emit(UNARY[node.operator], [operand], node);
+    }
+    case "BinaryExpression":
+      if (/^in/.test(node.operator)) throw unsupported(node, undefined, `\`${node.operator}\``);
+      return lowering.emit(node.operator, [lower(node.left), lower(node.right)], node);
+    case "LogicalExpression":
+      return shortCircuit(lowering, node, node.operator, lower(node.left), () => lower(node.right));
+    case "ConditionalExpression":
+      return choose(
+        lowering,
+        node,
+        lower(node.test),
+        () => lower(node.consequent),
+        () => lower(node.alternate),
+      );
+    case "SequenceExpression":
+      return node.expressions.map(lower).at(-1)!;
+    case "AssignmentExpression":
+      return lowerAssignment(lowering, node);
+    case "UpdateExpression": {
+      const target = place(lowering, node.argument);
+      const old = target.read();
+      const next = lowering.emit(node.operator === "++" ? "increment" : "decrement", [old], node);
+      target.write(next, node);
+      return node.prefix ? next : lowering.emit("numeric", [old], node);
+    }
+    case "CallExpression":
+      return lowerCall(lowering, node);
+  }
+  throw unsupported(node);
+}
+
+function choose(lowering: Lowering, node: ES.Node, condition: Value, ifTrue: () => Value, ifFalse: () => Value): Value {
+  return lowering.emit("select", [condition, ...lowering.branch(condition, node, ifTrue, ifFalse)], node);
+}
+
+function shortCircuit(lowering: Lowering, node: ES.Node, operator: string, left: Value, right: () => Value): Value {
+  if (operator === "||") return choose(lowering, node, left, () => left, right);
+  const goesOn = operator === "&&" ? left : lowering.emit("==", [left, lowering.constant(null, node)], node);
+  return choose(lowering, node, goesOn, right, () => left);
+}
+
+function lowerAssignment(lowering: Lowering, node: ES.AssignmentExpression): Value {
+  const target = place(lowering, node.left);
+  const right = (): Value => lowerExpression(lowering, node.right);
+  const assign = (value: Value): Value => (target.write(value, node), value);
+  const operator = node.operator.slice(0, -1);
+  if (operator === "") return assign(right());
+  if (["&&", "||", "??"].includes(operator))
+    return shortCircuit(lowering, node, operator, target.read(), () => assign(right()));
+  return assign(lowering.emit(operator, [target.read(), right()], node));
+}
+
+/** Something that can be read and assigned: a variable, an element or a field. */
+interface Place {
+  read(): Value;
+  write(value: Value, at: ES.Node): void;
+}
+
+export function place(lowering: Lowering, wrapped: ES.Node): Place {
+  const node = unwrap(wrapped);
+  if (node.type === "Identifier") {
+    const binding = lowering.scopes.binding(node);
+    if (lowering.scopes.program.constEnums.has(node.name)) {
+      throw refusal(`it uses the const enum ${node.name}`, node, "copy the member into a constant before the loop");
+    }
+    return { read: () => lowering.read(binding, node), write: (value, at) => lowering.write(binding, value, at) };
+  }
+  if (node.type !== "MemberExpression") throw unsupported(node, "assign the variables one by one");
+  const args = [lowerExpression(lowering, node.object), lowerKey(lowering, node.property, node.computed)];
+  return {
+    read: () => lowering.emit("load", [...args], node),
+    write(value, at) {
+      if (args[1].op === "field" && /^(length|__proto__)$/.test(args[1].name!)) {
+        throw refusal(`it assigns ${args[1].name}`, at, "do that before or after the loop");
+      }
+      lowering.emit("store", [...args, value], at);
+    },
+  };
+}
+
+export function lowerKey(lowering: Lowering, wrapped: ES.Node, computed: boolean): Value {
+  const node = unwrap(wrapped);
+  if (node.type === "PrivateIdentifier") return lowering.emit("field", [], node, `#${node.name}`);
+  if (node.type === "Identifier" && !computed) return lowering.emit("field", [], node, node.name);
+  const named = node.type === "Literal" && typeof node.value === "string" && IDENTIFIER.test(node.value);
+  return named ? lowering.emit("field", [], node, node.value as string) : lowerExpression(lowering, node);
+}
+
+/** The source of a node on one line, for a remark. */
+export function quote(lowering: Lowering, node: ES.Node): string {
+  const { start, end } = spanOf(node);
+  const text = lowering.scopes.program.source.text.slice(start, end).replace(/\s+/g, " ");
+  return text.length > 40 ? `${text.slice(0, 39)}…` : text;
+}

@@ -1,0 +1,173 @@
+/** Parses JavaScript or TypeScript, and finds its loops. */
+import { tsPlugin } from "@sveltejs/acorn-typescript";
+import { type Options, Parser } from "acorn";
+import type * as ES from "estree";
+import { walk } from "estree-walker";
+import type { Source } from "../../diagnostic.js";
+import type { Span } from "../../loop/value.js";
+
+export type Dialect = "js" | "jsx" | "ts" | "tsx";
+
+export type LoopNode =
+  ES.ForStatement | ES.WhileStatement | ES.DoWhileStatement | ES.ForInStatement | ES.ForOfStatement;
+
+export interface LoopSite {
+  readonly node: LoopNode;
+  /** Where the statement starts: at its first label, if it has any. */
+  readonly start: number;
+  readonly labels: readonly string[];
+  /** From the root down to the loop's parent. */
+  readonly ancestors: readonly ES.Node[];
+  /** The loop around it in the same function, and those directly inside it. */
+  readonly outer?: LoopSite;
+  readonly inner: LoopSite[];
+  /** From `// @pipeline` or `// @pipeline off` before it. */
+  readonly pragma?: "on" | "off";
+}
+
+export interface Program {
+  readonly source: Source;
+  readonly ast: ES.Program;
+  readonly typescript: boolean;
+  /** Every loop, outer ones before those inside them. */
+  readonly loops: readonly LoopSite[];
+  /** Every identifier in the file. */
+  readonly names: ReadonlySet<string>;
+  /** Names that are assigned somewhere, or bound in ways that scope analysis does not follow. */
+  readonly rebound: ReadonlySet<string>;
+  /** Names of functions, enums and namespaces, which may be visible outside the block that declares them. */
+  readonly hoistable: ReadonlySet<string>;
+  /** The members of a `const enum` exist only at compile time. */
+  readonly constEnums: ReadonlySet<string>;
+}
+
+export function spanOf(node: ES.BaseNode): Span {
+  return node as unknown as Span;
+}
+
+/** Parentheses, and the TypeScript syntax that leaves a value as it is. */
+export function unwrap<T extends ES.Node>(node: T): T {
+  const wraps = /^(Parenthesized|TSAs|TSSatisfies|TSNonNull)Expression$|^TSTypeAssertion$/;
+  while (wraps.test(node.type)) node = (node as unknown as { expression: T }).expression;
+  return node;
+}
+
+const LOOPS = new Set(["ForStatement", "WhileStatement", "DoWhileStatement", "ForInStatement", "ForOfStatement"]);
+const parsers: Partial<Record<Dialect, typeof Parser>> = { js: Parser };
+
+export function parseProgram(source: Source, dialect: Dialect): Program {
+  return source.shallow(() => {
+    const { ast, comments } = parse(source, dialect);
+    return { source, ast, typescript: dialect.startsWith("ts"), ...survey(source, ast, comments) };
+  });
+}
+
+interface Comment extends Span {
+  readonly value: string;
+}
+
+/** As a module, or failing that as a script. Of two errors, the one that came later in the file is reported. */
+function parse(source: Source, dialect: Dialect): { ast: ES.Program; comments: Comment[] } {
+  const parser = (parsers[dialect] ??= Parser.extend(tsPlugin({ jsx: dialect.endsWith("x") })));
+  let furthest = { message: "", pos: -1 };
+  for (const sourceType of ["module", "script"] as const) {
+    const comments: Comment[] = [];
+    const options: Options = {
+      ecmaVersion: "latest",
+      sourceType,
+      ranges: true,
+      locations: dialect !== "js",
+      preserveParens: true,
+      allowReturnOutsideFunction: true,
+      onComment: (_block, value, start, end) => comments.push({ value, start, end }),
+    };
+    try {
+      return { ast: parser.parse(source.text, options) as ES.Program, comments };
+    } catch (error) {
+      if (!(error instanceof SyntaxError && "pos" in error && typeof error.pos === "number")) throw error;
+      if (error.pos > furthest.pos) furthest = { message: error.message, pos: error.pos };
+    }
+  }
+  throw source.error(`syntax error: ${furthest.message.replace(/ \(\d+:\d+\)$/, "")}`, furthest.pos);
+}
+
+function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Program, "source" | "ast" | "typescript"> {
+  const pragmas = findPragmas(source.text, comments);
+  const loops: LoopSite[] = [];
+  const [names, rebound, hoistable, constEnums] = Array.from({ length: 4 }, () => new Set<string>());
+  const ancestors: ES.Node[] = [];
+  /** The loops being walked through; undefined at the start of each function. */
+  const open: (LoopSite | undefined)[] = [];
+
+  walk(ast, {
+    enter(node) {
+      const type: string = node.type;
+      if (node.type === "Identifier") names.add(node.name);
+      else if (node.type === "AssignmentExpression") noteTargets(node.left, rebound);
+      else if (node.type === "UpdateExpression") noteTargets(node.argument, rebound);
+      else if (node.type === "ForInStatement" || node.type === "ForOfStatement") noteTargets(node.left, rebound);
+      else if (/^(Function|TSEnum|TSModule|TSImportEquals)Declaration$/.test(type)) {
+        const { id, const: isConst } = node as unknown as { id: ES.Identifier | null; const?: boolean };
+        if (id) (hoistable.has(id.name) ? rebound : hoistable).add(id.name);
+        if (id && isConst) constEnums.add(id.name);
+      }
+
+      if (LOOPS.has(type)) {
+        const labelled = ancestors.slice(ancestors.findLastIndex(({ type }) => type !== "LabeledStatement") + 1);
+        const { start } = spanOf(labelled[0] ?? node);
+        const outer = open.at(-1);
+        const site: LoopSite = {
+          node: node as LoopNode,
+          start,
+          labels: labelled.map((statement) => (statement as ES.LabeledStatement).label.name),
+          ancestors: [...ancestors],
+          outer,
+          inner: [],
+          pragma: pragmas.get(start) ?? pragmas.get(spanOf(node).start) ?? outer?.pragma,
+        };
+        outer?.inner.push(site);
+        loops.push(site);
+        open.push(site);
+      } else if (isFunction(node)) open.push(undefined);
+      ancestors.push(node);
+    },
+    leave(node) {
+      ancestors.pop();
+      if (LOOPS.has(node.type) || isFunction(node)) open.pop();
+    },
+  });
+  return { loops, names, rebound, hoistable, constEnums };
+}
+
+export function isFunction(node: ES.Node): node is ES.Function {
+  return (
+    node.type === "FunctionDeclaration" || node.type === "FunctionExpression" || node.type === "ArrowFunctionExpression"
+  );
+}
+
+function noteTargets(target: ES.Node, rebound: Set<string>): void {
+  const node = unwrap(target);
+  if (node.type === "Identifier") rebound.add(node.name);
+  else if (node.type === "MemberExpression") {
+    // `Math.sqrt = …` changes what a call means just as `Math = …` does.
+    if (node.object.type === "Identifier" && node.object.name === "Math") {
+      rebound.add(!node.computed && node.property.type === "Identifier" ? `Math.${node.property.name}` : "Math");
+    }
+  } else if (node.type.endsWith("Pattern")) {
+    walk(node, { enter: (inner) => void (inner.type === "Identifier" && rebound.add(inner.name)) });
+  }
+}
+
+/** The pragmas, by the offset of the code that follows them and any other comments. */
+function findPragmas(text: string, comments: Comment[]): Map<number, "on" | "off"> {
+  const pragmas = new Map<number, "on" | "off">();
+  const blank = /\s*/y;
+  for (const { value, start, end } of comments) {
+    const match = /^[\s*]*@pipeline(?![\w-])(\s+off\b)?/i.exec(value);
+    const pragma = match ? (match[1] ? "off" : "on") : pragmas.get(start);
+    if (!pragma) continue;
+    blank.lastIndex = end;
+    pragmas.set(end + blank.exec(text)![0].length, pragma);
+  }
+  return pragmas;
+}

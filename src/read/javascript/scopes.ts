@@ -1,0 +1,142 @@
+/** What the names in a file mean, from eslint-scope. */
+import type { Scope as Eslint } from "eslint";
+import { analyze } from "eslint-scope";
+import type * as ES from "estree";
+import { isFunction, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
+
+type Scope = Eslint.Scope;
+type Variable = Eslint.Variable;
+
+/** A declared variable, or the name of a global one. */
+export type Binding = Variable | string;
+
+export function nameOf(binding: Binding): string {
+  return typeof binding === "string" ? binding : binding.name;
+}
+
+export class Scopes {
+  readonly #manager: Eslint.ScopeManager;
+  readonly #resolved = new Map<ES.Node, Variable>();
+  readonly #isModule: boolean;
+
+  constructor(readonly program: Program) {
+    // Analysed as a module, so that top-level names resolve in scripts too.
+    const options = { ecmaVersion: 2025, sourceType: "module", fallback: "iteration" } as const;
+    this.#manager = program.source.shallow(() => analyze(program.ast, options as Parameters<typeof analyze>[1]));
+    this.#isModule = program.ast.body.some(({ type }) => /^(Import|Export)/.test(type));
+    for (const { references, variables } of this.#manager.scopes) {
+      for (const { identifier, resolved } of references) if (resolved) this.#resolved.set(identifier, resolved);
+      for (const variable of variables) for (const id of variable.identifiers) this.#resolved.set(id, variable);
+    }
+  }
+
+  binding(identifier: ES.Identifier): Binding {
+    return this.#resolved.get(identifier) ?? identifier.name;
+  }
+
+  /** What a name means just inside the head of a loop. */
+  lookUp(site: LoopSite, name: string): Binding {
+    for (let scope: Scope | null = this.#scopeAt(site); scope; scope = scope.upper) {
+      const variable = scope.set.get(name);
+      if (variable) return variable;
+    }
+    return name;
+  }
+
+  /** Whether a name is the built-in global at a loop. */
+  isBuiltIn(site: LoopSite, name: string): boolean {
+    const { rebound, hoistable } = this.program;
+    return this.lookUp(site, name) === name && !rebound.has(name) && !hoistable.has(name);
+  }
+
+  isTopLevel(binding: Binding): boolean {
+    return typeof binding === "string" || binding.scope.type === "module";
+  }
+
+  /** Whether code outside a loop may read a variable. */
+  escapes(site: LoopSite, variable: Variable): boolean {
+    const { start, end } = spanOf(site.node);
+    const outside = (node: ES.Node): boolean => spanOf(node).start < start || spanOf(node).start >= end;
+    return (
+      this.isTopLevel(variable) ||
+      variable.references.some((each) => each.isRead() && outside(each.identifier as ES.Node))
+    );
+  }
+
+  /** The variables that a piece of code uses and does not own. */
+  freeIn(node: ES.Node): Set<Binding> {
+    const { start, end } = spanOf(node);
+    const inside = (inner: ES.Node): boolean => spanOf(inner).start >= start && spanOf(inner).end <= end;
+    const references = this.#manager.scopes.flatMap((scope) => scope.references);
+    const used = references.filter(
+      ({ identifier, resolved }) => inside(identifier as ES.Node) && !(resolved && inside(resolved.scope.block)),
+    );
+    return new Set(used.map(({ identifier, resolved }) => resolved ?? identifier.name));
+  }
+
+  /** The variables of a function that a call starts as undefined. */
+  variablesOf(callee: ES.Function): Variable[] {
+    return this.#manager.acquire(callee, true)!.variables.filter(({ defs }) => defs.length > 0);
+  }
+
+  /** What a name is bound to once and for all: a function, or the initialiser of a variable that is never assigned. */
+  definition(binding: Binding): ES.Node | undefined {
+    if (typeof binding === "string" || binding.defs.length !== 1 || this.program.rebound.has(binding.name)) return;
+    if (this.program.names.has("eval")) return;
+    const [{ type, node }] = binding.defs;
+    if (type === "FunctionName") return node;
+    if (type !== "Variable" || !node.init) return;
+    // A `var` or `let` in a block may or may not have been set; one at the top of a file has been.
+    const topLevel = (statement: ES.Node): boolean =>
+      statement === binding.defs[0].parent ||
+      (statement.type === "ExportNamedDeclaration" && statement.declaration === binding.defs[0].parent);
+    if (binding.defs[0].parent?.type !== "VariableDeclaration") return;
+    if (binding.defs[0].parent.kind === "var" && !this.program.ast.body.some(topLevel)) return;
+    if (node.id.type === "Identifier") return unwrap(node.init as ES.Node);
+    const property = (node.id as ES.ObjectPattern).properties?.find(
+      (each) => each.type === "Property" && each.value === binding.identifiers[0],
+    );
+    if (property?.type !== "Property" || property.computed) return;
+    return {
+      type: "MemberExpression",
+      object: node.init,
+      property: property.key as ES.Expression,
+      computed: false,
+      optional: false,
+    };
+  }
+
+  /** Why names cannot be trusted at a loop, if they cannot. */
+  hazard(site: LoopSite): string | undefined {
+    if (site.ancestors.some(({ type }) => type === "WithStatement")) return "it is inside a `with` statement";
+    for (let scope: Scope | null = this.#scopeAt(site); scope; scope = scope.upper) {
+      const callsEval =
+        this.program.names.has("eval") && scope.through.some(({ identifier }) => identifier.name === "eval");
+      if (callsEval && scope.type !== "module" && scope.type !== "global") return "its function calls `eval`";
+    }
+    return undefined;
+  }
+
+  /** Whether a variable is a parameter that `arguments` is another name for, as it is in sloppy code. */
+  hasAlias(site: LoopSite, binding: Binding): boolean {
+    if (typeof binding === "string" || binding.defs[0]?.type !== "Parameter" || this.#isModule) return false;
+    const { block, set } = binding.scope;
+    const enclosing = site.ancestors.slice(0, site.ancestors.indexOf(block as ES.Node) + 1);
+    return (set.get("arguments")?.references.length ?? 0) > 0 && !enclosing.some(isStrict);
+  }
+
+  #scopeAt({ node, ancestors }: LoopSite): Scope {
+    let scope = this.#manager.acquire(node, true);
+    for (let k = ancestors.length - 1; !scope; k--) scope = this.#manager.acquire(ancestors[k], true);
+    return scope;
+  }
+}
+
+function isStrict(node: ES.Node): boolean {
+  const body =
+    node.type === "Program" ? node.body : isFunction(node) && node.body.type === "BlockStatement" ? node.body.body : [];
+  return (
+    node.type === "ClassBody" ||
+    body.some((statement) => "directive" in statement && statement.directive === "use strict")
+  );
+}

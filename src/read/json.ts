@@ -1,0 +1,93 @@
+/** Reads JSON that people write by hand, comments and trailing commas included, and points at what is wrong in it. */
+import { distance } from "fastest-levenshtein";
+import { findNodeAtLocation, parse, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import { type LoopshiftError, type Source, unknownName } from "../diagnostic.js";
+import type { SpecPath } from "../graph/graph.js";
+import { plainPunctuation } from "./text.js";
+
+const LENIENT = { allowTrailingComma: true };
+
+export class JsonReader {
+  readonly root: unknown;
+
+  constructor(private readonly source: Source) {
+    try {
+      this.root = JSON.parse(source.text);
+    } catch {
+      const errors: ParseError[] = [];
+      this.root = source.shallow(() => parse(plainPunctuation(source.text), errors, LENIENT));
+      if (errors.length === 0) return;
+      const cause = printParseErrorCode(errors[0].error)
+        .replace(/(?<=.)[A-Z]/g, " $&")
+        .toLowerCase();
+      throw source.error(
+        `invalid JSON: ${errors[0].offset >= source.text.trimEnd().length ? "the file ends too early" : cause}`,
+        errors[0].offset,
+      );
+    }
+  }
+
+  /** An error at the value that `path` leads to, or at the nearest one above it that exists. */
+  readonly fail = (message: string, path: SpecPath): LoopshiftError => {
+    const tree = this.source.shallow(() => parseTree(plainPunctuation(this.source.text), [], LENIENT));
+    for (let depth = path.length; tree && depth >= 0; depth--) {
+      const node = findNodeAtLocation(tree, path.slice(0, depth));
+      if (node) return this.source.error(message, node.offset);
+    }
+    return this.source.error(message);
+  };
+
+  /** With `keys`, a key that looks like a misspelling of one is an error. Other keys are the author's own notes. */
+  object(value: unknown, path: SpecPath, keys: readonly string[] = []): Record<string, unknown> {
+    if (typeof value !== "object" || value === null || Array.isArray(value))
+      throw this.#expected("an object", value, path);
+    for (const key in keys.length > 0 ? value : {}) {
+      if (keys.includes(key)) continue;
+      const near = keys.filter(
+        (known) =>
+          !(known in value) &&
+          distance(key.toLowerCase(), known.toLowerCase()) <= (known.length > 4 ? 2 : known.length > 2 ? 1 : 0),
+      );
+      if (near.length > 0) throw this.fail(unknownName("key", key, near), [...path, key]);
+    }
+    return value as Record<string, unknown>;
+  }
+
+  array(value: unknown, path: SpecPath): unknown[] {
+    if (!Array.isArray(value)) throw this.#expected("an array", value, path);
+    return value;
+  }
+
+  /** A string; or a number, which names things just as well. */
+  name(value: unknown, path: SpecPath): string {
+    if (typeof value !== "string" && typeof value !== "number") throw this.#expected("a string", value, path);
+    return String(value);
+  }
+
+  number(value: unknown, path: SpecPath): number {
+    if (typeof value !== "number") throw this.#expected("a number", value, path);
+    return value;
+  }
+
+  whole(value: unknown, path: SpecPath, least: number, most: number): number {
+    if (typeof value === "number" && Number.isInteger(value) && value >= least && value <= most) return value;
+    throw this.#expected(`a whole number from ${least} to ${most}`, value, path);
+  }
+
+  #expected(kind: string, value: unknown, path: SpecPath): LoopshiftError {
+    const place =
+      path
+        .map((key) => (typeof key === "number" ? `[${key}]` : `.${key}`))
+        .join("")
+        .slice(1) || "the file";
+    return this.fail(
+      value === undefined ? `${place} is missing; it must be ${kind}` : `${place} must be ${kind}`,
+      path,
+    );
+  }
+}
+
+/** `read(value)`, unless the value is absent or null. */
+export function optional<T>(value: unknown, read: (value: unknown) => T): T | undefined {
+  return value === undefined || value === null ? undefined : read(value);
+}

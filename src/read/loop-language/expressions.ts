@@ -1,0 +1,170 @@
+/** Parses the expressions of the loop language, by precedence climbing. */
+import { unknownName } from "../../diagnostic.js";
+import { LIMITS } from "../../limits.js";
+import { apply, type Expression, isCondition } from "./syntax.js";
+import type { Token, Tokens } from "./tokens.js";
+
+/** From the loosest to the tightest. Comparisons bind looser than bit operators, as in Python and unlike in C. */
+const LEVELS = ["or", "and", "== = != < <= > >=", "|", "xor", "&", "<< >> >>>", "+ -", "* / % mod"].map((level) =>
+  level.split(" "),
+);
+const COMPARISON = 2;
+const OPERATORS: Record<string, string> = { or: "||", and: "&&", "=": "==", xor: "^", mod: "%" };
+
+/** Each function, with the number of its arguments. */
+const FUNCTIONS: Record<string, number> = {
+  abs: 1,
+  sqrt: 1,
+  floor: 1,
+  ceil: 1,
+  trunc: 1,
+  fround: 1,
+  exp: 1,
+  log: 1,
+  log2: 1,
+  log10: 1,
+  sin: 1,
+  cos: 1,
+  tan: 1,
+  tanh: 1,
+  atan: 1,
+  atan2: 2,
+  pow: 2,
+  imul: 2,
+  min: 2,
+  max: 2,
+};
+
+export const KEYWORDS = new Set(
+  "for to downto step do end endfor endif enddo done if then else and or not xor mod return".split(" "),
+);
+
+/** Told of each use of a name, with its number of indices. Returns the name to use. */
+export type NoteUse = (token: Token, dimensions: number) => string;
+
+export class ExpressionParser {
+  #depth = 0;
+
+  constructor(
+    private readonly tokens: Tokens,
+    private readonly use: NoteUse,
+  ) {}
+
+  number(): Expression {
+    return asNumber(this.#conditional());
+  }
+
+  condition(): Expression {
+    return asCondition(this.#conditional());
+  }
+
+  /** A scalar or an element. */
+  place(): Expression {
+    const { tokens } = this;
+    if (tokens.peek().kind !== "name" || KEYWORDS.has(tokens.peek().text.toLowerCase()))
+      throw tokens.unexpected("a name or a number");
+    const token = tokens.take();
+    const indices: Expression[] = [];
+    while (tokens.accept("[")) indices.push(...this.#list("]"));
+    const name = this.use(token, indices.length);
+    return indices.length === 0 ? { kind: "scalar", name } : { kind: "element", array: name, indices };
+  }
+
+  /** Runs `parse` one level deeper. */
+  nested<T>(parse: () => T): T {
+    if (++this.#depth > LIMITS.nesting) {
+      throw this.tokens.source.error(`nested more than ${LIMITS.nesting} levels deep`, this.tokens.peek().start);
+    }
+    const result = parse();
+    this.#depth--;
+    return result;
+  }
+
+  #conditional(): Expression {
+    return this.nested(() => {
+      const test = this.#binary(0);
+      if (!this.tokens.accept("?")) return test;
+      const ifTrue = this.number();
+      this.tokens.expect(":");
+      return apply("select", asCondition(test), ifTrue, this.number());
+    });
+  }
+
+  #binary(level: number): Expression {
+    const { tokens } = this;
+    if (level === LEVELS.length) return this.#unary();
+    if (level === COMPARISON && tokens.accept("not"))
+      return apply("!", asCondition(this.nested(() => this.#binary(level))));
+    const as = level < COMPARISON ? asCondition : asNumber;
+    let left = this.#binary(level + 1);
+    for (let count = 0, operator; (operator = tokens.accept(...LEVELS[level])); count++) {
+      const refuse = (message: string): Error => tokens.source.error(message, tokens.previous.start);
+      if (level === COMPARISON && count > 0) throw refuse('comparisons do not chain; join them with "and"');
+      if (count > 5 * LIMITS.nesting)
+        throw refuse(`more than ${5 * LIMITS.nesting} operators in a row; use a temporary`);
+      tokens.skipLineEnds();
+      left = apply(OPERATORS[operator] ?? operator, as(left), as(this.#binary(level + 1)));
+    }
+    return left;
+  }
+
+  #unary(): Expression {
+    const { tokens } = this;
+    const operand = (): Expression => asNumber(this.nested(() => this.#unary()));
+    const sign = tokens.accept("-", "+", "~");
+    if (sign) {
+      const value = operand();
+      if (sign === "-" && value.kind === "number") return { kind: "number", value: -value.value };
+      return sign === "+" ? value : apply(sign === "-" ? "negate" : sign, value);
+    }
+    const base = this.#primary();
+    if (tokens.sees("^"))
+      throw tokens.source.error('"^" could mean two things; write "**" for a power, or "xor"', tokens.peek().start);
+    return tokens.accept("**") ? apply("**", asNumber(base), operand()) : base;
+  }
+
+  #primary(): Expression {
+    const { tokens } = this;
+    const token = tokens.peek();
+    if (token.kind === "number") return { kind: "number", value: Number(tokens.take().text) };
+    if (tokens.accept("(")) {
+      const inner = this.#conditional();
+      tokens.expect(")");
+      return inner;
+    }
+    if (token.kind !== "name" || tokens.peek(1).text !== "(") return this.place();
+
+    const name = tokens.take().text.toLowerCase();
+    if (!Object.hasOwn(FUNCTIONS, name)) {
+      throw tokens.source.error(
+        `${unknownName("function", token.text, Object.keys(FUNCTIONS))} (an element is written ${token.text}[…])`,
+        token.start,
+      );
+    }
+    tokens.take();
+    const args = this.#list(")");
+    if (/^m(in|ax)$/.test(name) && args.length > 2) return args.reduce((a, b) => apply(`Math.${name}`, a, b));
+    if (args.length !== FUNCTIONS[name])
+      throw tokens.source.error(
+        `${name} takes ${FUNCTIONS[name] === 1 ? "one argument" : "two arguments"}`,
+        token.start,
+      );
+    return apply(`Math.${name}`, ...args);
+  }
+
+  #list(closer: string): Expression[] {
+    const items = [this.number()];
+    while (this.tokens.expect(closer, ",") === ",") items.push(this.number());
+    return items;
+  }
+}
+
+const constant = (value: number): Expression => ({ kind: "number", value });
+
+function asNumber(expression: Expression): Expression {
+  return isCondition(expression) ? apply("select", expression, constant(1), constant(0)) : expression;
+}
+
+function asCondition(expression: Expression): Expression {
+  return isCondition(expression) ? expression : apply("!=", expression, constant(0));
+}

@@ -1,0 +1,211 @@
+/** Parses a `.loop` file, and checks that each name is used in one way. */
+import { type Source, unknownName } from "../../diagnostic.js";
+import type { ElementType } from "../../loop/value.js";
+import { ExpressionParser, KEYWORDS } from "./expressions.js";
+import { apply, type Expression, type Kernel, type Statement } from "./syntax.js";
+import { type Token, Tokens } from "./tokens.js";
+
+const TYPES: readonly string[] = ["float64", "float32", "int32", "uint32", "int16", "uint16", "int8", "uint8"];
+const ENDS = ["end", "endfor", "endif", "enddo", "done"];
+
+export function parseKernel(source: Source): Kernel {
+  return new KernelParser(source).parse();
+}
+
+class KernelParser {
+  readonly #tokens: Tokens;
+  readonly #expressions: ExpressionParser;
+  readonly #types = new Map<string, { type: ElementType; token: Token }>();
+  readonly #arrays = new Map<string, { type: ElementType; dimensions: number }>();
+  readonly #scalars = new Map<string, { assigned: boolean }>();
+  readonly #labels = new Set<string>();
+  /** The counters of the loops that are open. */
+  readonly #counters: string[] = [];
+
+  constructor(private readonly source: Source) {
+    this.#tokens = new Tokens(source);
+    this.#expressions = new ExpressionParser(this.#tokens, (token, dimensions) => this.#use(token, dimensions));
+  }
+
+  parse(): Kernel {
+    const tokens = this.#tokens;
+    let name = /([^\\/.]*)[^\\/]*$/
+      .exec(this.source.file)![1]
+      .replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+    if (!/^[A-Za-z]\w*$/.test(name)) name = "kernel";
+    for (tokens.skipLineEnds(); tokens.peek(1).kind === "name"; this.#endLine()) {
+      const word = tokens.accept("kernel", ...TYPES);
+      if (!word) break;
+      if (word === "kernel") name = this.#name().text;
+      else for (const token of this.#names()) this.#types.set(token.text, { type: word as ElementType, token });
+    }
+
+    const body = this.#block();
+    const listed = tokens.accept("return") ? this.#names() : undefined;
+    tokens.skipLineEnds();
+    if (tokens.peek().kind !== "end of file") throw tokens.unexpected(listed ? "the end of the file" : "a statement");
+    if (!tokens.all.some(({ text }) => text.toLowerCase() === "for"))
+      throw this.source.error('there is no loop here; one starts with "for i = 1 to n"');
+
+    for (const { token } of this.#types.values()) this.#known("array", token, this.#arrays);
+    const assigned = [...this.#scalars].flatMap(([scalar, { assigned }]) => (assigned ? scalar : []));
+    const results = listed
+      ? [...new Set(listed.map((token) => this.#known("scalar", token, this.#scalars)))]
+      : assigned;
+    return { name, arrays: this.#arrays, scalars: this.#scalars, results, body };
+  }
+
+  #block(): Statement[] {
+    const tokens = this.#tokens;
+    const statements: Statement[] = [];
+    for (
+      tokens.skipLineEnds();
+      tokens.peek().kind !== "end of file" && !tokens.sees(...ENDS, "else", "return");
+      this.#endLine()
+    ) {
+      statements.push(
+        this.#expressions.nested(() =>
+          tokens.sees("for") ? this.#for() : tokens.sees("if") ? this.#if() : this.#assignment(),
+        ),
+      );
+    }
+    return statements;
+  }
+
+  #for(): Statement {
+    const tokens = this.#tokens;
+    const keyword = tokens.take();
+    const before = this.source.text.slice(Math.max(0, keyword.start - 200), keyword.start);
+    const pragma = /(?:#|\/\/)\s*(@pipeline(?: +off)?)\s*$/i.exec(before)?.[1];
+    const counter = this.#name();
+    if (this.#counters.includes(counter.text) || this.#arrays.has(counter.text)) {
+      throw this.source.error(`${counter.text} is already in use; give this loop another counter`, counter.start);
+    }
+    tokens.expect("=");
+    const first = this.#bound(counter);
+    const direction = tokens.expect("to", "downto", "..");
+    const last = this.#bound(counter);
+    let step: Expression = tokens.accept("step", "by") ? this.#bound(counter) : { kind: "number", value: 1 };
+    if (step.kind === "number" && step.value === 0)
+      throw this.source.error("the step must not be 0", tokens.previous.start);
+    let downward = direction === "downto";
+    if (step.kind === "number" && step.value < 0) [step, downward] = [{ kind: "number", value: -step.value }, true];
+    else if (step.kind === "apply" && step.op === "negate") [step, downward] = [step.args[0], true];
+    const span = { start: keyword.start, end: tokens.previous.end };
+
+    tokens.skipLineEnds();
+    tokens.accept("do");
+    this.#counters.push(counter.text);
+    const body = this.#block();
+    this.#counters.pop();
+    this.#end(keyword);
+    return { kind: "for", counter: counter.text, first, last, step, downward, body, pragma, span };
+  }
+
+  #bound(counter: Token): Expression {
+    const start = this.#tokens.peek().start;
+    const bound = this.#expressions.number();
+    if (JSON.stringify(bound).includes(`"name":${JSON.stringify(counter.text)}`)) {
+      throw this.source.error(`the bounds of a loop cannot use its own counter, ${counter.text}`, start);
+    }
+    return bound;
+  }
+
+  #if(): Statement {
+    const tokens = this.#tokens;
+    const keyword = tokens.take();
+    const condition = this.#expressions.condition();
+    const span = { start: keyword.start, end: tokens.previous.end };
+    tokens.accept("then");
+    const consequent = this.#block();
+    const chained = tokens.accept("else") && tokens.sees("if");
+    const alternate = chained ? [this.#expressions.nested(() => this.#if())] : this.#block();
+    if (!chained) this.#end(keyword);
+    return { kind: "if", condition, consequent, alternate, span };
+  }
+
+  #assignment(): Statement {
+    const tokens = this.#tokens;
+    const label = tokens.peek(1).text === ":" ? this.#label() : undefined;
+    const { start, kind, text } = tokens.peek();
+    if (kind !== "name") throw tokens.unexpected("a statement");
+    if (tokens.peek(1).kind === "name")
+      throw this.source.error(`syntax error: ${unknownName("keyword", text, [...KEYWORDS, ...TYPES])}`, start);
+    const target = this.#expressions.place();
+    if (target.kind === "scalar") {
+      if (this.#counters.includes(target.name))
+        throw this.source.error(`${target.name} counts a loop, so it cannot be assigned`, start);
+      this.#scalars.set(target.name, { assigned: true });
+    }
+    const operator = tokens.accept("+=", "-=", "*=", "/=") ?? tokens.expect("=");
+    tokens.skipLineEnds();
+    const right = this.#expressions.number();
+    const span = { start, end: tokens.previous.end };
+    let delay: number | undefined;
+    if (tokens.accept("@")) {
+      if (tokens.peek().kind !== "number") throw tokens.unexpected("a delay");
+      delay = Number(tokens.take().text);
+    }
+    return {
+      kind: "assign",
+      target,
+      value: operator === "=" ? right : apply(operator[0], target, right),
+      label,
+      delay,
+      span,
+    };
+  }
+
+  #label(): string {
+    const { text, start } = this.#name();
+    if (this.#labels.has(text)) throw this.source.error(`two statements have the label ${text}`, start);
+    this.#labels.add(text);
+    this.#tokens.take();
+    return text;
+  }
+
+  #end(keyword: Token): void {
+    const word = keyword.text.toLowerCase();
+    const closer = this.#tokens.accept(...ENDS);
+    if (!closer)
+      throw this.#tokens.unexpected(`"end" for the "${word}" of line ${this.source.position(keyword.start).line}`);
+    if (closer === "end") this.#tokens.accept(word, "do");
+  }
+
+  #endLine(): void {
+    const tokens = this.#tokens;
+    if (!tokens.peek().kind.startsWith("end") && !tokens.sees(...ENDS, "else"))
+      throw tokens.unexpected("the end of the line");
+    tokens.skipLineEnds();
+  }
+
+  #name(): Token {
+    const { kind, text } = this.#tokens.peek();
+    if (kind !== "name" || KEYWORDS.has(text.toLowerCase())) throw this.#tokens.unexpected("a name");
+    return this.#tokens.take();
+  }
+
+  #names(): Token[] {
+    const names = [this.#name()];
+    while (this.#tokens.accept(",")) names.push(this.#name());
+    return names;
+  }
+
+  #known(what: string, { text, start }: Token, known: ReadonlyMap<string, unknown>): string {
+    if (!known.has(text)) throw this.source.error(unknownName(what, text, known.keys()), start);
+    return text;
+  }
+
+  #use({ text, start }: Token, dimensions: number): string {
+    const isCounter = this.#counters.includes(text);
+    const before = isCounter || this.#scalars.has(text) ? 0 : this.#arrays.get(text)?.dimensions;
+    if (before !== undefined && before !== dimensions) {
+      const use = (count: number): string =>
+        count === 0 ? "no index" : count === 1 ? "one index" : `${count} indices`;
+      throw this.source.error(`${text} has ${use(dimensions)} here, but ${use(before)} elsewhere`, start);
+    }
+    if (dimensions > 0) this.#arrays.set(text, { type: this.#types.get(text)?.type ?? "float64", dimensions });
+    else if (before === undefined) this.#scalars.set(text, { assigned: false });
+    return text;
+  }
+}

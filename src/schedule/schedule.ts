@@ -1,0 +1,55 @@
+/** A periodic schedule: iteration k of node v starts at cycle `start[v] + k × ii` (Huard §5.2.1). */
+import type { Graph } from "../graph/graph.js";
+
+export interface Schedule {
+  /** The initiation interval: the cycles from the start of one iteration to that of the next. */
+  readonly ii: number;
+  /** The earliest is 0. */
+  readonly start: Int32Array;
+  /** The class of unit that runs each node, or -1 if it needs none. */
+  readonly unit: Int32Array;
+}
+
+/** Builds a schedule from start times that may begin anywhere. */
+export function createSchedule(ii: number, start: Int32Array, unit: Int32Array): Schedule {
+  const earliest = start.reduce((a, b) => Math.min(a, b), Infinity);
+  return { ii, start: start.map((cycle) => cycle - earliest), unit };
+}
+
+/** The pass of the kernel, counted from an iteration's first, in which node `v` starts. */
+export function stageOf({ ii, start }: Schedule, v: number): number {
+  return Math.floor(start[v] / ii);
+}
+
+export function stageCount({ ii, start }: Schedule): number {
+  return Math.floor(start.reduce((a, b) => Math.max(a, b), 0) / ii) + 1;
+}
+
+/**
+ * The cycles for which each node's result holds a register: from when it is ready to the start of its last reader,
+ * both included. 0 if nothing reads it.
+ */
+export function lifetimes(graph: Graph, { ii, start }: Schedule): Float64Array {
+  const lifetime = new Float64Array(graph.size);
+  graph.from.forEach((u, e) => {
+    if (graph.kind[e] !== "value") return;
+    const read = start[graph.to[e]] + graph.weight[e] * ii;
+    lifetime[u] = Math.max(lifetime[u], read - (start[u] + graph.delay[u]) + 1);
+  });
+  return lifetime;
+}
+
+/** The most values that are live in any cycle of the kernel. */
+export function peakLiveValues(graph: Graph, schedule: Schedule): number {
+  const { ii, start } = schedule;
+  const change = new Float64Array(ii + 1);
+  lifetimes(graph, schedule).forEach((lifetime, v) => {
+    const born = (start[v] + graph.delay[v]) % ii;
+    change[0] += Math.floor((born + lifetime) / ii);
+    change[born]++;
+    change[(born + lifetime) % ii]--;
+  });
+  let [live, peak] = [0, 0];
+  for (const step of change) peak = Math.max(peak, (live += step));
+  return peak;
+}

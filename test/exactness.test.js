@@ -1,0 +1,36 @@
+/**
+ * One case for each known way to break the exactness contract. A case is a file in test/cases: a function body that
+ * returns its results. Its first line says what must happen to its loops:
+ *
+ *     // expect: pipeline          some pipeline runs
+ *     // expect: fallback          a loop is rewritten, and the guard sends every run to the original
+ *     // expect: skipped <words>   the last loop is left as it is, for a reason that has these words
+ */
+import { readdirSync, readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { compile } from "../driver/index.ts";
+import { assertSame, watched } from "./support/differential.js";
+import { ROOT } from "./support/samples.js";
+
+const WAYS = [{}, { units: 4, scheduler: "cdr" }, { units: 2, grain: "statement" }];
+
+/** `fill` makes the data of the cases, and is not compiled with them. */
+const PRELUDE =
+  "const fill = (Type, length = 40) => Type.from({ length }, (_, k) => ((k * 37) % 23) * 13.37 - 99.1);\n";
+const wrap = (body) => `${PRELUDE}return () => {${body}\n}`;
+
+describe.each(readdirSync(`${ROOT}test/cases`))("%s", (name) => {
+  const source = readFileSync(`${ROOT}test/cases/${name}`, "utf8");
+  const [, expected, words] = /^\/\/ expect: (\w+) ?(.*)/.exec(source);
+
+  test.each(WAYS)("%j", (options) => {
+    const { code, loops } = compile(source, { ...options, force: true });
+    const { seen, result } = watched(wrap(code));
+    expect(assertSame(new Function(wrap(source))(), result, () => ({}))).toBe(true);
+    if (expected === "skipped") expect(loops.at(-1).reason).toContain(words);
+    else {
+      expect(loops.filter(({ status }) => status === "skipped")).toEqual([]);
+      expect(seen.pipelines + seen.nests > 0).toBe(expected === "pipeline");
+    }
+  });
+});

@@ -1,0 +1,38 @@
+/** Runs code before and after compiling, and compares everything that it can reach, bit for bit. */
+import { deepStrictEqual } from "node:assert";
+
+/** Typed arrays become plain ones, so that they compare by `Object.is`: -0 is not 0, and NaN is NaN. */
+function plain(value) {
+  if (ArrayBuffer.isView(value)) return Array.from(value);
+  if (typeof value !== "object" || value === null) return value;
+  return Object.assign(
+    Array.isArray(value) ? new Array(value.length) : {},
+    Object.fromEntries(Object.entries(value).map(([key, each]) => [key, plain(each)])),
+  );
+}
+
+/** A function body as a function, with a count of the times that a guard has let a pipeline run. */
+export function watched(code) {
+  const seen = { pipelines: 0, nests: 0 };
+  const counting = code.replace(
+    /(: for \(;;\) )?\{\s*\/\/ guard[^]*?\/\/ prologue/g,
+    (all, nest) => `${all}\n$seen.${nest ? "nests" : "pipelines"}++;`,
+  );
+  return { seen, result: new Function("$seen", counting)(seen) };
+}
+
+/** Throws unless both functions leave the same. Returns false if the original itself throws. */
+export function assertSame(original, compiled, makeArguments) {
+  const outcome = (run) => {
+    const args = makeArguments();
+    return plain({ returned: run.call(args.self, args), args });
+  };
+  let expected;
+  try {
+    expected = outcome(original);
+  } catch {
+    return false;
+  }
+  deepStrictEqual(outcome(compiled), expected);
+  return true;
+}
