@@ -27,6 +27,8 @@ export function printPipeline(pipeline: Pipeline, options: PrintOptions): Line[]
 class Printer {
   readonly #out: Writer;
   readonly #loop: Loop;
+  /** The outside values that the iterations read. */
+  readonly #invariants: Value[];
   readonly #counters = new Map<Counter, Code>();
   /** The results that exist before the kernel, and those of the section being printed. */
   readonly #early = new Map<number, Code>();
@@ -39,6 +41,7 @@ class Printer {
   ) {
     this.#out = new Writer(options.dialect, options.taken);
     this.#loop = pipeline.loop;
+    this.#invariants = invariantsOf(pipeline.loop);
     for (const { op, operands, origin } of pipeline.loop.operations) {
       if (op === "store" && operands[2].kind === "result") this.#storedBy.set(operands[2].operation, origin);
     }
@@ -105,7 +108,7 @@ class Printer {
     }
 
     for (const access of before) out.code(access);
-    for (const value of this.#invariants()) out.simple(value);
+    for (const value of this.#invariants) out.simple(value);
     for (const value of initials) out.code(value);
     for (const counter of counters) {
       const start = out.dialect.integer(out.code(counter.start)!).whole;
@@ -229,18 +232,7 @@ class Printer {
 
   /** The outside values that are still read once the kernel has started. */
   #keptInvariants(): Value[] {
-    return [...this.#invariants(), ...this.#loop.results.map(({ value }) => value)];
-  }
-
-  #invariants(): Value[] {
-    const { operations, counters, finals } = this.#loop;
-    return [
-      ...[...operations.flatMap(inputsOf), ...finals.values()].flatMap((each) =>
-        each.kind === "invariant" ? each.value : [],
-      ),
-      ...operations.flatMap(({ precision }) => precision ?? []),
-      ...counters.map(({ step }) => step),
-    ];
+    return [...this.#invariants, ...this.#loop.results.map(({ value }) => value)];
   }
 
   /** The author's word for a result: its variable, or the array that it comes from or goes to. */
@@ -249,6 +241,17 @@ class Printer {
     const access = origin.op === "load" || origin.op === "store" ? origin : this.#storedBy.get(operation);
     return origin.name ?? (access ? stemOf(access) : "t");
   }
+}
+
+function invariantsOf({ operations, counters, finals }: Loop): Value[] {
+  const values = new Set<Value>();
+  const note = (operand: Operand): unknown => operand.kind === "invariant" && values.add(operand.value);
+  for (const operation of operations) {
+    inputsOf(operation).forEach(note);
+    if (operation.precision) values.add(operation.precision);
+  }
+  finals.forEach(note);
+  return [...values, ...counters.map(({ step }) => step)];
 }
 
 /** The values, and all the outside values that they are computed from. */

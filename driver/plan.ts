@@ -1,5 +1,5 @@
 /** Takes each loop of a file from its syntax to a schedule, or to the reason why it has none. */
-import { unpipelined } from "../passes/schedule/cdr.js";
+import { listSchedule } from "../passes/schedule/list.js";
 import { type Solution, solve } from "../passes/schedule/scheduler.js";
 import { LIMITS } from "../src/limits.js";
 import { analyze } from "../src/loop/analyze.js";
@@ -59,7 +59,7 @@ export function planLoop(input: CodeInput, site: LoopSite, machine: Machine, opt
   const problem = createProblem(graph.graph, machine);
   const forV8 = machine === V8 && options.scheduler === undefined;
   const solution = solve(problem, forV8 ? { zeroEdges: false, period: Infinity } : options);
-  const cycles = { before: unpipelined(problem).ii, after: solution.schedule.ii / solution.unroll };
+  const cycles = { before: listSchedule(problem).ii, after: solution.schedule.ii / solution.unroll };
   const gains = forV8
     ? loop.operations.some(({ initial, op }) => op === "store" && initial.length > 0) || loop.leastTrips > 1
     : cycles.after < cycles.before;

@@ -67,11 +67,3 @@ export function cdr(problem: Problem, { zeroEdges = true, period: enough, trace 
     guarantee: listGuarantee(retimed),
   };
 }
-
-/** The schedule that overlaps no two iterations: what pipelining is measured against. */
-export function unpipelined(problem: Problem): Schedule {
-  const { ii, start, unit } = listSchedule(splitLatencies(problem));
-  const { graph } = problem;
-  const end = graph.delay.reduce((most, latency, v) => Math.max(most, start[v] + latency), ii);
-  return createSchedule(end, start.slice(0, graph.size), unit.slice(0, graph.size));
-}

@@ -19,7 +19,7 @@ export interface ListStep {
   readonly ready: readonly { node: number; priority: number; started: boolean }[];
 }
 
-/** The pattern: a schedule of one stage, in which every node has finished by `ii`. Edge delays must not be positive. */
+/** The pattern: a schedule of one stage, which overlaps no two iterations. */
 export function listSchedule(problem: Problem, trace?: (step: ListStep) => void): Schedule {
   const { graph, demand } = problem;
   const { size, to, weight, leaving } = graph;
@@ -62,6 +62,7 @@ export function listSchedule(problem: Problem, trace?: (step: ListStep) => void)
       left--;
       for (let k = leaving.first[u]; k < leaving.first[u + 1]; k++) {
         const e = leaving.edges[k];
+        length = Math.max(length, cycle + edgeLatency(graph, e));
         if (weight[e] !== 0) continue;
         start[to[e]] = Math.max(start[to[e]], cycle + edgeLatency(graph, e));
         if (--predecessors[to[e]] === 0) coming.push(to[e], start[to[e]]);

@@ -21,8 +21,9 @@ export function splitLatencies(problem: Problem): Problem {
   const reach = head.slice();
   graph.from.forEach((u, e) => (reach[u] = Math.max(reach[u], edgeLatency(graph, e))));
   const piece = Math.ceil(reach.reduce((sum, end, v) => sum + end - head[v], 0) / MOST_TAILS);
+  if (piece === 0 && head.every((delay, v) => delay === graph.delay[v])) return problem;
 
-  const nodes: NodeSpec[] = graph.nodes.map((node, v) => ({ ...node, delay: head[v] }));
+  const nodes: NodeSpec[] = graph.nodes.map(({ id, label }, v) => ({ id, delay: head[v], label }));
   const demand = [...problem.demand];
   const edges = edgeSpecs(graph);
   for (let u = 0; u < graph.size; u++) {
@@ -36,7 +37,7 @@ export function splitLatencies(problem: Problem): Problem {
         last = nodes.push({ id: `${graph.ids[u]}+${elapsed}`, delay }) - 1;
         demand.push(NOTHING);
       }
-      edges[e] = { ...edges[e], from: last, delay: latency - elapsed };
+      Object.assign(edges[e], { from: last, delay: latency - elapsed });
     }
   }
   return { ...problem, graph: assembleGraph(nodes, edges), demand };

@@ -94,7 +94,8 @@ export function createGraph(
       throw refuse("weight", `a whole number from 0 to ${LIMITS.distance}`);
     }
     if (!isTime(delay)) throw refuse("delay", "a number, 0 or more");
-    return { ...edge, from: find(edge.from, ["edges", e, "from"]), to: find(edge.to, ["edges", e, "to"]) };
+    const [from, to] = [find(edge.from, ["edges", e, "from"]), find(edge.to, ["edges", e, "to"])];
+    return { from, to, weight, delay, kind: edge.kind };
   });
 
   const graph = assembleGraph(spec.nodes, edges, spec.host === undefined ? -1 : find(spec.host, ["host"]));

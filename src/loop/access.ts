@@ -4,7 +4,7 @@
  * Objects that are different values are taken to be different, and the guard tests that. On one object, two indices
  * with the same stride meet at an exact distance or never; anything else is unknown.
  */
-import type { Polynomial, Progression } from "./polynomial.js";
+import { type Polynomial, type Progression, ZERO } from "./polynomial.js";
 import type { Part, Value } from "./value.js";
 
 export interface Access {
@@ -39,7 +39,8 @@ export function overlap(a: Access, b: Access): Overlap {
   if (a.field !== undefined && b.field !== undefined) return "always";
   if (!a.index || !b.index) return "unknown";
 
-  const gap = a.index.start.minus(b.index.start);
+  const [p, q] = [a.index.start, b.index.start];
+  const gap = p.shape === q.shape ? ZERO.plus(p.constantTerm - q.constantTerm) : p.minus(q);
   const { stride } = a.index;
   if (!stride.equals(b.index.stride)) return neverMeet(gap, stride, b.index.stride) ? "never" : "unknown";
   if (stride.constant === 0) return gap.constant === undefined ? "unknown" : gap.constant === 0 ? "always" : "never";

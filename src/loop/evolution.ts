@@ -7,7 +7,7 @@
  */
 import { type Access, mayOverlap } from "./access.js";
 import { isInt32, Outside } from "./outside.js";
-import { Polynomial, type Progression, ZERO } from "./polynomial.js";
+import { Polynomial, type Progression, type Term, ZERO } from "./polynomial.js";
 import { type Body, Part, Refusal, STEPS, type Value } from "./value.js";
 
 /** For each comparison: the sign of `left − right` while the loop runs, and 1 if it also runs at equality. */
@@ -175,7 +175,7 @@ export class Evolution {
 
   #combine(value: Value): Polynomial {
     const [a, b] = value.args.map(({ id }) => this.#polynomial[id]);
-    if (value.args.length === 0 && isInt32(value.literal)) return Polynomial.constant(value.literal);
+    if (value.args.length === 0 && isInt32(value.literal)) return Polynomial.of(value.literal);
     let result = value.op in ARITHMETIC ? ARITHMETIC[value.op](a, b) : undefined;
     if (value.op === "final") {
       const progression = this.#progression(a, []);
@@ -188,11 +188,13 @@ export class Evolution {
 
   /** Replaces each induction variable in a polynomial by its own progression, and lists them in `carries`. */
   #progression(polynomial: Polynomial, carries: Value[]): Progression | undefined {
-    let [start, stride] = [ZERO, ZERO];
+    let [start, stride] = [Polynomial.of(polynomial.constantTerm), ZERO];
     for (const { coefficient, atoms } of polynomial.terms) {
       if (atoms.some(({ op }) => op === "constant")) return undefined;
       const [varying, ...more] = atoms.filter((atom) => !isSetup(atom));
-      const factor = Polynomial.of([{ coefficient, atoms: atoms.filter(isSetup) }]);
+      const steady = atoms.filter(isSetup);
+      const factor =
+        steady.length > 0 ? Polynomial.of(0, [{ coefficient, atoms: steady }]) : Polynomial.of(coefficient);
       const step = varying?.op === "carry" && more.length === 0 ? this.#step(varying) : undefined;
       if (varying && !step) return undefined;
       if (step) carries.push(varying);
@@ -205,9 +207,12 @@ export class Evolution {
   #step(carry: Value): Progression | undefined {
     if (this.#steps.has(carry)) return this.#steps.get(carry);
     const [start, next] = carry.args.map((arg) => this.#polynomialOf(arg));
-    const change = next.minus(Polynomial.atom(carry)).terms;
+    const change = next.minus(Polynomial.atom(carry));
+    const cancelled = ({ coefficient, atoms }: Term): boolean =>
+      coefficient === 0 && atoms.length === 1 && atoms[0] === carry;
     const stride = Polynomial.of(
-      change.filter(({ coefficient, atoms }) => coefficient !== 0 || atoms[0] !== carry || atoms.length > 1),
+      change.constantTerm,
+      change.terms.filter((term) => !cancelled(term)),
     );
     const steady = (atom: Value): boolean => isSetup(atom) && atom.op !== "constant";
     const step =

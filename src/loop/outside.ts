@@ -28,7 +28,9 @@ export class Outside {
 
   make(op: string, args: Value[], details: Details = {}): Value {
     const identity = args.length === 0 ? `${details.name} ${typeof details.literal} ${String(details.literal)}` : "";
-    const key = `${op} ${args.map(({ id }) => id).join()} ${details.when?.id} ${identity}`;
+    let key = op + identity;
+    for (const { id } of details.when ? [...args, details.when] : args) key += ` ${id}`;
+    if (details.when) key += "?";
     let value = this.#known.get(key);
     if (!value) {
       this.#known.set(key, (value = this.fresh(op, args, details)));
@@ -52,14 +54,16 @@ export class Outside {
 
   /** Has the guard test everything that makes the polynomial exact. */
   demand(polynomial: Polynomial): void {
-    for (const { atoms } of polynomial.terms) if (atoms.length > 0) this.#product(atoms);
+    for (const { atoms } of polynomial.terms) this.#product(atoms);
   }
 
   /** The value of a polynomial whose atoms are all outside values. */
   evaluate(polynomial: Polynomial, name?: string): Value {
     this.demand(polynomial);
     const positive = ({ coefficient }: Term): number => Number(coefficient > 0);
-    const terms = polynomial.variableTerms.sort((a, b) => positive(b) - positive(a) || a.atoms[0].id - b.atoms[0].id);
+    const terms = polynomial.terms
+      .filter(({ coefficient }) => coefficient !== 0)
+      .sort((a, b) => positive(b) - positive(a));
     const { constantTerm } = polynomial;
     let sum: Value | undefined;
     const add = (sign: number, value: Value): void => {
@@ -67,7 +71,7 @@ export class Outside {
       else sum = sign > 0 ? value : this.make("-", [this.constant(0), value], { name });
     };
     const constantFirst = terms.length === 0 || terms[0].coefficient < 0;
-    if (constantFirst) sum = this.constant(constantTerm + 0);
+    if (constantFirst) sum = this.constant(constantTerm);
     for (const { coefficient, atoms } of terms) {
       const size = Math.abs(coefficient);
       const product = this.#product(atoms);

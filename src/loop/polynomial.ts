@@ -3,7 +3,7 @@ import type { Value } from "./value.js";
 
 export interface Term {
   readonly coefficient: number;
-  /** Sorted by id. None, in the constant term. */
+  /** At least one, sorted by id. */
   readonly atoms: readonly Value[];
 }
 
@@ -12,69 +12,50 @@ export interface Term {
  * that it is a small whole number.
  */
 export class Polynomial {
-  private constructor(private readonly byAtoms: ReadonlyMap<string, Term>) {}
+  private constructor(
+    readonly constantTerm: number,
+    readonly terms: readonly Term[],
+    /** Equal for polynomials that differ only in the constant term; empty for a constant. */
+    readonly shape: string,
+  ) {}
 
-  static of(terms: Iterable<Term>): Polynomial {
-    const byAtoms = new Map<string, Term>();
-    for (const { coefficient, atoms } of terms) {
-      const key = keyOf(atoms);
-      byAtoms.set(key, { coefficient: coefficient + (byAtoms.get(key)?.coefficient ?? 0), atoms });
+  static of(constantTerm: number, terms: readonly Term[] = []): Polynomial {
+    const merged: Term[] = [];
+    for (const term of terms.toSorted(compareAtoms)) {
+      const last = merged.at(-1);
+      if (!last || compareAtoms(last, term) !== 0) merged.push(term);
+      else merged[merged.length - 1] = { coefficient: last.coefficient + term.coefficient, atoms: term.atoms };
     }
-    return new Polynomial(byAtoms);
-  }
-
-  static constant(coefficient: number): Polynomial {
-    return Polynomial.of([{ coefficient, atoms: [] }]);
+    let shape = "";
+    for (const { coefficient, atoms } of merged) {
+      if (coefficient !== 0) shape += atoms.reduce((text, { id }) => `${text}×${id}`, ` ${coefficient}`);
+    }
+    return new Polynomial(constantTerm + 0, merged, shape);
   }
 
   static atom(value: Value): Polynomial {
-    return Polynomial.of([{ coefficient: 1, atoms: [value] }]);
-  }
-
-  get terms(): Term[] {
-    return [...this.byAtoms.values()];
-  }
-
-  /** The terms that have atoms and have not cancelled. */
-  get variableTerms(): Term[] {
-    return this.terms.filter(({ coefficient, atoms }) => coefficient !== 0 && atoms.length > 0);
-  }
-
-  get constantTerm(): number {
-    return this.byAtoms.get("")?.coefficient ?? 0;
+    return Polynomial.of(0, [{ coefficient: 1, atoms: [value] }]);
   }
 
   /** Its value, if that is a constant. */
   get constant(): number | undefined {
-    for (const { coefficient, atoms } of this.byAtoms.values()) if (coefficient !== 0 && atoms.length > 0) return;
-    return this.constantTerm;
+    return this.shape === "" ? this.constantTerm : undefined;
   }
-
-  /** Equal for polynomials that differ only in the constant term. */
-  get shape(): string {
-    return (this.#shape ??= this.variableTerms
-      .map(({ coefficient, atoms }) => `${coefficient}×${keyOf(atoms)}`)
-      .sort()
-      .join("+"));
-  }
-  #shape?: string;
 
   equals(other: Polynomial): boolean {
     return this.constantTerm === other.constantTerm && this.shape === other.shape;
   }
 
   everyAtom(test: (atom: Value) => boolean): boolean {
-    for (const { atoms } of this.byAtoms.values()) if (!atoms.every(test)) return false;
-    return true;
+    return this.terms.every(({ atoms }) => atoms.every(test));
   }
 
   /** `this + factor × other`. */
   plus(other: Polynomial | number, factor = 1): Polynomial {
-    const added = typeof other === "number" ? [{ coefficient: other, atoms: [] }] : other.terms;
-    return Polynomial.of([
-      ...this.byAtoms.values(),
-      ...added.map(({ coefficient, atoms }) => ({ coefficient: coefficient * factor, atoms })),
-    ]);
+    const constantTerm = this.constantTerm + factor * (typeof other === "number" ? other : other.constantTerm);
+    if (typeof other === "number" || other.terms.length === 0)
+      return new Polynomial(constantTerm, this.terms, this.shape);
+    return Polynomial.of(constantTerm, [...this.terms, ...scaled(other.terms, factor)]);
   }
 
   minus(other: Polynomial): Polynomial {
@@ -83,36 +64,42 @@ export class Polynomial {
 
   times(other: Polynomial | number): Polynomial {
     if (typeof other === "number") return ZERO.plus(this, other);
-    return Polynomial.of(
-      this.terms.flatMap((a) =>
-        other.terms.map((b) => ({
-          coefficient: a.coefficient * b.coefficient,
-          atoms: [...a.atoms, ...b.atoms].sort((x, y) => x.id - y.id),
-        })),
-      ),
+    if (other.terms.length === 0) return this.times(other.constantTerm);
+    if (this.terms.length === 0) return other.times(this.constantTerm);
+    const products = this.terms.flatMap((a) =>
+      other.terms.map((b) => ({
+        coefficient: a.coefficient * b.coefficient,
+        atoms: [...a.atoms, ...b.atoms].sort((x, y) => x.id - y.id),
+      })),
     );
+    const mixed = [...scaled(this.terms, other.constantTerm), ...scaled(other.terms, this.constantTerm)];
+    return Polynomial.of(this.constantTerm * other.constantTerm, [...products, ...mixed]);
   }
 
-  /** The number `q`, whole or not, for which `this = q × divisor`, if there is one. */
+  /** The number `q`, whole or not, for which `this = q × divisor`, if there is one. The divisor is not 0. */
   over(divisor: Polynomial): number | undefined {
     const lead = divisor.terms.find(({ coefficient }) => coefficient !== 0);
-    if (!lead) return undefined;
-    const share = this.byAtoms.get(keyOf(lead.atoms))?.coefficient ?? 0;
+    if (!lead) return this.constant === undefined ? undefined : this.constant / divisor.constantTerm + 0;
+    const share = this.terms.find((term) => compareAtoms(term, lead) === 0)?.coefficient ?? 0;
     return this.times(lead.coefficient).equals(divisor.times(share)) ? share / lead.coefficient + 0 : undefined;
   }
 
   /** With each product of atoms below 2³¹, as the guard tests, such a polynomial is computed exactly in doubles. */
   get isModest(): boolean {
-    const modest = ({ coefficient, atoms }: Term): boolean =>
-      atoms.length <= 3 && Math.abs(coefficient) <= (atoms.length === 0 ? 2 ** 32 : 2 ** 16);
-    return this.byAtoms.size <= 16 && this.terms.every(modest);
+    const modest = ({ coefficient, atoms }: Term): boolean => atoms.length <= 3 && Math.abs(coefficient) <= 2 ** 16;
+    return Math.abs(this.constantTerm) <= 2 ** 32 && this.terms.length <= 16 && this.terms.every(modest);
   }
 }
 
-export const ZERO = Polynomial.of([]);
+export const ZERO = Polynomial.of(0);
 
-function keyOf(atoms: readonly Value[]): string {
-  return atoms.length === 0 ? "" : atoms.length === 1 ? String(atoms[0].id) : atoms.map(({ id }) => id).join("·");
+function scaled(terms: readonly Term[], factor: number): Term[] {
+  return terms.map(({ coefficient, atoms }) => ({ coefficient: coefficient * factor, atoms }));
+}
+
+function compareAtoms({ atoms: a }: Term, { atoms: b }: Term): number {
+  for (let k = 0; k < a.length && k < b.length; k++) if (a[k] !== b[k]) return a[k].id - b[k].id;
+  return a.length - b.length;
 }
 
 /** A whole number that is `start + k × stride` in iteration k. */
