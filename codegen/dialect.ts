@@ -30,8 +30,6 @@ export interface Dialect {
   apply(value: Pick<Value, "op" | "literal">, args: readonly Code[], page: Page): Code | undefined;
   /** The test that `code` is a 32-bit integer, if one is needed, and `code` as that integer. */
   integer(code: Code): { test?: Code; whole: Code };
-  /** What a store of `value` to `element` has left there. */
-  readBack(element: Code, value: Code, precision: Code | undefined): Code;
   /** `const name = code`, without the semicolon. */
   declare(name: string, code: Code, mutable: boolean): string;
   assign(variable: string, code: Code): string;

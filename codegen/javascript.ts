@@ -86,11 +86,6 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
       ),
       whole: code,
     }),
-    readBack(element, value, precision) {
-      if (!precision) return element;
-      const is = (bits: number): Code => binary(precision, "===", number(bits));
-      return conditional(is(64), convert(value, "float64"), conditional(is(32), convert(value, "float32"), element));
-    },
     declare: (name, code, mutable) => `${mutable ? "let" : "const"} ${name}${any} = ${code.text}`,
     assign: (variable, code) =>
       `${variable} = ${typescript ? `${untyped(code).text} as typeof ${variable}` : code.text}`,

@@ -4,11 +4,11 @@
  */
 import { plural } from "../src/diagnostic.js";
 import { type Counter, inputsOf, type Loop, type Operand, type Operation } from "../src/loop/loop.js";
-import type { Value } from "../src/loop/value.js";
+import type { ElementType, Value } from "../src/loop/value.js";
 import { atom, binary, type Code, type Dialect, type Line, number, shifted } from "./dialect.js";
 import { type Instance, keyOf, type Pipeline, sourceOf, type Step } from "./expand.js";
 import { assignRoles, carriedInstances } from "./locals.js";
-import { stemOf, Writer } from "./writer.js";
+import { type Computation, stemOf, Writer } from "./writer.js";
 
 export interface PrintOptions {
   readonly dialect: Dialect;
@@ -125,7 +125,7 @@ class Printer {
   #kernel(trips: Code, carried: readonly Instance[]): void {
     const out = this.#out;
     const { kernel, ahead, perRound } = this.pipeline;
-    const { counters } = this.#loop;
+    const { counters, precision } = this.#loop;
     const steps = counters.map((counter) => {
       const { text } = this.#counters.get(counter)!;
       const sum = this.#count(counter, perRound).text;
@@ -141,44 +141,62 @@ class Printer {
       head = `${last}; ${name.text} ${step > 0 ? "<=" : ">="} ${limit}; `;
     }
 
-    out.write(perRound > 1 ? `// kernel: ${perRound} iterations a round` : "// kernel");
-    out.write(`for (${head}${steps.join(", ")}) {`);
-    out.depth++;
-    this.#current = new Map();
     const successors = carried.map((instance) => ({ ...instance, iteration: instance.iteration + perRound }));
-    this.#section(kernel, new Set(successors.map(keyOf)));
-    carried.forEach((instance, k) =>
-      out.write(`${this.#result(instance).text} = ${this.#result(successors[k]).text};`),
-    );
-    out.depth--;
+    const writeLoop = (rounding?: ElementType): void => {
+      out.write(`for (${head}${steps.join(", ")}) {`);
+      out.depth++;
+      this.#current = new Map();
+      this.#section(kernel, new Set(successors.map(keyOf)), rounding);
+      carried.forEach((each, k) => out.write(`${this.#result(each).text} = ${this.#result(successors[k]).text};`));
+      out.depth--;
+      out.write("}");
+    };
+
+    const pacing = perRound > 1 ? `, ${perRound} iterations a round` : "";
+    if (!precision) {
+      out.write(`// kernel${pacing}`);
+      return writeLoop();
+    }
+    // One loop for each element type: a branch inside it that is never taken would stop V8 from hoisting its checks.
+    out.write(`// kernel${pacing}: for Float64Array, for Float32Array, and for any other array`);
+    const bits = out.simple(precision).text;
+    const versions = [
+      [`if (${bits} === 64) {`, "float64"],
+      [`} else if (${bits} === 32) {`, "float32"],
+      ["} else {", undefined],
+    ] as const;
+    for (const [opening, rounding] of versions) {
+      out.write(opening);
+      out.depth++;
+      out.reusingNames(() => writeLoop(rounding));
+      out.depth--;
+    }
     out.write("}");
   }
 
-  /** `kept` are the results that are read after the section. */
-  #section(steps: readonly Step[], kept: ReadonlySet<number>): void {
+  /** `kept` are the results that are read after the section; `rounding` is the element type, where that is known. */
+  #section(steps: readonly Step[], kept: ReadonlySet<number>, rounding?: ElementType): void {
     const out = this.#out;
     const together = (a: Step, b: Step): boolean => this.options.joinNodes || a.node === b.node;
     const roles = assignRoles(steps, kept, together);
     steps.forEach((step, k) => {
       const { operation, iteration, node } = step;
-      const { op, precision, type: literal, origin } = operation;
+      const { op, type: literal, origin } = operation;
       if (roles[k] === "unused" && op !== "store") return;
       const args = operation.operands.map((operand) => this.#operand(operand, iteration));
       if (roles[k] === "inline") return this.#current.set(keyOf(step), out.dialect.apply({ op, literal }, args, out)!);
 
       const when = operation.when && this.#operand(operation.when, iteration);
-      const rotates = this.#current === this.#early && kept.has(keyOf(step));
-      let how = { op, literal, args, when };
+      let how: Computation = { op, literal, args, when };
       if (op === "store") {
-        const element = out.dialect.apply({ op: "load", literal }, args, out)!;
-        out.statement(`${element.text} = ${args[2].text}`, when, origin.span, node);
+        out.store(args, when, origin.span, node);
         if (roles[k] === "unused") return;
-        how = {
-          ...how,
-          op: "copy",
-          args: [out.dialect.readBack(element, args[2], precision && out.simple(precision))],
-        };
+        how =
+          rounding && operation.rounds
+            ? { op: "convert", literal: rounding, args: [args[2]] }
+            : { op: "load", literal, args };
       }
+      const rotates = this.#current === this.#early && kept.has(keyOf(step));
       this.#current.set(keyOf(step), out.compute(this.#stem(step), how, rotates, origin.span, node));
     });
   }
@@ -243,13 +261,11 @@ class Printer {
   }
 }
 
-function invariantsOf({ operations, counters, finals }: Loop): Value[] {
+function invariantsOf({ operations, counters, finals, precision }: Loop): Value[] {
   const values = new Set<Value>();
   const note = (operand: Operand): unknown => operand.kind === "invariant" && values.add(operand.value);
-  for (const operation of operations) {
-    inputsOf(operation).forEach(note);
-    if (operation.precision) values.add(operation.precision);
-  }
+  for (const operation of operations) inputsOf(operation).forEach(note);
+  if (precision) values.add(precision);
   finals.forEach(note);
   return [...values, ...counters.map(({ step }) => step)];
 }

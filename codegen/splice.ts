@@ -31,7 +31,7 @@ export function splice(source: Source, insertions: readonly Insertion[]): Splice
   const { text, lineStarts } = source;
   const output = new MagicString(text);
   const newline = /\r\n?|\n/.exec(text)?.[0] ?? "\n";
-  const tab = /^\t/m.test(text) ? "\t" : /^ {4}\S/m.test(text) && !/^ {2}\S/m.test(text) ? "    " : "  ";
+  const tab = /^\t/m.test(text) ? "\t" : /^ {4}\S/m.test(text) && !/^( {4})* {2}\S/m.test(text) ? "    " : "  ";
   const around: Span[] = [];
 
   const blocks = insertions.map(({ loop, initializer, lines }) => {

@@ -11,7 +11,7 @@ export class Writer implements Page {
   /** The loads whose locals will be assigned again. */
   readonly mutable = new Set<Value>();
   readonly #codes = new Map<Value, Code | undefined>();
-  readonly #numbers = new Map<string, number>();
+  #numbers = new Map<string, number>();
   readonly #passed = new Set<string>();
   /** The statement that gives up, and leaves everything to the original loop. */
   leave = "";
@@ -29,6 +29,13 @@ export class Writer implements Page {
       this.#numbers.set(stem, count + 1);
       return name;
     }
+  }
+
+  /** Runs `action`, which writes a block of its own, and then frees the names that it took. */
+  reusingNames(action: () => void): void {
+    const numbers = new Map(this.#numbers);
+    action();
+    this.#numbers = numbers;
   }
 
   write(text: string, span?: Span, node?: number): void {
@@ -55,14 +62,19 @@ export class Writer implements Page {
     if (STEPS[op]) {
       // Only `++` itself adds 1 to a number, a string and a BigInt alike.
       const name = this.local(stem, args[0], true, span, node);
-      this.statement(`${name.text}${op === "increment" ? "++" : "--"}`, when, span, node);
+      this.#statement(`${name.text}${op === "increment" ? "++" : "--"}`, when, span, node);
       return name;
     }
     const code = this.dialect.apply(how, args, this)!;
     return this.local(stem, when ? conditional(when, code, number(0)) : code, mutable, span, node);
   }
 
-  statement(text: string, when: Code | undefined, span?: Span, node?: number): void {
+  store(args: readonly Code[], when: Code | undefined, span?: Span, node?: number): void {
+    const element = this.dialect.apply({ op: "load", literal: undefined }, args, this)!;
+    this.#statement(`${element.text} = ${args[2].text}`, when, span, node);
+  }
+
+  #statement(text: string, when: Code | undefined, span?: Span, node?: number): void {
     this.write(`${when ? `if (${when.text}) ` : ""}${text};`, span, node);
   }
 
@@ -104,11 +116,7 @@ export class Writer implements Page {
     const args = value.args.map((arg) => this.code(arg));
     if (!args.every((arg) => arg !== undefined)) return undefined;
     if (op === "store") {
-      this.statement(
-        `${dialect.apply({ op: "load", literal: undefined }, args, this)!.text} = ${args[2].text}`,
-        when,
-        span,
-      );
+      this.store(args, when, span);
       return undefined;
     }
     const stem = name ?? (op === "load" ? stemOf(value) : "c");

@@ -38,6 +38,8 @@ export function analyze(body: Body, options: ReuseOptions): Loop {
   const operations = builder.finish();
 
   const performed = accesses.filter(({ value }) => builder.byValue.has(value));
+  const rounding = performed.filter(({ value }) => builder.byValue.get(value)!.rounds);
+  const precision = rounding.length > 0 ? guard.precision(rounding) : undefined;
   const dependences = orderAccesses([...outsideAccesses, ...performed], builder.byValue, guard, evolution);
   const skew = dependences.reduce((most, { from, to, distance }) => {
     return distance < 0 ? Math.max(most, Math.ceil(-distance / (to.origin.lane - from.origin.lane))) : most;
@@ -58,6 +60,7 @@ export function analyze(body: Body, options: ReuseOptions): Loop {
     before: [...during(Part.setup), ...during(Part.before)],
     after: during(Part.after),
     finals,
+    precision,
     results: live.results.map(({ variable, value }) => ({ variable, value: evolution.hoisted(value)! })),
     lanes: body.tests.length,
     skew,

@@ -119,15 +119,17 @@ export class Guard {
     return [tests.reduce((x, y) => outside.make("||", [x, y]))];
   }
 
-  /** 64 or 32 if a store only rounds its value to so many bits; otherwise 0. */
-  precision(store: Access): Value {
+  /** 64 or 32 if all the stores only round their values to so many bits; otherwise 0. */
+  precision(stores: readonly Access[]): Value {
     const { outside } = this;
-    const choose = (test: Value, bits: Value, otherwise: Value, name?: string): Value =>
-      outside.make("select", [test, bits, otherwise], { name });
-    const holds = (type: string): Value => outside.make("holds", [store.base!, outside.constant(type)]);
-    const [none, single, double] = [0, 32, 64].map((bits) => outside.constant(bits));
-    const bits = choose(holds("float64"), double, choose(holds("float32"), single, none));
-    return choose(this.inside(store), bits, none, "bits");
+    const all = (tests: Value[]): Value => [...new Set(tests)].reduce((a, b) => outside.make("&&", [a, b]));
+    const bitsIf = (bits: number, otherwise: Value): Value => {
+      const holds = stores.map(({ base }) => outside.make("holds", [base!, outside.constant(`float${bits}`)]));
+      return outside.make("select", [all(holds), outside.constant(bits), otherwise]);
+    };
+    const none = outside.constant(0);
+    const inside = all(stores.map((store) => this.inside(store)));
+    return outside.make("select", [inside, bitsIf(64, bitsIf(32, none)), none], { name: "bits" });
   }
 }
 

@@ -26,6 +26,11 @@ export interface Loop {
   /** What each `final` value is, as an operand of the last iteration. */
   readonly finals: ReadonlyMap<Value, Operand>;
   readonly results: readonly Result[];
+  /**
+   * 64 or 32 if, on this run, the result of each store that `rounds` is just its value rounded to so many bits. If it is
+   * 0, the result has to be read back.
+   */
+  readonly precision?: Value;
   /** How many iterations of an outer loop are interleaved; 1 for a single loop. */
   readonly lanes: number;
   /** The iterations by which each lane trails the one before, so that no dependence leads backwards. */
@@ -45,10 +50,9 @@ export interface Operation {
   /** For `convert`: the element type. */
   readonly type?: ElementType;
   /**
-   * A store has a result too: the element as memory now holds it. If the store has this, it is 64 or 32 when that
-   * result is just the value rounded to so many bits, and need not be read back.
+   * A store has a result too: the element as memory now holds it. This says that the loop's `precision` applies to it.
    */
-  precision?: Value;
+  rounds: boolean;
   /** The value of the program that it computes, for its name, lane, statement and position. */
   readonly origin: Value;
 }

@@ -115,7 +115,7 @@ export class Operations {
     const type = this.body.types?.get(base!.name!);
     if (!type) {
       const operand = this.operand(value);
-      if (index) this.byValue.get(value)!.precision = this.guard.precision(store);
+      if (index) this.byValue.get(value)!.rounds = true;
       return operand;
     }
     const { outside } = this.evolution;
@@ -167,7 +167,7 @@ export class Operations {
   }
 
   #add(op: string, origin: Value, type?: ElementType): Operation {
-    const operation = { index: -1, op, operands: [], when: undefined, initial: [], type, precision: undefined, origin };
+    const operation = { index: -1, op, operands: [], when: undefined, initial: [], type, rounds: false, origin };
     this.#operations.push(operation);
     return operation;
   }
