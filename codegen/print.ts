@@ -3,7 +3,7 @@
  * leaves the variables as they then are. The original loop follows it and runs the rest: all, if the guard fails.
  */
 import { plural } from "../src/diagnostic.js";
-import { type Counter, inputsOf, type Loop, type Operand, type Operation } from "../src/loop/loop.js";
+import { type Counter, invariantsOf, type Loop, type Operand, type Operation } from "../src/loop/loop.js";
 import type { ElementType, Value } from "../src/loop/value.js";
 import { atom, binary, type Code, type Dialect, type Line, number, shifted } from "./dialect.js";
 import { type Instance, keyOf, type Pipeline, sourceOf, type Step } from "./expand.js";
@@ -41,7 +41,7 @@ class Printer {
   ) {
     this.#out = new Writer(options.dialect, options.taken);
     this.#loop = pipeline.loop;
-    this.#invariants = invariantsOf(pipeline.loop);
+    this.#invariants = [...invariantsOf(pipeline.loop), ...(pipeline.loop.precision ? [pipeline.loop.precision] : [])];
     for (const { op, operands, origin } of pipeline.loop.operations) {
       if (op === "store" && operands[2].kind === "result") this.#storedBy.set(operands[2].operation, origin);
     }
@@ -259,15 +259,6 @@ class Printer {
     const access = origin.op === "load" || origin.op === "store" ? origin : this.#storedBy.get(operation);
     return origin.name ?? (access ? stemOf(access) : "t");
   }
-}
-
-function invariantsOf({ operations, counters, finals, precision }: Loop): Value[] {
-  const values = new Set<Value>();
-  const note = (operand: Operand): unknown => operand.kind === "invariant" && values.add(operand.value);
-  for (const operation of operations) inputsOf(operation).forEach(note);
-  if (precision) values.add(precision);
-  finals.forEach(note);
-  return [...values, ...counters.map(({ step }) => step)];
 }
 
 /** The values, and all the outside values that they are computed from. */

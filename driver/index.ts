@@ -5,7 +5,8 @@ export { compile, type CompileOptions, type CompileResult } from "./compile.js";
 export { type Goal, readGraph, retime, type RetimeOptions, type RetimeReport } from "./retime.js";
 export { schedule } from "./schedule.js";
 export { type VerifiedLoop, verify, type VerifyOptions, type VerifyReport } from "./verify/verify.js";
-export type { Format, InputOptions } from "./input.js";
+export { loadSolvers } from "./solvers.js";
+export { type Format, type InputOptions, readMachine } from "./input.js";
 export type { ScheduleOptions } from "./options.js";
 export type { LoopReport, PipelinedLoop, Report, SkippedLoop } from "./report.js";
 
@@ -25,3 +26,4 @@ export { iterationBound } from "../passes/retime/iteration-bound.js";
 export { minimumPeriod, reachPeriod } from "../passes/retime/zhou.js";
 export { lowerBounds } from "../passes/schedule/bounds.js";
 export { cdr } from "../passes/schedule/cdr.js";
+export { scheduleGraph, type Solution } from "../passes/schedule/scheduler.js";

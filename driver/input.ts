@@ -4,22 +4,28 @@ import { LoopshiftError, Source, unknownName } from "../src/diagnostic.js";
 import type { Graph } from "../src/graph/graph.js";
 import type { Naming } from "../src/loop/dependence-graph.js";
 import type { ElementType, Span } from "../src/loop/value.js";
+import { readDot } from "../src/read/dot.js";
+import { readGraphml } from "../src/read/graphml.js";
+import { readMachineSource } from "../src/read/machine.js";
+import type { Machine } from "../src/schedule/machine.js";
 import { readGraphJson } from "../src/read/graph-json.js";
 import { type Dialect, parseProgram, type Program } from "../src/read/javascript/program.js";
 import { Scopes } from "../src/read/javascript/scopes.js";
 import { parseKernel } from "../src/read/loop-language/parse.js";
 import type { Kernel, Statement } from "../src/read/loop-language/syntax.js";
 
-export const FORMATS = ["js", "jsx", "ts", "tsx", "loop", "json"] as const;
+export const FORMATS = ["js", "jsx", "ts", "tsx", "loop", "json", "graphml", "dot"] as const;
 export type Format = (typeof FORMATS)[number];
 
-const EXTENSIONS: Record<string, Format> = { mjs: "js", cjs: "js", mts: "ts", cts: "ts" };
+const EXTENSIONS: Record<string, Format> = { mjs: "js", cjs: "js", mts: "ts", cts: "ts", gv: "dot", xml: "graphml" };
 
 export interface InputOptions {
   /** For messages and source maps. Its extension gives the format. */
   readonly filename?: string;
   /** The format, if the name does not give it. With neither, it is guessed from the text. */
   readonly from?: Format;
+  /** For GraphML: the resource model that its nodes use, from `readMachine`. It is also the default machine. */
+  readonly resources?: Machine;
 }
 
 export interface GraphInput {
@@ -31,13 +37,28 @@ export type Input = CodeInput | GraphInput;
 
 export function readInput(text: string, options: InputOptions): Input {
   const format = formatOf(text, options);
-  const isCode = /^[jt]sx?$/.test(format);
-  const source = new Source(isCode ? text : text.replace(/^\ufeff/, ""), options.filename);
-  if (isCode) return new CodeInput(source, parseProgram(source, format as Dialect));
+  if (/^[jt]sx?$/.test(format)) {
+    const source = new Source(text, options.filename);
+    return new CodeInput(source, parseProgram(source, format as Dialect));
+  }
+  const source = dataSource(text, options.filename);
+  if (format === "loop") return readKernel(source);
+  const read = { json: readGraphJson, graphml: readGraphml, dot: readDot }[format as "json"] as typeof readGraphml;
+  return { source, graph: read(source, options.resources) };
+}
+
+/** A machine from its JSON, or from a HatScheT resource model. */
+export function readMachine(text: string, { filename }: Pick<InputOptions, "filename"> = {}): Machine {
+  return readMachineSource(dataSource(text, filename));
+}
+
+/** The text of a file that is not JavaScript, once it has been checked for the commonest accidents. */
+function dataSource(text: string, filename?: string): Source {
+  const source = new Source(text.replace(/^\ufeff/, ""), filename);
   if (!/\S/.test(source.text)) throw source.error("the file is empty");
   if (/^\s*<(!doctype html|html)/i.test(source.text))
     throw source.error("this is a web page, perhaps saved from a failed download", 0);
-  return source.blame(() => (format === "loop" ? readKernel(source) : { source, graph: readGraphJson(source) }));
+  return source;
 }
 
 export function formatOfName(filename = ""): Format | undefined {
@@ -45,11 +66,13 @@ export function formatOfName(filename = ""): Format | undefined {
   return FORMATS.find((format) => format === extension || format === EXTENSIONS[extension]);
 }
 
-function formatOf(text: string, { filename, from }: InputOptions): Format {
+export function formatOf(text: string, { filename, from }: InputOptions): Format {
   if (from && !FORMATS.includes(from)) throw new LoopshiftError(unknownName("format", from, FORMATS));
   const named = from ?? formatOfName(filename);
   if (named) return named;
   if (/^\s*\{\s*"/.test(text)) return "json";
+  if (/^\s*<(\?xml|graphml)/.test(text)) return "graphml";
+  if (/^\s*(strict\s+)?digraph\b[^{(=]*\{/im.test(text)) return "dot";
   return /^[ \t]*for[ \t]+[^\s(]+[ \t]*(=|:=|←)/im.test(text) ? "loop" : "js";
 }
 

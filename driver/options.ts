@@ -15,9 +15,14 @@ export interface ScheduleOptions extends InputOptions {
   readonly units?: number;
   /** What a node of a loop's graph is. By default, an operation. */
   readonly grain?: Grain;
+  /** By default `auto`. Before `exact`, call `await loadSolvers()`. */
   readonly scheduler?: SchedulerName;
   /** False leaves out the second step of Calland–Darte–Robert. */
   readonly zeroEdges?: boolean;
+  /** Iterations in the kernel; `auto` takes the number with the fewest cycles for each. By default 1. */
+  readonly unroll?: number | "auto";
+  /** Seconds that `exact` may take for each loop. Without it, its effort is bounded in steps. */
+  readonly timeLimit?: number;
 }
 
 export function checkChoice(what: string, value: string | undefined, known: readonly string[]): void {

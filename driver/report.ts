@@ -39,11 +39,16 @@ export interface PipelinedLoop extends Place {
   readonly foundBy: string;
   /** What Calland–Darte–Robert reached, if it ran: the clock period, the II, and the II that it cannot exceed. */
   readonly cdr?: { readonly period: number; readonly ii: number; readonly guarantee: number };
+  /** The most values that are live at once. For a loop, its invariants and counters take registers too. */
   readonly liveValues: number;
+  /** The II with no limit on registers, if the limit raised it. */
+  readonly iiBeforeRegisters?: number;
   /** By node: the start cycle of iteration 0, its stage, and its class of unit. */
   readonly start: Readonly<Record<string, number>>;
   readonly retiming: Readonly<Record<string, number>>;
   readonly unit: Readonly<Record<string, string | null>>;
+  /** With `unroll` above 1: the start cycle of each iteration in the kernel. */
+  readonly starts?: Readonly<Record<string, readonly number[]>>;
   /** For code: the source of each node. */
   readonly labels?: Readonly<Record<string, string>>;
   /** For code: modelled cycles for one iteration. They are no measured time. */
@@ -77,7 +82,12 @@ export function reportSolution(place: Place, graph: Graph, machine: Machine, sol
     foundBy,
     cdr: cdr && { period: cdr.period, ii: cdr.schedule.ii, guarantee: cdr.guarantee },
     liveValues: peakLiveValues(problem.graph, schedule),
+    iiBeforeRegisters: solution.iiBeforeRegisters,
     start: byNode(graph, (v) => schedule.start[v]),
+    starts:
+      unroll > 1
+        ? byNode(graph, (v) => Array.from({ length: unroll }, (_, copy) => schedule.start[copy * graph.size + v]))
+        : undefined,
     retiming: byNode(graph, (v) => stageOf(schedule, v)),
     unit: byNode(graph, (v) => problem.units[schedule.unit[v]]?.name ?? null),
   };

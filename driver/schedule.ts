@@ -1,12 +1,11 @@
 /** `schedule`: the bounds, the retiming and the schedule of each loop or graph in a file. */
-import { type Solution, solve } from "../passes/schedule/scheduler.js";
+import { scheduleGraph, type Solution } from "../passes/schedule/scheduler.js";
 import { Refusal } from "../src/loop/value.js";
 import { UNLIMITED } from "../src/schedule/machine.js";
 import { V8 } from "../src/schedule/presets.js";
-import { createProblem } from "../src/schedule/problem.js";
 import { CodeInput, type Input, readInput } from "./input.js";
 import { chosenMachine, type ScheduleOptions } from "./options.js";
-import { attempt, innermostLoops, planLoop } from "./plan.js";
+import { attempt, innermostLoops, planLoop, tooFewRegisters } from "./plan.js";
 import { type LoopReport, type Report, reportPlan, reportRefusal, reportSolution } from "./report.js";
 
 export function schedule(text: string, options: ScheduleOptions = {}): Report {
@@ -22,8 +21,9 @@ export function scheduleInput(input: Input, options: ScheduleOptions): Scheduled
   const chosen = chosenMachine(options);
   return input.source.blame(() => {
     if (!(input instanceof CodeInput)) {
-      const machine = chosen ?? UNLIMITED;
-      const solution = solve(createProblem(input.graph, machine), options);
+      const machine = chosen ?? options.resources ?? UNLIMITED;
+      const solution = scheduleGraph(input.graph, machine, options);
+      if (!solution.fitsRegisters) throw input.source.error(tooFewRegisters(solution, machine));
       const place = { file: input.source.file, line: 1, column: 1 };
       return [{ report: reportSolution(place, input.graph, machine, solution), solution }];
     }

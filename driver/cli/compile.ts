@@ -2,8 +2,9 @@ import { basename, dirname, relative, sep } from "node:path";
 import type { Command } from "commander";
 import { compile } from "../compile.js";
 import { remark } from "../report.js";
-import { json, type Output, readText, writeOutputs } from "./files.js";
+import { json, type Output, writeOutputs } from "./files.js";
 import { type Flags, withExamples, withScheduling } from "./shared-options.js";
+import { load } from "./load.js";
 import { printable } from "./table.js";
 
 interface CompileFlags extends Flags {
@@ -22,8 +23,9 @@ export function addCompile(program: Command): void {
 }
 
 async function run(file: string, flags: CompileFlags): Promise<void> {
-  const { text, filename } = await readText(file);
-  const result = compile(text, { ...flags, filename });
+  const { text, options } = await load(file, flags);
+  const { filename } = options;
+  const result = compile(text, options);
   const { output, report } = flags;
   const outputs: Output[] = report ? [{ path: report, text: json({ version: 1, loops: result.loops }) }] : [];
 

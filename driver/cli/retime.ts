@@ -1,8 +1,11 @@
 import type { Command } from "commander";
 import { writeGraphJson } from "../../codegen/graph-json.js";
 import { GOALS, readGraph, retimeGraph, type RetimeOptions } from "../retime.js";
-import { json, readText, writeOutputs } from "./files.js";
+import { json, writeOutputs } from "./files.js";
 import { choice, type Flags, positiveNumber, withExamples, withInput } from "./shared-options.js";
+import { writeDot } from "../../codegen/dot.js";
+import { formatOfName } from "../input.js";
+import { load } from "./load.js";
 import { table } from "./table.js";
 
 export function addRetime(program: Command): void {
@@ -18,14 +21,16 @@ export function addRetime(program: Command): void {
 }
 
 async function run(file: string, flags: Flags & RetimeOptions): Promise<void> {
-  const { text, filename } = await readText(file);
-  const { report, retimed } = retimeGraph(readGraph(text, { ...flags, filename }), flags);
+  const { text, options } = await load(file, flags);
+  const { report, retimed } = retimeGraph(readGraph(text, options), flags);
   const measures = (["period", "zeroEdges", "registers"] as const).map((key) => [
     key,
     report.before[key],
     report.after[key],
   ]);
   const shown = `${table([["", "before", "after"], ...measures])}\n${table([["node", "lag"], ...Object.entries(report.retiming)])}`;
-  const graph = flags.output ? [{ path: flags.output, text: writeGraphJson(retimed) }] : [];
+  const graph = flags.output
+    ? [{ path: flags.output, text: (formatOfName(flags.output) === "dot" ? writeDot : writeGraphJson)(retimed) }]
+    : [];
   writeOutputs([...graph, { text: flags.json ? json(report) : shown }]);
 }

@@ -2,9 +2,10 @@ import type { Command } from "commander";
 import { readInput } from "../input.js";
 import { remark } from "../report.js";
 import { type Scheduled, scheduleInput } from "../schedule.js";
-import { json, readText, writeOutputs } from "./files.js";
+import { json, writeOutputs } from "./files.js";
 import { type Flags, withExamples, withScheduling } from "./shared-options.js";
 import { showSchedule } from "./show-schedule.js";
+import { load } from "./load.js";
 import { printable } from "./table.js";
 
 export function addSchedule(program: Command): void {
@@ -20,9 +21,9 @@ export function addSchedule(program: Command): void {
 async function run(files: string[], flags: Flags): Promise<void> {
   const results: Scheduled[] = [];
   for (const file of files) {
-    const { text, filename } = await readText(file);
-    const found = scheduleInput(readInput(text, { ...flags, filename }), flags);
-    if (found.length === 0) console.error(`${filename}: there is no loop here`);
+    const { text, options } = await load(file, flags);
+    const found = scheduleInput(readInput(text, options), options);
+    if (found.length === 0) console.error(`${options.filename}: there is no loop here`);
     results.push(...found);
   }
   const show = ({ report, solution }: Scheduled): string =>

@@ -1,6 +1,7 @@
 /** The flags that several commands share, and their way into the API's options. */
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { SCHEDULERS } from "../../passes/schedule/scheduler.js";
+import { LIMITS } from "../../src/limits.js";
 import { MACHINES } from "../../src/schedule/presets.js";
 import { FORMATS } from "../input.js";
 import { GRAINS, type ScheduleOptions } from "../options.js";
@@ -30,13 +31,17 @@ export function withInput(command: Command): Command {
 
 export function withScheduling(command: Command): Command {
   return withInput(command)
-    .option("--machine <name>", `one of ${Object.keys(MACHINES).join(", ")}`)
+    .option("--machine <name|file>", `${Object.keys(MACHINES).join(", ")}, or a machine file`)
     .addOption(
       new Option("--units <p>", "the papers' machine: p identical units")
         .argParser(wholeNumber(1))
         .conflicts("machine"),
     )
-    .addOption(choice("--scheduler <name>", "how to schedule", SCHEDULERS))
+    .addOption(choice("--scheduler <name>", "how to schedule (default: auto)", SCHEDULERS))
+    .option("--unroll <k|auto>", "iterations in the kernel (default: 1)", (text) =>
+      text === "auto" ? text : wholeNumber(1, LIMITS.unroll)(text),
+    )
+    .option("--time-limit <seconds>", "for exact: then return the best found, with the proven bound", positiveNumber)
     .option("--no-zero-edges", "leave out the second step of Calland–Darte–Robert");
 }
 

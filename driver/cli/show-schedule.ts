@@ -34,10 +34,15 @@ function summary(report: PipelinedLoop, { bounds, problem }: Solution): string {
     ["recurrence bound", bounds.recurrence, cycle || "the graph has no cycle"],
   ];
   if (cdr) rows.push(["CDR", cdr.ii, `at clock period ${cdr.period}, where it guarantees II ≤ ${cdr.guarantee}`]);
+  const { foundBy, ii, iiBeforeRegisters, liveValues } = report;
+  if (report.bounds.proven > bounds.least)
+    rows.push(["proven bound", report.bounds.proven, "each lower II is refuted"]);
+  if (foundBy !== "cdr") rows.push([foundBy, ii, "found this schedule"]);
+  const limit = problem.registers < Infinity ? `for ${plural(problem.registers, "free register")}` : "";
   rows.push([
     "live values",
-    report.liveValues,
-    problem.registers < Infinity ? `for ${problem.registers} registers` : "",
+    liveValues,
+    iiBeforeRegisters ? `${limit}, which raised the II from ${iiBeforeRegisters}` : limit,
   ]);
   if (cycles)
     rows.push(["modelled cycles", rounded(cycles.after), `an iteration, against ${rounded(cycles.before)} as written`]);

@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import { remark, type SkippedLoop } from "../report.js";
 import { type VerifiedLoop, verify, type VerifyOptions } from "../verify/verify.js";
-import { json, readText, writeOutputs } from "./files.js";
+import { json, writeOutputs } from "./files.js";
 import { type Flags, wholeNumber, withExamples, withScheduling } from "./shared-options.js";
+import { load } from "./load.js";
 import { printable } from "./table.js";
 
 export function addVerify(program: Command): void {
@@ -22,8 +23,9 @@ export function addVerify(program: Command): void {
 }
 
 async function run(file: string, flags: Flags & Pick<VerifyOptions, "trials" | "seed">): Promise<void> {
-  const { text, filename } = await readText(file);
-  const report = verify(text, { ...flags, filename });
+  const { text, options } = await load(file, flags);
+  const { filename } = options;
+  const report = verify(text, options);
   if (report.loops.length === 0) console.error(`${filename}: there is no loop here`);
   const lines = report.loops.map((loop) => `${printable(describe(loop))}\n`);
   writeOutputs([{ path: flags.output, text: flags.json ? json(report) : lines.join("") }]);

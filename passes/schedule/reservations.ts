@@ -28,6 +28,12 @@ export class Reservations {
     return FULL;
   }
 
+  /** The first cycle from `earliest` on in which node `v` fits, if any slot has room. */
+  firstFit(v: number, earliest: number): number | undefined {
+    for (let cycle = earliest; cycle < earliest + this.ii; cycle++) if (this.find(v, cycle) !== FULL) return cycle;
+    return undefined;
+  }
+
   issueFull(cycle: number): boolean {
     return (this.#issued[this.slot(cycle)] ?? 0) >= this.problem.issueWidth;
   }

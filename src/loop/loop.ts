@@ -83,3 +83,22 @@ export type Grain = "statement" | "operation";
 export function inputsOf(operation: Operation): readonly Operand[] {
   return operation.when ? [...operation.operands, operation.when] : operation.operands;
 }
+
+/** The outside values that the iterations read. */
+export function invariantsOf({ operations, counters, finals }: Loop): Value[] {
+  const values = new Set(counters.map(({ step }) => step));
+  const note = (operand: Operand): unknown => operand.kind === "invariant" && values.add(operand.value);
+  for (const operation of operations) inputsOf(operation).forEach(note);
+  finals.forEach(note);
+  return [...values];
+}
+
+/** A number or the name of a field is part of an instruction. Any other invariant needs a register. */
+export function isImmediate({ op, literal }: Value): boolean {
+  return op === "field" || (op === "constant" && Number.isFinite(literal));
+}
+
+/** The registers that are taken for as long as the loop runs. */
+export function fixedRegisters(loop: Loop): number {
+  return loop.counters.length + invariantsOf(loop).filter((value) => !isImmediate(value)).length;
+}

@@ -1,0 +1,44 @@
+/** Reads an input file, with whatever else its flags call for: a machine file, a resource model, a solver. */
+import { existsSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { loadSat } from "../../passes/solvers/sat.js";
+import { Source } from "../../src/diagnostic.js";
+import type { Machine } from "../../src/schedule/machine.js";
+import { MACHINES } from "../../src/schedule/presets.js";
+import { formatOf, readMachine } from "../input.js";
+import { readText } from "./files.js";
+import type { Flags } from "./shared-options.js";
+
+type Loaded<F> = Omit<F, "machine"> & { filename: string; machine?: string | Machine; resources?: Machine };
+
+export async function load<F extends Flags>(file: string, flags: F): Promise<{ text: string; options: Loaded<F> }> {
+  const { text, filename } = await readText(file);
+  if (flags.scheduler === "exact") await loadSat();
+
+  const named = flags.machine;
+  const isFile = named !== undefined && !Object.hasOwn(MACHINES, named) && (/[./\\]/.test(named) || existsSync(named));
+  const machine = isFile ? await machineIn(named) : named;
+  const usesResources =
+    named === undefined &&
+    formatOf(text, { filename, from: flags.from }) === "graphml" &&
+    text.includes("uses_resource");
+  const resources = usesResources ? await machineIn(resourceFileOf(filename)) : undefined;
+  return { text, options: { ...flags, filename, machine, resources } };
+}
+
+async function machineIn(path: string): Promise<Machine> {
+  const { text, filename } = await readText(path);
+  return readMachine(text, { filename });
+}
+
+/** `NAME.graphml` goes with `NAME_RM.xml` or `NAMERM.xml`, and so does a variant such as `NAME.200MHz.graphml`. */
+function resourceFileOf(graph: string): string {
+  const parts = basename(graph).split(".");
+  const stems = parts.map((_, k) => parts.slice(0, Math.max(1, parts.length - 1 - k)).join("."));
+  const names = [...new Set(stems)].flatMap((stem) => [`${stem}_RM.xml`, `${stem}RM.xml`]);
+  const found = names.map((name) => join(dirname(graph), name)).find((path) => existsSync(path));
+  if (found) return found;
+  throw new Source("", graph).error(
+    `its machine file is missing: there is no ${names.join(" or ")} beside it; name one with --machine`,
+  );
+}

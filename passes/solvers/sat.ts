@@ -1,0 +1,53 @@
+/** The SAT solver, CaDiCaL, which is loaded only when it is asked for; and the clauses that we build from. */
+import type { Cadical } from "cadical-wasm";
+import { LoopshiftError } from "../../src/diagnostic.js";
+
+let create: (() => Cadical) | undefined;
+
+export async function loadSat(): Promise<void> {
+  const { Cadical, loadCadical } = await import("cadical-wasm");
+  const module = await loadCadical();
+  create = () => new Cadical(module);
+}
+
+export function createSat(): Cadical {
+  if (!create) throw new LoopshiftError("the exact scheduler needs its solver: call `await loadSolvers()` first");
+  return create();
+}
+
+/** Literals are numbers, negative for a negation. Variable 1 is always true. */
+export const TRUE = 1;
+export const FALSE = -1;
+
+export class Formula {
+  variables = 1;
+
+  constructor(private readonly emit: (clause: number[]) => void) {
+    emit([TRUE]);
+  }
+
+  variable(): number {
+    return ++this.variables;
+  }
+
+  clause(...literals: number[]): void {
+    if (!literals.includes(TRUE)) this.emit(literals.filter((literal) => literal !== FALSE));
+  }
+
+  /** Sinz's sequential counter: `reached[j]` is implied once more than j of the literals so far are true. */
+  atMost(most: number, literals: readonly number[]): void {
+    if (literals.length <= most) return;
+    let reached = new Array<number>(most).fill(FALSE);
+    for (const literal of literals) {
+      this.clause(-literal, -reached[most - 1]);
+      reached = reached.map((before, j, all) => {
+        const fewer = j === 0 ? TRUE : all[j - 1];
+        if (before === FALSE && fewer === FALSE) return FALSE;
+        const now = this.variable();
+        this.clause(-before, now);
+        this.clause(-literal, -fewer, now);
+        return now;
+      });
+    }
+  }
+}

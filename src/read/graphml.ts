@@ -1,0 +1,84 @@
+/** Reads GraphML: with declared keys, or as HatScheT writes it, where a key is its own name. */
+import { type Source, unknownName } from "../diagnostic.js";
+import { createGraph, type EdgeKind, type Graph } from "../graph/graph.js";
+import type { Machine } from "../schedule/machine.js";
+import { EDGE_KINDS } from "./graph-json.js";
+import { childrenNamed, type XmlElement, XmlReader } from "./xml.js";
+
+/** Not an operation: HatScheT keeps notes on a schedule in it. */
+const METADATA = "modsched_info";
+
+/** With `resources`, each node gets the latency of the resource that it uses as its delay. */
+export function readGraphml(source: Source, resources?: Machine): Graph {
+  const xml = new XmlReader(source, "GraphML", /^graphml$/);
+  const [graph, second] = childrenNamed(xml.root, "graph");
+  if (!graph || second) throw xml.fail("there must be exactly one <graph>", second ?? xml.root);
+  const keys = childrenNamed(xml.root, "key").map((key) => ({
+    id: xml.attribute(key, "id"),
+    name: key.attributes["attr.name"] ?? key.attributes.id,
+    domain: key.attributes.for ?? "all",
+    fallback: childrenNamed(key, "default")[0]?.text,
+  }));
+  const nameOfKey = new Map(keys.map(({ id, name }) => [id, name]));
+
+  function dataOf(
+    element: XmlElement,
+    domain: string,
+  ): { text(name: string): string | undefined; number(name: string): number | undefined } {
+    const data = new Map<string, string | undefined>();
+    for (const key of keys) if (key.domain === domain || key.domain === "all") data.set(key.name, key.fallback);
+    for (const item of childrenNamed(element, "data")) {
+      const key = xml.attribute(item, "key");
+      data.set(nameOfKey.get(key) ?? key, item.text);
+    }
+    const text = (name: string): string | undefined => data.get(name)?.trim();
+    return { text, number: (name) => (text(name) === undefined ? undefined : xml.number(text(name)!, name, element)) };
+  }
+
+  const elements = {
+    nodes: childrenNamed(graph, "node").filter(({ attributes }) => attributes.id !== METADATA),
+    edges: childrenNamed(graph, "edge"),
+  };
+  const [unsupported] = [
+    ...childrenNamed(graph, "hyperedge"),
+    ...elements.nodes.flatMap((node) => childrenNamed(node, "graph")),
+  ];
+  if (unsupported) throw xml.fail("hyperedges and nested graphs are not supported", unsupported);
+  if (elements.nodes.length === 0) throw xml.fail("the graph has no nodes", graph);
+
+  const nodes = elements.nodes.map((element) => {
+    const data = dataOf(element, "node");
+    const id = xml.attribute(element, "id");
+    const unit = data.text("uses_resource") ?? data.text("unit");
+    if (resources && unit !== undefined && !Object.hasOwn(resources.operations, unit)) {
+      const unknown = unknownName("resource", unit, Object.keys(resources.operations));
+      throw xml.fail(`no unit of machine "${resources.name}" runs node "${id}": ${unknown}`, element);
+    }
+    const latency = unit === undefined ? undefined : resources?.operations[unit].latency;
+    return {
+      id,
+      unit,
+      delay: data.number("delay") ?? data.number("latency") ?? latency,
+      label: data.text("name") ?? data.text("label"),
+    };
+  });
+
+  const edges = elements.edges.map((element) => {
+    const directed = element.attributes.directed ?? String(graph.attributes.edgedefault !== "undirected");
+    if (directed !== "true" && directed !== "1")
+      throw xml.fail("this edge is undirected, and a dependence has a direction", element);
+    const data = dataOf(element, "edge");
+    const kind: EdgeKind | undefined =
+      data.text("deptype") === "Precedence" ? "flow" : EDGE_KINDS.find((each) => each === data.text("kind"));
+    return {
+      from: xml.attribute(element, "source"),
+      to: xml.attribute(element, "target"),
+      weight: data.number("distance") ?? data.number("weight"),
+      delay: data.number("delay"),
+      kind,
+    };
+  });
+  return createGraph({ nodes, edges }, (message, [list, k]) =>
+    xml.fail(message, elements[list as "nodes" | "edges"][k as number]),
+  );
+}
