@@ -63,6 +63,12 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
     return binary(binary(code, "<<", spare), type.startsWith("u") ? ">>>" : ">>", spare);
   }
 
+  function member(object: Code, key: Code, optional = false): Code {
+    const base = /^[\d"]/.test(object.text) ? `(${object.text})` : operand(object, Precedence.member);
+    if (key.text.startsWith(".")) return atom(base + (optional && key.text[1] !== "#" ? "?" : "") + key.text);
+    return atom(`${base}${optional ? "?." : ""}[${key.text}]`);
+  }
+
   return {
     countsInPlace: !typescript,
     literal: (literal) =>
@@ -86,6 +92,7 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
       ),
       whole: code,
     }),
+    store: ([object, key, value]) => `${member(object, key).text} = ${value.text}`,
     declare: (name, code, mutable) => `${mutable ? "let" : "const"} ${name}${any} = ${code.text}`,
     assign: (variable, code) =>
       `${variable} = ${typescript ? `${untyped(code).text} as typeof ${variable}` : code.text}`,
@@ -100,12 +107,9 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
       if (op === "&&" || op === "||") return binary(a, op, b);
       if (isBinary(op)) return binary(a.type === "boolean" ? untyped(a) : a, op, b.type === "boolean" ? untyped(b) : b);
       if (op.startsWith("Math.")) return builtIn(op, args);
-      const object = /^[\d"]/.test(a.text) ? `(${a.text})` : operand(a, Precedence.member);
       switch (op) {
-        case "load": {
-          const optional = literal === "optional" && !b.text.startsWith(".#") ? "?" : "";
-          return atom(object + optional + (b.text.startsWith(".") ? b.text : `${optional && "."}[${b.text}]`));
-        }
+        case "load":
+          return member(a, b, literal === "optional");
         case "select":
           return conditional(a, b, c);
         case "copy":
@@ -122,9 +126,13 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
         case "~":
           return unary(op, a);
         case "length":
-          return atom(`${object}.length`);
+          return member(a, atom(".length"));
         case "holds":
-          return binary(atom(tag(object)), "===", atom(`"${TYPED_ARRAYS[JSON.parse(b.text) as ElementType]}"`));
+          return binary(
+            atom(tag(operand(a, Precedence.member))),
+            "===",
+            atom(`"${TYPED_ARRAYS[JSON.parse(b.text) as ElementType]}"`),
+          );
         case "isView":
           return test("ArrayBuffer.isView", a);
         case "isArray":
@@ -136,7 +144,7 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
         case "unrelated":
           return and(binary(a, "!==", b), unary("!", test("Object.prototype.isPrototypeOf.call", a, b)));
         case "absent":
-          return and(test("Array.isArray", a), unary("!", call(`${object}.includes`, [b])));
+          return and(test("Array.isArray", a), unary("!", call(member(a, atom(".includes")).text, [b])));
       }
       throw new Error(`no JavaScript for ${op}`);
     },

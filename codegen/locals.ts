@@ -1,5 +1,5 @@
 /** Decides, for code that runs one statement after another, which results get a local, and which locals rotate. */
-import { inputsOf, type Operand } from "../src/loop/loop.js";
+import { inputsOf } from "../src/loop/loop.js";
 import { STEPS } from "../src/loop/value.js";
 import { type Instance, keyOf, type Pipeline, sourceOf, type Step } from "./expand.js";
 
@@ -7,20 +7,28 @@ import { type Instance, keyOf, type Pipeline, sourceOf, type Step } from "./expa
  * The instances whose results are live at the top of the kernel, oldest first. Each is a local that, at the end of a
  * round, takes the result of the same operation `perRound` iterations on: an edge of weight w is w rotating locals.
  */
-export function carriedInstances({ loop, prologue, kernel, epilogue, ahead, perRound }: Pipeline): Instance[] {
-  const early = new Set(prologue.map(keyOf));
+export function carriedInstances({ loop, kernel, epilogue, ahead, perRound }: Pipeline): Instance[] {
+  const [inKernel, inEpilogue] = [kernel, epilogue].map((steps) => ({
+    defines: new Set(steps.map(keyOf)),
+    needed: new Set<number>(),
+  }));
   const carried = new Map<number, Instance>();
-  const carry = (operand: Operand, iteration: number): void => {
-    let instance = sourceOf(operand, iteration);
-    while (instance && (instance.iteration < 0 || early.has(keyOf(instance))) && !carried.has(keyOf(instance))) {
+  const pending: [Instance | undefined, typeof inKernel][] = [];
+  for (const step of kernel) if (step.operation.op === "store") pending.push([step, inKernel]);
+  for (const step of epilogue) if (step.operation.op === "store") pending.push([step, inEpilogue]);
+  for (const operand of loop.finals.values()) pending.push([sourceOf(operand, ahead - 1), inEpilogue]);
+
+  for (const [instance, section] of pending) {
+    if (!instance || section.needed.has(keyOf(instance))) continue;
+    const { operation, iteration } = instance;
+    section.needed.add(keyOf(instance));
+    if (section.defines.has(keyOf(instance))) {
+      for (const operand of inputsOf(operation)) pending.push([sourceOf(operand, iteration), section]);
+    } else {
       carried.set(keyOf(instance), instance);
-      instance = { ...instance, iteration: instance.iteration + perRound };
+      pending.push([{ operation, iteration: iteration + perRound }, inKernel]);
     }
-  };
-  for (const { operation, iteration } of [...kernel, ...epilogue]) {
-    for (const operand of inputsOf(operation)) carry(operand, iteration);
   }
-  for (const operand of loop.finals.values()) carry(operand, ahead - 1);
   return [...carried.values()].sort((a, b) => a.operation.index - b.operation.index || a.iteration - b.iteration);
 }
 

@@ -12,6 +12,8 @@ export class Writer implements Page {
   readonly mutable = new Set<Value>();
   readonly #codes = new Map<Value, Code | undefined>();
   #numbers = new Map<string, number>();
+  /** The lines that load an outside value, with the names that they give it. */
+  readonly #loads = new Map<Line, string>();
   readonly #passed = new Set<string>();
   /** The statement that gives up, and leaves everything to the original loop. */
   leave = "";
@@ -70,8 +72,7 @@ export class Writer implements Page {
   }
 
   store(args: readonly Code[], when: Code | undefined, span?: Span, node?: number): void {
-    const element = this.dialect.apply({ op: "load", literal: undefined }, args, this)!;
-    this.#statement(`${element.text} = ${args[2].text}`, when, span, node);
+    this.#statement(this.dialect.store(args), when, span, node);
   }
 
   #statement(text: string, when: Code | undefined, span?: Span, node?: number): void {
@@ -80,6 +81,12 @@ export class Writer implements Page {
 
   knows(value: Value): boolean {
     return this.#codes.has(value);
+  }
+
+  /** The lines, without the loads that were made in case the first iterations needed them, and that none did. */
+  finished(): Line[] {
+    const text = this.#loads.size > 0 ? this.lines.map((line) => line.text).join("\n") : "";
+    return this.lines.filter((line) => !this.#loads.has(line) || isRepeated(this.#loads.get(line)!, text));
   }
 
   /** Says what a value is called, for one that only the caller can compute. */
@@ -120,8 +127,11 @@ export class Writer implements Page {
       return undefined;
     }
     const stem = name ?? (op === "load" ? stemOf(value) : "c");
-    if (op === "load" || STEPS[op] || when)
-      return this.compute(stem, { ...value, args, when }, this.mutable.has(value), span);
+    if (op === "load" || STEPS[op] || when) {
+      const local = this.compute(stem, { op, literal: value.literal, args, when }, this.mutable.has(value), span);
+      if (op === "load") this.#loads.set(this.lines.at(-1)!, local.text);
+      return local;
+    }
     const code = dialect.apply(value, args, this);
     const deservesName = code && code.text.length > SHORT && code.type !== "boolean" && op !== "select";
     return deservesName ? this.local(stem, code) : code;
@@ -139,4 +149,13 @@ export interface Computation {
 export function stemOf({ args: [object, key] }: Value): string {
   if (key.op === "field") return key.name!;
   return object.name ?? (object.op === "load" ? stemOf(object) : "t");
+}
+
+/** Whether a name stands in a text more than once, other than as the start of one with a longer number. */
+function isRepeated(name: string, text: string): boolean {
+  let count = 0;
+  for (let at = text.indexOf(name); at >= 0 && count < 2; at = text.indexOf(name, at + 1)) {
+    if (!/\d/.test(text[at + name.length])) count++;
+  }
+  return count > 1;
 }

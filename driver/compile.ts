@@ -1,25 +1,26 @@
-/** `compile`: read, plan each loop, expand and print it, and splice the result into the source. */
+/** `compile`: read, plan each loop, expand and print it, and put the result together. */
 import { SourceMap } from "magic-string";
-import { expand } from "../codegen/expand.js";
-import { GLOBALS, javascript } from "../codegen/javascript.js";
-import { printPipeline } from "../codegen/print.js";
-import { type Insertion, splice, type Spliced } from "../codegen/splice.js";
-import { Refusal } from "../src/loop/value.js";
-import { type LoopSite, spanOf } from "../src/read/javascript/program.js";
-import { V8 } from "../src/schedule/presets.js";
-import { CodeInput, readInput } from "./input.js";
-import { chosenMachine, type ScheduleOptions } from "./options.js";
-import { attempt, innermostLoops, type Plan, planLoop } from "./plan.js";
-import { type LoopReport, reportPlan, reportRefusal } from "./report.js";
+import { printCFile } from "../codegen/c-file.js";
+import { splice, type Spliced } from "../codegen/splice.js";
+import { printListing } from "../codegen/vliw/host.js";
+import { spanOf } from "../src/read/javascript/program.js";
+import type { Machine } from "../src/schedule/machine.js";
+import { V8, VLIW4 } from "../src/schedule/presets.js";
+import { CodeInput, type InputOptions, readInput } from "./input.js";
+import { checkChoice, chosenMachine } from "./options.js";
+import { type LoopReport, placeOf } from "./report.js";
+import { assemblePlan, printPlan, rewriteLoops, type RewriteOptions } from "./rewrite.js";
 
-export interface CompileOptions extends ScheduleOptions {
-  /** Rewrite every loop that is legal, whether or not it gains, and run the pipeline on the shortest trips too. */
-  readonly force?: boolean;
+export const TARGETS = ["js", "c", "vliw"] as const;
+
+export interface CompileOptions extends RewriteOptions {
+  /** `js` by default. For the others, the default machine is `vliw4`. */
+  readonly emit?: (typeof TARGETS)[number];
 }
 
 export interface CompileResult {
   readonly code: string;
-  /** A version 3 source map. It is made when it is first read. */
+  /** A version 3 source map. It is made when it is first read. For C and VLIW code it is empty. */
   readonly map: SourceMap;
   /** One entry for each innermost loop. */
   readonly loops: readonly LoopReport[];
@@ -27,11 +28,11 @@ export interface CompileResult {
 
 export function compile(text: string, options: CompileOptions = {}): CompileResult {
   const input = readCode(text, options);
-  const { rewrites, loops } = rewriteLoops(input, options);
-  const spliced = splice(input.program.source, rewrites);
+  const emit = { js: emitJavaScript, c: emitC, vliw: emitVliw }[options.emit ?? "js"];
+  const { code, loops, spliced } = input.source.blame(() => emit(input, targetMachine(options), options));
   let map: SourceMap | undefined;
   return {
-    code: spliced.code,
+    code,
     get map() {
       return (map ??= sourceMap(input, spliced));
     },
@@ -39,66 +40,56 @@ export function compile(text: string, options: CompileOptions = {}): CompileResu
   };
 }
 
-export function readCode(text: string, options: CompileOptions): CodeInput {
+export function readCode(text: string, options: InputOptions & Pick<CompileOptions, "emit">): CodeInput {
+  checkChoice("target", options.emit, TARGETS);
   const input = readInput(text, options);
   if (input instanceof CodeInput) return input;
   throw input.source.error("this is a graph, which has no code; use schedule or retime");
 }
 
-export interface Rewrite extends Insertion {
-  readonly plan: Plan;
-  /** The shortest loop that the pipeline runs. */
-  readonly leastTrips: number;
+export function targetMachine(options: CompileOptions): Machine {
+  return chosenMachine(options) ?? ((options.emit ?? "js") === "js" ? V8 : VLIW4);
 }
 
-export function rewriteLoops(input: CodeInput, options: CompileOptions): { rewrites: Rewrite[]; loops: LoopReport[] } {
-  const machine = chosenMachine(options) ?? V8;
-  const rewrites: Rewrite[] = [];
-  const loops = innermostLoops(input).map((site) => {
-    const forced = options.force || site.pragma === "on";
-    const rewrite = attempt(site, () => {
-      const plan = input.source.blame(() => planLoop(input, site, machine, options));
-      if (plan.gains || forced) return printPlan(input, plan, options.force ? 1 : plan.worthwhileTrips);
-      throw new Refusal(
-        `it would gain nothing on ${machine.name}`,
-        spanOf(site.node),
-        "mark it `// @pipeline`, or use --force",
-      );
-    });
-    if (rewrite instanceof Refusal) return reportRefusal(input, site, rewrite);
-    rewrites.push(rewrite);
-    return reportPlan(input, site, rewrite.plan);
+interface Emitted {
+  readonly code: string;
+  readonly loops: LoopReport[];
+  readonly spliced?: Spliced;
+}
+
+function emitJavaScript(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
+  const { printed, loops } = rewriteLoops(input, machine, options, (plan) => printPlan(input, plan, options.force));
+  const spliced = splice(input.program.source, printed);
+  return { code: spliced.code, loops, spliced };
+}
+
+function emitC(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
+  if (!input.kernel) throw input.source.error("C output needs a .loop file, which declares its element types");
+  // Printing JavaScript first finds the pipelines that are too long to write out.
+  const { printed, loops } = rewriteLoops(input, machine, options, (plan) => printPlan(input, plan));
+  const plans = new Map(printed.map(({ plan }) => [input.statementAt(spanOf(plan.site.node)), plan]));
+  const code = printCFile(
+    input.kernel,
+    (loop, dialect) => plans.get(loop) && printPlan(input, plans.get(loop)!, true, dialect).lines,
+  );
+  return { code, loops };
+}
+
+/** A listing has no original loop to stand in for it, so every loop that is legal gets one. */
+function emitVliw(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
+  const { printed, loops } = rewriteLoops(input, machine, { ...options, force: true }, (plan) =>
+    assemblePlan(input, plan, options),
+  );
+  const listings = printed.map(({ plan, assembly }) => {
+    const { file, line } = placeOf(input, spanOf(plan.site.node));
+    return printListing(assembly, `${file}:${line} on ${machine.name}`, (name) => input.program.names.has(name));
   });
-  return { rewrites, loops };
+  return { code: listings.join("\n"), loops };
 }
 
-function printPlan(input: CodeInput, plan: Plan, worthwhileTrips: number): Rewrite {
-  const { site, loop, nodeOf, solution, copies, machine } = plan;
-  const { names, typescript } = input.program;
-  const pipeline = expand(loop, { ...solution, nodeOf }, copies);
-  const leastTrips = Math.max(pipeline.leastTrips, worthwhileTrips);
-  const lines = printPipeline(pipeline, {
-    dialect: javascript({ typescript, global: globalsAt(input, site) }),
-    taken: (name) => names.has(name),
-    leastTrips,
-    joinNodes: machine === V8 && loop.operations.length === plan.graph.size,
-  });
-  const initializer = site.node.type === "ForStatement" && site.node.init ? spanOf(site.node.init) : undefined;
-  return { plan, leastTrips, loop: { start: site.start, end: spanOf(site.node).end }, initializer, lines };
-}
-
-/** How generated code names a built-in at a loop, where the author may have hidden it. */
-function globalsAt({ scopes }: CodeInput, site: LoopSite): (name: string) => string {
-  const hidden = GLOBALS.filter((name) => !scopes.isBuiltIn(site, name));
-  if (hidden.length > 0 && !scopes.isBuiltIn(site, "globalThis")) {
-    throw new Refusal(`both ${hidden[0]} and globalThis are redefined here`, spanOf(site.node), "rename one of them");
-  }
-  return (name) => (hidden.includes(name) ? `globalThis.${name}` : name);
-}
-
-function sourceMap(input: CodeInput, spliced: Spliced): SourceMap {
+function sourceMap(input: CodeInput, spliced?: Spliced): SourceMap {
   const { source, program, kernel } = input;
-  let mappings = spliced.mappings();
+  let mappings = spliced?.mappings() ?? [];
   if (kernel) {
     // Each line of the plain JavaScript is one statement of the `.loop` file.
     mappings = mappings.map((segments) =>

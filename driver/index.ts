@@ -3,6 +3,7 @@
 // The commands.
 export { compile, type CompileOptions, type CompileResult } from "./compile.js";
 export { type Goal, readGraph, retime, type RetimeOptions, type RetimeReport } from "./retime.js";
+export { explore, type ExploreOptions, type ExploreReport } from "./explore.js";
 export { schedule } from "./schedule.js";
 export { type VerifiedLoop, verify, type VerifyOptions, type VerifyReport } from "./verify/verify.js";
 export { loadSolvers } from "./solvers.js";

@@ -45,13 +45,13 @@ export function attempt<T>(site: LoopSite, action: () => T): T | Refusal {
   }
 }
 
-/** Throws a `Refusal` if the loop cannot be pipelined. `spare` registers are left unused. */
+/** Throws a `Refusal` if the loop cannot be pipelined. `mostLive` limits the live values further than the machine does. */
 export function planLoop(
   input: CodeInput,
   site: LoopSite,
   machine: Machine,
   options: ScheduleOptions,
-  spare = 0,
+  mostLive = Infinity,
 ): Plan {
   const span = spanOf(site.node);
   if (site.pragma === "off") throw new Refusal("it is marked `@pipeline off`", span, "remove that comment");
@@ -69,7 +69,7 @@ export function planLoop(
     const forV8 = machine === V8 && options.scheduler === undefined;
     // V8 spills what does not fit, so there the registers are a cost and not a limit.
     const limited = machine !== V8 && machine.registers !== undefined;
-    const registers = limited ? machine.registers! - fixedRegisters(loop) - spare : undefined;
+    const registers = limited ? Math.min(mostLive, machine.registers! - fixedRegisters(loop)) : undefined;
     const solution = scheduleGraph(
       graph.graph,
       { ...machine, registers },

@@ -1,14 +1,13 @@
 import { basename, dirname, relative, sep } from "node:path";
 import type { Command } from "commander";
-import { compile } from "../compile.js";
+import { compile, type CompileOptions, TARGETS } from "../compile.js";
 import { remark } from "../report.js";
 import { json, type Output, writeOutputs } from "./files.js";
-import { type Flags, withExamples, withScheduling } from "./shared-options.js";
+import { choice, type Flags, withExamples, withScheduling } from "./shared-options.js";
 import { load } from "./load.js";
 import { printable } from "./table.js";
 
-interface CompileFlags extends Flags {
-  readonly force?: boolean;
+interface CompileFlags extends Flags, Pick<CompileOptions, "emit" | "force"> {
   readonly report?: string;
   readonly sourceMap?: boolean;
 }
@@ -16,6 +15,7 @@ interface CompileFlags extends Flags {
 export function addCompile(program: Command): void {
   const command = program.command("compile").argument("<file>").description("rewrite each loop that gains");
   withExamples(withScheduling(command), "compile filter.js -o filter.fast.js")
+    .addOption(choice("--emit <target>", "what to write (default: js)", TARGETS))
     .option("--force", "rewrite each loop that is legal")
     .option("--report <file>", "write what became of each loop, as JSON")
     .option("--source-map", "write a source map beside the output, or inside it without -o")
@@ -30,7 +30,7 @@ async function run(file: string, flags: CompileFlags): Promise<void> {
   const outputs: Output[] = report ? [{ path: report, text: json({ version: 1, loops: result.loops }) }] : [];
 
   let { code } = result;
-  if (flags.sourceMap) {
+  if (flags.sourceMap && (flags.emit ?? "js") === "js") {
     const { map } = result;
     const beside = output !== undefined && output !== "-";
     if (beside) {

@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { LoopshiftError } from "../../src/diagnostic.js";
 import { addCompile } from "./compile.js";
+import { addExplore } from "./explore.js";
 import { addRetime } from "./retime.js";
 import { addSchedule } from "./schedule.js";
 import { withExamples } from "./shared-options.js";
@@ -21,7 +22,7 @@ const program = new Command("loopshift")
   .version(version)
   .exitOverride();
 withExamples(program, "compile filter.js -o filter.fast.js");
-for (const add of [addCompile, addSchedule, addVerify, addRetime]) add(program);
+for (const add of [addCompile, addSchedule, addVerify, addRetime, addExplore]) add(program);
 
 try {
   await program.parseAsync();

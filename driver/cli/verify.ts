@@ -2,9 +2,9 @@ import type { Command } from "commander";
 import { remark, type SkippedLoop } from "../report.js";
 import { type VerifiedLoop, verify, type VerifyOptions } from "../verify/verify.js";
 import { json, writeOutputs } from "./files.js";
-import { type Flags, wholeNumber, withExamples, withScheduling } from "./shared-options.js";
+import { choice, type Flags, wholeNumber, withExamples, withScheduling } from "./shared-options.js";
 import { load } from "./load.js";
-import { printable } from "./table.js";
+import { printable, rounded } from "./table.js";
 
 export function addVerify(program: Command): void {
   const command = program
@@ -15,6 +15,12 @@ export function addVerify(program: Command): void {
       "Compare original and pipelined loops on generated inputs. This runs your code: the loops, and the functions that they call.",
     );
   withExamples(withScheduling(command), "verify filter.js")
+    .addOption(
+      choice("--emit <target>", "with vliw, also simulate the listing; on any machine but v8 that is the default", [
+        "js",
+        "vliw",
+      ]),
+    )
     .option("--trials <n>", "inputs to try on each loop (default: 200)", wholeNumber(1))
     .option("--seed <n>", "choose other inputs", wholeNumber(0))
     .option("--force", "accepted, as in compile; verify always tries every loop that is legal")
@@ -39,5 +45,9 @@ function describe(loop: VerifiedLoop | SkippedLoop): string {
     different: `DIFFERENT: ${loop.difference}`,
     untested: "not tested: no generated input reached the pipeline",
   }[loop.status];
-  return `${loop.file}:${loop.line}:${loop.column}: ${verdict}`;
+  const { simulated } = loop;
+  const cycles = simulated
+    ? `\n  VLIW listing simulated: ${simulated.iterations} iterations in ${simulated.cycles} cycles, against ${simulated.unpipelinedCycles} unpipelined (${rounded(simulated.unpipelinedCycles / simulated.cycles)}×)`
+    : "";
+  return `${loop.file}:${loop.line}:${loop.column}: ${verdict}${cycles}`;
 }

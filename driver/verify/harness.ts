@@ -6,12 +6,22 @@ import { splice } from "../../codegen/splice.js";
 import { Source } from "../../src/diagnostic.js";
 import { isFunction, parseProgram, spanOf } from "../../src/read/javascript/program.js";
 import { type Binding, nameOf } from "../../src/read/javascript/scopes.js";
-import type { Rewrite } from "../compile.js";
 import type { CodeInput } from "../input.js";
+import type { Rewrite } from "../rewrite.js";
 import { inferShapes, type Shape } from "./shapes.js";
 
-/** `step` is called at each test of a loop, and `entered` when a guard has passed. Returns the variables it leaves. */
-export type Runner = (inputs: Record<string, unknown>, step: () => void, entered: () => void) => unknown;
+/** What the code in a harness calls. */
+export interface Hooks {
+  /** At each test of a loop. */
+  step(): void;
+  /** When a guard has passed. */
+  entered(): void;
+  /** For the iterations of a pipeline that is a VLIW listing. */
+  simulate?(trips: number, registers: Record<string, unknown>): Record<string, unknown>;
+}
+
+/** Returns the variables that it leaves. */
+export type Runner = (inputs: Record<string, unknown>, hooks: Hooks) => unknown;
 
 export interface Harness {
   readonly shapes: ReadonlyMap<string, Shape>;
@@ -19,7 +29,9 @@ export interface Harness {
   readonly pipelined: Runner;
 }
 
-const [INPUTS, STEP, ENTERED] = ["inputs", "step", "entered"].map((name) => `$loopshift_${name}`);
+const [INPUTS, HOOKS] = ["$loopshift_inputs", "$loopshift_hooks"];
+const [STEP, ENTERED] = [`${HOOKS}.step`, `${HOOKS}.entered`];
+export const SIMULATE = `${HOOKS}.simulate`;
 
 /** `rewrites` are those of one loop and of the loops inside it. */
 export function buildHarness(input: CodeInput, rewrites: readonly Rewrite[]): Harness {
@@ -33,11 +45,11 @@ export function buildHarness(input: CodeInput, rewrites: readonly Rewrite[]): Ha
   const asFunction = (code: string): { ast: ES.Program; run: Runner } => {
     const body = `var { ${names.join()} } = ${INPUTS};\n${definitions.join("\n")}\n${code}\nreturn { ${kept.join()} };`;
     const { ast, source } = parseProgram(
-      new Source(body.replaceAll(".#", ".$"), input.source.file),
+      new Source(withPublicFields(body), input.source.file),
       program.typescript ? "ts" : "js",
     );
-    const run = new Function(INPUTS, STEP, ENTERED, instrument(ast, source.text));
-    return { ast, run: (inputs, step, entered) => run.call(inputs.this, inputs, step, entered) };
+    const run = new Function(INPUTS, HOOKS, instrument(ast, source.text));
+    return { ast, run: (inputs, hooks) => run.call(inputs.this, inputs, hooks) };
   };
 
   const watched = rewrites.map((rewrite) => ({
@@ -99,4 +111,9 @@ function instrument(ast: ES.Program, text: string): string {
     },
   });
   return code.toString();
+}
+
+/** A private field cannot be named outside its class, so `this.#state` becomes `this.$state`. */
+export function withPublicFields(code: string): string {
+  return code.replaceAll(".#", ".$");
 }

@@ -1,13 +1,22 @@
 /** `verify`: runs each loop as written and as pipelined on generated inputs, and compares what they leave behind. */
+import { printCall } from "../../codegen/vliw/host.js";
+import { loadListing, SimulationError } from "../../codegen/vliw/simulate.js";
 import { LoopshiftError } from "../../src/diagnostic.js";
-import { readCode, type Rewrite, rewriteLoops } from "../compile.js";
+import { Refusal } from "../../src/loop/value.js";
+import { spanOf } from "../../src/read/javascript/program.js";
+import { V8 } from "../../src/schedule/presets.js";
+import { readCode, targetMachine } from "../compile.js";
 import type { CodeInput } from "../input.js";
 import type { ScheduleOptions } from "../options.js";
+import { attempt, type Plan } from "../plan.js";
 import { placeOf, type SkippedLoop } from "../report.js";
-import { buildHarness, type Harness } from "./harness.js";
+import { assemblePlan, javascriptAt, placeOfLoop, printPlan, type Rewrite, rewriteLoops } from "../rewrite.js";
+import { buildHarness, type Harness, type Hooks, SIMULATE, withPublicFields } from "./harness.js";
 import { difference, generateInputs, type Trial } from "./inputs.js";
 
 export interface VerifyOptions extends ScheduleOptions {
+  /** On any machine but `v8`, the VLIW listing is simulated too. `js` leaves that out; `vliw` makes `vliw4` the default. */
+  readonly emit?: "js" | "vliw";
   /** Inputs to try on each loop; 200 by default. */
   readonly trials?: number;
   readonly seed?: number;
@@ -23,6 +32,8 @@ export interface VerifiedLoop {
   readonly trials: number;
   readonly pipelinedTrials: number;
   readonly difference?: string;
+  /** The longest run of the VLIW listing, and the same iterations in a schedule that overlaps none. */
+  readonly simulated?: { readonly iterations: number; readonly cycles: number; readonly unpipelinedCycles: number };
 }
 
 export interface VerifyReport {
@@ -32,81 +43,124 @@ export interface VerifyReport {
   readonly loops: readonly (VerifiedLoop | SkippedLoop)[];
 }
 
+type Outcome = Omit<VerifiedLoop, "file" | "line" | "column">;
+
 /** Tests of loops, past which a run is taken not to end. */
 const MOST_STEPS = 200_000;
 
 /** Runs the code of the loops, and of the functions that they call, but nothing else in the file. */
 export function verify(text: string, options: VerifyOptions = {}): VerifyReport {
   const input = readCode(text, options);
-  const { rewrites, loops } = rewriteLoops(input, { ...options, force: true });
-  const groups: Rewrite[][] = [];
-  for (const rewrite of rewrites) {
-    if (rewrite.loop.start < (groups.at(-1)?.[0].loop.end ?? 0)) groups.at(-1)!.push(rewrite);
-    else groups.push([rewrite]);
-  }
-  const results = loops.map((loop) => (loop.status === "skipped" ? loop : verifyLoop(input, groups.shift()!, options)));
+  const machine = targetMachine(options);
+  const simulates =
+    options.emit === "vliw" || (options.emit === undefined && machine !== V8 && options.grain !== "statement");
+  const { printed, loops } = rewriteLoops(input, machine, { ...options, force: true }, (plan) => {
+    const outcome = tryInputs(input, [printPlan(input, plan, true)], options);
+    const simulation =
+      simulates && outcome.status !== "different"
+        ? attempt(plan.site, () => simulate(input, plan, options))
+        : undefined;
+    if (simulation instanceof Refusal && options.emit === "vliw") throw simulation;
+    return {
+      plan,
+      ...outcome,
+      ...(simulation instanceof Refusal || simulation?.status === "untested" ? {} : simulation),
+    };
+  });
+  const results = loops.map((loop) => {
+    if (loop.status === "skipped") return loop;
+    const { plan, ...outcome } = printed.shift()!;
+    return { ...placeOf(input, spanOf(plan.site.node)), ...outcome };
+  });
   return { version: 1, ok: results.every(({ status }) => status !== "different"), loops: results };
 }
 
-function verifyLoop(
+/** The same test, with the simulator running the iterations. */
+function simulate(input: CodeInput, first: Plan, options: VerifyOptions): Outcome {
+  const { plan, assembly } = assemblePlan(input, first, options);
+  const { ahead, perRound, leastTrips } = assembly.pipeline;
+  const frame = {
+    dialect: javascriptAt(input, plan.site),
+    taken: (name: string) => input.program.names.has(name),
+    leastTrips,
+  };
+  const rewrite = { plan, leastTrips, lines: printCall(assembly, SIMULATE, frame), ...placeOfLoop(plan.site) };
+
+  let run: ReturnType<typeof loadListing> | undefined;
+  let simulated: Outcome["simulated"];
+  const outcome = tryInputs(input, [rewrite], options, (trips, registers) => {
+    const rounds = Math.floor((trips - ahead) / perRound);
+    const iterations = ahead + rounds * perRound;
+    const cycles = (run ??= loadListing(withPublicFields(assembly.listing), plan.machine))(rounds, registers);
+    if (iterations > (simulated?.iterations ?? 0))
+      simulated = { iterations, cycles, unpipelinedCycles: iterations * plan.cycles.before };
+    return registers;
+  });
+  return { ...outcome, simulated };
+}
+
+/** `rewrites` are those of one loop and of the loops inside it. */
+function tryInputs(
   input: CodeInput,
   rewrites: Rewrite[],
-  { trials: wanted = 200, seed = 1 }: VerifyOptions,
-): VerifiedLoop {
-  const place = placeOf(input, rewrites.at(-1)!.loop);
+  options: VerifyOptions,
+  simulate?: Hooks["simulate"],
+): Outcome {
+  const { trials: wanted = 200, seed = 1 } = options;
   let harness: Harness;
   try {
     harness = buildHarness(input, rewrites);
   } catch (error) {
     // A loop whose initialiser uses `await`, `yield` or `super` cannot stand alone.
-    if (!(error instanceof LoopshiftError || error instanceof SyntaxError)) throw error;
-    return { ...place, status: "untested", trials: 0, pipelinedTrials: 0 };
+    if (!(error instanceof LoopshiftError) || !/\b(await|yield|super)\b/.test(error.sourceLine ?? "")) throw error;
+    return { status: "untested", trials: 0, pipelinedTrials: 0 };
   }
 
-  const longest = Math.max(24, ...rewrites.map(({ leastTrips }) => 2 * leastTrips));
+  const longest = Math.max(48, ...rewrites.map(({ leastTrips }) => 2 * leastTrips));
   let [trials, pipelinedTrials] = [0, 0];
   for (let k = 0; k < wanted; k++) {
-    const trial = {
-      seed: seed * 1_000_003 + k,
-      size: Math.round(((k % 25) * longest) / 24),
-      awkward: k % 2 === 1,
-      types: input.types,
-    };
-    const outcome = compare(harness, trial);
+    const size = Math.round(longest * (1 - (k % 25) / 24) ** 2);
+    const outcome = compare(
+      harness,
+      { seed: seed * 1_000_003 + k, size, awkward: k % 2 === 1, types: input.types },
+      simulate,
+    );
     if (!outcome) continue;
     trials++;
     if (outcome.entered) pipelinedTrials++;
-    if (outcome.difference)
-      return { ...place, status: "different", trials, pipelinedTrials, difference: outcome.difference };
+    if (outcome.difference) return { status: "different", trials, pipelinedTrials, difference: outcome.difference };
   }
-  return { ...place, status: pipelinedTrials > 0 ? "identical" : "untested", trials, pipelinedTrials };
+  return { status: pipelinedTrials > 0 ? "identical" : "untested", trials, pipelinedTrials };
 }
 
 /** Undefined if the original throws on these inputs, or does not end. */
 function compare(
-  { shapes, original, pipelined }: Harness,
+  harness: Harness,
   trial: Trial,
+  simulate: Hooks["simulate"],
 ): { entered: boolean; difference?: string } | undefined {
-  let [steps, entered] = [0, false];
-  const run = (code: Harness["original"], most: number): object => {
-    const inputs = generateInputs(shapes, trial);
-    steps = 0;
+  let entered = false;
+  const run = (code: Harness["original"], steps: number): object => {
+    const inputs = generateInputs(harness.shapes, trial);
     const step = (): void => {
-      if (++steps > most) throw new Error("it does not end");
+      if (--steps < 0) throw new Error("it does not end");
     };
-    return { inputs, variables: code(inputs, step, () => (entered = true)) };
+    return { inputs, variables: code(inputs, { step, simulate, entered: () => (entered = true) }) };
   };
 
   let expected: object;
   try {
-    expected = run(original, MOST_STEPS);
+    expected = run(harness.original, MOST_STEPS);
   } catch {
     return undefined;
   }
   try {
-    const found = difference(expected, run(pipelined, 2 * MOST_STEPS));
-    return { entered, difference: found?.replace(/^\w+\./, "") };
+    const found = difference(expected, run(harness.pipelined, 2 * MOST_STEPS))?.replace(/^\w+\./, "");
+    return { entered, difference: found && simulate ? `in the simulator, ${found}` : found };
   } catch (error) {
-    return { entered, difference: `the pipelined loop fails: ${(error as Error).message}` };
+    return {
+      entered,
+      difference: `${error instanceof SimulationError ? "the listing" : "the pipelined loop"} fails: ${(error as Error).message}`,
+    };
   }
 }

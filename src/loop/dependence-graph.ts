@@ -37,7 +37,7 @@ const CLASS_OF = new Map(
   Object.entries(CLASS_MEMBERS).flatMap(([name, ops]) => ops.split(" ").map((op) => [op, name as OperationClass])),
 );
 
-export function classOf({ op }: Operation): OperationClass {
+export function classOf(op: string): OperationClass {
   return CLASS_OF.get(op) ?? "math";
 }
 
@@ -73,7 +73,7 @@ export function dependenceGraph(loop: Loop, grain: Grain, naming: Naming): LoopG
   const nodeOf = loop.operations.map((operation, index) => {
     const { span, statement } = operation.origin;
     if (grain === "operation") {
-      const unit = classOf(operation);
+      const unit = classOf(operation.op);
       spans.push(span);
       nodes.push({ id: freshId(SHORT[unit] ?? unit), unit, label: naming.text(span) });
     } else if (statement !== loop.operations[index - 1]?.origin.statement) {

@@ -19,7 +19,7 @@ export class Operations {
   readonly #operands = new Map<Value, Operand | undefined>();
   readonly #counterByShape = new Map<string, { counter: Counter; offset: number }>();
   readonly #conversions = new Map<Value, Operand>();
-  /** The copy that breaks a cycle made of carries alone, such as a swap. */
+  /** The copy that breaks a cycle with no operation on it, such as a swap. */
   readonly #cycleBreakers = new Map<Value, Operation>();
 
   constructor(
@@ -43,13 +43,14 @@ export class Operations {
     const known = this.#operands.get(value);
     if (known) return known;
     if (this.#operands.has(value)) {
-      if (!this.#cycleBreakers.has(value)) this.#cycleBreakers.set(value, this.#add("copy", this.#endOfLane(value)));
+      if (!this.#cycleBreakers.has(value)) this.#cycleBreakers.set(value, this.#add("copy", value));
       const copy = this.#cycleBreakers.get(value)!;
       return { kind: "result", operation: copy, distance: 0 };
     }
     this.#operands.set(value, undefined);
     const operand = this.#resolve(value);
     this.#operands.set(value, operand);
+    this.#cycleBreakers.get(value)?.operands.push(operand);
     return operand;
   }
 
@@ -91,9 +92,7 @@ export class Operations {
 
   #carried(carry: Value): Operand {
     const initial = this.#ready(this.evolution.hoisted(carry.args[0])!, carry);
-    const operand = this.#delayed(this.operand(carry.args[1]), initial, carry);
-    this.#cycleBreakers.get(carry)?.operands.push(operand);
-    return operand;
+    return this.#delayed(this.operand(carry.args[1]), initial, carry);
   }
 
   /** `operand` one iteration ago, which is `initial` in the first. */

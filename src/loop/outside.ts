@@ -3,18 +3,14 @@
  * that `this.data` here and `this.data` there are the same array.
  */
 import type { Polynomial, Term } from "./polynomial.js";
-import { type Literal, Part, type Value } from "./value.js";
+import { type Literal, Part, type Value, WHOLE } from "./value.js";
 
 type Details = Partial<Pick<Value, "when" | "literal" | "name" | "part" | "span">>;
-
-/** Ops that keep whole numbers whole. */
-const WHOLE = new Set(["+", "-", "*", "negate"]);
 
 export class Outside {
   /** The conditions that must hold for the pipelined loop to run. */
   readonly guard = new Set<Value>();
   readonly #known = new Map<string, Value>();
-  readonly #whole = new Set<Value>();
 
   /** Ids start at `nextId`, after those of the program's own values. */
   constructor(private nextId: number) {}
@@ -27,15 +23,17 @@ export class Outside {
   }
 
   make(op: string, args: Value[], details: Details = {}): Value {
-    const identity = args.length === 0 ? `${details.name} ${typeof details.literal} ${String(details.literal)}` : "";
+    const identity =
+      args.length === 0
+        ? `${details.name} ${typeof details.literal} ${String(details.literal)}`
+        : details.literal === WHOLE
+          ? WHOLE
+          : "";
     let key = op + identity;
     for (const { id } of details.when ? [...args, details.when] : args) key += ` ${id}`;
     if (details.when) key += "?";
     let value = this.#known.get(key);
-    if (!value) {
-      this.#known.set(key, (value = this.fresh(op, args, details)));
-      if (WHOLE.has(op) && !details.when && args.every((arg) => this.#isWhole(arg))) this.#whole.add(value);
-    }
+    if (!value) this.#known.set(key, (value = this.fresh(op, args, details)));
     return value;
   }
 
@@ -67,33 +65,37 @@ export class Outside {
     const { constantTerm } = polynomial;
     let sum: Value | undefined;
     const add = (sign: number, value: Value): void => {
-      if (sum) sum = this.make(sign > 0 ? "+" : "-", [sum, value], { name });
-      else sum = sign > 0 ? value : this.make("-", [this.constant(0), value], { name });
+      sum = sum ? this.make(sign > 0 ? "+" : "-", [sum, value], { name, literal: WHOLE }) : value;
     };
     const constantFirst = terms.length === 0 || terms[0].coefficient < 0;
     if (constantFirst) sum = this.constant(constantTerm);
     for (const { coefficient, atoms } of terms) {
       const size = Math.abs(coefficient);
       const product = this.#product(atoms);
-      add(coefficient, size === 1 ? product : this.make("*", [this.constant(size), product]));
+      add(coefficient, size === 1 ? product : this.make("*", [this.constant(size), product], { literal: WHOLE }));
     }
     if (!constantFirst && constantTerm !== 0) add(constantTerm, this.constant(Math.abs(constantTerm)));
     return sum!;
   }
 
   #product(atoms: readonly Value[]): Value {
-    return atoms.map((atom) => this.integer(atom)).reduce((a, b) => this.#checked(this.make("*", [a, b])));
+    return atoms
+      .map((atom) => this.integer(atom))
+      .reduce((a, b) => this.#checked(this.make("*", [a, b], { literal: WHOLE })));
   }
 
   #checked(value: Value): Value {
     const checked = this.make("integer", [value]);
-    this.#whole.add(checked);
     this.guard.add(checked);
     return checked;
   }
 
   #isWhole(value: Value): boolean {
-    return this.#whole.has(value) || (value.args.length === 0 && isInt32(value.literal));
+    return (
+      value.op === "integer" ||
+      (value.args.length > 0 && value.literal === WHOLE) ||
+      (value.args.length === 0 && isInt32(value.literal))
+    );
   }
 }
 

@@ -48,6 +48,9 @@ export interface Value {
   readonly span: Span;
 }
 
+/** The `literal` of a sum or product of checked integers, which a language with integers may compute in them. */
+export const WHOLE = "whole";
+
 /** What `++`, `--` and the old value of either add to a number. */
 export const STEPS: Record<string, number> = { increment: 1, decrement: -1, numeric: 0 };
 
@@ -100,4 +103,17 @@ export function liveValues(body: Body): { values: Value[]; results: Result[] } {
     count = results.length;
     mark(results.map(({ value }) => value));
   }
+}
+
+/** The values, and all that they are computed from outside the loop. */
+export function reachable(values: readonly Value[]): Set<Value> {
+  const seen = new Set(values);
+  for (const { op, args, when } of seen)
+    if (op !== "final") for (const input of when ? [...args, when] : args) seen.add(input);
+  return seen;
+}
+
+/** Whether any of the values is computed from a variable's value on entry. */
+export function mentions(values: readonly Value[], variable: string): boolean {
+  return [...reachable(values)].some(({ op, name }) => op === "variable" && name === variable);
 }

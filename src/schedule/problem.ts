@@ -1,6 +1,7 @@
 /** A scheduling problem: a graph bound to a machine, with every time in whole cycles. */
 import { LoopshiftError, unknownName } from "../diagnostic.js";
-import type { Graph, NodeSpec } from "../graph/graph.js";
+import { describeCycle, type Graph, type NodeSpec } from "../graph/graph.js";
+import { zeroWeightCycle } from "../graph/order.js";
 import { LIMITS } from "../limits.js";
 import type { Machine, MachineOperation } from "./machine.js";
 
@@ -67,8 +68,12 @@ export function createProblem(graph: Graph, machine: Machine): Problem {
   if (demand.reduce((sum, { occupancy }, v) => sum + Math.max(occupancy, longestWait[v]), 0) > LIMITS.cycles) {
     throw new LoopshiftError(`the delays add up to more than ${LIMITS.cycles} cycles, the limit for scheduling`);
   }
+  const timed = { ...graph, delay, edgeDelay, host: -1 };
+  const cycle = graph.host >= 0 && zeroWeightCycle(timed);
+  if (cycle)
+    throw new LoopshiftError(`a graph with a zero-weight cycle has no schedule: ${describeCycle(graph, cycle)}`);
   return {
-    graph: { ...graph, delay, edgeDelay, host: -1 },
+    graph: timed,
     demand,
     units,
     issueWidth: machine.issueWidth ?? Infinity,
@@ -76,7 +81,8 @@ export function createProblem(graph: Graph, machine: Machine): Problem {
   };
 }
 
-function operationOf({ id, unit }: NodeSpec, machine: Machine): MachineOperation {
+/** What a machine says of a node: by its operation, by its class of unit, or by `*`. */
+export function operationOf({ id, unit }: NodeSpec, machine: Machine): MachineOperation {
   const { operations, units } = machine;
   if (unit !== undefined && Object.hasOwn(operations, unit)) return operations[unit];
   if (Object.hasOwn(operations, "*") && !(unit !== undefined && Object.hasOwn(units, unit))) return operations["*"];

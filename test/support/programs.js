@@ -1,16 +1,16 @@
 /** Generates JavaScript functions with one loop or one nest, and the arguments to call them with. */
 import fc from "fast-check";
 
-const oneOf = (...choices) =>
+export const oneOf = (...choices) =>
   fc.oneof(
     ...choices.map(([weight, choice]) => ({
       weight,
       arbitrary: typeof choice === "string" ? fc.constant(choice) : choice,
     })),
   );
-const among = fc.constantFrom;
+export const among = fc.constantFrom;
 /** A template whose holes are arbitraries. */
-const text = (strings, ...holes) => fc.tuple(...holes).map((parts) => String.raw(strings, ...parts));
+export const text = (strings, ...holes) => fc.tuple(...holes).map((parts) => String.raw({ raw: strings }, ...parts));
 
 const offset = among("", "", "", " - 1", " - 1", " - 2", " + 1", " + 2", " - 3", " + 9");
 const scalar = among("s", "s", "t", "u", "g");
@@ -81,7 +81,7 @@ function language(place) {
   }));
 }
 
-const several = (statement, minLength, maxLength) =>
+export const several = (statement, minLength, maxLength) =>
   fc.array(statement, { minLength, maxLength }).map((all) => all.join("\n    "));
 const array = among("a", "a", "b", "b", "c", "o.data");
 

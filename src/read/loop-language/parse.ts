@@ -2,7 +2,7 @@
 import { type Source, unknownName } from "../../diagnostic.js";
 import type { ElementType } from "../../loop/value.js";
 import { ExpressionParser, KEYWORDS } from "./expressions.js";
-import { apply, type Expression, type Kernel, type Statement } from "./syntax.js";
+import { apply, type Expression, type Kernel, type Scalar, type Statement } from "./syntax.js";
 import { type Token, Tokens } from "./tokens.js";
 
 const TYPES: readonly string[] = ["float64", "float32", "int32", "uint32", "int16", "uint16", "int8", "uint8"];
@@ -17,10 +17,12 @@ class KernelParser {
   readonly #expressions: ExpressionParser;
   readonly #types = new Map<string, { type: ElementType; token: Token }>();
   readonly #arrays = new Map<string, { type: ElementType; dimensions: number }>();
-  readonly #scalars = new Map<string, { assigned: boolean }>();
+  readonly #scalars = new Map<string, Scalar>();
   readonly #labels = new Set<string>();
   /** The counters of the loops that are open. */
   readonly #counters: string[] = [];
+  /** How many `if` statements are open. */
+  #conditions = 0;
 
   constructor(private readonly source: Source) {
     this.#tokens = new Tokens(source);
@@ -105,7 +107,7 @@ class KernelParser {
   #bound(counter: Token): Expression {
     const start = this.#tokens.peek().start;
     const bound = this.#expressions.number();
-    if (JSON.stringify(bound).includes(`"name":${JSON.stringify(counter.text)}`)) {
+    if (reads(bound, counter.text)) {
       throw this.source.error(`the bounds of a loop cannot use its own counter, ${counter.text}`, start);
     }
     return bound;
@@ -117,9 +119,11 @@ class KernelParser {
     const condition = this.#expressions.condition();
     const span = { start: keyword.start, end: tokens.previous.end };
     tokens.accept("then");
+    this.#conditions++;
     const consequent = this.#block();
     const chained = tokens.accept("else") && tokens.sees("if");
     const alternate = chained ? [this.#expressions.nested(() => this.#if())] : this.#block();
+    this.#conditions--;
     if (!chained) this.#end(keyword);
     return { kind: "if", condition, consequent, alternate, span };
   }
@@ -131,15 +135,18 @@ class KernelParser {
     if (kind !== "name") throw tokens.unexpected("a statement");
     if (tokens.peek(1).kind === "name")
       throw this.source.error(`syntax error: ${unknownName("keyword", text, [...KEYWORDS, ...TYPES])}`, start);
+    const isNew = !this.#scalars.has(text) && this.#conditions === 0;
     const target = this.#expressions.place();
-    if (target.kind === "scalar") {
-      if (this.#counters.includes(target.name))
-        throw this.source.error(`${target.name} counts a loop, so it cannot be assigned`, start);
-      this.#scalars.set(target.name, { assigned: true });
+    if (target.kind === "scalar" && this.#counters.includes(text)) {
+      throw this.source.error(`${text} counts a loop, so it cannot be assigned`, start);
     }
     const operator = tokens.accept("+=", "-=", "*=", "/=") ?? tokens.expect("=");
     tokens.skipLineEnds();
     const right = this.#expressions.number();
+    if (target.kind === "scalar") {
+      const startsHere = isNew && operator === "=" && !reads(right, text);
+      this.#scalars.set(text, { input: this.#scalars.get(text)!.input && !startsHere, assigned: true });
+    }
     const span = { start, end: tokens.previous.end };
     let delay: number | undefined;
     if (tokens.accept("@")) {
@@ -205,7 +212,13 @@ class KernelParser {
       throw this.source.error(`${text} has ${use(dimensions)} here, but ${use(before)} elsewhere`, start);
     }
     if (dimensions > 0) this.#arrays.set(text, { type: this.#types.get(text)?.type ?? "float64", dimensions });
-    else if (before === undefined) this.#scalars.set(text, { assigned: false });
+    else if (before === undefined) this.#scalars.set(text, { input: true, assigned: false });
     return text;
   }
+}
+
+function reads(expression: Expression, scalar: string): boolean {
+  if (expression.kind === "scalar") return expression.name === scalar;
+  const parts = expression.kind === "element" ? expression.indices : expression.kind === "apply" ? expression.args : [];
+  return parts.some((part) => reads(part, scalar));
 }

@@ -35,12 +35,20 @@ export type Statement = { readonly span: Span } & (
     }
 );
 
+export interface Scalar {
+  readonly input: boolean;
+  readonly assigned: boolean;
+}
+
 /** A whole file: one function. */
 export interface Kernel {
   readonly name: string;
   readonly arrays: ReadonlyMap<string, { readonly type: ElementType; readonly dimensions: number }>;
-  /** In the order of first use, without the counters of loops. One that is assigned starts at 0 unless it is given. */
-  readonly scalars: ReadonlyMap<string, { readonly assigned: boolean }>;
+  /**
+   * In the order of first use, without the counters of loops. A scalar is an input unless the first thing that the file
+   * does with it is to assign it. Any that is assigned starts at 0, unless it is given.
+   */
+  readonly scalars: ReadonlyMap<string, Scalar>;
   /** The scalars that the function returns. */
   readonly results: readonly string[];
   readonly body: readonly Statement[];

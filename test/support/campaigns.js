@@ -1,0 +1,149 @@
+/** Properties of generated programs. The tests run a few hundred of each, and bench/fuzz.js as many as one likes. */
+import { deepStrictEqual } from "node:assert";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import fc from "fast-check";
+import { assertSame, watched } from "./differential.js";
+import { kernels } from "./kernels.js";
+import { asFunction, loops, materialize, recipes } from "./programs.js";
+
+/** Ways to compile that lead to different pipelines. */
+const ways = fc.constantFrom(
+  {},
+  {},
+  {},
+  { units: 2 },
+  { units: 5, scheduler: "cdr" },
+  { units: 3, scheduler: "cdr", zeroEdges: false },
+  { units: 2, grain: "statement" },
+  { units: 3, unroll: 2 },
+  { grain: "statement" },
+  { machine: "vliw8" },
+  { machine: "c6000", scheduler: "modulo", unroll: 3 },
+);
+const vliwWays = fc.constantFrom(
+  { machine: "vliw2" },
+  { machine: "vliw4" },
+  { machine: "vliw8", scheduler: "cdr" },
+  { machine: "c6000", scheduler: "modulo" },
+  { machine: "hexagon", unroll: 2 },
+  { units: 3, unroll: 3 },
+);
+
+/** Each campaign throws on a difference, and returns the share of its programs that ran through a pipeline. */
+export function campaigns({ compile, verify }) {
+  const share = (arbitraries, reaches, parameters) => {
+    let reached = 0;
+    fc.assert(
+      fc.property(...arbitraries, (...values) => void (reached += Number(reaches(...values)))),
+      parameters,
+    );
+    return reached / parameters.numRuns;
+  };
+
+  const javascript = (programs, counter, options) => (parameters) =>
+    share(
+      [programs, options, fc.array(recipes, { minLength: 3, maxLength: 3 })],
+      (loop, options, recipes) => {
+        const source = asFunction(loop);
+        const { seen, result } = watched(compile(source, { ...options, force: true }).code);
+        const original = new Function(source)();
+        for (const recipe of recipes) assertSame(original, result, () => materialize(recipe));
+        return seen[counter] > 0;
+      },
+      parameters,
+    );
+
+  const simulated = (programs, from) => (parameters) =>
+    share(
+      [programs, vliwWays],
+      (source, options) => {
+        const [loop] = verify(source, { ...options, from, emit: "vliw", trials: 5 }).loops;
+        deepStrictEqual(loop.difference, undefined);
+        return loop.simulated !== undefined;
+      },
+      parameters,
+    );
+
+  /** The kernel as it is written, in JavaScript: what every back end must agree with. */
+  const plain = (source) =>
+    asRunnable(compile(source.replace(/^for/m, "# @pipeline off\nfor"), { from: "loop" }).code).result;
+  const asRunnable = (code) => watched(code.replace("export function", "function").replace("export default", "return"));
+
+  return {
+    loops: javascript(loops, "pipelines", ways),
+    kernels: (parameters) =>
+      share(
+        [kernels, ways, fc.noBias(fc.nat(60))],
+        ({ source, makeArguments }, options, n) => {
+          const { seen, result } = asRunnable(compile(source, { ...options, from: "loop", force: true }).code);
+          assertSame(plain(source), result, () => makeArguments(n));
+          return seen.pipelines > 0;
+        },
+        parameters,
+      ),
+    simulatedLoops: simulated(loops.map(asFunction), "js"),
+    simulatedKernels: simulated(
+      kernels.map(({ source }) => source),
+      "loop",
+    ),
+    c({ seed, numRuns }) {
+      const cases = fc
+        .sample(fc.tuple(kernels, vliwWays, fc.noBias(fc.nat(60))), { seed, numRuns })
+        .map(([kernel, options, n], k) => {
+          const { code, loops } = compile(`kernel f${k}\n${kernel.source}`, {
+            ...options,
+            from: "loop",
+            emit: "c",
+            force: true,
+          });
+          return { ...kernel, code, n, pipelined: loops[0].status === "pipelined" };
+        });
+      for (let first = 0; first < cases.length; first += 200)
+        compareWithC(cases.slice(first, first + 200), first, plain);
+      return cases.filter(({ pipelined }) => pipelined).length / numRuns;
+    },
+  };
+}
+
+/** Builds one program that runs all the cases and prints what they leave as doubles. Any warning is an error. */
+function compareWithC(cases, firstNumber, plain) {
+  const helpers = new Set(cases.flatMap(({ code }) => code.split("\n\n").slice(0, -1)));
+  const calls = cases.map(({ code, makeArguments, n }, k) => {
+    const args = makeArguments(n);
+    const declarations = [..."abc"].map(
+      (name) => `${new RegExp(`(\\w+) \\*restrict ${name}`).exec(code)[1]} ${name}[] = {${args[name].join()}};`,
+    );
+    return `static void run${k}(void) { ${declarations.join(" ")} double s = ${args.s}, t = ${args.t};
+      f${firstNumber + k}(a, b, c, ${n}, ${args.w}, ${args.g}, &s, &t); SHOW(a); SHOW(b); SHOW(c); show(s); show(t); }`;
+  });
+  const program = `${[...helpers, ...cases.map(({ code }) => code.split("\n\n").at(-1))].join("\n")}
+#include <stdio.h>
+static void show(double x) { fwrite(&x, sizeof x, 1, stdout); }
+#define SHOW(x) do for (size_t k = 0; k < sizeof x / sizeof *x; k++) show(x[k]); while (0)
+${calls.join("\n")}
+int main(void) { ${cases.map((_, k) => `run${k}();`).join(" ")} return 0; }\n`;
+
+  const folder = mkdtempSync(join(tmpdir(), "loopshift-c-"));
+  try {
+    writeFileSync(join(folder, "all.c"), program);
+    const flags = "-std=c99 -O1 -Wall -Wextra -pedantic -Werror -ffp-contract=off all.c -o all -lm";
+    execFileSync("gcc", flags.split(" "), { cwd: folder });
+    const printed = new Float64Array(new Uint8Array(execFileSync(join(folder, "all"), { maxBuffer: 2 ** 28 })).buffer);
+    let at = 0;
+    for (const { source, makeArguments, n } of cases) {
+      const args = makeArguments(n);
+      const { s, t } = plain(source)(args);
+      const expected = [...args.a, ...args.b, ...args.c, s, t];
+      deepStrictEqual(
+        [...printed.subarray(at, (at += expected.length))],
+        expected,
+        `C differs, at n = ${n}, on\n${source}`,
+      );
+    }
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
