@@ -42,7 +42,7 @@ const FUNCTIONS: Record<string, string> = {
 };
 
 /** Tests that C's types, and `restrict`, make needless or impossible. */
-const UNTESTED = new Set(["apart", "writable", "holds", "length", "isView"]);
+const UNTESTED = new Set(["apart", "writable", "holds", "length", "buffer", "isView"]);
 
 export interface CNames {
   readonly arrays: ReadonlyMap<string, ElementType>;
@@ -91,7 +91,8 @@ export function c({ arrays, isInteger }: CNames): Dialect {
     apply({ op, literal }, args) {
       if (UNTESTED.has(op)) return undefined;
       const [a, b, third] = args;
-      const allWhole = args.every(({ type }) => type === "whole");
+      // gcc warns of an integer that is compared with itself.
+      const allWhole = args.every(({ type }) => type === "whole") && (literal === WHOLE || a.text !== b?.text);
       if (allWhole && (literal === WHOLE || /^([<>]=?|[=!]==?)$/.test(op))) {
         return op === "negate" ? binary(number(0), "-", a) : binary(a, op.slice(0, 2), b);
       }

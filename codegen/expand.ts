@@ -8,7 +8,7 @@
 import { LIMITS } from "../src/limits.js";
 import type { Loop, Operand, Operation } from "../src/loop/loop.js";
 import { Refusal } from "../src/loop/value.js";
-import type { Schedule } from "../src/schedule/schedule.js";
+import type { Layout, Schedule } from "../src/schedule/schedule.js";
 
 /** One run of one operation. */
 export interface Instance {
@@ -27,9 +27,10 @@ export interface Pipeline {
   readonly loop: Loop;
   readonly ii: number;
   readonly stages: number;
-  /** Each in the order of the schedule, and within a cycle in the order of the program. */
   readonly prologue: readonly Step[];
   readonly kernel: readonly Step[];
+  /** A nest cannot leave iterations to the original loop, so after a repeated kernel it runs this one, of one iteration. */
+  readonly remainder?: readonly Step[];
   readonly epilogue: readonly Step[];
   /** The iterations that are under way, but not finished, when the kernel starts. */
   readonly ahead: number;
@@ -48,53 +49,64 @@ export interface Placement {
   readonly unroll: number;
 }
 
-export function expand(loop: Loop, { schedule, nodeOf, unroll }: Placement, copies = 1): Pipeline {
+export function expand(loop: Loop, { schedule, nodeOf, unroll }: Placement, { copies, order }: Layout): Pipeline {
   const { ii, start } = schedule;
   const nodes = start.length / unroll;
-  const firstBlock = loop.operations.flatMap((operation) =>
-    Array.from({ length: unroll }, (_, iteration): Step => {
-      const skewed = iteration + operation.origin.lane * loop.skew;
+  const firstBlock: Step[] = [];
+  for (const operation of loop.operations) {
+    for (let iteration = 0; iteration < unroll; iteration++) {
+      const skewed = iteration + laneOf(operation) * loop.skew;
       const node = (skewed % unroll) * nodes + nodeOf[operation.index];
-      return { operation, iteration, node, cycle: start[node] + Math.floor(skewed / unroll) * ii };
-    }),
-  );
-  const stages = Math.floor(firstBlock.reduce((last, { cycle }) => Math.max(last, cycle), 0) / ii) + 1;
-  if (firstBlock.length * (stages - 1 + copies) > LIMITS.expansion) {
-    const cause = `its ${stages} stages would take more than ${LIMITS.expansion} operations to write out`;
+      firstBlock.push({ operation, iteration, node, cycle: start[node] + Math.floor(skewed / unroll) * ii });
+    }
+  }
+  const filling = Math.floor(firstBlock.reduce((last, { cycle }) => Math.max(last, cycle), 0) / ii);
+  if (firstBlock.length * (filling + copies) > LIMITS.expansion) {
+    const cause = `its ${filling + 1} stages would take more than ${LIMITS.expansion} operations to write out`;
     throw new Refusal(cause, loop.trips.span, "use the default scheduler, which prefers few stages");
   }
+
+  const pass = ({ cycle }: Step): number => Math.floor(cycle / ii);
+  const compare = {
+    cycle: (a: Step, b: Step) => a.cycle - b.cycle || inProgramOrder(a, b),
+    pass: (a: Step, b: Step) => pass(a) - pass(b) || inProgramOrder(a, b),
+    lane: inProgramOrder,
+  }[order];
 
   /** The steps of the first `blocks` blocks of iterations that fall in the passes from `first` up to `end`. */
   function section(blocks: number, first: number, end: number): Step[] {
     const steps: Step[] = [];
-    for (const { operation, iteration, node, cycle } of firstBlock) {
-      const stage = Math.floor(cycle / ii);
-      for (let block = Math.max(0, first - stage); block < Math.min(blocks, end - stage); block++) {
-        steps.push({ operation, node, iteration: iteration + block * unroll, cycle: cycle + (block - first) * ii });
+    for (const step of firstBlock) {
+      const { operation, iteration, node, cycle } = step;
+      for (let block = Math.max(0, first - pass(step)); block < Math.min(blocks, end - pass(step)); block++) {
+        steps.push({ operation, iteration: iteration + block * unroll, node, cycle: cycle + (block - first) * ii });
       }
     }
-    return steps.sort(
-      (a, b) =>
-        a.cycle - b.cycle ||
-        a.operation.origin.lane - b.operation.origin.lane ||
-        a.iteration - b.iteration ||
-        a.operation.index - b.operation.index,
-    );
+    return steps.sort(compare);
   }
 
-  const filling = stages - 1;
   return {
     loop,
     ii,
-    stages,
+    stages: filling + 1,
     prologue: section(filling, 0, filling),
     kernel: section(Infinity, filling, filling + copies),
+    remainder: loop.lanes > 1 && copies > 1 ? section(Infinity, filling, filling + 1) : undefined,
     epilogue: section(filling, filling, Infinity),
     ahead: filling * unroll,
     perRound: copies * unroll,
     copies,
     leastTrips: Math.max(loop.leastTrips, (filling + copies) * unroll),
   };
+}
+
+const laneOf = (operation: Operation): number => operation.origin.lane;
+
+/** Every dependence leads forwards in this order, so it is safe among any steps that run together. */
+function inProgramOrder(a: Step, b: Step): number {
+  return (
+    laneOf(a.operation) - laneOf(b.operation) || a.iteration - b.iteration || a.operation.index - b.operation.index
+  );
 }
 
 /** The instance that an operand of iteration `iteration` reads, if it reads one. */
@@ -106,5 +118,5 @@ export function sourceOf(operand: Operand, iteration: number): Instance | undefi
 
 /** A number that tells instances apart. */
 export function keyOf({ operation, iteration }: Instance): number {
-  return iteration * 2 ** 20 + operation.index;
+  return iteration * 2 ** 15 + operation.index;
 }

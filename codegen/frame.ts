@@ -52,6 +52,8 @@ export function printFrame(
 
   out.write("// prologue");
   finish(out, loop, iterate(out, trips));
+  // V8 does not peel a loop that exits straight into the head of the next, and so does not hoist its checks.
+  if (out.lines.at(-1)!.text.startsWith("//")) out.write(leave);
   out.depth--;
   out.write(close);
   return out.finished();

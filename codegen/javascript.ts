@@ -50,8 +50,8 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
   function defineApart(page: Page): string {
     const name = page.fresh("apart", true);
     const [isArray, isView] = [`${global("Array")}.isArray`, `${global("ArrayBuffer")}.isView`];
-    page.write(`const ${name} = (a${any}, b${any}) => ${isArray}(a) || ${isArray}(b) ? a !== b :`);
-    page.write(`  ${isView}(a) && ${isView}(b) && (a.buffer !== b.buffer && ${tag("a.buffer")} === "ArrayBuffer" ||`);
+    page.write(`const ${name} = (a${any}, b${any}, p${any}, q${any}) => ${isArray}(a) || ${isArray}(b) ? a !== b :`);
+    page.write(`  ${isView}(a) && ${isView}(b) && (p !== q && ${tag("p")} === "ArrayBuffer" ||`);
     page.write("    a.byteOffset + a.byteLength <= b.byteOffset || b.byteOffset + b.byteLength <= a.byteOffset);");
     return name;
   }
@@ -127,6 +127,8 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
           return unary(op, a);
         case "length":
           return member(a, atom(".length"));
+        case "buffer":
+          return member(a, atom(".buffer"), true);
         case "holds":
           return binary(
             atom(tag(operand(a, Precedence.member))),

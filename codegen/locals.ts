@@ -7,15 +7,17 @@ import { type Instance, keyOf, type Pipeline, sourceOf, type Step } from "./expa
  * The instances whose results are live at the top of the kernel, oldest first. Each is a local that, at the end of a
  * round, takes the result of the same operation `perRound` iterations on: an edge of weight w is w rotating locals.
  */
-export function carriedInstances({ loop, kernel, epilogue, ahead, perRound }: Pipeline): Instance[] {
-  const [inKernel, inEpilogue] = [kernel, epilogue].map((steps) => ({
+export function carriedInstances({ loop, kernel, remainder, epilogue, ahead, perRound }: Pipeline): Instance[] {
+  const sections = [epilogue, kernel, ...(remainder ? [remainder] : [])].map((steps) => ({
+    steps,
     defines: new Set(steps.map(keyOf)),
     needed: new Set<number>(),
   }));
+  const [inEpilogue, ...loops] = sections;
   const carried = new Map<number, Instance>();
-  const pending: [Instance | undefined, typeof inKernel][] = [];
-  for (const step of kernel) if (step.operation.op === "store") pending.push([step, inKernel]);
-  for (const step of epilogue) if (step.operation.op === "store") pending.push([step, inEpilogue]);
+  const pending: [Instance | undefined, typeof inEpilogue][] = [];
+  for (const section of sections)
+    for (const step of section.steps) if (step.operation.op === "store") pending.push([step, section]);
   for (const operand of loop.finals.values()) pending.push([sourceOf(operand, ahead - 1), inEpilogue]);
 
   for (const [instance, section] of pending) {
@@ -26,7 +28,9 @@ export function carriedInstances({ loop, kernel, epilogue, ahead, perRound }: Pi
       for (const operand of inputsOf(operation)) pending.push([sourceOf(operand, iteration), section]);
     } else {
       carried.set(keyOf(instance), instance);
-      pending.push([{ operation, iteration: iteration + perRound }, inKernel]);
+      loops.forEach((inLoop, k) =>
+        pending.push([{ operation, iteration: iteration + (k === 0 ? perRound : 1) }, inLoop]),
+      );
     }
   }
   return [...carried.values()].sort((a, b) => a.operation.index - b.operation.index || a.iteration - b.iteration);

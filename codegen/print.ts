@@ -97,63 +97,70 @@ class Printer {
 
   #kernel(trips: Code): void {
     const { out } = this;
-    const { kernel, perRound } = this.pipeline;
-    const head = this.#kernelHead(trips);
+    const { kernel, remainder, perRound } = this.pipeline;
+    const { precision } = this.#loop;
+    const title = perRound > 1 ? `// kernel, ${perRound} iterations a round` : "// kernel";
+    out.write(precision ? `${title}: for Float64Array, for Float32Array, and for any other array` : title);
+    const head = this.#pace(trips);
+    if (!precision) this.#writeLoop(head(perRound), kernel, perRound);
+    else {
+      // One loop for each element type: a branch inside it that is never taken would stop V8 from hoisting its checks.
+      const bits = out.simple(precision).text;
+      const versions = [
+        [`if (${bits} === 64) {`, "float64"],
+        [`} else if (${bits} === 32) {`, "float32"],
+        ["} else {", undefined],
+      ] as const;
+      for (const [opening, rounding] of versions) {
+        out.write(opening);
+        out.depth++;
+        out.reusingNames(() => this.#writeLoop(head(perRound), kernel, perRound, rounding));
+        out.depth--;
+      }
+      out.write("}");
+    }
+    if (!remainder) return;
+    out.write("// the iterations left over");
+    out.write(`if (${head(1).split("; ")[1]}) {`);
+    out.depth++;
+    this.#writeLoop(head(1), remainder, 1);
+    out.depth--;
+    out.write("}");
+  }
+
+  #writeLoop(head: string, steps: readonly Step[], perRound: number, rounding?: ElementType): void {
+    const { out } = this;
     const successors = this.#carried.map(({ operation, iteration }) => ({
       operation,
       iteration: iteration + perRound,
     }));
-    const writeLoop = (rounding?: ElementType): void => {
-      out.write(`for (${head}) {`);
-      out.depth++;
-      this.#current = new Map();
-      this.#section(kernel, successors, rounding);
-      this.#carried.forEach((each, k) =>
-        out.write(`${this.#result(each).text} = ${this.#result(successors[k]).text};`),
-      );
-      out.depth--;
-      out.write("}");
-    };
-
-    const title = perRound > 1 ? `// kernel, ${perRound} iterations a round` : "// kernel";
-    if (!this.#loop.precision) {
-      out.write(title);
-      return writeLoop();
-    }
-    // One loop for each element type: a branch inside it that is never taken would stop V8 from hoisting its checks.
-    out.write(`${title}: for Float64Array, for Float32Array, and for any other array`);
-    const bits = out.simple(this.#loop.precision).text;
-    const versions = [
-      [`if (${bits} === 64) {`, "float64"],
-      [`} else if (${bits} === 32) {`, "float32"],
-      ["} else {", undefined],
-    ] as const;
-    for (const [opening, rounding] of versions) {
-      out.write(opening);
-      out.depth++;
-      out.reusingNames(() => writeLoop(rounding));
-      out.depth--;
-    }
+    out.write(`for (${head}) {`);
+    out.depth++;
+    this.#current = new Map();
+    this.#section(steps, successors, rounding);
+    this.#carried.forEach((each, k) => out.write(`${this.#result(each).text} = ${this.#result(successors[k]).text};`));
+    out.depth--;
     out.write("}");
   }
 
-  /** The kernel is paced by a counter with a constant step if there is one, and else counts its own rounds. */
-  #kernelHead(trips: Code): string {
+  /**
+   * Gives the head of a loop that makes so many iterations a round, for as long as there are as many left to start. It
+   * is paced by a counter with a constant step if there is one, and else by a count of its own.
+   */
+  #pace(trips: Code): (perRound: number) => string {
     const { out } = this;
-    const { ahead, perRound } = this.pipeline;
-    const steps = Array.from(this.#counters, ([counter, position]) => {
-      const change = advanced(out, counter, position, perRound).text.slice(position.text.length + 1);
-      return `${position.text} ${change[0]}=${change.slice(1)}`;
-    });
-    const spare = shifted(out.dialect.integer(trips).whole, -(ahead + perRound));
+    const unstarted = shifted(out.dialect.integer(trips).whole, -this.pipeline.ahead);
     const pace = this.#loop.counters.find(({ step }) => step.op === "constant");
-    if (!pace) {
-      const left = out.fresh("spare", true);
-      return `${out.dialect.declare(left, spare, true)}; ${left} >= 0; ${[`${left} -= ${perRound}`, ...steps].join(", ")}`;
-    }
-    const [last, position, step] = [out.fresh("last", true), this.#counters.get(pace)!, pace.step.literal as number];
-    const limit = out.dialect.declare(last, shifted(position, step, spare), false);
-    return `${limit}; ${position.text} ${step > 0 ? "<=" : ">="} ${last}; ${steps.join(", ")}`;
+    const [position, step] = pace ? [this.#counters.get(pace)!, pace.step.literal as number] : [];
+    const limit = position ? out.local("end", shifted(position, step!, unstarted)) : out.local("left", unstarted, true);
+    return (perRound) => {
+      const moves = Array.from(this.#counters, ([counter, code]) => {
+        const change = advanced(out, counter, code, perRound).text.slice(code.text.length + 1);
+        return `${code.text} ${change[0]}=${change.slice(1)}`;
+      });
+      if (!position) return `; ${limit.text} >= ${perRound}; ${[`${limit.text} -= ${perRound}`, ...moves].join(", ")}`;
+      return `; ${shifted(position, step! * (perRound - 1)).text} ${step! > 0 ? "<" : ">"} ${limit.text}; ${moves.join(", ")}`;
+    };
   }
 
   /** `readAfter` are the results that outlive the section; `rounding` is the element type, where that is known. */

@@ -133,7 +133,8 @@ export class Writer implements Page {
       return local;
     }
     const code = dialect.apply(value, args, this);
-    const deservesName = code && code.text.length > SHORT && code.type !== "boolean" && op !== "select";
+    const deservesName =
+      code && (op === "buffer" || (code.text.length > SHORT && code.type !== "boolean" && op !== "select"));
     return deservesName ? this.local(stem, code) : code;
   }
 }

@@ -9,7 +9,7 @@ import { V8, VLIW4 } from "../src/schedule/presets.js";
 import { CodeInput, type InputOptions, readInput } from "./input.js";
 import { checkChoice, chosenMachine } from "./options.js";
 import { type LoopReport, placeOf } from "./report.js";
-import { assemblePlan, printPlan, rewriteLoops, type RewriteOptions } from "./rewrite.js";
+import { assemblePlan, printPlan, printPlans, rewriteLoops, type RewriteOptions } from "./rewrite.js";
 
 export const TARGETS = ["js", "c", "vliw"] as const;
 
@@ -58,15 +58,20 @@ interface Emitted {
 }
 
 function emitJavaScript(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
-  const { printed, loops } = rewriteLoops(input, machine, options, (plan) => printPlan(input, plan, options.force));
-  const spliced = splice(input.program.source, printed);
+  const { printed, loops } = rewriteLoops(input, machine, options, (plans) => printPlans(input, plans, options.force));
+  const spliced = splice(
+    input.program.source,
+    printed.flatMap(({ rewrites }) => rewrites),
+  );
   return { code: spliced.code, loops, spliced };
 }
 
 function emitC(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
   if (!input.kernel) throw input.source.error("C output needs a .loop file, which declares its element types");
   // Printing JavaScript first finds the pipelines that are too long to write out.
-  const { printed, loops } = rewriteLoops(input, machine, options, (plan) => printPlan(input, plan));
+  const { printed, loops } = rewriteLoops(input, machine, { ...options, without: ["interleaving"] }, ([plan]) =>
+    printPlan(input, plan),
+  );
   const plans = new Map(printed.map(({ plan }) => [input.statementAt(spanOf(plan.site.node)), plan]));
   const code = printCFile(
     input.kernel,
@@ -77,7 +82,7 @@ function emitC(input: CodeInput, machine: Machine, options: CompileOptions): Emi
 
 /** A listing has no original loop to stand in for it, so every loop that is legal gets one. */
 function emitVliw(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
-  const { printed, loops } = rewriteLoops(input, machine, { ...options, force: true }, (plan) =>
+  const { printed, loops } = rewriteLoops(input, machine, { ...options, force: true }, ([plan]) =>
     assemblePlan(input, plan, options),
   );
   const listings = printed.map(({ plan, assembly }) => {

@@ -2,12 +2,13 @@
 import type { Solution } from "../passes/schedule/scheduler.js";
 import { plural } from "../src/diagnostic.js";
 import { byNode, type Graph } from "../src/graph/graph.js";
+import { tidy } from "../src/graph/retiming.js";
 import type { Refusal, Span } from "../src/loop/value.js";
 import { type LoopSite, spanOf } from "../src/read/javascript/program.js";
 import type { Machine } from "../src/schedule/machine.js";
 import { peakLiveValues, stageCount, stageOf } from "../src/schedule/schedule.js";
 import type { CodeInput } from "./input.js";
-import type { Plan } from "./plan.js";
+import type { Plan } from "./plan/plan.js";
 
 export interface Report {
   readonly version: 1;
@@ -53,6 +54,9 @@ export interface PipelinedLoop extends Place {
   readonly labels?: Readonly<Record<string, string>>;
   /** For code: modelled cycles for one iteration. They are no measured time. */
   readonly cycles?: { readonly before: number; readonly after: number };
+  /** For code: how many times the printed kernel repeats the pattern, and how many outer iterations it runs at once. */
+  readonly copies?: number;
+  readonly interleaved?: number;
 }
 
 export interface SkippedLoop extends Place {
@@ -98,7 +102,9 @@ export function reportPlan(input: CodeInput, site: LoopSite, plan: Plan): Pipeli
   return {
     ...reportSolution(placeOf(input, spanOf(site.node)), graph, machine, solution),
     labels: byNode(graph, (v) => graph.nodes[v].label!),
-    cycles,
+    cycles: { before: tidy(cycles.before), after: tidy(cycles.after) },
+    copies: plan.layout.copies,
+    interleaved: plan.loop.lanes,
   };
 }
 
@@ -123,7 +129,15 @@ export function placeOf(input: CodeInput, span: Span): Place {
 export function remark(loop: LoopReport): string {
   const { file, line, column } = loop;
   if (loop.status === "pipelined") {
-    return `${file}:${line}:${column}: loop pipelined: II ${loop.ii}, ${plural(loop.stages, "stage")}`;
+    const { ii, stages, copies = 1, interleaved = 1, cycles } = loop;
+    const how = [
+      `II ${ii}`,
+      plural(stages, "stage"),
+      copies > 1 && `unrolled ${copies} times`,
+      interleaved > 1 && `${interleaved} outer iterations at once`,
+    ];
+    const gain = cycles ? `; modelled gain ${(cycles.before / cycles.after).toFixed(1)}×` : "";
+    return `${file}:${line}:${column}: loop pipelined: ${how.filter(Boolean).join(", ")}${gain}`;
   }
   const { at, reason, fix } = loop;
   return `${file}:${at.line}:${at.column}: ${at.line === line ? "loop" : `loop of line ${line}`} left as it is: ${reason}. To pipeline it, ${fix}.`;

@@ -8,10 +8,9 @@ import { byNode, type Graph } from "../src/graph/graph.js";
 import { applyRetiming, checkRetiming, measure, type Measures } from "../src/graph/retiming.js";
 import type { Grain } from "../src/loop/loop.js";
 import { Refusal } from "../src/loop/value.js";
-import { UNLIMITED } from "../src/schedule/machine.js";
 import { CodeInput, type InputOptions, readInput } from "./input.js";
 import { checkChoice, GRAINS } from "./options.js";
-import { attempt, innermostLoops, planLoop } from "./plan.js";
+import { analysisOf, attempt, bodyOf, innermostLoops, REUSE } from "./plan/plan.js";
 
 export const GOALS = ["period", "zero-edges"] as const;
 export type Goal = (typeof GOALS)[number];
@@ -67,7 +66,9 @@ export function readGraph(text: string, options: InputOptions & { readonly grain
   if (!(input instanceof CodeInput)) return input.graph;
   let first: Refusal | undefined;
   for (const site of innermostLoops(input)) {
-    const plan = attempt(site, () => planLoop(input, site, UNLIMITED, { grain: options.grain }));
+    const plan = attempt(site, () =>
+      analysisOf(input, site, bodyOf(input, site, options.grain), { ...REUSE, grain: options.grain }),
+    );
     if (!(plan instanceof Refusal)) return plan.graph;
     first ??= plan;
   }

@@ -12,27 +12,42 @@ import type { Machine } from "../src/schedule/machine.js";
 import { V8 } from "../src/schedule/presets.js";
 import { peakLiveValues } from "../src/schedule/schedule.js";
 import type { CodeInput } from "./input.js";
-import type { ScheduleOptions } from "./options.js";
-import { attempt, innermostLoops, type Plan, planLoop } from "./plan.js";
+import { planForV8 } from "./plan/v8.js";
+import { type Technique, TECHNIQUES } from "../passes/v8/tune.js";
+import { checkChoice, type ScheduleOptions } from "./options.js";
+import { attempt, innermostLoops, type Plan, planLoop } from "./plan/plan.js";
 import { type LoopReport, reportPlan, reportRefusal } from "./report.js";
 
 export interface RewriteOptions extends ScheduleOptions {
   /** Rewrite every loop that is legal, whether or not it gains, and run the pipeline on the shortest trips too. */
   readonly force?: boolean;
+  /** For V8: techniques to leave out, to see what each is worth. */
+  readonly without?: readonly Technique[];
 }
 
-/** Plans each innermost loop, and hands those that gain to `print`, which may still refuse one. */
+/**
+ * Plans each innermost loop, and hands the plans that gain to `print`, which may still refuse them. A loop has several
+ * plans if its nest is interleaved; the first is the one that is reported.
+ */
 export function rewriteLoops<T extends { plan: Plan }>(
   input: CodeInput,
   machine: Machine,
   options: RewriteOptions,
-  print: (plan: Plan) => T,
+  print: (plans: Plan[]) => T,
 ): { printed: T[]; loops: LoopReport[] } {
+  const { force = false, without, scheduler = "auto", grain = "operation", unroll = 1 } = options;
+  for (const technique of without ?? []) checkChoice("technique", technique, TECHNIQUES);
+  const byCostModel = machine === V8 && scheduler === "auto" && grain === "operation" && unroll === 1;
   const printed: T[] = [];
   const loops = innermostLoops(input).map((site) => {
     const result = attempt(site, () => {
-      const plan = input.source.blame(() => planLoop(input, site, machine, options));
-      if (plan.gains || options.force || site.pragma === "on") return print(plan);
+      const plans = input.source.blame(() =>
+        byCostModel ? planForV8(input, site, force, without) : [planLoop(input, site, machine, options)],
+      );
+      const chosen = plans.filter(
+        (plan) => force || plan.worthwhileTrips < Infinity || (site.pragma === "on" && plan.site === site),
+      );
+      if (chosen.length > 0) return print(chosen);
       throw new Refusal(
         `it would gain nothing on ${machine.name}`,
         spanOf(site.node),
@@ -59,17 +74,29 @@ export function printPlan(
   force = false,
   dialect = javascriptAt(input, plan.site),
 ): Rewrite {
-  const { site, loop, nodeOf, solution, copies, machine } = plan;
-  const pipeline = expand(loop, { ...solution, nodeOf }, copies);
-  const leastTrips = Math.max(pipeline.leastTrips, force ? 1 : plan.worthwhileTrips);
-  const joinNodes = machine === V8 && loop.operations.length === plan.graph.size;
-  const lines = printPipeline(pipeline, {
-    dialect,
-    taken: (name) => input.program.names.has(name),
-    leastTrips,
-    joinNodes,
-  });
+  const { site, loop, nodeOf, solution, layout, worthwhileTrips } = plan;
+  const pipeline = expand(loop, { schedule: solution.schedule, unroll: solution.unroll, nodeOf }, layout);
+  const leastTrips = Math.max(pipeline.leastTrips, force || worthwhileTrips === Infinity ? 1 : worthwhileTrips);
+  const taken = (name: string): boolean => input.program.names.has(name);
+  const lines = printPipeline(pipeline, { dialect, taken, leastTrips, joinNodes: layout.order !== "cycle" });
   return { plan, leastTrips, lines, ...placeOfLoop(site) };
+}
+
+/** The plans of one loop as JavaScript. Those for the same place follow each other in one insertion. */
+export function printPlans(
+  input: CodeInput,
+  plans: readonly Plan[],
+  force = false,
+): { plan: Plan; rewrites: Rewrite[] } {
+  const rewrites: Rewrite[] = [];
+  for (const plan of plans) {
+    const next = printPlan(input, plan, force);
+    const last = rewrites.at(-1);
+    if (last?.plan.site === plan.site)
+      rewrites[rewrites.length - 1] = { ...last, lines: [...last.lines, ...next.lines] };
+    else rewrites.push(next);
+  }
+  return { plan: plans[0], rewrites };
 }
 
 export function placeOfLoop({ node, start }: LoopSite): Omit<Insertion, "lines"> {

@@ -5,7 +5,7 @@ import { UNLIMITED } from "../src/schedule/machine.js";
 import { V8 } from "../src/schedule/presets.js";
 import { CodeInput, type Input, readInput } from "./input.js";
 import { chosenMachine, type ScheduleOptions } from "./options.js";
-import { attempt, innermostLoops, planLoop, tooFewRegisters } from "./plan.js";
+import { attempt, innermostLoops, planLoop, tooFewRegisters } from "./plan/plan.js";
 import { type LoopReport, type Report, reportPlan, reportRefusal, reportSolution } from "./report.js";
 
 export function schedule(text: string, options: ScheduleOptions = {}): Report {

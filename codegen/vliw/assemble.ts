@@ -25,7 +25,7 @@ export interface Assembly {
 /** The graph must have a node for each operation. */
 export function assemble(loop: Loop, placement: Placement, problem: Problem): Assembly {
   const allocation = allocate(loop, placement, problem);
-  const pipeline = expand(loop, placement, allocation.copies);
+  const pipeline = expand(loop, placement, { copies: allocation.copies, order: "cycle" });
   const { ii, stages, copies, perRound, ahead } = pipeline;
   const fixed: (Value | Counter)[] = [...loop.counters, ...invariantsOf(loop).filter((value) => !isImmediate(value))];
   const fixedName = (owner: Value | Counter): string => `r${fixed.indexOf(owner)}`;

@@ -1,5 +1,6 @@
 import { basename, dirname, relative, sep } from "node:path";
 import type { Command } from "commander";
+import { TECHNIQUES } from "../../passes/v8/tune.js";
 import { compile, type CompileOptions, TARGETS } from "../compile.js";
 import { remark } from "../report.js";
 import { json, type Output, writeOutputs } from "./files.js";
@@ -7,7 +8,7 @@ import { choice, type Flags, withExamples, withScheduling } from "./shared-optio
 import { load } from "./load.js";
 import { printable } from "./table.js";
 
-interface CompileFlags extends Flags, Pick<CompileOptions, "emit" | "force"> {
+interface CompileFlags extends Flags, Pick<CompileOptions, "emit" | "force" | "without"> {
   readonly report?: string;
   readonly sourceMap?: boolean;
 }
@@ -17,6 +18,7 @@ export function addCompile(program: Command): void {
   withExamples(withScheduling(command), "compile filter.js -o filter.fast.js")
     .addOption(choice("--emit <target>", "what to write (default: js)", TARGETS))
     .option("--force", "rewrite each loop that is legal")
+    .addOption(choice("--without <techniques...>", "for V8: leave these out, to see what each is worth", TECHNIQUES))
     .option("--report <file>", "write what became of each loop, as JSON")
     .option("--source-map", "write a source map beside the output, or inside it without -o")
     .action(run);

@@ -3,14 +3,13 @@ import { printCall } from "../../codegen/vliw/host.js";
 import { loadListing, SimulationError } from "../../codegen/vliw/simulate.js";
 import { LoopshiftError } from "../../src/diagnostic.js";
 import { Refusal } from "../../src/loop/value.js";
-import { spanOf } from "../../src/read/javascript/program.js";
 import { V8 } from "../../src/schedule/presets.js";
 import { readCode, targetMachine } from "../compile.js";
 import type { CodeInput } from "../input.js";
 import type { ScheduleOptions } from "../options.js";
-import { attempt, type Plan } from "../plan.js";
-import { placeOf, type SkippedLoop } from "../report.js";
-import { assemblePlan, javascriptAt, placeOfLoop, printPlan, type Rewrite, rewriteLoops } from "../rewrite.js";
+import { attempt, type Plan } from "../plan/plan.js";
+import type { SkippedLoop } from "../report.js";
+import { assemblePlan, javascriptAt, placeOfLoop, printPlans, type Rewrite, rewriteLoops } from "../rewrite.js";
 import { buildHarness, type Harness, type Hooks, SIMULATE, withPublicFields } from "./harness.js";
 import { difference, generateInputs, type Trial } from "./inputs.js";
 
@@ -54,8 +53,9 @@ export function verify(text: string, options: VerifyOptions = {}): VerifyReport 
   const machine = targetMachine(options);
   const simulates =
     options.emit === "vliw" || (options.emit === undefined && machine !== V8 && options.grain !== "statement");
-  const { printed, loops } = rewriteLoops(input, machine, { ...options, force: true }, (plan) => {
-    const outcome = tryInputs(input, [printPlan(input, plan, true)], options);
+  const { printed, loops } = rewriteLoops(input, machine, { ...options, force: true }, (plans) => {
+    const plan = plans.at(-1)!;
+    const outcome = tryInputs(input, printPlans(input, plans, true).rewrites, options);
     const simulation =
       simulates && outcome.status !== "different"
         ? attempt(plan.site, () => simulate(input, plan, options))
@@ -63,14 +63,12 @@ export function verify(text: string, options: VerifyOptions = {}): VerifyReport 
     if (simulation instanceof Refusal && options.emit === "vliw") throw simulation;
     return {
       plan,
-      ...outcome,
-      ...(simulation instanceof Refusal || simulation?.status === "untested" ? {} : simulation),
+      outcome: !simulation || simulation instanceof Refusal || simulation.status === "untested" ? outcome : simulation,
     };
   });
   const results = loops.map((loop) => {
     if (loop.status === "skipped") return loop;
-    const { plan, ...outcome } = printed.shift()!;
-    return { ...placeOf(input, spanOf(plan.site.node)), ...outcome };
+    return { file: loop.file, line: loop.line, column: loop.column, ...printed.shift()!.outcome };
   });
   return { version: 1, ok: results.every(({ status }) => status !== "different"), loops: results };
 }

@@ -4,7 +4,7 @@ import { type Access, mayOverlap, overlap } from "./access.js";
 import { Evolution } from "./evolution.js";
 import { forwardLoads, type ReuseOptions } from "./forwarding.js";
 import { Guard } from "./guard.js";
-import type { Dependence, Loop, Operand, Operation } from "./loop.js";
+import { type Dependence, inputsOf, type Loop, type Operand, type Operation } from "./loop.js";
 import { Operations } from "./operations.js";
 import { type Body, liveValues, Part, Refusal, type Value } from "./value.js";
 
@@ -41,9 +41,7 @@ export function analyze(body: Body, options: ReuseOptions): Loop {
   const rounding = performed.filter(({ value }) => builder.byValue.get(value)!.rounds);
   const precision = rounding.length > 0 ? guard.precision(rounding) : undefined;
   const dependences = orderAccesses([...outsideAccesses, ...performed], builder.byValue, guard, evolution);
-  const skew = dependences.reduce((most, { from, to, distance }) => {
-    return distance < 0 ? Math.max(most, Math.ceil(-distance / (to.origin.lane - from.origin.lane))) : most;
-  }, 0);
+  const skew = leastSkew(operations, dependences);
   const entryTests = body.entryTests.map((test) => evolution.hoisted(test)!);
   if (skew > MOST_SKEW || entryTests.some(({ part }) => part !== Part.setup)) throw entangled(body.tests[0]);
 
@@ -65,6 +63,7 @@ export function analyze(body: Body, options: ReuseOptions): Loop {
     lanes: body.tests.length,
     skew,
     statements: body.statements,
+    forwardsStores: [...forwards.values()].some(({ source, initial }) => source.isStore && initial.length > 0),
   };
 }
 
@@ -94,6 +93,26 @@ function withSteadyContainer(access: Access, stores: readonly Access[]): Access 
   if (!access.container || !stores.some(({ base, field }) => base === access.container && !field)) return access;
   if (!access.isStore || access.field) return { ...access, container: undefined };
   throw new Refusal("it replaces rows of a matrix while it indexes them", access.value.span, "split it into two loops");
+}
+
+/**
+ * Multidimensional retiming (Huard §5.4.3): each lane trails the one before, so that no dependence leads backwards. Where
+ * a lane uses what the one before has only just computed, it trails by one more, and then neither waits for the other.
+ */
+function leastSkew(operations: readonly Operation[], dependences: readonly Dependence[]): number {
+  let skew = 0;
+  const need = (from: Operation, to: Operation, distance: number): void => {
+    const lanes = to.origin.lane - from.origin.lane;
+    if (lanes > 0) skew = Math.max(skew, Math.ceil(-distance / lanes));
+  };
+  for (const { from, to, distance, kind } of dependences) need(from, to, kind === "flow" ? distance - 1 : distance);
+  for (const operation of operations) {
+    for (const input of inputsOf(operation)) {
+      if (input.kind === "result" && input.operation.op !== "load")
+        need(input.operation, operation, input.distance - 1);
+    }
+  }
+  return skew;
 }
 
 function inProgramOrder(a: Access, b: Access): number {

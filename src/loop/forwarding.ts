@@ -16,7 +16,7 @@ export interface Forward {
 }
 
 export interface ReuseOptions {
-  readonly grain: Grain;
+  readonly grain?: Grain;
   /** How many locals may hold elements that were loaded in earlier iterations. */
   readonly loadLocals: number;
   /** From how many iterations back a stored value is forwarded. */
@@ -71,7 +71,7 @@ export function forwardLoads(
 function latestTouch(
   load: Access,
   accesses: readonly Access[],
-  grain: Grain,
+  grain?: Grain,
 ): { source: Access; distance: number } | undefined {
   const { lane, id, statement } = load.value;
   let latest: { source: Access; distance: number } | undefined;

@@ -4,13 +4,13 @@
  * | op | truthy if |
  * | --- | --- |
  * | `integer` a | `a` is a 32-bit integer. As an argument, it is `a` itself |
- * | `apart` a, b | two arrays share no element |
+ * | `apart` a, b, and their buffers | two arrays share no element |
  * | `unrelated` a, b | a write to a property of `a` cannot show in `b` |
  * | `absent` array, a | `a` is not an element of the array |
  * | `writable` a | a store to `a` will not throw halfway through the loop |
  * | `isView` a, `isArray` a | `a` is a typed array; a plain array |
  * | `holds` a | `a` is a typed array whose element type is the second argument |
- * | `length` a | (not a test) the length of `a` |
+ * | `length` a, `buffer` a | (not tests) the length of `a`; its buffer, which is slow to get and so is got once |
  */
 import { type Access, mayGrow, overlap } from "./access.js";
 import type { Outside } from "./outside.js";
@@ -18,6 +18,9 @@ import { type Polynomial, type Progression, ZERO } from "./polynomial.js";
 import type { Value } from "./value.js";
 
 export class Guard {
+  /** The pairs of objects that `apart` already tests. */
+  readonly #apart = new Set<string>();
+
   constructor(
     private readonly outside: Outside,
     private readonly trips: Polynomial,
@@ -53,9 +56,11 @@ export class Guard {
       const fixed = outside.make("isView", [base]);
       outside.guard.add(store.index ? outside.make("||", [fixed, this.inside(store)]) : fixed);
     } else if (store.field === undefined && other.field === undefined) {
-      outside.require("apart", ...[base, object].sort((a, b) => a.id - b.id));
+      const pair = [base, object].sort((a, b) => a.id - b.id);
+      outside.require("apart", ...pair, ...pair.map((array) => outside.make("buffer", [array], { name: "buffer" })));
+      this.#apart.add(`${base.id} ${object.id}`);
     } else if (mayGrow(store, other)) {
-      outside.require("!==", base, object);
+      if (!this.#apart.has(`${base.id} ${object.id}`)) outside.require("!==", base, object);
     } else if (
       store.field === other.field ||
       [store, other].some(({ field, index }) => field === undefined && !index)
@@ -133,8 +138,8 @@ export class Guard {
   }
 }
 
-/** One access of each kind that `#separatePair` can tell apart. */
+/** One access of each kind that `#separatePair` can tell apart; elements first, whose test is the stronger. */
 function distinctKinds(accesses: readonly Access[]): Access[] {
   const kinds = new Map(accesses.map((each) => [`${each.base?.id} ${each.field} ${!each.index}`, each]));
-  return [...kinds.values()];
+  return [...kinds.values()].sort((a, b) => Number(a.field !== undefined) - Number(b.field !== undefined));
 }

@@ -36,6 +36,8 @@ export interface Loop {
   /** The iterations by which each lane trails the one before, so that no dependence leads backwards. */
   readonly skew: number;
   readonly statements: readonly Span[];
+  /** Whether a value that went through memory from one iteration to a later one now stays in a local. */
+  readonly forwardsStores: boolean;
 }
 
 export interface Operation {

@@ -53,3 +53,14 @@ export function peakLiveValues(graph: Graph, schedule: Schedule): number {
   for (const step of change) peak = Math.max(peak, (live += step));
   return peak;
 }
+
+/** How a schedule is written out as code. */
+export interface Layout {
+  /** How many times the kernel repeats the pattern. */
+  readonly copies: number;
+  /**
+   * `cycle` is the order of the schedule. A processor that reorders instructions by itself needs less: `pass` keeps the
+   * order of the program within each pass of the pattern, and `lane` within the whole kernel, which takes fewest registers.
+   */
+  readonly order: "cycle" | "pass" | "lane";
+}

@@ -7,7 +7,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { assertSame, watched } from "./differential.js";
 import { kernels } from "./kernels.js";
-import { asFunction, loops, materialize, recipes } from "./programs.js";
+import { asFunction, loops, materialize, nests, recipes } from "./programs.js";
 
 /** Ways to compile that lead to different pipelines. */
 const ways = fc.constantFrom(
@@ -74,6 +74,7 @@ export function campaigns({ compile, verify }) {
 
   return {
     loops: javascript(loops, "pipelines", ways),
+    nests: javascript(nests, "nests", fc.constant({})),
     kernels: (parameters) =>
       share(
         [kernels, ways, fc.noBias(fc.nat(60))],

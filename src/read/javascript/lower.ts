@@ -36,6 +36,8 @@ export function lowerNest(scopes: Scopes, inner: LoopSite, lanes: number): Body 
   }
 
   const lowering = start(scopes, site, "operation");
+  // The block runs again and again, so the counter is at its first value only once.
+  lowering.known.clear();
   const [tests, entryTests]: Value[][] = [[], []];
   for (let lane = 0; lane < lanes; lane++) {
     [lowering.lane, lowering.part] = [lane, Part.before];
