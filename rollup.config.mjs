@@ -5,7 +5,7 @@ import esbuild from "rollup-plugin-esbuild";
 rmSync("dist", { recursive: true, force: true });
 
 export default {
-  input: { index: "driver/index.ts", cli: "driver/cli/main.ts" },
+  input: { index: "driver/index.ts", rollup: "driver/rollup.ts", cli: "driver/cli/main.ts" },
   output: {
     dir: "dist",
     format: "es",

@@ -42,12 +42,12 @@ export function printFrame(
 
   // The trip count is tested first, so that a short loop pays for nothing else.
   out.write("// guard");
-  for (const test of loop.entryTests) out.test(out.code(test));
+  for (const test of loop.entryTests.slice(0, 1)) out.test(out.code(test));
   const trips = out.simple(loop.trips, "trips");
   out.test(binary(trips, ">=", number(options.leastTrips)));
-  for (const test of loop.guard) {
+  for (const test of [...loop.entryTests, ...loop.guard]) {
     const code = out.code(test);
-    if (test.op !== "integer") out.test(code);
+    if (test.op !== "integer" || loop.entryTests.includes(test)) out.test(code);
   }
 
   out.write("// prologue");

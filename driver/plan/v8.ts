@@ -1,5 +1,5 @@
 /** Plans for V8, where the aim is time and not the II: for a loop alone, and for several of its outer iterations at once. */
-import { cyclesAsWritten, guardCycles } from "../../passes/v8/cost.js";
+import { arraysOf, cyclesAsWritten, guardCycles } from "../../passes/v8/cost.js";
 import { type Technique, tune, type Tuning } from "../../passes/v8/tune.js";
 import { type Body, Refusal } from "../../src/loop/value.js";
 import { lowerNest } from "../../src/read/javascript/lower.js";
@@ -17,6 +17,11 @@ const GUARD_SHARE = 0.6;
 const LEAST_TRIPS = { alone: 20, interleaved: 8 };
 /** A lane of a longer body would not find registers. */
 const LONGEST_LANE = 32;
+/** With no recurrence to hide, interleaving only shares loads and the guard, which matters to a short body alone. */
+const SHORT_LANE = 10;
+const SHORT_SUM = 4;
+/** The length of a row, for weighing a guard that runs once for each. */
+const TYPICAL_TRIPS = 64;
 
 /** In the order in which they run: the widest nest, a narrower one for the outer iterations left over, the loop alone. */
 export function planForV8(
@@ -54,16 +59,22 @@ export function planForV8(
   const { operations } = alone.loop;
   if (!outer || outer.pragma === "off" || without.includes("interleaving") || operations.length > LONGEST_LANE)
     return [alone];
-  if (alone.timing.recurrence === 0 && !force) return [alone];
+  if (alone.timing.recurrence === 0 && operations.length > SHORT_LANE && !force) return [alone];
 
-  // A sum has only its accumulator to keep, so more of them fit. A signal often has just two channels.
+  const rival =
+    alone.worthwhileTrips < Infinity
+      ? alone.cycles.after + guardCycles(alone.loop) / TYPICAL_TRIPS
+      : alone.cycles.before;
+  const nest = (lanes: number): Plan | Refusal =>
+    attempt(outer, () => plan(outer, lowerNest(input.scopes, site, lanes), rival));
+  const four = nest(4);
+  if (four instanceof Refusal) return [alone];
+
+  // Eight short sums fit the registers if they share their arrays and indices. A signal often has just two channels.
   const stores = operations.some(({ op }) => op === "store");
-  const rival = alone.worthwhileTrips < Infinity ? alone.cycles.after : alone.cycles.before;
-  const nests: Plan[] = [];
-  for (const lanes of stores ? [4, 2] : operations.length <= 4 ? [8] : [4]) {
-    const nest = attempt(outer, () => plan(outer, lowerNest(input.scopes, site, lanes), rival));
-    if (nest instanceof Refusal) break;
-    nests.push(nest);
-  }
-  return [...nests, alone];
+  const shares = four.loop.counters.length <= alone.loop.counters.length && arraysOf(four.loop) <= arraysOf(alone.loop);
+  let nests: (Plan | Refusal)[] = [four];
+  if (!stores && shares && operations.length <= SHORT_SUM) nests = [nest(8)];
+  else if (stores && alone.timing.recurrence > 0 && (force || four.worthwhileTrips < Infinity)) nests = [four, nest(2)];
+  return [...nests.filter((each): each is Plan => !(each instanceof Refusal)), alone];
 }

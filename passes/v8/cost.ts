@@ -10,11 +10,13 @@ import { classOf, type OperationClass } from "../../src/loop/dependence-graph.js
 import type { Loop } from "../../src/loop/loop.js";
 import { type Body, liveValues, Part, reachable, type Value } from "../../src/loop/value.js";
 
-const INSTRUCTIONS_PER_CYCLE = 3;
+const INSTRUCTIONS_PER_CYCLE = 4;
 /** Instructions that the core has waiting for their operands at once. */
 const WINDOW = 160;
 /** Cycles from a store to the load that reads it. */
 const THROUGH_MEMORY = 7;
+/** Cycles to round a stored value, halfway between none for Float64Array and eight for Float32Array. */
+export const ROUNDING = 4;
 
 /** Instructions, or their worth in time. An access includes its bounds check. */
 const COST: Record<OperationClass | "field" | "array" | "round" | "index" | "branch", number> = {
@@ -22,9 +24,9 @@ const COST: Record<OperationClass | "field" | "array" | "round" | "index" | "bra
   store: 4,
   add: 1.5,
   multiply: 1,
-  divide: 15,
-  sqrt: 27,
-  math: 150,
+  divide: 20,
+  sqrt: 36,
+  math: 200,
   logic: 2,
   compare: 2,
   select: 2,
@@ -36,10 +38,10 @@ const COST: Record<OperationClass | "field" | "array" | "round" | "index" | "bra
   index: 2,
   branch: 2,
 };
-const SLOW_OPS: Record<string, number> = { "%": 45, "Math.min": 12, "Math.max": 12 };
+const SLOW_OPS: Record<string, number> = { "%": 60, "Math.min": 12, "Math.max": 12 };
 
 /** Cycles, for the guard as a whole and for its ops. Getting a buffer is a call into the runtime. */
-const GUARD = { entry: 25, buffer: 35, apart: 8, unrelated: 6, absent: 30, other: 1 };
+const GUARD = { entry: 25, buffer: 35, apart: 16, unrelated: 6, absent: 30, other: 1 };
 
 /** What the graph of a loop says of it, with the machine's latencies. */
 export interface Timing {
@@ -71,14 +73,15 @@ export function cyclesAsWritten(body: Body, loop: Loop, { recurrence, chain }: T
 }
 
 /** The pipeline, for one iteration of one lane. Shifting cuts the chain into `stages` parts. */
-export function cyclesPipelined(loop: Loop, { recurrence, chain }: Timing, copies: number, stages: number): number {
+export function pipelineCost(loop: Loop, { recurrence, chain }: Timing): (copies: number, stages: number) => number {
   let instructions = COST.index * loop.counters.length;
   for (const { op, origin, when } of loop.operations) {
     const cost = costOf(op, op === "load" || op === "store" ? origin.args[1] : undefined);
     instructions += when ? cost / 2 + COST.branch : cost;
   }
-  instructions += (COST.round + COST.array * arraysOf(loop)) / copies;
-  return slowest(instructions, recurrence, chain / stages / loop.lanes) / loop.lanes;
+  const eachRound = COST.round + COST.array * arraysOf(loop);
+  return (copies, stages) =>
+    slowest(instructions + eachRound / copies, recurrence, chain / stages / loop.lanes) / loop.lanes;
 }
 
 export function arraysOf({ operations }: Loop): number {

@@ -8,7 +8,7 @@ import { cdr } from "../schedule/cdr.js";
 import { listSchedule } from "../schedule/list.js";
 import { fits } from "../schedule/registers.js";
 import { checked, type Solution } from "../schedule/scheduler.js";
-import { arraysOf, cyclesPipelined, type Timing } from "./cost.js";
+import { arraysOf, pipelineCost, ROUNDING, type Timing } from "./cost.js";
 
 export const TECHNIQUES = ["shifting", "reuse", "interleaving", "unrolling"] as const;
 export type Technique = (typeof TECHNIQUES)[number];
@@ -24,7 +24,7 @@ export interface Tuning {
 const STAGES = [6, 4, 2];
 const COPIES = [1, 2, 4, 8];
 /** Operations in a kernel, past which it is not repeated further: code size, and TurboFan's time. */
-const LARGEST_KERNEL = 130;
+const LARGEST_KERNEL = 210;
 /** A longer kernel, or more stages, must gain at least this much. */
 const [WORTH_A_COPY, WORTH_SHIFTING] = [1.04, 1.3];
 /** With more arrays than this, their addresses do not fit the registers unless the lanes take turns. */
@@ -32,8 +32,10 @@ const FEW_ARRAYS = 4;
 
 export function tune(loop: Loop, problem: Problem, without: readonly Technique[]): Tuning {
   const bounds = lowerBounds(problem);
-  const times = { recurrence: bounds.critical.ratio, chain: timing(problem.graph).period };
-  const cost = (copies: number, stages: number): number => cyclesPipelined(loop, times, copies, stages);
+  const { ratio, cycle } = bounds.critical;
+  const rounds = cycle.some((e) => loop.operations[problem.graph.from[e]].rounds);
+  const times = { recurrence: ratio + (rounds ? ROUNDING : 0), chain: timing(problem.graph).period };
+  const cost = pipelineCost(loop, times);
 
   // CDR stops at the period that gives so many stages, since the minimum would need a register for each of dozens.
   let schedule = listSchedule(problem);

@@ -1,0 +1,79 @@
+/** The plugin for Rollup and Vite: `plugins: [loopshift()]`. */
+import { createFilter, type FilterPattern } from "@rollup/pluginutils";
+import { LoopshiftError } from "../src/diagnostic.js";
+import { compile, type CompileOptions, type CompileResult } from "./compile.js";
+import { formatOfName } from "./input.js";
+import { loadSolvers } from "./solvers.js";
+
+export interface PluginOptions extends Omit<CompileOptions, "filename" | "from" | "emit" | "resources"> {
+  /** Patterns of files to compile. By default all JavaScript, TypeScript and `.loop` files. */
+  readonly include?: FilterPattern;
+  /** Patterns of files to leave alone. By default `node_modules`; `[]` leaves none. */
+  readonly exclude?: FilterPattern;
+  /** True by default. */
+  readonly sourceMap?: boolean;
+}
+
+/** As much of Rollup's types as we need, so that ours need neither Rollup nor Vite installed. */
+interface Context {
+  warn(message: string, position?: { line: number; column: number }): void;
+  error(message: string, position?: { line: number; column: number }): never;
+}
+
+export interface Plugin {
+  readonly name: string;
+  readonly enforce: "pre";
+  buildStart(): Promise<void>;
+  transform(this: Context, code: string, id: string): { code: string; map: string | { mappings: "" } } | null;
+}
+
+const MAY_HAVE_LOOP = /\b(?:for|while)\s*[(/]/;
+
+export default function loopshift({
+  include,
+  exclude = /[\\/]node_modules[\\/]/,
+  sourceMap = true,
+  ...options
+}: PluginOptions = {}): Plugin {
+  const wanted = createFilter(include, exclude);
+  return {
+    name: "loopshift",
+    // Before Vite's own transforms, which drop comments and so our pragmas.
+    enforce: "pre",
+
+    async buildStart() {
+      if (options.scheduler === "exact") await loadSolvers();
+    },
+
+    transform(code, id) {
+      const [filename, query = ""] = id.split("?");
+      // The script of a component is `App.vue?vue&type=script&lang.ts`; `x.js?raw` is not code at all.
+      const from = formatOfName(/&lang\.\w+$/.test(query) ? query : filename);
+      const isCode = from !== undefined && /^([jt]sx?|loop)$/.test(from) && !/(^|&)(raw|url)(&|$)/.test(query);
+      if (!isCode || (from !== "loop" && !MAY_HAVE_LOOP.test(code)) || !wanted(filename)) return null;
+
+      let result: CompileResult;
+      try {
+        result = compile(code, { ...options, filename, from });
+      } catch (error) {
+        if (!(error instanceof LoopshiftError)) throw error;
+        const position = error.line === undefined ? undefined : { line: error.line, column: error.column! - 1 };
+        if (from === "loop" || !position) return this.error(error.message, position);
+        // Syntax that we cannot read may be another plugin's business.
+        if (code.includes("@pipeline")) this.warn(`no loop of this file is pipelined: ${error.message}`, position);
+        return null;
+      }
+
+      for (const loop of result.loops) {
+        if (loop.status !== "skipped" || !loop.marked) continue;
+        const message = `the loop marked @pipeline at line ${loop.line} cannot be pipelined: ${loop.reason}. To pipeline it, ${loop.fix}.`;
+        this.warn(message, { line: loop.at.line, column: loop.at.column - 1 });
+      }
+      return result.code === code
+        ? null
+        : { code: result.code, map: sourceMap ? result.map.toString() : { mappings: "" } };
+    },
+  };
+}
+
+export { loopshift };
