@@ -21,10 +21,10 @@ printTable(
 );
 
 /** Copies of a text up to so many lines, each in a scope of its own. */
-const repeated = (text, lines) => `{\n${text}\n}\n`.repeat(Math.ceil(lines / (text.split("\n").length + 2)));
+const repeated = (text, lines) => `{\n${text}\n}\n`.repeat(Math.round(lines / (text.split("\n").length + 2)));
 const read = (path) => readFileSync(createRequire(import.meta.url).resolve(path), "utf8");
 const FILES = {
-  "published numeric code": ["ml-matrix", "jpeg-js/lib/decoder.js", "fft.js"]
+  "published numeric code": ["ml-matrix", "jpeg-js/lib/decoder.js", "jpeg-js/lib/encoder.js", "fft.js", "ml-fft/src/FFTUtils.js"]
     .map((path) => `(function () {${read(path)}\n});`)
     .join("\n"),
   "nothing but kernels": KERNELS.map(({ source }) => `(${source});`).join("\n"),

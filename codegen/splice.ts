@@ -22,7 +22,7 @@ export interface Insertion {
 export interface Spliced {
   readonly code: string;
   /** For each insertion, the line of `code` at which it starts, counted from 0. */
-  readonly firstLines: readonly number[];
+  firstLines(): number[];
   mappings(): DecodedSourceMap["mappings"];
 }
 
@@ -64,19 +64,22 @@ export function splice(source: Source, insertions: readonly Insertion[]): Splice
   });
 
   const code = output.toString();
-  const generated = new Source(code);
-  let searched = 0;
-  const firstLines = blocks.map(({ block }) => {
-    searched = code.indexOf(block, searched) + block.length;
-    return generated.position(searched - block.length).line - 1;
-  });
+  function firstLines(): number[] {
+    const generated = new Source(code);
+    let searched = 0;
+    return blocks.map(({ block }) => {
+      searched = code.indexOf(block, searched) + block.length;
+      return generated.position(searched - block.length).line - 1;
+    });
+  }
 
   function mappings(): DecodedSourceMap["mappings"] {
     const decoded = output.generateDecodedMap({ hires: "boundary" }).mappings;
+    const firsts = firstLines();
     insertions.forEach(({ loop, lines }, k) => {
       lines.forEach(({ span = loop, depth }, offset) => {
         const { line, column } = source.position(span.start);
-        decoded[firstLines[k] + offset] = [[blocks[k].indent + depth * tab.length, 0, line - 1, column - 1]];
+        decoded[firsts[k] + offset] = [[blocks[k].indent + depth * tab.length, 0, line - 1, column - 1]];
       });
     });
     return decoded;

@@ -58,21 +58,22 @@ interface Emitted {
 }
 
 function emitJavaScript(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
-  const { printed, loops } = rewriteLoops(input, machine, options, (plans) => printPlans(input, plans, options.force));
-  const spliced = splice(
-    input.program.source,
-    printed.flatMap(({ rewrites }) => rewrites),
-  );
+  const { printed, loops } = rewriteLoops(input, machine, options, (plans) => ({
+    plan: plans[0],
+    output: printPlans(input, plans, options.force),
+  }));
+  const spliced = splice(input.program.source, printed.flat());
   return { code: spliced.code, loops, spliced };
 }
 
 function emitC(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
   if (!input.kernel) throw input.source.error("C output needs a .loop file, which declares its element types");
-  // Printing JavaScript first finds the pipelines that are too long to write out.
-  const { printed, loops } = rewriteLoops(input, machine, { ...options, without: ["interleaving"] }, ([plan]) =>
-    printPlan(input, plan),
-  );
-  const plans = new Map(printed.map(({ plan }) => [input.statementAt(spanOf(plan.site.node)), plan]));
+  const { printed, loops } = rewriteLoops(input, machine, { ...options, without: ["interleaving"] }, ([plan]) => {
+    // Printing it as JavaScript finds a pipeline that is too long to write out, while there is still time to refuse.
+    printPlan(input, plan);
+    return { plan, output: [input.statementAt(spanOf(plan.site.node)), plan] as const };
+  });
+  const plans = new Map(printed);
   const code = printCFile(
     input.kernel,
     (loop, dialect) => plans.get(loop) && printPlan(input, plans.get(loop)!, true, dialect).lines,
@@ -82,14 +83,15 @@ function emitC(input: CodeInput, machine: Machine, options: CompileOptions): Emi
 
 /** A listing has no original loop to stand in for it, so every loop that is legal gets one. */
 function emitVliw(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
-  const { printed, loops } = rewriteLoops(input, machine, { ...options, force: true }, ([plan]) =>
-    assemblePlan(input, plan, options),
-  );
-  const listings = printed.map(({ plan, assembly }) => {
+  const { printed, loops } = rewriteLoops(input, machine, { ...options, force: true }, ([first]) => {
+    const { plan, assembly } = assemblePlan(input, first, options);
     const { file, line } = placeOf(input, spanOf(plan.site.node));
-    return printListing(assembly, `${file}:${line} on ${machine.name}`, (name) => input.program.names.has(name));
+    return {
+      plan,
+      output: printListing(assembly, `${file}:${line} on ${machine.name}`, (name) => input.program.names.has(name)),
+    };
   });
-  return { code: listings.join("\n"), loops };
+  return { code: printed.join("\n"), loops };
 }
 
 function sourceMap(input: CodeInput, spliced?: Spliced): SourceMap {

@@ -73,7 +73,9 @@ export interface SkippedLoop extends Place {
 export function reportSolution(place: Place, graph: Graph, machine: Machine, solution: Solution): PipelinedLoop {
   const { problem, schedule, bounds, unroll, foundBy, provenBound, cdr } = solution;
   return {
-    ...place,
+    file: place.file,
+    line: place.line,
+    column: place.column,
     status: "pipelined",
     machine: machine.name,
     ii: schedule.ii,
@@ -99,13 +101,12 @@ export function reportSolution(place: Place, graph: Graph, machine: Machine, sol
 
 export function reportPlan(input: CodeInput, site: LoopSite, plan: Plan): PipelinedLoop {
   const { graph, machine, solution, cycles } = plan;
-  return {
-    ...reportSolution(placeOf(input, spanOf(site.node)), graph, machine, solution),
+  return Object.assign(reportSolution(placeOf(input, spanOf(site.node)), graph, machine, solution), {
     labels: byNode(graph, (v) => graph.nodes[v].label!),
     cycles: { before: tidy(cycles.before), after: tidy(cycles.after) },
     copies: plan.layout.copies,
     interleaved: plan.loop.lanes,
-  };
+  });
 }
 
 export function reportRefusal(input: CodeInput, site: LoopSite, { message, fix, span }: Refusal): SkippedLoop {

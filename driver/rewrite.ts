@@ -1,6 +1,6 @@
 /** Decides which loops of a file are rewritten, and prints each of them with a given back end. */
 import { expand } from "../codegen/expand.js";
-import type { Dialect } from "../codegen/dialect.js";
+import type { Dialect, Line } from "../codegen/dialect.js";
 import { GLOBALS, javascript } from "../codegen/javascript.js";
 import { printPipeline } from "../codegen/print.js";
 import type { Insertion } from "../codegen/splice.js";
@@ -29,11 +29,11 @@ export interface RewriteOptions extends ScheduleOptions {
  * Plans each innermost loop, and hands the plans that gain to `print`, which may still refuse them. A loop has several
  * plans if its nest is interleaved; the first is the one that is reported.
  */
-export function rewriteLoops<T extends { plan: Plan }>(
+export function rewriteLoops<T>(
   input: CodeInput,
   machine: Machine,
   options: RewriteOptions,
-  print: (plans: Plan[]) => T,
+  print: (plans: Plan[]) => { plan: Plan; output: T },
 ): { printed: T[]; loops: LoopReport[] } {
   const { force = false, without, scheduler = "auto", grain = "operation", unroll = 1 } = options;
   for (const technique of without ?? []) checkChoice("technique", technique, TECHNIQUES);
@@ -55,14 +55,14 @@ export function rewriteLoops<T extends { plan: Plan }>(
       );
     });
     if (result instanceof Refusal) return reportRefusal(input, site, result);
-    printed.push(result);
+    printed.push(result.output);
     return reportPlan(input, site, result.plan);
   });
   return { printed, loops };
 }
 
 export interface Rewrite extends Insertion {
-  readonly plan: Plan;
+  readonly site: LoopSite;
   /** The shortest loop that the pipeline runs. */
   readonly leastTrips: number;
 }
@@ -79,29 +79,25 @@ export function printPlan(
   const leastTrips = Math.max(pipeline.leastTrips, force || worthwhileTrips === Infinity ? 1 : worthwhileTrips);
   const taken = (name: string): boolean => input.program.names.has(name);
   const lines = printPipeline(pipeline, { dialect, taken, leastTrips, joinNodes: layout.order !== "cycle" });
-  return { plan, leastTrips, lines, ...placeOfLoop(site) };
+  return rewriteAt(site, lines, leastTrips);
 }
 
 /** The plans of one loop as JavaScript. Those for the same place follow each other in one insertion. */
-export function printPlans(
-  input: CodeInput,
-  plans: readonly Plan[],
-  force = false,
-): { plan: Plan; rewrites: Rewrite[] } {
+export function printPlans(input: CodeInput, plans: readonly Plan[], force = false): Rewrite[] {
   const rewrites: Rewrite[] = [];
   for (const plan of plans) {
     const next = printPlan(input, plan, force);
     const last = rewrites.at(-1);
-    if (last?.plan.site === plan.site)
-      rewrites[rewrites.length - 1] = { ...last, lines: [...last.lines, ...next.lines] };
+    if (last?.site === plan.site) rewrites[rewrites.length - 1] = { ...last, lines: [...last.lines, ...next.lines] };
     else rewrites.push(next);
   }
-  return { plan: plans[0], rewrites };
+  return rewrites;
 }
 
-export function placeOfLoop({ node, start }: LoopSite): Omit<Insertion, "lines"> {
+export function rewriteAt(site: LoopSite, lines: readonly Line[], leastTrips: number): Rewrite {
+  const { node, start } = site;
   const initializer = node.type === "ForStatement" && node.init ? spanOf(node.init) : undefined;
-  return { loop: { start, end: spanOf(node).end }, initializer };
+  return { site, loop: { start, end: spanOf(node).end }, initializer, lines, leastTrips };
 }
 
 /** JavaScript as it can be written at a loop, where the author may have hidden a built-in. */

@@ -58,7 +58,7 @@ export function bodyOf(input: CodeInput, site: LoopSite, grain: Grain = "operati
 }
 
 export function analysisOf(input: CodeInput, site: LoopSite, body: Body, options: ReuseOptions): Analysis {
-  const loop = analyze({ ...body, types: input.types }, options);
+  const loop = analyze(Object.assign(body, { types: input.types }), options);
   if (loop.operations.length === 0)
     throw new Refusal("it only counts", spanOf(site.node), "compute the counters directly");
   if (loop.operations.length > LIMITS.operations) {

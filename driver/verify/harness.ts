@@ -37,10 +37,10 @@ export const SIMULATE = `${HOOKS}.simulate`;
 export function buildHarness(input: CodeInput, rewrites: readonly Rewrite[]): Harness {
   const { program, scopes } = input;
   const { text } = program.source;
-  const [{ loop, plan }] = rewrites;
-  const { variables, definitions } = freeNames(input, plan.site.node);
+  const [{ loop, site }] = rewrites;
+  const { variables, definitions } = freeNames(input, site.node);
   const names = variables.map(nameOf);
-  const kept = variables.filter((each) => typeof each === "string" || scopes.escapes(plan.site, each)).map(nameOf);
+  const kept = variables.filter((each) => typeof each === "string" || scopes.escapes(site, each)).map(nameOf);
 
   const asFunction = (code: string): { ast: ES.Program; run: Runner } => {
     const body = `var { ${names.join()} } = ${INPUTS};\n${definitions.join("\n")}\n${code}\nreturn { ${kept.join()} };`;

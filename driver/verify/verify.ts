@@ -9,7 +9,7 @@ import type { CodeInput } from "../input.js";
 import type { ScheduleOptions } from "../options.js";
 import { attempt, type Plan } from "../plan/plan.js";
 import type { SkippedLoop } from "../report.js";
-import { assemblePlan, javascriptAt, placeOfLoop, printPlans, type Rewrite, rewriteLoops } from "../rewrite.js";
+import { assemblePlan, javascriptAt, printPlans, type Rewrite, rewriteAt, rewriteLoops } from "../rewrite.js";
 import { buildHarness, type Harness, type Hooks, SIMULATE, withPublicFields } from "./harness.js";
 import { difference, generateInputs, type Trial } from "./inputs.js";
 
@@ -55,7 +55,7 @@ export function verify(text: string, options: VerifyOptions = {}): VerifyReport 
     options.emit === "vliw" || (options.emit === undefined && machine !== V8 && options.grain !== "statement");
   const { printed, loops } = rewriteLoops(input, machine, { ...options, force: true }, (plans) => {
     const plan = plans.at(-1)!;
-    const outcome = tryInputs(input, printPlans(input, plans, true).rewrites, options);
+    const outcome = tryInputs(input, printPlans(input, plans, true), options);
     const simulation =
       simulates && outcome.status !== "different"
         ? attempt(plan.site, () => simulate(input, plan, options))
@@ -63,12 +63,12 @@ export function verify(text: string, options: VerifyOptions = {}): VerifyReport 
     if (simulation instanceof Refusal && options.emit === "vliw") throw simulation;
     return {
       plan,
-      outcome: !simulation || simulation instanceof Refusal || simulation.status === "untested" ? outcome : simulation,
+      output: !simulation || simulation instanceof Refusal || simulation.status === "untested" ? outcome : simulation,
     };
   });
   const results = loops.map((loop) => {
     if (loop.status === "skipped") return loop;
-    return { file: loop.file, line: loop.line, column: loop.column, ...printed.shift()!.outcome };
+    return { file: loop.file, line: loop.line, column: loop.column, ...printed.shift()! };
   });
   return { version: 1, ok: results.every(({ status }) => status !== "different"), loops: results };
 }
@@ -82,7 +82,7 @@ function simulate(input: CodeInput, first: Plan, options: VerifyOptions): Outcom
     taken: (name: string) => input.program.names.has(name),
     leastTrips,
   };
-  const rewrite = { plan, leastTrips, lines: printCall(assembly, SIMULATE, frame), ...placeOfLoop(plan.site) };
+  const rewrite = rewriteAt(plan.site, printCall(assembly, SIMULATE, frame), leastTrips);
 
   let run: ReturnType<typeof loadListing> | undefined;
   let simulated: Outcome["simulated"];

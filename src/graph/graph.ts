@@ -121,8 +121,14 @@ export function assembleGraph(nodes: readonly NodeSpec[], edges: readonly EdgeSp
     weight[e] = edge.weight ?? 0;
     edgeDelay[e] = edge.delay ?? 0;
   });
+  const size = nodes.length;
   return {
-    ...createNetwork(nodes.length, from, to, weight),
+    size,
+    from,
+    to,
+    weight,
+    leaving: adjacency(size, from),
+    entering: adjacency(size, to),
     ids: nodes.map((node) => node.id),
     delay: new Float64Array(nodes.map((node) => node.delay ?? 1)),
     nodes,
@@ -171,5 +177,10 @@ export function describeCycle(graph: Graph, cycle: readonly number[]): string {
 
 /** One value for each node, by id. */
 export function byNode<T>(graph: Graph, valueOf: (v: number) => T): Record<string, T> {
-  return Object.fromEntries(graph.ids.map((id, v) => [id, valueOf(v)]));
+  const { ids } = graph;
+  // Assigning is faster, but would take `__proto__` for the prototype.
+  if (ids.includes("__proto__")) return Object.fromEntries(ids.map((id, v) => [id, valueOf(v)]));
+  const record: Record<string, T> = {};
+  for (let v = 0; v < ids.length; v++) record[ids[v]] = valueOf(v);
+  return record;
 }

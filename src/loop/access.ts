@@ -24,6 +24,16 @@ export interface Access {
   readonly index?: Progression;
 }
 
+/** The same access, made at another time or place. */
+export function moved(
+  { value, isStore, base, container, field }: Access,
+  part: Part,
+  index?: Progression,
+  outside?: Value,
+): Access {
+  return { value, isStore, part, outside, base, container, field, index };
+}
+
 /** A number `d` says that the second access touches in iteration `k + d` what the first touches in `k`, and no more. */
 export type Overlap = "never" | "always" | "unknown" | number;
 

@@ -5,7 +5,7 @@
  * One pass in program order gives each value a polynomial over invariants and carries. A carry whose next value is
  * itself plus an invariant is an induction variable.
  */
-import { type Access, mayOverlap } from "./access.js";
+import { type Access, mayOverlap, moved } from "./access.js";
 import { isInt32, Outside } from "./outside.js";
 import { Polynomial, type Progression, type Term, ZERO } from "./polynomial.js";
 import { type Body, Part, Refusal, STEPS, type Value } from "./value.js";
@@ -67,6 +67,7 @@ export class Evolution {
       value,
       isStore: value.op === "store",
       part: value.part,
+      outside: undefined,
       base: base && isSetup(base) ? base : undefined,
       container: container && isSetup(container) ? container : undefined,
       field: key.op === "field" ? key.name : undefined,
@@ -88,7 +89,7 @@ export class Evolution {
     const load = shared
       ? this.outside.make("load", [object, key], details)
       : this.outside.fresh("load", [object, key], details);
-    this.outsideAccesses.push({ ...access, part: load.part, outside: load });
+    this.outsideAccesses.push(moved(access, load.part, access.index, load));
     return load;
   }
 
@@ -157,7 +158,7 @@ export class Evolution {
     const access = this.access(value);
     if (value.op === "load") return this.loadOutside(access, object, key);
     const store = this.outside.fresh("store", [object, key, stored!], { when, part: value.part, span: value.span });
-    this.outsideAccesses.push({ ...access, part: store.part, outside: store });
+    this.outsideAccesses.push(moved(access, store.part, access.index, store));
     return store;
   }
 

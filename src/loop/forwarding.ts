@@ -2,7 +2,7 @@
  * Finds the loads whose value the loop already has: stored or loaded a fixed number of iterations before, with no store
  * in between that may have changed it. Such a load becomes an edge of that weight, and so lives in locals.
  */
-import { type Access, overlap } from "./access.js";
+import { type Access, moved, overlap } from "./access.js";
 import type { Evolution } from "./evolution.js";
 import type { Guard } from "./guard.js";
 import type { Grain } from "./loop.js";
@@ -102,5 +102,5 @@ function latestTouch(
 /** The single place that an access touches in iteration `k`. */
 function iterationOf(access: Access, k: number): Access {
   const { index } = access;
-  return { ...access, part: Part.before, index: index && { start: index.start.plus(index.stride, k), stride: ZERO } };
+  return moved(access, Part.before, index && { start: index.start.plus(index.stride, k), stride: ZERO });
 }
