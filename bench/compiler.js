@@ -24,7 +24,13 @@ printTable(
 const repeated = (text, lines) => `{\n${text}\n}\n`.repeat(Math.round(lines / (text.split("\n").length + 2)));
 const read = (path) => readFileSync(createRequire(import.meta.url).resolve(path), "utf8");
 const FILES = {
-  "published numeric code": ["ml-matrix", "jpeg-js/lib/decoder.js", "jpeg-js/lib/encoder.js", "fft.js", "ml-fft/src/FFTUtils.js"]
+  "published numeric code": [
+    "ml-matrix",
+    "jpeg-js/lib/decoder.js",
+    "jpeg-js/lib/encoder.js",
+    "fft.js",
+    "ml-fft/src/FFTUtils.js",
+  ]
     .map((path) => `(function () {${read(path)}\n});`)
     .join("\n"),
   "nothing but kernels": KERNELS.map(({ source }) => `(${source});`).join("\n"),

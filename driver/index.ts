@@ -2,7 +2,10 @@
 
 // The commands.
 export { compile, type CompileOptions, type CompileResult } from "./compile.js";
-export { type Goal, readGraph, retime, type RetimeOptions, type RetimeReport } from "./retime.js";
+export { countRetimings, type ListedRetiming, type ListOptions, listRetimings } from "./retime/list.js";
+export type { Goal, RetimeOptions } from "./retime/options.js";
+export { retime, type RetimeReport } from "./retime/retime.js";
+export { readGraph } from "./retime/subject.js";
 export { explore, type ExploreOptions, type ExploreReport } from "./explore.js";
 export { schedule } from "./schedule.js";
 export { type VerifiedLoop, verify, type VerifyOptions, type VerifyReport } from "./verify/verify.js";
@@ -15,6 +18,7 @@ export type { LoopReport, PipelinedLoop, Report, SkippedLoop } from "./report.js
 export { LoopshiftError } from "../src/diagnostic.js";
 export { createGraph, type EdgeSpec, type Graph, type GraphSpec, type NodeSpec } from "../src/graph/graph.js";
 export { applyRetiming, checkRetiming, measure, type Measures, type Retiming } from "../src/graph/retiming.js";
+export { addStages, cutsetRetiming, slowDown } from "../src/graph/transforms.js";
 export { checkSchedule } from "../src/schedule/check.js";
 export { identicalUnits, type Machine, type MachineOperation } from "../src/schedule/machine.js";
 export { MACHINES } from "../src/schedule/presets.js";
@@ -24,6 +28,10 @@ export type { Schedule } from "../src/schedule/schedule.js";
 // The passes.
 export { fewestZeroEdges } from "../passes/retime/huard.js";
 export { iterationBound } from "../passes/retime/iteration-bound.js";
+export { matrices } from "../passes/retime/leiserson-saxe.js";
+export { mostZeroEdges } from "../passes/retime/locality.js";
+export { periodSolver } from "../passes/retime/period.js";
+export { fewestRegisters } from "../passes/retime/registers.js";
 export { minimumPeriod, reachPeriod } from "../passes/retime/zhou.js";
 export { lowerBounds } from "../passes/schedule/bounds.js";
 export { cdr } from "../passes/schedule/cdr.js";

@@ -4,6 +4,9 @@ import { LoopshiftError, Source, unknownName } from "../src/diagnostic.js";
 import type { Graph } from "../src/graph/graph.js";
 import type { Naming } from "../src/loop/dependence-graph.js";
 import type { ElementType, Span } from "../src/loop/value.js";
+import { buildCircuit, type Circuit, type Delays } from "../src/netlist/circuit.js";
+import { readBench } from "../src/read/bench.js";
+import { readBlif } from "../src/read/blif.js";
 import { readDot } from "../src/read/dot.js";
 import { readGraphml } from "../src/read/graphml.js";
 import { readMachineSource } from "../src/read/machine.js";
@@ -14,7 +17,7 @@ import { Scopes } from "../src/read/javascript/scopes.js";
 import { parseKernel } from "../src/read/loop-language/parse.js";
 import type { Kernel, Statement } from "../src/read/loop-language/syntax.js";
 
-export const FORMATS = ["js", "jsx", "ts", "tsx", "loop", "json", "graphml", "dot"] as const;
+export const FORMATS = ["js", "jsx", "ts", "tsx", "loop", "json", "graphml", "dot", "bench", "blif"] as const;
 export type Format = (typeof FORMATS)[number];
 
 const EXTENSIONS: Record<string, Format> = { mjs: "js", cjs: "js", mts: "ts", cts: "ts", gv: "dot", xml: "graphml" };
@@ -26,11 +29,14 @@ export interface InputOptions {
   readonly from?: Format;
   /** For GraphML: the resource model that its nodes use, from `readMachine`. It is also the default machine. */
   readonly resources?: Machine;
+  /** For a netlist: the delay of each gate, by its name, its type, or `*`. By default 1. */
+  readonly delays?: Delays;
 }
 
 export interface GraphInput {
   readonly source: Source;
   readonly graph: Graph;
+  readonly circuit?: Circuit;
 }
 
 export type Input = CodeInput | GraphInput;
@@ -43,6 +49,11 @@ export function readInput(text: string, options: InputOptions): Input {
   }
   const source = dataSource(text, options.filename);
   if (format === "loop") return readKernel(source);
+  if (format === "bench" || format === "blif") {
+    const { netlist, notes } = format === "blif" ? readBlif(source) : { netlist: readBench(source), notes: [] };
+    const circuit = buildCircuit(netlist, source, options.delays);
+    return { source, graph: circuit.graph, circuit: { ...circuit, notes: [...notes, ...circuit.notes] } };
+  }
   const read = { json: readGraphJson, graphml: readGraphml, dot: readDot }[format as "json"] as typeof readGraphml;
   return { source, graph: read(source, options.resources) };
 }
@@ -53,7 +64,7 @@ export function readMachine(text: string, { filename }: Pick<InputOptions, "file
 }
 
 /** The text of a file that is not JavaScript, once it has been checked for the commonest accidents. */
-function dataSource(text: string, filename?: string): Source {
+export function dataSource(text: string, filename?: string): Source {
   const source = new Source(text.replace(/^\ufeff/, ""), filename);
   if (!/\S/.test(source.text)) throw source.error("the file is empty");
   if (/^\s*<(!doctype html|html)/i.test(source.text))
@@ -72,6 +83,9 @@ export function formatOf(text: string, { filename, from }: InputOptions): Format
   if (named) return named;
   if (/^\s*\{\s*"/.test(text)) return "json";
   if (/^\s*<(\?xml|graphml)/.test(text)) return "graphml";
+  if (/^\s*(INPUT|OUTPUT)\s*\(/im.test(text) && /^\s*\S+\s*=\s*(N?AND|X?N?OR|NOT|DFF|BUFF?)\s*\(/im.test(text))
+    return "bench";
+  if (/^\.outputs\s/im.test(text)) return "blif";
   if (/^\s*(strict\s+)?digraph\b[^{(=]*\{/im.test(text)) return "dot";
   return /^[ \t]*for[ \t]+[^\s(]+[ \t]*(=|:=|←)/im.test(text) ? "loop" : "js";
 }

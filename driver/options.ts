@@ -8,6 +8,8 @@ import type { InputOptions } from "./input.js";
 
 export const GRAINS = ["statement", "operation"] as const;
 
+export const LOOP_GOALS = ["period", "locality"] as const;
+
 export interface ScheduleOptions extends InputOptions {
   /** A preset's name, or a machine. By default `v8` for code, and unlimited units for a graph. */
   readonly machine?: string | Machine;
@@ -17,6 +19,8 @@ export interface ScheduleOptions extends InputOptions {
   readonly grain?: Grain;
   /** By default `auto`. Before `exact`, call `await loadSolvers()`. */
   readonly scheduler?: SchedulerName;
+  /** `locality` retimes for the most zero-weight edges, and not for speed. Call `await loadSolvers()` first. */
+  readonly goal?: (typeof LOOP_GOALS)[number];
   /** False leaves out the second step of Calland–Darte–Robert. */
   readonly zeroEdges?: boolean;
   /** Iterations in the kernel; `auto` takes the number with the fewest cycles for each. By default 1. */
@@ -30,7 +34,8 @@ export function checkChoice(what: string, value: string | undefined, known: read
 }
 
 /** The machine that the options name, if they name one. Checks the other options on the way. */
-export function chosenMachine({ machine, units, grain, scheduler }: ScheduleOptions): Machine | undefined {
+export function chosenMachine({ machine, units, grain, scheduler, goal }: ScheduleOptions): Machine | undefined {
+  checkChoice("goal", goal, LOOP_GOALS);
   checkChoice("grain", grain, GRAINS);
   checkChoice("scheduler", scheduler, SCHEDULERS);
   if (machine !== undefined && units !== undefined)

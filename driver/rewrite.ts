@@ -37,7 +37,8 @@ export function rewriteLoops<T>(
 ): { printed: T[]; loops: LoopReport[] } {
   const { force = false, without, scheduler = "auto", grain = "operation", unroll = 1 } = options;
   for (const technique of without ?? []) checkChoice("technique", technique, TECHNIQUES);
-  const byCostModel = machine === V8 && scheduler === "auto" && grain === "operation" && unroll === 1;
+  const local = options.goal === "locality";
+  const byCostModel = machine === V8 && scheduler === "auto" && grain === "operation" && unroll === 1 && !local;
   const printed: T[] = [];
   const loops = innermostLoops(input).map((site) => {
     const result = attempt(site, () => {
@@ -45,7 +46,7 @@ export function rewriteLoops<T>(
         byCostModel ? planForV8(input, site, force, without) : [planLoop(input, site, machine, options)],
       );
       const chosen = plans.filter(
-        (plan) => force || plan.worthwhileTrips < Infinity || (site.pragma === "on" && plan.site === site),
+        (plan) => force || local || plan.worthwhileTrips < Infinity || (site.pragma === "on" && plan.site === site),
       );
       if (chosen.length > 0) return print(chosen);
       throw new Refusal(

@@ -42,7 +42,7 @@ export default function loopshift({
     enforce: "pre",
 
     async buildStart() {
-      if (options.scheduler === "exact") await loadSolvers();
+      if (options.scheduler === "exact" || options.goal === "locality") await loadSolvers();
     },
 
     transform(code, id) {

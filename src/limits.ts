@@ -12,6 +12,8 @@ export const LIMITS = {
   cycles: 10_000_000,
   /** Operations in the body of one loop. */
   operations: 5_000,
+  /** Nodes of a graph whose W and D matrices are built. */
+  matrix: 4_000,
   /** Iterations in one kernel. */
   unroll: 64,
   /** Operations printed for one loop: prologue, kernel and epilogue together. */

@@ -26,3 +26,21 @@ export function ring(size, registers) {
     edges: nodes.map(({ id }, v) => ({ from: id, to: `n${(v + 1) % size}`, weight: v === size - 1 ? registers : 0 })),
   };
 }
+
+/** A `.bench` circuit: a long band of gates that read those shortly before them, with flip-flops that feed back if asked. */
+export function randomCircuit(gates, { cyclic }) {
+  const random = seeded(gates);
+  const below = (count) => Math.floor(random() * count);
+  const lines = ["INPUT(g0)", "INPUT(g1)", `OUTPUT(g${gates + 1})`];
+  for (let g = 2; g < gates + 2; g++) {
+    const pins = [`g${g - 1}`, `g${g - 1 - below(Math.min(g, 30))}`];
+    // Cuts with a flip-flop on every wire across them come unevenly, so that retiming has work to do.
+    const cuts = (gate) => 2 * Math.floor(gate / 400) + Number(gate % 400 >= 40);
+    pins.forEach((pin, k) => {
+      if (cuts(Number(pin.slice(1))) < cuts(g)) lines.push(`${(pins[k] = `q${g}_${k}`)} = DFF(${pin})`);
+    });
+    if (cyclic && random() < 0.03) lines.push(`${(pins[2] = `f${g}`)} = DFF(g${Math.min(gates + 1, g + below(60))})`);
+    lines.push(`g${g} = ${["AND", "NAND", "OR", "NOR"][below(4)]}(${pins.join(", ")})`);
+  }
+  return `${lines.join("\n")}\n`;
+}

@@ -1,5 +1,7 @@
 /** Timing, and tables of the results. */
+import { spawnSync } from "node:child_process";
 import { cpus } from "node:os";
+import { fileURLToPath } from "node:url";
 
 export const machine = `Node ${process.version}, ${cpus()[0].model.trim()}`;
 
@@ -29,4 +31,18 @@ export function printTable(head, rows) {
   const widths = head.map((_, k) => Math.max(...cells.map((row) => row[k].length)));
   for (const row of cells) console.log(`| ${row.map((cell, k) => cell.padEnd(widths[k])).join(" | ")} |`);
   console.log();
+}
+/** Seconds and peak megabytes of one run of the command line, in a process of its own. */
+export function runCommand(words, input) {
+  const report = 'process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))';
+  const args = [
+    "--import",
+    `data:text/javascript,${report}`,
+    fileURLToPath(new URL("../../dist/cli.js", import.meta.url)),
+    ...words.split(" "),
+  ];
+  let run;
+  const ms = time(() => (run = spawnSync(process.execPath, args, { input, encoding: "utf8", maxBuffer: 2 ** 30 })));
+  if (run.status !== 0) throw new Error(run.stderr);
+  return [(ms / 1000).toFixed(2), Math.round(/peak (\d+)/.exec(run.stderr)[1] / 1024)];
 }

@@ -5,25 +5,41 @@ import { loadSat } from "../../passes/solvers/sat.js";
 import { Source } from "../../src/diagnostic.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import { MACHINES } from "../../src/schedule/presets.js";
-import { formatOf, readMachine } from "../input.js";
+import { loadMilp } from "../../passes/solvers/milp.js";
+import type { Delays } from "../../src/netlist/circuit.js";
+import { JsonReader } from "../../src/read/json.js";
+import { dataSource, formatOf, readMachine } from "../input.js";
 import { readText } from "./files.js";
 import type { Flags } from "./shared-options.js";
 
-type Loaded<F> = Omit<F, "machine"> & { filename: string; machine?: string | Machine; resources?: Machine };
+type Loaded<F> = Omit<F, "machine" | "delays"> & {
+  filename: string;
+  delays?: Delays;
+  machine?: string | Machine;
+  resources?: Machine;
+};
 
 export async function load<F extends Flags>(file: string, flags: F): Promise<{ text: string; options: Loaded<F> }> {
   const { text, filename } = await readText(file);
-  if (flags.scheduler === "exact") await loadSat();
+  const format = formatOf(text, { filename, from: flags.from });
+  if (flags.scheduler === "exact" || format === "bench" || format === "blif") await loadSat();
+  if ("goal" in flags && flags.goal === "locality") await loadMilp();
+  const delays = flags.delays === undefined ? undefined : await delaysIn(flags.delays);
 
   const named = flags.machine;
   const isFile = named !== undefined && !Object.hasOwn(MACHINES, named) && (/[./\\]/.test(named) || existsSync(named));
   const machine = isFile ? await machineIn(named) : named;
-  const usesResources =
-    named === undefined &&
-    formatOf(text, { filename, from: flags.from }) === "graphml" &&
-    text.includes("uses_resource");
+  const usesResources = named === undefined && format === "graphml" && text.includes("uses_resource");
   const resources = usesResources ? await machineIn(resourceFileOf(filename)) : undefined;
-  return { text, options: { ...flags, filename, machine, resources } };
+  return { text, options: { ...flags, filename, machine, resources, delays } };
+}
+
+async function delaysIn(path: string): Promise<Delays> {
+  const { text, filename } = await readText(path);
+  const json = new JsonReader(dataSource(text, filename));
+  return Object.fromEntries(
+    Object.entries(json.object(json.root, [])).map(([gate, delay]) => [gate, json.number(delay, [gate])]),
+  );
 }
 
 async function machineIn(path: string): Promise<Machine> {

@@ -4,11 +4,11 @@ import { SCHEDULERS } from "../../passes/schedule/scheduler.js";
 import { LIMITS } from "../../src/limits.js";
 import { MACHINES } from "../../src/schedule/presets.js";
 import { FORMATS } from "../input.js";
-import { GRAINS, type ScheduleOptions } from "../options.js";
+import { GRAINS, LOOP_GOALS, type ScheduleOptions } from "../options.js";
 
 export function wholeNumber(least: number, most = 1_000_000): (text: string) => number {
   return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    if (/^-?\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
     throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
   };
 }
@@ -29,6 +29,15 @@ export function withInput(command: Command): Command {
     .addOption(choice("--grain <grain>", "what a node of a loop's graph is (default: operation)", GRAINS));
 }
 
+export function withGraphOptions(command: Command): Command {
+  return command
+    .option("--delays <file>", 'for a netlist: JSON with the delays of gates, such as { "NOT": 0.5, "*": 1 }')
+    .option("--host <node>", "make this node the host, where paths stop")
+    .option("--through-host", "let paths run through the host, as in the lectures")
+    .option("--stages <k>", "first add k registers at the inputs", wholeNumber(0, 1000))
+    .option("--slow <c>", "first multiply every weight by c", wholeNumber(1, 1000));
+}
+
 export function withScheduling(command: Command): Command {
   return withInput(command)
     .option("--machine <name|file>", `${Object.keys(MACHINES).join(", ")}, or a machine file`)
@@ -42,6 +51,9 @@ export function withScheduling(command: Command): Command {
       text === "auto" ? text : wholeNumber(1, LIMITS.unroll)(text),
     )
     .option("--time-limit <seconds>", "for exact: then return the best found, with the proven bound", positiveNumber)
+    .addOption(
+      choice("--goal <goal>", "locality: shift so that values are used in the iteration that makes them", LOOP_GOALS),
+    )
     .option("--no-zero-edges", "leave out the second step of Calland–Darte–Robert");
 }
 
@@ -49,8 +61,9 @@ export function withExamples(command: Command, ...examples: string[]): Command {
   return command.addHelpText("after", `\nExample:\n${examples.map((example) => `  loopshift ${example}`).join("\n")}`);
 }
 
-export interface Flags extends Omit<ScheduleOptions, "machine"> {
+export interface Flags extends Omit<ScheduleOptions, "machine" | "delays" | "goal"> {
   readonly machine?: string;
+  readonly delays?: string;
   readonly output?: string;
   readonly json?: boolean;
 }

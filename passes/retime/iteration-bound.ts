@@ -6,6 +6,7 @@
  * another edge leads to a slower cycle, or to the same by a longer path. Exact; each round is O(E), and rounds are few.
  */
 import type { Graph } from "../../src/graph/graph.js";
+import { withoutBounds } from "../../src/graph/transforms.js";
 import { components } from "../../src/graph/order.js";
 
 export interface IterationBound {
@@ -19,7 +20,8 @@ export interface IterationBound {
 
 const NO_CYCLE: IterationBound = { ratio: 0, delay: 0, weight: 0, cycle: [] };
 
-export function iterationBound(graph: Graph): IterationBound {
+export function iterationBound(bounded: Graph): IterationBound {
+  const graph = withoutBounds(bounded);
   const { size, from, to, host } = graph;
   const component = components(graph).of;
   // Paths stop at the host, so a cycle through it has one more clock period than it has registers.

@@ -3,6 +3,7 @@
  * combinational path joins to the edge, where timing the whole graph would cost O(E) for each change.
  */
 import type { Adjacency, Graph } from "../../src/graph/graph.js";
+import { isTimed } from "../../src/graph/order.js";
 import { exceeds } from "../../src/graph/retiming.js";
 
 export class SlowPaths {
@@ -15,7 +16,7 @@ export class SlowPaths {
     private readonly period: number,
     isZero: (edge: number) => boolean,
   ) {
-    this.#open = (e) => isZero(e) && graph.to[e] !== graph.host;
+    this.#open = (e) => isZero(e) && isTimed(graph, e);
     this.#before = new LongestPaths(graph, graph.entering, graph.from, this.#open);
     this.#after = new LongestPaths(graph, graph.leaving, graph.to, this.#open);
   }

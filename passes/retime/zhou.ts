@@ -7,7 +7,7 @@
  * circuits.
  */
 import type { Graph } from "../../src/graph/graph.js";
-import { nodeOnCycle, zeroWeightOrder } from "../../src/graph/order.js";
+import { isTimed, nodeOnCycle, flowOrder } from "../../src/graph/order.js";
 import { normalize, type Retiming, tidy, TOLERANCE } from "../../src/graph/retiming.js";
 import { Sweep } from "../solvers/sweep.js";
 
@@ -62,7 +62,7 @@ class Labels {
   constructor(private readonly graph: Graph) {
     const { size } = graph;
     const origin = new Int32Array(size);
-    this.#changed = new Sweep(zeroWeightOrder(graph));
+    this.#changed = new Sweep(flowOrder(graph));
     for (let v = 0; v < size; v++) this.#changed.add((origin[v] = v));
     const forcedBy = new Int32Array(size).fill(-1);
     this.#state = { lag: new Int32Array(size), arrival: graph.delay.slice(), origin, forcedBy };
@@ -70,8 +70,9 @@ class Labels {
 
   /** Applies the paper's guarded commands until no node arrives after `limit`. False if that cannot be reached. */
   settle(limit: number): boolean {
-    const { size, delay, edgeDelay, to, weight, host } = this.graph;
-    const { first, edges } = this.graph.leaving;
+    const { graph } = this;
+    const { size, delay, edgeDelay, to, weight } = graph;
+    const { first, edges } = graph.leaving;
     const { lag, arrival, origin, forcedBy } = this.#state;
     const changed = this.#changed;
     for (let v = 0; v < size; v++) {
@@ -91,14 +92,15 @@ class Labels {
         const v = to[e];
         const registers = weight[e] + lag[v] - lag[u];
         if (registers > 0) continue;
-        const time = v === host ? delay[v] : arrival[u] + edgeDelay[e] + delay[v];
+        const stops = !isTimed(graph, e);
+        const time = stops ? delay[v] : arrival[u] + edgeDelay[e] + delay[v];
         if (registers === 0 && time <= arrival[v]) continue;
         if (registers < 0) {
           lag[v] -= registers;
           forcedBy[v] = u;
         }
         arrival[v] = time;
-        origin[v] = v === host ? v : origin[u];
+        origin[v] = stops ? v : origin[u];
         changed.add(v);
       }
       if (steps % size === 0 && nodeOnCycle(forcedBy) >= 0) return false;

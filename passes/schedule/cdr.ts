@@ -13,7 +13,7 @@ import { fewestZeroEdges, type HuardStep } from "../retime/huard.js";
 import { fewStagesShortLifetimes } from "../retime/lifetimes.js";
 import { minimumPeriod, reachPeriod } from "../retime/zhou.js";
 import { Constraints } from "../solvers/difference-constraints.js";
-import { listGuarantee, listSchedule, type ListStep } from "./list.js";
+import { listGuarantee, type ListStep, patternAfter } from "./list.js";
 import { splitLatencies } from "./split-latencies.js";
 
 export interface CdrOptions {
@@ -56,12 +56,10 @@ export function cdr(problem: Problem, { zeroEdges = true, period: enough, trace 
   trace?.retimed(retiming);
 
   const retimed = { ...split, graph: applyRetiming(split.graph, retiming) };
-  const pattern = listSchedule(retimed, trace?.list);
-
+  const { ii, start, unit } = patternAfter(split, retiming, trace?.list);
   const { size } = problem.graph;
-  const start = pattern.start.slice(0, size).map((cycle, v) => cycle + retiming[v] * pattern.ii);
   return {
-    schedule: createSchedule(pattern.ii, start, pattern.unit.slice(0, size)),
+    schedule: createSchedule(ii, start.slice(0, size), unit.slice(0, size)),
     retiming: retiming.slice(0, size),
     period: timing(retimed.graph).period,
     guarantee: listGuarantee(retimed),

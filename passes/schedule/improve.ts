@@ -10,7 +10,7 @@ import { search } from "./search.js";
 import { earliestSchedule } from "./start-times.js";
 import { tighten } from "./tighten.js";
 
-export type Step = "cdr" | "modulo" | "search" | "exact" | "list";
+export type Step = "cdr" | "modulo" | "search" | "exact" | "list" | "locality";
 
 /** Where the work on one problem stands. */
 export class Progress {

@@ -7,7 +7,7 @@
  */
 import FlatQueue from "flatqueue";
 import { zeroWeightOrder } from "../../src/graph/order.js";
-import { timing } from "../../src/graph/retiming.js";
+import { applyRetiming, type Retiming, timing } from "../../src/graph/retiming.js";
 import { type Demand, edgeLatency, type Problem } from "../../src/schedule/problem.js";
 import type { Schedule } from "../../src/schedule/schedule.js";
 import { demandCounts } from "./bounds.js";
@@ -76,6 +76,12 @@ export function listSchedule(problem: Problem, trace?: (step: ListStep) => void)
     });
   }
   return { ii: length, start, unit };
+}
+
+/** The schedule whose stages are the lags of a retiming, and whose kernel is the pattern of the retimed graph. */
+export function patternAfter(problem: Problem, retiming: Retiming, trace?: (step: ListStep) => void): Schedule {
+  const { ii, start, unit } = listSchedule({ ...problem, graph: applyRetiming(problem.graph, retiming) }, trace);
+  return { ii, start: start.map((cycle, v) => cycle + retiming[v] * ii), unit };
 }
 
 /** The longest path from the start of each node to the end of the pattern. */

@@ -12,7 +12,8 @@ import { cdr, type CdrOptions, type CdrResult } from "./cdr.js";
 import { better, compact } from "./compact.js";
 import { proveLeast } from "./exact.js";
 import { improve, Progress, type Step } from "./improve.js";
-import { listSchedule } from "./list.js";
+import { mostZeroEdges } from "../retime/locality.js";
+import { listSchedule, patternAfter } from "./list.js";
 import { moduloSchedule, moduloScheduleAt } from "./modulo.js";
 import { fitRegisters, fits } from "./registers.js";
 
@@ -21,6 +22,7 @@ export type SchedulerName = (typeof SCHEDULERS)[number];
 
 export interface SchedulerOptions extends CdrOptions {
   readonly scheduler?: SchedulerName;
+  readonly goal?: "period" | "locality";
   /** Iterations in the kernel; `auto` takes the number, up to 8, with the fewest cycles for each. */
   readonly unroll?: number | "auto";
   /** Seconds that `exact` may take. */
@@ -76,6 +78,18 @@ export function scheduleGraph(graph: Graph, machine: Machine, options: Scheduler
 function solve(problem: Problem, unroll: number, options: SchedulerOptions, deadline?: number): Solution {
   const { scheduler = "auto" } = options;
   const bounds = lowerBounds(problem);
+  if (options.goal === "locality") {
+    const schedule = patternAfter(problem, mostZeroEdges(problem.graph, { timeLimit: options.timeLimit }).retiming);
+    return checked({
+      problem,
+      schedule,
+      bounds,
+      unroll,
+      foundBy: "locality",
+      provenBound: bounds.least,
+      fitsRegisters: fits(problem, schedule),
+    });
+  }
   const first = scheduler === "modulo" ? undefined : cdr(problem, options);
   const progress = new Progress(
     problem,

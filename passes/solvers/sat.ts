@@ -1,18 +1,21 @@
 /** The SAT solver, CaDiCaL, which is loaded only when it is asked for; and the clauses that we build from. */
-import type { Cadical } from "cadical-wasm";
+import type { Cadical, SolverOptions } from "cadical-wasm";
 import { LoopshiftError } from "../../src/diagnostic.js";
 
-let create: (() => Cadical) | undefined;
+let create: ((options?: SolverOptions) => Cadical) | undefined;
 
 export async function loadSat(): Promise<void> {
   const { Cadical, loadCadical } = await import("cadical-wasm");
   const module = await loadCadical();
-  create = () => new Cadical(module);
+  create = (options) => new Cadical(module, options);
 }
 
-export function createSat(): Cadical {
-  if (!create) throw new LoopshiftError("the exact scheduler needs its solver: call `await loadSolvers()` first");
-  return create();
+/** For many easy questions about one large formula: no work that takes a pass over all of it for each. */
+export const MANY_CALLS: SolverOptions = { lucky: false, inprocessing: false, preprocesslight: false };
+
+export function createSat(options?: SolverOptions): Cadical {
+  if (!create) throw new LoopshiftError("this needs the SAT solver: call `await loadSolvers()` first");
+  return create(options);
 }
 
 /** Literals are numbers, negative for a negation. Variable 1 is always true. */

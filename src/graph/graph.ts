@@ -8,8 +8,8 @@ import { LoopshiftError, unknownName } from "../diagnostic.js";
 import { LIMITS } from "../limits.js";
 import { zeroWeightCycle } from "./order.js";
 
-/** `value` travels in a register. The others order two accesses to memory. */
-export type EdgeKind = "value" | "flow" | "anti" | "output";
+/** `value` travels in a register. `bound` only limits the lags. The others order two accesses to memory. */
+export type EdgeKind = "value" | "flow" | "anti" | "output" | "bound";
 
 /** Compressed sparse rows: the edges at node `v` are `edges[first[v]]` up to, but without, `edges[first[v + 1]]`. */
 export interface Adjacency {

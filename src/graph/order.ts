@@ -1,24 +1,32 @@
 /** Orders and components of a graph. Each takes linear time, and none recurses. */
 import type { Graph, Network } from "./graph.js";
 
-/** Whether a combinational path continues along edge `e`: it holds no register, and does not enter the host. */
+/** Whether a signal passes along edge `e`: it does not enter the host, and is no mere bound on the lags. */
+export function isTimed(graph: Graph, e: number): boolean {
+  return graph.to[e] !== graph.host && graph.kind[e] !== "bound";
+}
+
+/** Whether a combinational path continues along edge `e`. */
 export function isCombinational(graph: Graph, weight: Int32Array, e: number): boolean {
-  return weight[e] === 0 && graph.to[e] !== graph.host;
+  return weight[e] === 0 && isTimed(graph, e);
 }
 
 /** The nodes in topological order of the zero-weight edges. Nodes on or after a zero-weight cycle are left out. */
 export function zeroWeightOrder(graph: Graph, weight: Int32Array = graph.weight): Int32Array {
-  const { size, to, leaving } = graph;
+  const { size, to } = graph;
+  const { first, edges } = graph.leaving;
   const waiting = new Int32Array(size);
   for (let e = 0; e < to.length; e++) if (isCombinational(graph, weight, e)) waiting[to[e]]++;
+  // The order grows from the front of one array, and a stack of ready nodes from its back. A stack stays in the cache.
   const order = new Int32Array(size);
   let count = 0;
-  for (let v = 0; v < size; v++) if (waiting[v] === 0) order[count++] = v;
-  for (let done = 0; done < count; done++) {
-    const u = order[done];
-    for (let k = leaving.first[u]; k < leaving.first[u + 1]; k++) {
-      const e = leaving.edges[k];
-      if (isCombinational(graph, weight, e) && --waiting[to[e]] === 0) order[count++] = to[e];
+  let top = size;
+  for (let v = size - 1; v >= 0; v--) if (waiting[v] === 0) order[--top] = v;
+  while (top < size) {
+    const u = (order[count++] = order[top++]);
+    for (let k = first[u]; k < first[u + 1]; k++) {
+      const e = edges[k];
+      if (isCombinational(graph, weight, e) && --waiting[to[e]] === 0) order[--top] = to[e];
     }
   }
   return order.subarray(0, count);
@@ -84,6 +92,29 @@ export function forwardOrder({ size, to, leaving }: Network): Int32Array {
   return order;
 }
 
+/** A topological order of the zero-weight edges in which the other edges lead forwards too, as far as cycles allow. */
+export function flowOrder(graph: Graph): Int32Array {
+  const { size, from, weight, entering } = graph;
+  const order = new Int32Array(size);
+  const next = entering.first.slice();
+  const seen = new Uint8Array(size);
+  const stack = new Int32Array(size);
+  const roots = forwardOrder(graph);
+  let count = 0;
+  for (let k = 0; k < size; k++) {
+    let top = seen[roots[k]] ? -1 : 0;
+    for (seen[(stack[0] = roots[k])] = 1; top >= 0;) {
+      const v = stack[top];
+      if (next[v] === entering.first[v + 1]) order[count++] = stack[top--];
+      else {
+        const e = entering.edges[next[v]++];
+        if (!seen[from[e]] && isCombinational(graph, weight, e)) seen[(stack[++top] = from[e])] = 1;
+      }
+    }
+  }
+  return order;
+}
+
 export interface Components {
   readonly count: number;
   /** The component of each node. Edges never lead to a lower number. */
@@ -105,6 +136,30 @@ export function components(network: Network): Components {
         if (of[u] >= 0) continue;
         of[u] = count;
         stack.push(u);
+      }
+    }
+    count++;
+  }
+  return { count, of };
+}
+
+/** The parts that hang together by the edges that `joins` accepts, whichever way those point. */
+export function weakComponents(network: Network, joins: (e: number) => boolean = () => true): Components {
+  const { from, to } = network;
+  const of = new Int32Array(network.size).fill(-1);
+  let count = 0;
+  for (let root = 0; root < network.size; root++) {
+    if (of[root] >= 0) continue;
+    of[root] = count;
+    for (const stack = [root]; stack.length > 0;) {
+      const u = stack.pop()!;
+      for (const { first, edges } of [network.leaving, network.entering]) {
+        for (let k = first[u]; k < first[u + 1]; k++) {
+          const v = from[edges[k]] + to[edges[k]] - u;
+          if (of[v] >= 0 || !joins(edges[k])) continue;
+          of[v] = count;
+          stack.push(v);
+        }
       }
     }
     count++;

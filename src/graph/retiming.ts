@@ -84,7 +84,7 @@ export function measure(graph: Graph): Measures {
   const heaviest = new Int32Array(graph.size);
   let zeroEdges = 0;
   graph.weight.forEach((weight, e) => {
-    heaviest[graph.from[e]] = Math.max(heaviest[graph.from[e]], weight);
+    if (graph.kind[e] === "value") heaviest[graph.from[e]] = Math.max(heaviest[graph.from[e]], weight);
     if (weight === 0) zeroEdges++;
   });
   return { period: tidy(timing(graph).period), zeroEdges, registers: heaviest.reduce((a, b) => a + b, 0) };

@@ -32,3 +32,9 @@ export function plainPunctuation(text: string): string {
     .replace(/[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/g, " ")
     .replace(/[“”„]/g, '"');
 }
+
+/** Calls `read` with each line that has more than blanks and a `#` comment, trimmed, and with the offset of its start. */
+export function linesOf(text: string, read: (line: string, at: number) => void): void {
+  const line = /([^\s#][^\r\n#]*)|#[^\r\n]*/g;
+  for (let match; (match = line.exec(text));) if (match[1]) read(match[1].trimEnd(), match.index);
+}

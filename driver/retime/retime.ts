@@ -1,0 +1,183 @@
+/** `retime`: retiming alone, of a graph, a netlist, or the dependence graph of a loop. */
+import { writeDot } from "../../codegen/dot.js";
+import { writeGraphJson } from "../../codegen/graph-json.js";
+import { writeBench, writeBlif } from "../../codegen/netlist.js";
+import { retimeCircuit } from "../../passes/netlist/retime-circuit.js";
+import { iterationBound } from "../../passes/retime/iteration-bound.js";
+import { matrices, periodConstraints } from "../../passes/retime/leiserson-saxe.js";
+import { LoopshiftError, plural } from "../../src/diagnostic.js";
+import { byNode, type Graph } from "../../src/graph/graph.js";
+import { applyRetiming, measure, type Measures, tidy } from "../../src/graph/retiming.js";
+import { withBounds } from "../../src/graph/transforms.js";
+import type { Circuit } from "../../src/netlist/circuit.js";
+import type { Netlist } from "../../src/netlist/netlist.js";
+import { readInput } from "../input.js";
+import { checkChoice } from "../options.js";
+import { meetGoal, type Outcome } from "./goals.js";
+import type { RetimeOptions } from "./options.js";
+import { type Subject, subjectOf } from "./subject.js";
+
+export const OUTPUT_FORMATS = ["json", "dot", "blif", "bench"] as const;
+
+export interface RetimeReport {
+  readonly version: 1;
+  readonly retiming: Readonly<Record<string, number>>;
+  /** `before` is the input, with any slow-down, and with any added stages still at its inputs. */
+  readonly before: Measures;
+  readonly after: Measures;
+  /** Whether the goal is proved to be met as well as it can be. */
+  readonly optimal: boolean;
+  /** The algorithm for the period, if the goal has one. */
+  readonly algorithm?: string;
+  /** No retiming has a shorter period than this ratio of delay to weight, which is that of `cycle`. */
+  readonly iterationBound?: {
+    readonly ratio: number;
+    readonly delay: number;
+    readonly weight: number;
+    readonly cycle: readonly string[];
+  };
+  readonly matrices?: MatricesReport;
+  readonly notes: readonly string[];
+  /** The retimed graph or netlist as a file, if `to` names a format. */
+  readonly output?: string;
+}
+
+export interface MatricesReport {
+  readonly nodes: readonly string[];
+  /** Null where there is no path. */
+  readonly W: readonly (readonly (number | null)[])[];
+  readonly D: readonly (readonly (number | null)[])[];
+  /** `r(u) − r(v) ≤ bound`, at the period that was asked for or reached. */
+  readonly inequalities: readonly {
+    readonly u: string;
+    readonly v: string;
+    readonly bound: number;
+    readonly kind: "edge" | "clock";
+  }[];
+}
+
+/** On a larger input, only what was asked for is computed: no iteration bound, and initial values only for a netlist to write. */
+const LARGE = 200_000;
+
+/** For a netlist, and for the `locality` goal, call `await loadSolvers()` first. */
+export function retime(
+  text: string,
+  options: RetimeOptions & { readonly to?: (typeof OUTPUT_FORMATS)[number] } = {},
+): RetimeReport {
+  const { to } = options;
+  checkChoice("format", to, OUTPUT_FORMATS);
+  const input = readInput(text, options);
+  return input.source.blame(() => {
+    const subject = subjectOf(input, options);
+    const { graph, circuit } = subject;
+    const notes = [...(circuit?.notes ?? [])];
+    const asNetlist = to === "blif" || to === "bench";
+    if (asNetlist && !circuit) throw new LoopshiftError(`only a netlist can be written as .${to}; write .json or .dot`);
+    if (options.allowNegative && circuit)
+      throw new LoopshiftError("a circuit cannot have a negative number of registers");
+
+    const { outcome, netlist } =
+      circuit && (asNetlist || graph.size <= LARGE)
+        ? retimeNetlist(circuit, options, notes)
+        : retimeGraph(subject, options, notes);
+    const { retiming, optimal, algorithm } = outcome;
+    if (options.goal === "locality" && !optimal)
+      notes.push("this is a heuristic's result; with a time limit, the exact method tries longer");
+    const retimed = applyRetiming(graph, retiming);
+    const after = { ...measure(retimed), ...(netlist && { registers: netlist.flipFlops.length }) };
+    return {
+      version: 1,
+      retiming: byNode(graph, (v) => retiming[v]),
+      before: { ...measure(graph), ...(circuit && { registers: registersOf(circuit, options) }) },
+      after,
+      optimal,
+      algorithm,
+      iterationBound: graph.size <= LARGE ? boundReport(graph) : undefined,
+      matrices: options.matrices ? matricesReport(graph, options.period ?? after.period) : undefined,
+      output: to && write(to, retimed, netlist!, notes),
+      notes,
+    };
+  });
+}
+
+function retimeGraph(
+  { graph, bounds, circuit }: Subject,
+  options: RetimeOptions,
+  notes: string[],
+): { outcome: Outcome; netlist?: Netlist } {
+  if (circuit) notes.push("on a circuit this large, initial values are computed only when the netlist is written");
+  return { outcome: meetGoal(withBounds(graph, bounds), options) };
+}
+
+function retimeNetlist(
+  circuit: Circuit,
+  options: RetimeOptions,
+  notes: string[],
+): { outcome: Outcome; netlist: Netlist } {
+  let first: Outcome | undefined;
+  const { result, netlist, forbidden } = retimeCircuit(circuit, (graph) => {
+    try {
+      const outcome = meetGoal(
+        graph,
+        first && options.algorithm === "dag" ? { ...options, algorithm: "auto" } : options,
+      );
+      first ??= outcome;
+      return outcome;
+    } catch (error) {
+      if (first && error instanceof LoopshiftError)
+        error.message = `with only the moves that leave an initial state, ${error.message}`;
+      throw error;
+    }
+  });
+  const best = measure(applyRetiming(circuit.graph, first!.retiming));
+  const same =
+    options.goal === "registers"
+      ? netlist.flipFlops.length === best.registers
+      : (options.goal ?? "period") === "period"
+        ? result.period === first!.period
+        : forbidden === 0;
+  if (forbidden > 0)
+    notes.push(`${plural(forbidden, "backward move")} would have left no initial state, and had to be forgone`);
+  return { outcome: { ...result, optimal: result.optimal && same }, netlist };
+}
+
+/** Flip-flops that the file has twice count twice. */
+function registersOf({ netlist, liveFlipFlops }: Circuit, { slow = 1, stages = 0 }: RetimeOptions): number {
+  return liveFlipFlops * slow + netlist.inputs.length * stages;
+}
+
+function write(format: (typeof OUTPUT_FORMATS)[number], graph: Graph, netlist: Netlist, notes: string[]): string {
+  if (format === "blif") return writeBlif(netlist);
+  if (format !== "bench") return (format === "dot" ? writeDot : writeGraphJson)(graph);
+  const { text, added } = writeBench(netlist);
+  if (added > 0) {
+    notes.push(
+      `.bench has only plain gates, and flip-flops that start at 0, so it took ${plural(added, "more gate")}, which may lengthen the period; .blif takes none`,
+    );
+  }
+  return text;
+}
+
+function boundReport(graph: Graph): RetimeReport["iterationBound"] {
+  const { ratio, delay, weight, cycle } = iterationBound(graph);
+  return { ratio: tidy(ratio), delay: tidy(delay), weight, cycle: cycle.map((e) => graph.ids[graph.from[e]]) };
+}
+
+export function matricesReport(graph: Graph, period: number): MatricesReport {
+  const { ids } = graph;
+  const known = matrices(graph);
+  const rows = (matrix: readonly Float64Array[]): (number | null)[][] =>
+    matrix.map((row) => Array.from(row, (x) => (Number.isFinite(x) ? x : null)));
+  const { from, to, weight } = periodConstraints(graph, known, period, true);
+  return {
+    nodes: ids,
+    W: rows(known.W),
+    D: rows(known.D),
+    inequalities: weight.map((bound, c) => ({
+      u: ids[from[c]],
+      v: ids[to[c]],
+      bound,
+      kind: c < graph.from.length ? "edge" : "clock",
+    })),
+  };
+}

@@ -1,0 +1,79 @@
+/** What is retimed: a graph, the dependence graph of a loop, or a circuit; slowed down and with stages added, if asked. */
+import { LoopshiftError } from "../../src/diagnostic.js";
+import { describeCycle, type Graph } from "../../src/graph/graph.js";
+import { zeroWeightCycle } from "../../src/graph/order.js";
+import { addStages, type Bound, nodeNamed, slowDown, sources, tied } from "../../src/graph/transforms.js";
+import { LIMITS } from "../../src/limits.js";
+import { Refusal } from "../../src/loop/value.js";
+import type { Circuit } from "../../src/netlist/circuit.js";
+import { inputBounds } from "../../passes/netlist/retime-circuit.js";
+import { CodeInput, type GraphInput, type Input, readInput } from "../input.js";
+import { analysisOf, attempt, bodyOf, innermostLoops, REUSE } from "../plan/plan.js";
+import { checkRetimeOptions, type SubjectOptions } from "./options.js";
+
+export interface Subject extends GraphInput {
+  /** What ties the inputs and outputs to each other. */
+  readonly bounds: readonly Bound[];
+}
+
+/** The graph in a file: for a netlist, that of its gates; for code, the dependence graph of its first loop that has one. */
+export function readGraph(text: string, options: SubjectOptions = {}): Graph {
+  return subjectOf(readInput(text, options), options).graph;
+}
+
+export function subjectOf(input: Input, options: SubjectOptions): Subject {
+  checkRetimeOptions(options);
+  const { source } = input;
+  const { slow = 1, stages = 0 } = options;
+  const circuit = input instanceof CodeInput ? undefined : input.circuit;
+  let graph = input instanceof CodeInput ? firstLoop(input, options) : input.graph;
+  if (options.host !== undefined && circuit) throw new LoopshiftError("a netlist has its own host");
+  if (options.host !== undefined) graph = { ...graph, host: nodeNamed(graph, options.host) };
+  if (graph.weight.some((weight) => weight * slow + stages > LIMITS.distance))
+    throw source.error(`an edge would have more than ${LIMITS.distance} registers`);
+
+  const inputs = circuit ? circuit.netlist.inputs.map((_, k) => k + 1) : undefined;
+  const sinks = (): number[] =>
+    graph.ids.flatMap((_, v) => (graph.leaving.first[v] === graph.leaving.first[v + 1] ? v : []));
+  const bounds = circuit
+    ? inputBounds(circuit)
+    : stages > 0 && graph.host < 0
+      ? tied([...sources(graph), ...sinks()])
+      : [];
+  if (slow > 1) graph = slowDown(graph, slow);
+  if (stages > 0) graph = addStages(graph, stages, inputs);
+  if (options.throughHost) {
+    graph = { ...graph, host: -1 };
+    const cycle = zeroWeightCycle(graph);
+    if (cycle)
+      throw source.error(`with paths through the host there is a zero-weight cycle: ${describeCycle(graph, cycle)}`);
+  }
+  return {
+    ...(input instanceof CodeInput ? { source } : input),
+    graph,
+    bounds,
+    circuit: circuit && changed(circuit, graph, slow),
+  };
+}
+
+/** Each old register is there `slow` times with its value, after new ones that start at 0. */
+function changed(circuit: Circuit, graph: Graph, slow: number): Circuit {
+  if (graph === circuit.graph) return circuit;
+  const initial = new Map<number, number[]>();
+  graph.weight.forEach((weight, e) => {
+    const old = (circuit.initial.get(e) ?? []).flatMap((value) => new Array<number>(slow).fill(value));
+    if (weight > 0) initial.set(e, [...new Array<number>(weight - old.length).fill(0), ...old]);
+  });
+  return { ...circuit, graph, initial };
+}
+
+function firstLoop(input: CodeInput, { grain }: SubjectOptions): Graph {
+  let first: Refusal | undefined;
+  for (const site of innermostLoops(input)) {
+    const analysis = attempt(site, () => analysisOf(input, site, bodyOf(input, site, grain), { ...REUSE, grain }));
+    if (!(analysis instanceof Refusal)) return analysis.graph;
+    first ??= analysis;
+  }
+  if (!first) throw input.source.error("there is no loop here");
+  throw input.source.error(`this loop has no dependence graph: ${first.message}`, input.origin(first.span).start);
+}

@@ -1,0 +1,71 @@
+/** Mixed-integer programs, solved by HiGHS, which is loaded only when it is asked for. */
+import { LoopshiftError } from "../../src/diagnostic.js";
+
+interface Highs {
+  solve(model: string, options: object): { Status: string; Columns: Record<string, { Primal?: number }> };
+}
+
+let highs: Highs | undefined;
+
+export async function loadMilp(): Promise<void> {
+  const load = (await import("highs")).default as unknown as () => Promise<Highs>;
+  highs ??= await load();
+}
+
+/** Pairs of a coefficient and a variable. */
+export type Sum = readonly (readonly [number, number])[];
+
+export interface MilpResult {
+  /** `stopped`: a limit was reached first; `values`, if there are any, are the best found. */
+  readonly status: "optimal" | "infeasible" | "stopped";
+  readonly values?: readonly number[];
+}
+
+export class Milp {
+  readonly #variables: { least: number; most: number; whole: boolean }[] = [];
+  readonly #rows: { terms: Map<number, number>; least: number }[] = [];
+
+  variable(least: number, most: number, whole = true): number {
+    return this.#variables.push({ least, most, whole }) - 1;
+  }
+
+  /** Demands `sum ≥ least`. */
+  atLeast(sum: Sum, least: number): void {
+    this.#rows.push({ terms: collect(sum), least });
+  }
+
+  /** The effort is bounded by the nodes of the search, or by `seconds`. */
+  minimize(objective: Sum, { nodes, seconds }: { nodes?: number; seconds?: number }): MilpResult {
+    if (!highs) throw new LoopshiftError("this needs the MILP solver: call `await loadSolvers()` first");
+    const write = (terms: Map<number, number>): string =>
+      Array.from(terms, ([x, c]) => `${c < 0 ? "-" : "+"} ${Math.abs(c)} x${x}`).join(" ") || "0 x0";
+    const model = [
+      `Minimize\n ${write(collect(objective))}\nSubject To`,
+      ...this.#rows.map(({ terms, least }) => ` ${write(terms)} >= ${least}`),
+      "Bounds",
+      ...this.#variables.map(({ least, most }, x) => ` ${least} <= x${x} <= ${most}`),
+      "General",
+      ...this.#variables.flatMap(({ whole }, x) => (whole ? ` x${x}` : [])),
+      "End",
+    ].join("\n");
+    const limit = seconds === undefined ? { mip_max_nodes: nodes } : { time_limit: Math.max(0.01, seconds) };
+    const { Status, Columns } = highs.solve(model, { mip_rel_gap: 0, output_flag: false, ...limit });
+    if (/infeasible/i.test(Status)) return { status: "infeasible" };
+
+    // A solver that was stopped may return numbers that are no solution, so they are checked.
+    const values = this.#variables.map(({ whole }, x) =>
+      (whole ? Math.round : Number)(Columns[`x${x}`]?.Primal ?? NaN),
+    );
+    const holds = this.#rows.every(
+      ({ terms, least }) => [...terms].reduce((sum, [x, c]) => sum + c * values[x], 0) >= least - 1e-5,
+    );
+    const solved = holds && values.every(Number.isFinite);
+    return { status: Status === "Optimal" && solved ? "optimal" : "stopped", values: solved ? values : undefined };
+  }
+}
+
+function collect(sum: Sum): Map<number, number> {
+  const terms = new Map<number, number>();
+  for (const [coefficient, x] of sum) terms.set(x, (terms.get(x) ?? 0) + coefficient);
+  return terms;
+}
