@@ -70,6 +70,7 @@ export function c({ arrays, isInteger }: CNames): Dialect {
 
   return {
     countsInPlace: true,
+    truth,
     literal(literal) {
       if (typeof literal !== "number") return atom("0");
       if (Object.is(literal, -0)) return unary("-", atom("0.0"));

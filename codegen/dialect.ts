@@ -30,6 +30,8 @@ export interface Dialect {
   apply(value: Pick<Value, "op" | "literal">, args: readonly Code[], page: Page): Code | undefined;
   /** The test that `code` is a 32-bit integer, if one is needed, and `code` as that integer. */
   integer(code: Code): { test?: Code; whole: Code };
+  /** `code` where a condition is expected. */
+  truth(code: Code): Code;
   /** `object[key] = value`, without the semicolon. */
   store(args: readonly Code[]): string;
   /** `const name = code`, without the semicolon. */

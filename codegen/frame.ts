@@ -42,6 +42,7 @@ export function printFrame(
 
   // The trip count is tested first, so that a short loop pays for nothing else.
   out.write("// guard");
+  for (const name of loop.uncertain) out.write(`try { void ${name}; } catch { ${leave} }`);
   for (const test of loop.entryTests.slice(0, 1)) out.test(out.code(test));
   const trips = out.simple(loop.trips, "trips");
   out.test(binary(trips, ">=", number(options.leastTrips)));

@@ -39,6 +39,9 @@ export interface JavaScriptOptions {
 export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
   const any = typescript ? ": any" : "";
   const untyped = (code: Code): Code => (typescript ? atom(`(${operand(code, Precedence.unary)} as any)`) : code);
+  /** TypeScript objects to a literal that an inlined call has put where it makes a test pointless. */
+  const vague = (code: Code): Code =>
+    typescript && /^(-?[\d.]+|\(void 0 as any\))$/.test(code.text) ? atom(`[${untyped(code).text}][0]`) : code;
   const builtIn = (path: string, args: readonly Code[], type?: Code["type"]): Code =>
     call(path.replace(/^\w+/, global), args, type);
   const test = (path: string, ...args: Code[]): Code => builtIn(path, args.map(untyped), "boolean");
@@ -71,14 +74,15 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
 
   return {
     countsInPlace: !typescript,
+    truth: vague,
     literal: (literal) =>
       typeof literal === "number"
         ? Number.isFinite(literal)
           ? number(literal)
           : binary(number(Math.sign(literal)), "/", number(0))
         : literal === undefined
-          ? unary("void ", number(0))
-          : atom(JSON.stringify(literal)),
+          ? untyped(unary("void ", number(0)))
+          : untyped(atom(JSON.stringify(literal))),
     variable(name, page) {
       if (!typescript || name === "undefined") return atom(name);
       const copy = page.fresh(name);
@@ -104,14 +108,15 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
 
     apply({ op, literal }, args, page) {
       const [a, b, c] = args;
-      if (op === "&&" || op === "||") return binary(a, op, b);
+      if (op === "&&" || op === "||") return binary(vague(a), op, b);
+      if (/^[=!]==?$/.test(op) && vague(a) !== a) return binary(untyped(a), op, b);
       if (isBinary(op)) return binary(a.type === "boolean" ? untyped(a) : a, op, b.type === "boolean" ? untyped(b) : b);
       if (op.startsWith("Math.")) return builtIn(op, args);
       switch (op) {
         case "load":
-          return member(a, b, literal === "optional");
+          return member(vague(a), b, literal === "optional");
         case "select":
-          return conditional(a, b, c);
+          return conditional(vague(a), b, c);
         case "copy":
           return a;
         case "convert":
@@ -124,7 +129,7 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
           return unary("-", unary("-", a));
         case "!":
         case "~":
-          return unary(op, a);
+          return unary(op, vague(a));
         case "length":
           return member(a, atom(".length"));
         case "buffer":
@@ -133,7 +138,7 @@ export function javascript({ typescript, global }: JavaScriptOptions): Dialect {
           return binary(
             atom(tag(operand(a, Precedence.member))),
             "===",
-            atom(`"${TYPED_ARRAYS[JSON.parse(b.text) as ElementType]}"`),
+            atom(`"${TYPED_ARRAYS[/\w+/.exec(b.text)![0] as ElementType]}"`),
           );
         case "isView":
           return test("ArrayBuffer.isView", a);

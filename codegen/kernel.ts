@@ -24,7 +24,8 @@ const RESERVED = new Set(
 
 /** What generated code calls a name of the kernel. */
 export function safeName(name: string): string {
-  return RESERVED.has(name.replace(/_+$/, "")) || /^(loopshift_|M_|FP_|U?INT\w*_M(AX|IN))/.test(name)
+  return RESERVED.has(name.replace(/_+$/, "")) ||
+    /^(loopshift_|M_|FP_|MATH_|HUGE_|math_err|NULL$)|_M(AX|IN)$/.test(name)
     ? `${name}_`
     : name;
 }
@@ -56,7 +57,7 @@ function printExpression(expression: Expression, dialect: Dialect, counts = fals
   }
 }
 
-/** `dialectAt` is given the counters of the loops around; `pipelineOf` may return a pipeline to put before a loop. */
+/** `dialectAt` is given the integer counters of the loops around; `pipelineOf` may return a pipeline to put before a loop. */
 export function printStatements(
   statements: readonly Statement[],
   dialectAt: (counters: readonly string[]) => Dialect,
@@ -91,13 +92,16 @@ export function printStatements(
     const { counter, first, last, step, downward, body, pragma } = statement;
     const name = safeName(counter);
     const sign = downward ? "-" : "+";
-    const start = dialect.declare(name, dialect.integer(print(first, true)).whole, true);
-    const test = binary(atom(name, "whole"), downward ? ">=" : "<=", print(last, true)).text;
+    // A counter is an integer only if it is sure to be.
+    const whole = print(first, true).type === "whole" && print(step, true).type === "whole" ? [counter] : [];
+    const type = whole.length > 0 ? "whole" : "real";
+    const start = dialect.declare(name, { ...print(first, true), type }, true);
+    const test = binary(atom(name, type), downward ? ">=" : "<=", print(last, true)).text;
     const update = print(step).text === "1" ? name + sign + sign : `${name} ${sign}= ${print(step, true).text}`;
-    const pipeline = pipelineOf?.(statement, dialectAt([...counters, counter]));
+    const pipeline = pipelineOf?.(statement, dialectAt([...counters, ...whole]));
     const loop = [
       { text: `for (${pipeline ? "" : start}; ${test}; ${update}) {`, statement },
-      ...inner(body, counter),
+      ...inner(body, ...whole),
       { text: "}" },
     ];
     if (!pipeline) return pragma ? [{ text: `// ${pragma}` }, ...loop] : loop;

@@ -16,6 +16,8 @@ export interface Insertion {
   /** The loop, with its labels. */
   readonly loop: Span;
   readonly initializer?: Span;
+  /** Whether the statement before would take a brace for the start of its body. */
+  readonly needsSemicolon?: boolean;
   readonly lines: readonly Line[];
 }
 
@@ -34,7 +36,7 @@ export function splice(source: Source, insertions: readonly Insertion[]): Splice
   const tab = /^\t/m.test(text) ? "\t" : /^ {4}\S/m.test(text) && !/^( {4})* {2}\S/m.test(text) ? "    " : "  ";
   const around: Span[] = [];
 
-  const blocks = insertions.map(({ loop, initializer, lines }) => {
+  const blocks = insertions.map(({ loop, initializer, needsSemicolon, lines }) => {
     while (around.length > 0 && around.at(-1)!.end <= loop.start) around.pop();
     const { line } = source.position(loop.start);
     const margin =
@@ -43,7 +45,7 @@ export function splice(source: Source, insertions: readonly Insertion[]): Splice
     const block = lines.map(({ text, depth }) => tab.repeat(depth) + text).join(inner);
     around.push(loop);
 
-    output.appendLeft(loop.start, `{${inner}`);
+    output.appendLeft(loop.start, `${needsSemicolon ? ";" : ""}{${inner}`);
     if (initializer) {
       const asStatement = /^(\{|function\b|class\b|async\b)/.test(text.slice(initializer.start, initializer.start + 9));
       output.move(initializer.start, initializer.end, loop.start);

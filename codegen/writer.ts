@@ -4,6 +4,8 @@ import { atom, type Code, conditional, type Dialect, type Line, number, type Pag
 
 /** An expression longer than this gets a name, rather than being written out wherever it is used. */
 const SHORT = 24;
+/** These go without a number if they can. A word from the source always gets one: it may be `this`, or `default`. */
+const OUR_WORDS = new Set(["trips", "bits", "step", "end", "left", "at", "buffer", "registers"]);
 
 export class Writer implements Page {
   readonly lines: Line[] = [];
@@ -53,7 +55,7 @@ export class Writer implements Page {
 
   /** Writes `const name = code`, and returns the name. */
   local(stem: string, code: Code, mutable = false, span?: Span, node?: number): Code {
-    const name = this.fresh(stem, stem.length > 1);
+    const name = this.fresh(stem, OUR_WORDS.has(stem));
     this.write(`${this.dialect.declare(name, code, mutable)};`, span, node);
     return atom(name, code.type);
   }
@@ -68,7 +70,7 @@ export class Writer implements Page {
       return name;
     }
     const code = this.dialect.apply(how, args, this)!;
-    return this.local(stem, when ? conditional(when, code, number(0)) : code, mutable, span, node);
+    return this.local(stem, when ? conditional(this.dialect.truth(when), code, number(0)) : code, mutable, span, node);
   }
 
   store(args: readonly Code[], when: Code | undefined, span?: Span, node?: number): void {
@@ -76,7 +78,7 @@ export class Writer implements Page {
   }
 
   #statement(text: string, when: Code | undefined, span?: Span, node?: number): void {
-    this.write(`${when ? `if (${when.text}) ` : ""}${text};`, span, node);
+    this.write(`${when ? `if (${this.dialect.truth(when).text}) ` : ""}${text};`, span, node);
   }
 
   knows(value: Value): boolean {

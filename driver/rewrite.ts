@@ -98,7 +98,10 @@ export function printPlans(input: CodeInput, plans: readonly Plan[], force = fal
 export function rewriteAt(site: LoopSite, lines: readonly Line[], leastTrips: number): Rewrite {
   const { node, start } = site;
   const initializer = node.type === "ForStatement" && node.init ? spanOf(node.init) : undefined;
-  return { site, loop: { start, end: spanOf(node).end }, initializer, lines, leastTrips };
+  const { body } = site.ancestors.findLast(({ type }) => type !== "LabeledStatement") as { body?: unknown };
+  const previous = Array.isArray(body) ? body.findLast((statement) => spanOf(statement).end <= start) : undefined;
+  const needsSemicolon = /^TS(DeclareFunction|ModuleDeclaration)$/.test(previous?.declaration?.type ?? previous?.type);
+  return { site, loop: { start, end: spanOf(node).end }, needsSemicolon, initializer, lines, leastTrips };
 }
 
 /** JavaScript as it can be written at a loop, where the author may have hidden a built-in. */

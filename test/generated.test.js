@@ -5,7 +5,7 @@ import { SEED } from "./support/graphs.js";
 
 test.each([
   ["loops", 500, 0.8],
-  ["nests", 200, 0.2],
+  ["nests", 200, 0.5],
   ["kernels", 300, 0.7],
   ["simulatedLoops", 150, 0.5],
   ["simulatedKernels", 150, 0.7],

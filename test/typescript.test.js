@@ -9,7 +9,7 @@ const source = readFileSync(`${ROOT}test/support/typed.ts`, "utf8");
 const { code, loops } = compile(source, { filename: "typed.ts", force: true });
 
 test("TypeScript stays TypeScript, and still type-checks", () => {
-  expect(loops.map(({ status }) => status)).toEqual(Array(5).fill("pipelined"));
+  expect(loops.map(({ status }) => status)).toEqual(Array(6).fill("pipelined"));
   const shifted = compile(source, { filename: "typed.ts", force: true, units: 3 }).code;
   const root = folder({ "before.ts": source, "after.ts": code, "shifted.ts": shifted });
   const program = ts.createProgram(
@@ -32,7 +32,9 @@ test("TypeScript stays TypeScript, and still type-checks", () => {
 
 test("it computes the same", async () => {
   const outcome = async (text) => {
-    const { onePole, narrowed, Filter, inferred } = await load(ts.transpile(text, { target: ts.ScriptTarget.ES2022 }));
+    const { onePole, narrowed, Filter, inferred, literals } = await load(
+      ts.transpile(text, { target: ts.ScriptTarget.ES2022 }),
+    );
     const row = (k) => Float64Array.from({ length: 40 }, (_, i) => 2 * Math.sin(i * k));
     const [y, rows, table, filter] = [
       row(1),
@@ -42,6 +44,7 @@ test("it computes the same", async () => {
     ];
     onePole(row(9), y, 0.3);
     filter.run(rows);
+    literals(table[0]);
     const sums = [
       narrowed([...y], new Uint8Array(40).fill(2), 3),
       narrowed([...y]),
@@ -52,6 +55,6 @@ test("it computes the same", async () => {
   };
   expect(await outcome(code)).toEqual(await outcome(source));
   expect(verify(source, { filename: "typed.ts", trials: 40 }).loops.map(({ status }) => status)).toEqual(
-    Array(5).fill("identical"),
+    Array(6).fill("identical"),
   );
 });

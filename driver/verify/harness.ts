@@ -43,7 +43,7 @@ export function buildHarness(input: CodeInput, rewrites: readonly Rewrite[]): Ha
   const kept = variables.filter((each) => typeof each === "string" || scopes.escapes(site, each)).map(nameOf);
 
   const asFunction = (code: string): { ast: ES.Program; run: Runner } => {
-    const body = `var { ${names.join()} } = ${INPUTS};\n${definitions.join("\n")}\n${code}\nreturn { ${kept.join()} };`;
+    const body = `var { ${names.join()} } = ${INPUTS};\n${definitions.join("\n")}\n${code}\nreturn { ${kept.join()} };${"}".repeat(definitions.filter((line) => line.startsWith("{")).length)}`;
     const { ast, source } = parseProgram(
       new Source(withPublicFields(body), input.source.file),
       program.typescript ? "ts" : "js",
@@ -85,10 +85,16 @@ function freeNames({ scopes, program }: CodeInput, loop: ES.Node): { variables: 
       } else variables.add(binding);
     }
   }
-  return {
-    variables: [...variables],
-    definitions: Array.from(definitions, ([binding, code]) => `var ${nameOf(binding)} = ${code};`),
-  };
+  // Two functions may have one name, so each scope opens a block inside those of the scopes around it.
+  const scopeStart = (binding: Binding): number =>
+    typeof binding === "string" ? 0 : spanOf(binding.scope.block).start;
+  const declarations = [...definitions]
+    .sort(([a], [b]) => scopeStart(a) - scopeStart(b))
+    .map(([binding, code], k, all) => {
+      const opens = k === 0 || scopeStart(all[k - 1][0]) !== scopeStart(binding);
+      return `${opens ? "{ " : ""}const ${nameOf(binding)} = ${code};`;
+    });
+  return { variables: [...variables], definitions: declarations };
 }
 
 /** Plain JavaScript that counts the steps of its loops, so that one that never ends can be stopped. */
@@ -99,12 +105,16 @@ function instrument(ast: ES.Program, text: string): string {
       const type: string = node.type;
       const { start, end } = spanOf(node);
       const inner = "expression" in node && typeof node.expression === "object" ? spanOf(node.expression) : undefined;
+      const [first, second] = isFunction(node) ? node.params : [];
+      if (first?.type === "Identifier" && first.name === "this")
+        code.remove(spanOf(first).start, second ? spanOf(second).start : spanOf(first).end);
       if (/^(For|While|DoWhile)Statement$/.test(type)) {
         const { test, body } = node as ES.ForStatement;
         if (test) code.appendLeft(spanOf(test).start, `${STEP}(), `);
-        else code.appendLeft(spanOf(body).start + 1, `${STEP}();`);
-      } else if (type.startsWith("TS") && inner) code.remove(start, inner.start).remove(inner.end, end);
-      else if (type.startsWith("TS")) {
+        else code.appendLeft(spanOf(body).start, `{ ${STEP}(); `).prependRight(spanOf(body).end, "}");
+      } else if (type.startsWith("TS") && inner) {
+        code.remove(start, inner.start).remove(inner.end, end).appendLeft(start, "(").prependRight(end, ")");
+      } else if (type.startsWith("TS")) {
         code.remove(/[?!]/.test(text[start - 1]) ? start - 1 : start, end);
         this.skip();
       }

@@ -109,8 +109,8 @@ function tryInputs(
   try {
     harness = buildHarness(input, rewrites);
   } catch (error) {
-    // A loop whose initialiser uses `await`, `yield` or `super` cannot stand alone.
-    if (!(error instanceof LoopshiftError) || !/\b(await|yield|super)\b/.test(error.sourceLine ?? "")) throw error;
+    // A loop whose initialiser uses `await`, `super`, `import.meta` or the like cannot stand alone.
+    if (!(error instanceof LoopshiftError || error instanceof SyntaxError)) throw error;
     return { status: "untested", trials: 0, pipelinedTrials: 0 };
   }
 
@@ -154,6 +154,8 @@ function compare(
   }
   try {
     const found = difference(expected, run(harness.pipelined, 2 * MOST_STEPS))?.replace(/^\w+\./, "");
+    // An initialiser that reads the clock, say, makes the original differ from itself.
+    if (found && difference(expected, run(harness.original, MOST_STEPS))) return undefined;
     return { entered, difference: found && simulate ? `in the simulator, ${found}` : found };
   } catch (error) {
     return {

@@ -53,6 +53,7 @@ export function analyze(body: Body, options: ReuseOptions): Loop {
     counters: builder.counters,
     trips,
     leastTrips: Math.max(1, ...Array.from(forwards.values(), ({ initial }) => initial.length)),
+    uncertain: body.uncertain,
     entryTests,
     guard: [...outside.guard],
     before: [...during(Part.setup), ...during(Part.before)],

@@ -81,8 +81,7 @@ export class Evolution {
     const follows = (other: Access): boolean =>
       other.isStore && other.part === Part.before && other.value.id < value.id && mayOverlap(other, access);
     const part = value.part === Part.after ? value.part : this.outsideAccesses.some(follows) ? Part.before : Part.setup;
-    // JavaScript can load ahead of a condition, with `?.` in case the object is missing. C cannot.
-    const when = this.body.types && value.when && this.hoisted(value.when);
+    const when = value.when && this.#needsCondition(value) ? this.hoisted(value.when) : undefined;
     const literal = value.when || (value.lane > 0 && object.op !== "variable") ? "optional" : undefined;
     const details = { part, when, literal, name: value.name, span: value.span };
     const shared = part === Part.setup;
@@ -149,8 +148,7 @@ export class Evolution {
     const fixed = rawKey?.op !== "field" && index.everyAtom(isSetup);
     if (!object || !(fixed || rawKey)) return undefined;
     if (value.part === Part.loop) {
-      const isPrivate = rawKey?.op === "field" && rawKey.name!.startsWith("#") && object.name !== "this";
-      const mayFail = value.when && (isPrivate || (this.body.types && !when));
+      const mayFail = value.when && !when && this.#needsCondition(value);
       if (value.op === "store" || this.pinned.has(value) || mayFail) return undefined;
     }
 
@@ -160,6 +158,11 @@ export class Evolution {
     const store = this.outside.fresh("store", [object, key, stored!], { when, part: value.part, span: value.span });
     this.outsideAccesses.push(moved(access, store.part, access.index, store));
     return store;
+  }
+
+  /** JavaScript can load ahead of a condition, with `?.` in case the object is missing. Not so a private field, nor C. */
+  #needsCondition({ args: [, key] }: Value): boolean {
+    return this.body.types !== undefined || (key.op === "field" && key.name!.startsWith("#"));
   }
 
   /** Computed on demand, since most values are in no index; and with a stack, since sums can be long. */
@@ -205,6 +208,16 @@ export class Evolution {
     return start.isModest && stride.isModest ? { start, stride } : undefined;
   }
 
+  /** Whether `value` only adds to the carry. `-(1 - i)` is `i - 1` too, but for the sign of 0. */
+  #addsTo(value: Value, carry: Value): boolean {
+    while (value !== carry) {
+      const onRight = value.op === "+" && this.#polynomialOf(value.args[0]).everyAtom(isSetup);
+      if (!(value.op in ARITHMETIC) || value.op === "*" || value.op === "negate") return false;
+      value = value.args[Number(onRight)];
+    }
+    return true;
+  }
+
   #step(carry: Value): Progression | undefined {
     if (this.#steps.has(carry)) return this.#steps.get(carry);
     const [start, next] = carry.args.map((arg) => this.#polynomialOf(arg));
@@ -217,7 +230,9 @@ export class Evolution {
     );
     const steady = (atom: Value): boolean => isSetup(atom) && atom.op !== "constant";
     const step =
-      start.everyAtom(steady) && stride.everyAtom(steady) && stride.constant !== 0 ? { start, stride } : undefined;
+      this.#addsTo(carry.args[1], carry) && start.everyAtom(steady) && stride.everyAtom(steady) && stride.constant !== 0
+        ? { start, stride }
+        : undefined;
     this.#steps.set(carry, step);
     return step;
   }

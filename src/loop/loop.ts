@@ -16,7 +16,9 @@ export interface Loop {
   readonly trips: Value;
   /** With fewer trips, the initial values would read elements that the original never touches. */
   readonly leastTrips: number;
-  /** Tested before the trip count. */
+  /** Variables that must be seen to exist before anything reads them. */
+  readonly uncertain: readonly string[];
+  /** The tests of the outer loop, in a nest. */
   readonly entryTests: readonly Value[];
   /** What the analysis assumed and could not prove. Unless all are truthy, the original loop must run. */
   readonly guard: readonly Value[];

@@ -1,7 +1,8 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import * as loopshift from "../../driver/index.ts";
 import { campaigns } from "../support/campaigns.js";
+import { folder } from "../support/cli.js";
 import { SEED } from "../support/graphs.js";
 import { sample, sampleNames } from "../support/samples.js";
 
@@ -13,4 +14,16 @@ test.each(sampleNames(".loop"))("%s compiles as C without a warning", (filename)
   const { code } = loopshift.compile(sample(filename), { filename, emit: "c", force: true });
   const flags = "-std=c99 -O2 -Wall -Wextra -pedantic -Werror -S -o - -x c -";
   expect(execFileSync("gcc", flags.split(" "), { input: code, encoding: "utf8" })).toContain(".globl");
+});
+
+test("a counter that is not whole keeps its fraction", () => {
+  const cwd = folder();
+  const { code } = loopshift.compile("kernel round\ns = 0\nfor x = 0.5 to n step 0.5\n  s += x * x\nend", {
+    from: "loop",
+    emit: "c",
+    force: true,
+  });
+  const input = `${code}int main(void) { double s; round_kernel(2, &s); return (int)(s * 4); }`;
+  execFileSync("gcc", "-Wall -Wextra -Werror -x c - -o sum -lm".split(" "), { cwd, input });
+  expect(spawnSync(`${cwd}/sum`).status).toBe(1 + 4 + 9 + 16);
 });

@@ -39,7 +39,14 @@ const { statement } = fc.letrec((tie) => ({
   ),
 }));
 
-const head = among("i = 2 to n", "i = 2 to n", "i = n downto 2", "i = 3 to n step 2", "i = 2 to n step w");
+const head = among(
+  "i = 2 to n",
+  "i = 2 to n",
+  "i = n downto 2",
+  "i = 3 to n step 2",
+  "i = 2 to n step w",
+  "i = floor(g + 2) to n",
+);
 
 /** Every kernel has the same names. Its first lines use them all, and so fix the order of its parameters in C. */
 export const kernels = fc

@@ -58,3 +58,13 @@ export function inferred(a: Int32Array, table: number[][]): number {
   }
   return (t ?? 0) + (j ?? 0);
 }
+
+function shaped(this: void, value: number, mode: number, options?: { gain: number }, bias?: number): number {
+  return (mode === 2 ? -value : value) * (options ? options.gain : 3) + (bias ? value * bias : 0) + (mode ? 1 : 0);
+}
+
+export function literals(x: number[]): void {
+  // @ts-expect-error It has no body, and must not take the block that follows for one.
+  declare function elsewhere(value: number): void
+  for (let i = 1; i < x.length; i++) x[i] = shaped(x[i - 1]! + 1 as number * 0.25, 3);
+}

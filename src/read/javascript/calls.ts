@@ -53,6 +53,9 @@ function inline(lowering: Lowering, callee: ES.Function, args: Value[], call: ES
   if (site.ancestors.some(({ type }) => (type as string) === "TSModuleBlock"))
     throw refusal("it is called in a namespace", call, fix);
 
+  if (scopes.variablesOf(callee).some(({ defs }) => defs.some(({ type }) => type === "FunctionName")))
+    throw refusal("it declares a function", call, fix);
+
   const first = lowering.values.length;
   const variables = [...scopes.variablesOf(callee), RETURNED];
   const outerResult = lowering.assigned.get(RETURNED);
@@ -60,7 +63,11 @@ function inline(lowering: Lowering, callee: ES.Function, args: Value[], call: ES
   try {
     const missing = lowering.constant(undefined, call);
     for (const variable of variables) lowering.declare(variable, missing, call);
-    callee.params.forEach((parameter, k) => {
+    // TypeScript's `this: T` takes no argument.
+    const parameters = callee.params.filter(
+      (parameter) => parameter.type !== "Identifier" || parameter.name !== "this",
+    );
+    parameters.forEach((parameter, k) => {
       const defaulted = parameter.type === "AssignmentPattern" && k >= args.length;
       const value = defaulted ? lowerExpression(lowering, parameter.right) : (args[k] ?? missing);
       bindPattern(lowering, defaulted ? parameter.left : parameter, value, "let");

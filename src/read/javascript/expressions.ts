@@ -112,7 +112,7 @@ export function lowerKey(lowering: Lowering, wrapped: ES.Node, computed: boolean
   const node = unwrap(wrapped);
   if (node.type === "PrivateIdentifier") return lowering.emit("field", [], node, `#${node.name}`);
   if (node.type === "Identifier" && !computed) return lowering.emit("field", [], node, node.name);
-  const named = node.type === "Literal" && typeof node.value === "string" && IDENTIFIER.test(node.value);
+  const named = node.type === "Literal" && typeof node.value === "string" && IDENTIFIER.test(node.raw!.slice(1, -1));
   return named ? lowering.emit("field", [], node, node.value as string) : lowerExpression(lowering, node);
 }
 

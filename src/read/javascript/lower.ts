@@ -123,7 +123,6 @@ function lowerIterations(lowering: Lowering, site: LoopSite): Value {
 
 function finish(lowering: Lowering, tests: Value[], entryTests: Value[]): Body {
   const { scopes, site, values, statements, entries } = lowering;
-  lowering.checkEarlyReads();
   checkGlobalObject(lowering);
   const results = [...lowering.assigned]
     .filter(([binding]) => !lowering.locals.has(binding))
@@ -133,7 +132,7 @@ function finish(lowering: Lowering, tests: Value[], entryTests: Value[]): Body {
       entry: entries.get(binding),
       escapes: typeof binding === "string" || scopes.escapes(site, binding),
     }));
-  return { values, tests, entryTests, results, statements };
+  return { values, tests, entryTests, results, statements, uncertain: lowering.uncertain() };
 }
 
 /** A top-level variable may also be a property: of the global object, or of the module's own namespace. */

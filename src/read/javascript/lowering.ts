@@ -12,8 +12,6 @@ import { type Binding, nameOf, type Scopes } from "./scopes.js";
 /** The place of a function's result among the variables. */
 export const RETURNED = "return";
 
-const ALWAYS_DEFINED = new Set(["this", "Math", "Number", "undefined", "NaN", "Infinity"]);
-
 export class Lowering {
   readonly values: Value[] = [];
   readonly statements: Span[] = [];
@@ -112,12 +110,10 @@ export class Lowering {
     this.assigned = assigned;
     for (const binding of new Set([...ifTrue.keys(), ...ifFalse.keys()])) {
       const sides = [ifTrue.get(binding), ifFalse.get(binding)];
-      if (sides[0] === sides[1] || (this.locals.has(binding) && sides.includes(undefined))) continue;
-      const arms = sides.map((value) => value ?? this.#inherited(binding, node));
-      assigned.set(
-        binding,
-        this.emit("select", [condition, ...arms], node, binding === RETURNED ? undefined : nameOf(binding)),
-      );
+      if (this.locals.has(binding) && sides.includes(undefined)) continue;
+      const [yes, no] = sides.map((value) => value ?? this.#inherited(binding, node));
+      const name = binding === RETURNED ? undefined : nameOf(binding);
+      assigned.set(binding, yes === no ? yes : this.emit("select", [condition, yes, no], node, name));
     }
     return [a, b];
   }
@@ -152,17 +148,11 @@ export class Lowering {
     [this.assigned, this.locals, this.#inherited] = [assigned, locals, inherited];
   }
 
-  /** The guard reads every variable, so none may be one that is only safe to read under its condition. */
-  checkEarlyReads(): void {
-    for (const [binding, { span }] of this.entries) {
-      if (this.#readForSure.has(binding) || ALWAYS_DEFINED.has(nameOf(binding))) continue;
-      const [definition] = typeof binding === "string" ? [] : binding.defs;
-      const hoisted =
-        definition?.type === "FunctionName" || (definition?.type === "Variable" && definition.parent.kind === "var");
-      if (hoisted || (definition && spanOf(definition.name).start < spanOf(this.site.node.body).start)) continue;
-      const cause = `it uses ${nameOf(binding)} only under a condition, and ${nameOf(binding)} may not exist yet`;
-      throw new Refusal(cause, span, "declare it before the loop");
-    }
+  /** The variables that are read only under a condition, and that might throw if they were read without it. */
+  uncertain(): string[] {
+    const doubtful = (binding: Binding): boolean =>
+      !this.#readForSure.has(binding) && !this.scopes.isReadable(this.site, binding);
+    return [...this.entries.keys()].filter(doubtful).map(nameOf);
   }
 
   #set(binding: Binding, value: Value, node: ES.Node): void {

@@ -53,9 +53,10 @@ export class Scopes {
     return typeof binding === "string" || binding.scope.type === "module";
   }
 
-  /** Whether code outside a loop may read a variable. */
-  escapes(site: LoopSite, variable: Variable): boolean {
-    const { start, end } = spanOf(site.node);
+  /** Whether code outside a loop, or in its initialiser, may read a variable. */
+  escapes({ node: loop }: LoopSite, variable: Variable): boolean {
+    const start = loop.type === "ForStatement" && loop.init ? spanOf(loop.init).end : spanOf(loop).start;
+    const { end } = spanOf(loop);
     const outside = (node: ES.Node): boolean => spanOf(node).start < start || spanOf(node).start >= end;
     return (
       this.isTopLevel(variable) ||
@@ -85,7 +86,9 @@ export class Scopes {
     if (this.program.names.has("eval")) return;
     const [{ type, node }] = binding.defs;
     if (type === "FunctionName") return node;
-    if (type !== "Variable" || !node.init) return;
+    // Each iteration has its own copy of what the head of a `for` declares, and sloppy code hoists functions out of blocks.
+    if (type !== "Variable" || !node.init || binding.scope.type === "for" || this.program.hoistable.has(binding.name))
+      return;
     // A `var` or `let` in a block may or may not have been set; one at the top of a file has been.
     const topLevel = (statement: ES.Node): boolean =>
       statement === binding.defs[0].parent ||
@@ -104,6 +107,18 @@ export class Scopes {
       computed: false,
       optional: false,
     };
+  }
+
+  /** Whether reading a name at a loop cannot throw: it exists, and is past its temporal dead zone. */
+  isReadable(site: LoopSite, binding: Binding): boolean {
+    if (binding === "this")
+      return !site.ancestors.some((node) => node.type === "MethodDefinition" && node.kind === "constructor");
+    if (typeof binding === "string") return /^(Math|Number|undefined|NaN|Infinity)$/.test(binding);
+    const [definition] = binding.defs;
+    if (definition?.type !== "Variable") return definition?.type === "Parameter" || definition?.type === "FunctionName";
+    const isLocal =
+      binding.scope.variableScope === this.#scopeAt(site).variableScope && binding.scope.type !== "switch";
+    return definition.parent.kind === "var" || (isLocal && spanOf(definition.node).end <= spanOf(site.node.body).start);
   }
 
   /** Why names cannot be trusted at a loop, if they cannot. */
