@@ -1,0 +1,76 @@
+/**
+ * Runs the examples of the manual. Each page gets one folder with a copy of samples/, and its blocks run in order:
+ *
+ * - A block whose info string has `title=NAME` is written to that file.
+ * - In a `console` block, each `$ loopshift …` is run. The lines under it, except `…`, must appear in its output, in
+ *   order. It must exit with 0, or with 1 if those lines show an error.
+ * - A `js` block that imports from "loopshift" is run with Node, and must exit with 0.
+ */
+import { spawnSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { folder, loopshift } from "./support/cli.js";
+import { ROOT } from "./support/samples.js";
+
+const PAGES = ["README.md", ...readdirSync(`${ROOT}docs`).map((name) => `docs/${name}`)].filter((name) =>
+  name.endsWith(".md"),
+);
+const BLOCK = /^( *)```(.*)\n([^]*?)^\1```$/gm;
+
+const read = (page) => readFileSync(ROOT + page, "utf8").replaceAll("\r\n", "\n");
+
+/** Splits a command as a shell would, as far as quotes and a closing comment go. */
+function wordsOf(command) {
+  const words = command.match(/(?:'[^']*'|"[^"]*"|[^\s'"])+/g);
+  const comment = words.indexOf("#");
+  return (comment < 0 ? words : words.slice(0, comment)).map((word) => word.replace(/(['"])(.*?)\1/g, "$2"));
+}
+
+function runSession(session, cwd) {
+  for (const step of session.split(/^(?=\$ )/m)) {
+    const [prompt, ...shown] = step.split("\n").map((line) => line.trim());
+    const command = /^\$ (?:npx )?loopshift (.+)/.exec(prompt)?.[1];
+    if (!command) continue;
+    const { status, stdout, stderr } = loopshift(wordsOf(command), { cwd });
+    expect.soft(status, `${prompt}\n${stderr}`).toBe(shown.some((line) => line.includes("error:")) ? 1 : 0);
+
+    let rest = stdout + stderr;
+    for (const line of shown.filter((line) => line !== "…")) {
+      expect.soft(rest, prompt).toContain(line);
+      if (!rest.includes(line)) break;
+      rest = rest.slice(rest.indexOf(line) + line.length);
+    }
+  }
+}
+
+function runScript(input, cwd) {
+  const { status, stderr } = spawnSync(process.execPath, ["--input-type=module"], { cwd, input, encoding: "utf8" });
+  expect.soft(status, `${input}\n${stderr}`).toBe(0);
+}
+
+test.each(PAGES)("the examples of %s do what it shows", (page) => {
+  const cwd = folder();
+  cpSync(`${ROOT}samples`, join(cwd, "samples"), { recursive: true });
+  mkdirSync(join(cwd, "node_modules"));
+  symlinkSync(ROOT, join(cwd, "node_modules/loopshift"), "junction");
+
+  for (const [, indent, info, indented] of read(page).matchAll(BLOCK)) {
+    const text = indented.replace(new RegExp(`^${indent}`, "gm"), "");
+    const [language] = info.split(" ");
+    const title = /\btitle=(\S+)/.exec(info)?.[1];
+    if (title) writeFileSync(join(cwd, title), text);
+    if (language === "console") runSession(text, cwd);
+    if (language === "js" && text.includes('from "loopshift"')) runScript(text, cwd);
+  }
+});
+
+test.each(PAGES)("the links of %s lead to files", (page) => {
+  const prose = read(page)
+    .replace(BLOCK, "")
+    .replace(/`[^`\n]*`/g, "");
+  const broken = Array.from(prose.matchAll(/\]\((?!\w+:)([^)#\s]+)/g), ([, path]) => path).filter(
+    (path) => !existsSync(join(ROOT, dirname(page), decodeURI(path))),
+  );
+  expect(broken).toEqual([]);
+});
