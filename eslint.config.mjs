@@ -4,7 +4,7 @@ import typescript from "typescript-eslint";
 
 /** Data flows one way: each folder may import only what docs/architecture.md says. */
 const layer = (folder, forbidden) => ({
-  files: [`${folder}/**`],
+  files: [`${folder}/**/*.ts`],
   rules: {
     "no-restricted-imports": [
       "error",
@@ -26,4 +26,5 @@ export default typescript.config(
   layer("passes", ["^node:", "(^|/)(codegen|driver|playground)/", "/src/read/", "^(acorn|estree|magic-string)"]),
   layer("codegen", ["^node:", "(^|/)(passes|driver|playground)/"]),
   layer("playground", ["^node:", "^\\.\\./(src|passes|codegen)/", "^\\.\\./driver/(?!index\\.js$)"]),
+  { files: ["test/full/*.js", "bench/redraw.js"], languageOptions: { globals: globals.browser } },
 );

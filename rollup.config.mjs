@@ -1,6 +1,8 @@
 import { rmSync } from "node:fs";
 import { isAbsolute } from "node:path";
+import { pathToFileURL } from "node:url";
 import esbuild from "rollup-plugin-esbuild";
+import { buildPlayground } from "./playground/build.js";
 
 rmSync("dist", { recursive: true, force: true });
 
@@ -13,5 +15,12 @@ export default {
     banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : ""),
   },
   external: (id) => !id.startsWith(".") && !isAbsolute(id) && !id.endsWith(".ts"),
-  plugins: [esbuild({ target: "node20" })],
+  plugins: [
+    esbuild({ target: "node20" }),
+    {
+      name: "playground",
+      writeBundle: async () =>
+        buildPlayground("dist/playground", Object.keys((await import(pathToFileURL("dist/index.js"))).MACHINES)),
+    },
+  ],
 };

@@ -6,6 +6,9 @@ export { countRetimings, type ListedRetiming, type ListOptions, listRetimings } 
 export type { Goal, RetimeOptions } from "./retime/options.js";
 export { retime, type RetimeReport } from "./retime/retime.js";
 export { readGraph } from "./retime/subject.js";
+export type { HandRetiming } from "./explain/by-hand.js";
+export { explain, type Explanation } from "./explain/explain.js";
+export type { ExplainOptions } from "./explain/lesson.js";
 export { explore, type ExploreOptions, type ExploreReport } from "./explore.js";
 export { schedule } from "./schedule.js";
 export { type VerifiedLoop, verify, type VerifyOptions, type VerifyReport } from "./verify/verify.js";

@@ -1,9 +1,9 @@
 /** `schedule`: the bounds, the retiming and the schedule of each loop or graph in a file. */
 import { scheduleGraph, type Solution } from "../passes/schedule/scheduler.js";
 import { Refusal } from "../src/loop/value.js";
-import { UNLIMITED } from "../src/schedule/machine.js";
+import { type Machine, UNLIMITED } from "../src/schedule/machine.js";
 import { V8 } from "../src/schedule/presets.js";
-import { CodeInput, type Input, readInput } from "./input.js";
+import { CodeInput, type GraphInput, type Input, readInput } from "./input.js";
 import { chosenMachine, type ScheduleOptions } from "./options.js";
 import { attempt, innermostLoops, planLoop, tooFewRegisters } from "./plan/plan.js";
 import { type LoopReport, type Report, reportPlan, reportRefusal, reportSolution } from "./report.js";
@@ -21,9 +21,7 @@ export function scheduleInput(input: Input, options: ScheduleOptions): Scheduled
   const chosen = chosenMachine(options);
   return input.source.blame(() => {
     if (!(input instanceof CodeInput)) {
-      const machine = chosen ?? options.resources ?? UNLIMITED;
-      const solution = scheduleGraph(input.graph, machine, options);
-      if (!solution.fitsRegisters) throw input.source.error(tooFewRegisters(solution, machine));
+      const { machine, solution } = scheduleWholeGraph(input, options);
       const place = { file: input.source.file, line: 1, column: 1 };
       return [{ report: reportSolution(place, input.graph, machine, solution), solution }];
     }
@@ -33,4 +31,14 @@ export function scheduleInput(input: Input, options: ScheduleOptions): Scheduled
       return { report: reportPlan(input, site, plan), solution: plan.solution };
     });
   });
+}
+
+export function scheduleWholeGraph(
+  input: GraphInput,
+  options: ScheduleOptions,
+): { machine: Machine; solution: Solution } {
+  const machine = chosenMachine(options) ?? options.resources ?? UNLIMITED;
+  const solution = scheduleGraph(input.graph, machine, options);
+  if (!solution.fitsRegisters) throw input.source.error(tooFewRegisters(solution, machine));
+  return { machine, solution };
 }

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { plot, type Series } from "../../codegen/plot.js";
+import { plot, type Series } from "../../codegen/figures/plot.js";
 import { explore, type ExploreReport, type Point } from "../explore.js";
 import { json, writeOutputs } from "./files.js";
 import { load } from "./load.js";

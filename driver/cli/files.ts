@@ -1,13 +1,31 @@
 /** Reading and writing files, with messages in place of system errors. */
-import { chmodSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  copyFileSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { Source } from "../../src/diagnostic.js";
 import { LIMITS } from "../../src/limits.js";
 import { decodeText } from "../../src/read/text.js";
+
+/** Our own package.json. */
+export const PACKAGE = pathToFileURL(createRequire(import.meta.url).resolve("loopshift/package.json"));
 
 const CAUSES: Record<string, string> = {
   ENOENT: "no such file or folder",
   EISDIR: "it is a folder",
   ENOTDIR: "part of its path is not a folder",
+  EEXIST: "it is not a folder",
   EACCES: "permission denied",
   EPERM: "permission denied",
   EROFS: "the file system is read-only",
@@ -73,6 +91,13 @@ export function writeOutputs(outputs: readonly Output[]): void {
   } finally {
     for (const draft of drafts) rmSync(draft, { force: true });
   }
+}
+
+export function copyFolder(from: URL, path: string): void {
+  onFile(path, "write", () => {
+    mkdirSync(path, { recursive: true });
+    for (const name of readdirSync(from)) copyFileSync(new URL(name, from), join(path, name));
+  });
 }
 
 export function json(value: unknown): string {

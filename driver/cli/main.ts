@@ -1,9 +1,12 @@
 /** The command line. Exit 0 on success, 1 on bad input or an infeasible request, 2 on bad usage. */
-import { createRequire } from "node:module";
+import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { LoopshiftError } from "../../src/diagnostic.js";
 import { addCompile } from "./compile.js";
+import { addExplain } from "./explain.js";
 import { addExplore } from "./explore.js";
+import { PACKAGE } from "./files.js";
+import { addPlayground } from "./playground.js";
 import { addRetime } from "./retime.js";
 import { addSchedule } from "./schedule.js";
 import { withExamples } from "./shared-options.js";
@@ -16,13 +19,13 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exit(error.code === "EPIPE" ? 0 : 1);
 });
 
-const { version } = createRequire(import.meta.url)("loopshift/package.json") as { version: string };
+const { version } = JSON.parse(readFileSync(PACKAGE, "utf8")) as { version: string };
 const program = new Command("loopshift")
   .description("A software-pipelining compiler. A file named - is standard input.")
   .version(version)
   .exitOverride();
 withExamples(program, "compile filter.js -o filter.fast.js");
-for (const add of [addCompile, addSchedule, addVerify, addRetime, addExplore]) add(program);
+for (const add of [addCompile, addSchedule, addVerify, addRetime, addExplore, addExplain, addPlayground]) add(program);
 
 try {
   await program.parseAsync();

@@ -2,7 +2,7 @@
 import type { Solution } from "../../passes/schedule/scheduler.js";
 import { plural } from "../../src/diagnostic.js";
 import { describeCycle } from "../../src/graph/graph.js";
-import { stageOf } from "../../src/schedule/schedule.js";
+import { reservationTable, stageOf } from "../../src/schedule/schedule.js";
 import type { PipelinedLoop } from "../report.js";
 import { printable, rounded, table } from "./table.js";
 
@@ -51,26 +51,12 @@ function summary(report: PipelinedLoop, { bounds, problem }: Solution): string {
 
 /** A row for each cycle of the kernel in which something runs; `a:1` is node a in stage 1, and `(a)` a held unit. */
 function reservations({ problem, schedule }: Solution): string {
-  const { ii, start, unit } = schedule;
-  const { graph, demand, units } = problem;
-  const columns = [...new Set(unit)].sort((a, b) => (a < 0 ? 1 : b < 0 ? -1 : a - b));
-  const rows = new Map<number, string[][]>();
-  graph.ids.forEach((id, v) => {
-    for (let k = 0; k < (unit[v] < 0 ? 1 : Math.min(ii, demand[v].occupancy || 1)); k++) {
-      const cycle = (start[v] + k) % ii;
-      if (!rows.has(cycle))
-        rows.set(
-          cycle,
-          columns.map(() => []),
-        );
-      rows.get(cycle)![columns.indexOf(unit[v])].push(k === 0 ? `${id}:${stageOf(schedule, v)}` : `(${id})`);
-    }
-  });
-  const names = columns.map((k) => (k < 0 ? "no unit" : `${units[k].name} × ${units[k].count}`));
-  const body = [...rows]
-    .sort(([a], [b]) => a - b)
-    .map(([cycle, cells]) => [cycle, ...cells.map((ids) => ids.join(" ") || "·")]);
-  return table([["cycle", ...names], ...body]);
+  const { columns, rows } = reservationTable(problem, schedule);
+  const { ids } = problem.graph;
+  const slot = ({ node, starts }: { node: number; starts: boolean }): string =>
+    starts ? `${ids[node]}:${stageOf(schedule, node)}` : `(${ids[node]})`;
+  const body = rows.map(({ cycle, cells }) => [cycle, ...cells.map((slots) => slots.map(slot).join(" ") || "·")]);
+  return table([["cycle", ...columns], ...body]);
 }
 
 function nodes({ problem: { graph }, schedule }: Solution): string {

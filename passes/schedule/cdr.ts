@@ -27,9 +27,9 @@ export interface CdrOptions {
 /** Told of each step as it happens. Nodes are those of the graph given to `period`, which may include tails. */
 export interface CdrTrace {
   period(graph: Graph, retiming: Retiming): void;
-  huard(step: HuardStep): void;
+  huard?(step: HuardStep): void;
   retimed(retiming: Retiming): void;
-  list(step: ListStep): void;
+  list?(step: ListStep): void;
 }
 
 export interface CdrResult {

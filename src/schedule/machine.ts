@@ -33,4 +33,9 @@ export function identicalUnits(count: number): Machine {
   };
 }
 
-export const UNLIMITED: Machine = { name: "unlimited units", units: {}, operations: { "*": { units: [] } } };
+/** The papers' machine with no limit: a node is one piece of work, which no stage ends inside. */
+export const UNLIMITED: Machine = {
+  name: "unlimited units",
+  units: {},
+  operations: { "*": { units: [], occupancy: "latency" } },
+};

@@ -1,5 +1,6 @@
 /** A periodic schedule: iteration k of node v starts at cycle `start[v] + k × ii` (Huard §5.2.1). */
 import type { Graph } from "../graph/graph.js";
+import type { Problem } from "./problem.js";
 
 export interface Schedule {
   /** The initiation interval: the cycles from the start of one iteration to that of the next. */
@@ -52,6 +53,28 @@ export function peakLiveValues(graph: Graph, schedule: Schedule): number {
   let [live, peak] = [0, 0];
   for (const step of change) peak = Math.max(peak, (live += step));
   return peak;
+}
+
+export interface ReservationTable {
+  /** The classes of unit that are used. */
+  readonly columns: readonly string[];
+  /** The cycles of the kernel in which something runs: in each column, the nodes that start or still hold a unit. */
+  readonly rows: readonly { cycle: number; cells: { node: number; starts: boolean }[][] }[];
+}
+
+export function reservationTable({ demand, units }: Problem, { ii, start, unit }: Schedule): ReservationTable {
+  const used = [...new Set(unit)].sort((a, b) => (a < 0 ? 1 : b < 0 ? -1 : a - b));
+  const rows = new Map<number, ReservationTable["rows"][number]>();
+  unit.forEach((column, node) => {
+    for (let k = 0; k < (column < 0 ? 1 : Math.min(ii, demand[node].occupancy || 1)); k++) {
+      const cycle = (start[node] + k) % ii;
+      if (!rows.has(cycle)) rows.set(cycle, { cycle, cells: used.map(() => []) });
+      rows.get(cycle)!.cells[used.indexOf(column)].push({ node, starts: k === 0 });
+    }
+  });
+  const name = (k: number): string =>
+    k < 0 ? "no unit" : units[k].count < Infinity ? `${units[k].name} × ${units[k].count}` : units[k].name;
+  return { columns: used.map(name), rows: [...rows.values()].sort((a, b) => a.cycle - b.cycle) };
 }
 
 /** How a schedule is written out as code. */

@@ -58,7 +58,7 @@ ${named.map(({ name }, k) => markup`<path d="M${LEFT + WIDTH + 18} ${TOP + 30 + 
 }
 
 /** Round whole numbers from `least` to `most` or just past it. */
-function ticks(least: number, most: number): number[] {
+export function ticks(least: number, most: number): number[] {
   const magnitude = 10 ** Math.floor(Math.log10(Math.max(1, (most - least) / 8)));
   const step = [1, 2, 5, 10].map((factor) => factor * magnitude).find((size) => (most - least) / size <= 8)!;
   const first = Math.ceil(least / step);

@@ -1,2 +1,0 @@
-/** Okabe and Ito's colours, which stay distinct with every common kind of colour blindness. */
-export const SERIES_COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999999"];

@@ -1,0 +1,54 @@
+/** The source, and its graph. */
+import { markup, shortened } from "../../../codegen/figures/markup.js";
+import { listing, type Section, table } from "../../../codegen/figures/page.js";
+import { plural } from "../../../src/diagnostic.js";
+import { criticalPath } from "../../../src/graph/retiming.js";
+import { spanOf } from "../../../src/read/javascript/program.js";
+import { CodeInput } from "../../input.js";
+import type { Board } from "../board.js";
+import type { Lesson } from "../lesson.js";
+
+const MOST_LINES = 40;
+
+export function dependences(lesson: Lesson, board: Board): Section {
+  const { graph, plan, scheduled } = lesson;
+  const count = (test: (e: number) => boolean): number => graph.kind.filter((_, e) => test(e)).length;
+  const [tight, memory] = [count((e) => graph.weight[e] === 0), count((e) => graph.kind[e] !== "value")];
+  const sizes = `${plural(graph.size, "node")} and ${plural(graph.from.length, "edge")}`;
+  const labelled = !board.isLarge && graph.nodes.some(({ label }) => label);
+  return {
+    id: "graph",
+    title: scheduled ? "The dependence graph" : "The circuit as a graph",
+    text: [
+      scheduled
+        ? `The graph has ${sizes}. A node takes d cycles. An edge u → v says that v must wait for u, and its number is the distance: how many iterations earlier that u ran. Edges of distance 0 keep their order within one iteration; there ${tight === 1 ? "is" : "are"} ${tight} here.`
+        : `The graph has ${sizes}. A node is a gate of delay d, and the number on an edge counts the registers on that wire. The host stands for the world outside, where paths stop.`,
+      memory > 0 &&
+        `Solid edges carry a value. Dashed edges, ${memory} here, order two accesses to memory: flow is a read after a write, anti a write after a read, and output a write after a write.`,
+      scheduled &&
+        scheduled.solution.unroll > 1 &&
+        `The loop is unrolled: one iteration here is ${scheduled.solution.unroll} of the source.`,
+    ],
+    exhibits: [
+      listing(plan ? "The loop" : "The file", sourceLines(lesson)),
+      board.figure("graph", board.isLarge ? "Its critical path" : "The graph", {}, criticalPath(graph)),
+      labelled &&
+        table("The nodes", [
+          ["node", "d", "computes"],
+          ...graph.nodes.map(({ label }, v) => [board.name(v), graph.delay[v], markup`<code>${label}</code>`]),
+        ]),
+    ],
+  };
+}
+
+function sourceLines({ input, plan }: Lesson): { text: string }[] {
+  const { source } = input;
+  const loop = plan && input instanceof CodeInput && !input.kernel ? spanOf(plan.site.node) : undefined;
+  const start = loop ? source.lineStarts[source.position(loop.start).line - 1] : 0;
+  const lines = source.text
+    .slice(start, loop?.end)
+    .trimEnd()
+    .split(/\r\n?|\n/, MOST_LINES + 1);
+  const margin = new RegExp(`^\\s{0,${lines[0].search(/\S|$/)}}`);
+  return lines.map((text, k) => ({ text: k === MOST_LINES ? "…" : shortened(text.replace(margin, ""), 160) }));
+}

@@ -1,0 +1,76 @@
+/** The generated code, and the gain. */
+import { type Content, type Markup, markup } from "../../../codegen/figures/markup.js";
+import { listing, type Section, table } from "../../../codegen/figures/page.js";
+import { plural } from "../../../src/diagnostic.js";
+import { applyRetiming, measure } from "../../../src/graph/retiming.js";
+import { Refusal } from "../../../src/loop/value.js";
+import { stageCount, stageOf } from "../../../src/schedule/schedule.js";
+import type { CodeInput } from "../../input.js";
+import { attempt, type Plan } from "../../plan/plan.js";
+import { printPlan } from "../../rewrite.js";
+import type { Board } from "../board.js";
+import type { Lesson, Scheduled } from "../lesson.js";
+
+const MOST_LINES = 260;
+
+export function result(lesson: Lesson, board: Board): Section {
+  const { input, graph, final, plan, scheduled } = lesson;
+  if (scheduled) {
+    const exhibit = plan ? generated(input as CodeInput, plan) : !board.isLarge && symbolic(lesson, scheduled);
+    return { id: "code", title: "The code, and the gain", text: [gain(scheduled)], exhibits: [exhibit] };
+  }
+  const [before, after] = [graph, applyRetiming(graph, final)].map(measure);
+  return {
+    id: "code",
+    title: "The gain",
+    text: [
+      markup`The clock period goes from ${before.period} to <b>${after.period}</b>. <code>loopshift retime</code> writes the retimed circuit; it also finds the registers' initial values, and forgoes any move that would leave none.`,
+    ],
+    exhibits: [
+      table("This retiming", [
+        ["", "before", "after"],
+        ["period", before.period, after.period],
+        ["zero-weight edges", before.zeroEdges, after.zeroEdges],
+        ["registers", before.registers, after.registers],
+      ]),
+    ],
+  };
+}
+
+function gain({ machine, solution, plain }: Scheduled): Content {
+  const [before, after] = [plain.ii, solution.schedule.ii].map((cycles) => cycles / solution.unroll);
+  return markup`An iteration takes ${after} in place of ${before} cycles: <b>a gain of ${(before / after).toFixed(2)}×</b> on ${machine.name}. These are modelled cycles of a machine that issues in order, and no measured time.`;
+}
+
+function generated(input: CodeInput, plan: Plan): Markup {
+  const printed = attempt(plan.site, () => printPlan(input, plan, true));
+  if (printed instanceof Refusal) return markup`<p>No code is generated: ${printed.message}.</p>`;
+  const lines = printed.lines.map(({ text, depth, node }) => ({
+    text: "  ".repeat(Math.max(0, depth - 1)) + text,
+    node,
+  }));
+  const [guard, prologue] = ["// guard", "// prologue"].map((title) => lines.findIndex(({ text }) => text === title));
+  const pipeline = lines.slice(prologue, -1);
+  return listing(
+    "This goes in front of the loop, which stays: it runs what is left, or everything if the guard fails.",
+    pipeline.length > MOST_LINES ? [...pipeline.slice(0, MOST_LINES), { text: "…" }] : pipeline,
+    { title: "The guard, which tests what could not be proved", lines: lines.slice(guard + 1, prologue) },
+  );
+}
+
+/** A graph has no code, so its kernel is written with the names of its nodes. */
+function symbolic({ graph }: Lesson, { solution: { schedule } }: Scheduled): Markup {
+  const cycleOf = (v: number): number => schedule.start[v] % schedule.ii;
+  const nodes = graph.ids.map((_, v) => v).sort((a, b) => cycleOf(a) - cycleOf(b));
+  const lines = nodes.map((v) => ({
+    text: `  cycle ${cycleOf(v)}: ${graph.ids[v]}(k${stageOf(schedule, v) ? ` − ${stageOf(schedule, v)}` : ""})`,
+    node: v,
+  }));
+  const ahead = stageCount(schedule) - 1;
+  const caption = `The kernel. Its first and last ${plural(ahead, "round")} leave out the iterations that do not exist: they are the prologue and the epilogue.`;
+  return listing(ahead > 0 ? caption : "The kernel", [
+    { text: `for k = 0 to N − 1${ahead > 0 ? ` + ${ahead}` : ""}` },
+    ...lines,
+    { text: "end" },
+  ]);
+}
