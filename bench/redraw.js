@@ -1,4 +1,4 @@
-/** From a keystroke in the playground to the frame that shows its result, for a loop of 30 operations. */
+/** From a keystroke in the playground to the frame that shows its result on screen, for a loop of 30 operations. */
 import { launch, servePlayground, settled, watchedPage } from "../test/support/browser.js";
 
 const source = `for i = 2 to n
@@ -35,8 +35,11 @@ for (const setting of [
     let pressed;
     document.addEventListener("beforeinput", ({ timeStamp }) => (pressed = timeStamp), true);
     document.addEventListener("keydown", ({ timeStamp }) => (pressed = timeStamp), true);
-    const afterPaint = () => requestAnimationFrame(() => setTimeout(() => window.drawn(performance.now() - pressed)));
-    new MutationObserver(afterPaint).observe(document.querySelector("#steps"), { childList: true });
+    // A message is delivered after the frame has been painted.
+    const { port1, port2 } = new MessageChannel();
+    port2.onmessage = () => window.drawn(performance.now() - pressed);
+    const afterPaint = () => requestAnimationFrame(() => port1.postMessage(0));
+    new MutationObserver(afterPaint).observe(document.querySelector("#hand-graph"), { childList: true });
   });
 
   const operations = await page.locator("#hand-graph [data-node]").count();

@@ -5,6 +5,7 @@ import { FIRST_SAMPLE, sampleState, setUpControls, showControls } from "./contro
 import { Editor } from "./editor.js";
 import { Highlighter } from "./highlight.js";
 import { fromLink, type State, toLink } from "./state.js";
+import { showSteps } from "./steps.js";
 import type { Fault, View } from "./worker.js";
 
 const element = (id: string): HTMLElement => document.getElementById(id)!;
@@ -17,7 +18,6 @@ const highlighter = new Highlighter(element("output"), editor);
 
 let state = sampleState(FIRST_SAMPLE);
 let view: View | undefined;
-let shownSteps: string[] = [];
 let [drawing, outdated] = [false, false];
 /** Why the link that the page was opened with could not be used. It stands until the next change. */
 let linkFault = "";
@@ -46,20 +46,19 @@ async function redraw(): Promise<void> {
   if (drawing) return hurry();
   drawing = true;
   element("output").ariaBusy = "true";
-  const slow = setTimeout(() => element("output").classList.add("stale"), 400);
-  let reply: { result?: View; fault?: Fault };
-  do {
+  while (outdated) {
     outdated = false;
-    reply = await ask("explain", state);
-  } while (outdated);
-  clearTimeout(slow);
-  show(reply.result, reply.fault);
+    const slow = setTimeout(() => element("output").classList.add("stale"), 400);
+    const { result, fault } = await ask("explain", state);
+    clearTimeout(slow);
+    if (!outdated) await show(result, fault);
+  }
   drawing = false;
   element("output").ariaBusy = "false";
 }
 
 /** After a fault the last good view stays, dimmed. */
-function show(next?: View, fault?: Fault): void {
+async function show(next?: View, fault?: Fault): Promise<void> {
   view = next;
   editor.mark(fault);
   highlighter.reset(view?.nodes ?? []);
@@ -69,18 +68,8 @@ function show(next?: View, fault?: Fault): void {
   element("output").inert = !view;
   if (!view) return;
   if (styles.textContent !== view.css) styles.textContent = view.css;
-  showSteps(view.html);
-  showByHand(view.hand);
   if (view.hand.fault) state = { ...state, lags: {} };
-}
-
-/** Most edits leave some steps as they were, and those need no new elements. */
-function showSteps(html: string): void {
-  const parent = element("steps");
-  const next = html.split(/(?=<section )/);
-  if (next.length !== shownSteps.length) parent.innerHTML = html;
-  else next.forEach((step, k) => step !== shownSteps[k] && (parent.children[k].outerHTML = step));
-  shownSteps = next;
+  await Promise.all([showSteps(view.html), showByHand(view.hand)]);
 }
 
 async function retime(lags: State["lags"]): Promise<void> {
