@@ -38,7 +38,7 @@ const ours = Array.from({ length: 5 }, () => time(() => minimumPeriod(graph)) / 
 const theirs = Array.from({ length: 5 }, () =>
   Number(/Total runtime =\s*([\d.]+)/.exec(abc("read a.bench; retime -M 6 -v", { "a.bench": big }))[1]),
 );
-const command = (name, input, flags) => [name, ...runCommand(`retime - --from bench ${flags}`.trim(), input)];
+const command = (name, input, flags) => [name, ...runCommand(`retime - --from bench ${flags}`.trim(), input).cost];
 printTable(
   ["run", "seconds", "peak MB"],
   [

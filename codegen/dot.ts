@@ -22,14 +22,21 @@ export function writeDot(graph: Graph, look?: DotLook): string {
   const lines = [
     ...(host < 0 ? [] : [`host=${quote(ids[host])}`]),
     ...nodes.map(
-      ({ id, delay, unit, label }, v) =>
+      ({ id, delay, unit, type, rate, label }, v) =>
         quote(id) +
-        attributes({ delay, unit, label: `${id} (${graph.delay[v]})${label ? `\n${label}` : ""}`, ...look?.node(v) }),
+        attributes({
+          delay,
+          unit,
+          type,
+          rate,
+          label: `${id} (${graph.delay[v]})${label ? `\n${label}` : ""}`,
+          ...look?.node(v),
+        }),
     ),
-    ...edgeSpecs(graph).map(({ from, to, weight, delay, kind }, e) => {
+    ...edgeSpecs(graph).map(({ from, to, weight, delay, kind, ...atRegister }, e) => {
       const memory = kind === "value" ? {} : { kind, style: "dashed" };
       // To Graphviz, `weight` is how hard to pull on an edge.
-      return `${quote(ids[from])} -> ${quote(ids[to])}${attributes({ distance: weight, delay: delay || undefined, label: weight || undefined, ...memory, ...look?.edge(e) })}`;
+      return `${quote(ids[from])} -> ${quote(ids[to])}${attributes({ distance: weight, delay: delay || undefined, ...atRegister, label: weight || undefined, ...memory, ...look?.edge(e) })}`;
     }),
   ];
   return `digraph {\n${lines.map((line) => `  ${line};\n`).join("")}}\n`;

@@ -3,12 +3,13 @@ import { edgeSpecs, type Graph } from "../src/graph/graph.js";
 
 export function writeGraphJson(graph: Graph): string {
   const { ids, nodes, host } = graph;
-  const edges = edgeSpecs(graph).map(({ from, to, weight, delay, kind }) => ({
+  const edges = edgeSpecs(graph).map(({ from, to, weight, delay, kind, ...atRegister }) => ({
     from: ids[from],
     to: ids[to],
     weight,
     delay: delay || undefined,
     kind: kind === "value" ? undefined : kind,
+    ...atRegister,
   }));
   const list = (items: readonly object[]): string =>
     `[${items.map((item) => `\n    ${JSON.stringify(item)}`).join()}\n  ]`;

@@ -8,7 +8,7 @@ const { resolve } = createRequire(import.meta.url);
 export async function buildPlayground(outdir, machineNames) {
   const names = readdirSync("samples", { recursive: true })
     .map((name) => name.replaceAll("\\", "/"))
-    .filter((name) => /^[^/]+\.(loop|js)$|^graphs\/[^/]+\.(json|bench)$/.test(name))
+    .filter((name) => /^[^/]+\.(loop|js)$|^graphs\/(?!wire|general|multirate)[^/]+\.(json|bench)$/.test(name))
     .sort((a, b) => a.includes("/") - b.includes("/") || a.localeCompare(b, "en"));
   const samples = Object.fromEntries(names.map((name) => [name, readFileSync(`samples/${name}`, "utf8")]));
   const { metafile } = await build({

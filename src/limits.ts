@@ -14,6 +14,8 @@ export const LIMITS = {
   operations: 5_000,
   /** Nodes of a graph whose W and D matrices are built. */
   matrix: 4_000,
+  /** The ratio between any two clocks of a multirate graph. */
+  rate: 10_000,
   /** Iterations in one kernel. */
   unroll: 64,
   /** Operations printed for one loop: prologue, kernel and epilogue together. */

@@ -243,7 +243,7 @@ test("on a large graph, locality says that it is a heuristic", () => {
   expect([after.zeroEdges > before.zeroEdges + 100, optimal, notes]).toEqual([
     true,
     false,
-    [expect.stringMatching(/heuristic/)],
+    [expect.stringMatching(/not proved optimal/)],
   ]);
 });
 

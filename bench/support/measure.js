@@ -32,7 +32,8 @@ export function printTable(head, rows) {
   for (const row of cells) console.log(`| ${row.map((cell, k) => cell.padEnd(widths[k])).join(" | ")} |`);
   console.log();
 }
-/** Seconds and peak megabytes of one run of the command line, in a process of its own. */
+
+/** One run of the command line, in a process of its own: its output, and its cost as seconds and peak megabytes. */
 export function runCommand(words, input) {
   const report = 'process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))';
   const args = [
@@ -44,5 +45,5 @@ export function runCommand(words, input) {
   let run;
   const ms = time(() => (run = spawnSync(process.execPath, args, { input, encoding: "utf8", maxBuffer: 2 ** 30 })));
   if (run.status !== 0) throw new Error(run.stderr);
-  return [(ms / 1000).toFixed(2), Math.round(/peak (\d+)/.exec(run.stderr)[1] / 1024)];
+  return { stdout: run.stdout, cost: [(ms / 1000).toFixed(2), Math.round(/peak (\d+)/.exec(run.stderr)[1] / 1024)] };
 }

@@ -57,11 +57,10 @@ async function run(files: string[], flags: ExploreFlags): Promise<void> {
   const loaded = [];
   for (const file of files) loaded.push(await load(file, flags));
   const bar = progressBar();
-  const report = explore(
-    loaded.map(({ text, options }) => ({ ...options, text })),
-    { ...loaded[0].options, onProgress: (done, total) => bar.show(`${done} of ${total} machines`, done / total) },
-  );
-  bar.clear();
+  const onProgress = (done: number, total: number): void => bar.show(`${done} of ${total} machines`, done / total);
+  const inputs = loaded.map(({ text, options }) => ({ ...options, text }));
+  const { options } = loaded[0];
+  const report = bar.during(() => explore(inputs, { ...options, onProgress }));
   const extension = /\.(csv|json|svg)$/i.exec(flags.output ?? "")?.[1].toLowerCase() as ExploreFlags["format"];
   writeOutputs([
     { path: flags.output, text: FORMATS[flags.format ?? (flags.json ? "json" : (extension ?? "table"))](report) },

@@ -6,15 +6,18 @@ import { Source } from "../../src/diagnostic.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import { MACHINES } from "../../src/schedule/presets.js";
 import { loadMilp } from "../../passes/solvers/milp.js";
+import type { Wires } from "../../src/graph/wires.js";
 import type { Delays } from "../../src/netlist/circuit.js";
 import { JsonReader } from "../../src/read/json.js";
 import { dataSource, formatOf, readMachine } from "../input.js";
+import type { RetimeOptions } from "../retime/options.js";
 import { readText } from "./files.js";
 import type { Flags } from "./shared-options.js";
 
-type Loaded<F> = Omit<F, "machine" | "delays"> & {
+type Loaded<F> = Omit<F, "machine" | "delays" | "wires"> & {
   filename: string;
   delays?: Delays;
+  wires?: Wires;
   machine?: string | Machine;
   resources?: Machine;
 };
@@ -23,23 +26,25 @@ export async function load<F extends Flags>(file: string, flags: F): Promise<{ t
   const { text, filename } = await readText(file);
   const format = formatOf(text, { filename, from: flags.from });
   if (flags.scheduler === "exact" || format === "bench" || format === "blif") await loadSat();
-  if ("goal" in flags && flags.goal === "locality") await loadMilp();
-  const delays = flags.delays === undefined ? undefined : await delaysIn(flags.delays);
+  const { goal, model } = flags as RetimeOptions;
+  if (goal === "locality" || model === "general" || (goal === "registers" && text.includes("mux"))) await loadMilp();
+  const delays = await tableIn<Delays>(flags.delays);
+  const wires = await tableIn<Wires>(flags.wires);
 
   const named = flags.machine;
   const isFile = named !== undefined && !Object.hasOwn(MACHINES, named) && (/[./\\]/.test(named) || existsSync(named));
   const machine = isFile ? await machineIn(named) : named;
   const usesResources = named === undefined && format === "graphml" && text.includes("uses_resource");
   const resources = usesResources ? await machineIn(resourceFileOf(filename)) : undefined;
-  return { text, options: { ...flags, filename, machine, resources, delays } };
+  return { text, options: { ...flags, filename, machine, resources, delays, wires } };
 }
 
-async function delaysIn(path: string): Promise<Delays> {
+/** A JSON object. Its values are checked where they are used. */
+async function tableIn<T>(path?: string): Promise<T | undefined> {
+  if (path === undefined) return undefined;
   const { text, filename } = await readText(path);
   const json = new JsonReader(dataSource(text, filename));
-  return Object.fromEntries(
-    Object.entries(json.object(json.root, [])).map(([gate, delay]) => [gate, json.number(delay, [gate])]),
-  );
+  return json.object(json.root, []) as T;
 }
 
 async function machineIn(path: string): Promise<Machine> {

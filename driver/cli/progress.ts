@@ -2,11 +2,17 @@
 
 const CELLS = 24;
 
-export function progressBar(): { show(text: string, share?: number): void; clear(): void } {
+export function progressBar(): { show(text: string, share?: number): void; during<T>(work: () => T): T } {
   const write = (line: string): void => void (process.stderr.isTTY && process.stderr.write(`\r\x1b[K${line}`));
   return {
     show: (text, share) =>
       write(share === undefined ? text : `[${"#".repeat(Math.round(CELLS * share)).padEnd(CELLS, "·")}] ${text}`),
-    clear: () => write(""),
+    during(work) {
+      try {
+        return work();
+      } finally {
+        write("");
+      }
+    },
   };
 }

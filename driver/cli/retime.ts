@@ -1,12 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { ALGORITHMS } from "../../passes/retime/period.js";
-import { Source } from "../../src/diagnostic.js";
+import { plural, Source } from "../../src/diagnostic.js";
 import { formatOfName } from "../input.js";
 import { countRetimings, type ListOptions, listRetimings } from "../retime/list.js";
-import { GOALS, type RetimeOptions } from "../retime/options.js";
+import { GOALS, MODELS, type RetimeOptions } from "../retime/options.js";
 import { OUTPUT_FORMATS, retime } from "../retime/retime.js";
 import { json, writeOutputs } from "./files.js";
 import { load } from "./load.js";
+import { progressBar } from "./progress.js";
 import {
   choice,
   type Flags,
@@ -39,6 +40,9 @@ export function addRetime(program: Command): void {
     "retime correlator.json --count --period 13",
   )
     .addOption(choice("--goal <goal>", "what to aim for (default: period)", GOALS))
+    .addOption(choice("--model <model>", "what the delay of an edge means (default: plain)", MODELS))
+    .option("--wires <file>", 'JSON with the delays of edges, such as { "a->b": 4, "*": 1 }')
+    .option("--estimate", "for power: search by the probabilistic estimate, and not by simulation")
     .option("--period <c>", "the clock period to keep", (text) =>
       Number(text) === 0 && text.trim() ? 0 : positiveNumber(text),
     )
@@ -65,8 +69,8 @@ export function addRetime(program: Command): void {
     .addOption(choice("--to <format>", "the format of the result, if the name of -o does not give it", OUTPUT_FORMATS))
     .option("--json", "print JSON")
     .optionsGroup("All retimings:")
-    .addOption(new Option("--all", "list them").conflicts(["goal", "cutset", "count"]))
-    .addOption(new Option("--count", "count them").conflicts(["goal", "cutset"]))
+    .addOption(new Option("--all", "list them").conflicts(["goal", "model", "cutset", "count"]))
+    .addOption(new Option("--count", "count them").conflicts(["goal", "model", "cutset"]))
     .option("--limit <n>", "list no more than so many", wholeNumber(1), 1000)
     .option("--at-least <u->v=n>", "an edge has n registers or more; may be repeated", parseCount)
     .option("--exactly <u->v=n>", "an edge has n registers; may be repeated", parseCount)
@@ -100,7 +104,10 @@ async function run(file: string, flags: RetimeFlags, command: Command): Promise<
     command.error(
       `error: the name of -o must end in ${OUTPUT_FORMATS.map((format) => `.${format}`).join(", ")}; or give --to`,
     );
-  const { output, ...report } = retime(text, { ...options, to });
+  const bar = progressBar();
+  const onProgress = (programs: number, period: number): void =>
+    bar.show(`period ${period} after ${plural(programs, "integer program")}`);
+  const { output, ...report } = bar.during(() => retime(text, { ...options, to, onProgress }));
   const resultToStdout = output !== undefined && (flags.output ?? "-") === "-";
   writeOutputs([
     ...(output === undefined ? [] : [{ path: flags.output, text: output }]),

@@ -64,6 +64,7 @@ export function withExamples(command: Command, ...examples: string[]): Command {
 export interface Flags extends Omit<ScheduleOptions, "machine" | "delays" | "goal"> {
   readonly machine?: string;
   readonly delays?: string;
+  readonly wires?: string;
   readonly output?: string;
   readonly json?: boolean;
 }

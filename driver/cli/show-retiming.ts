@@ -2,11 +2,23 @@
 import type { MatricesReport, RetimeReport } from "../retime/retime.js";
 import { printable, rounded, table } from "./table.js";
 
-const NAMES: Record<string, string> = { zeroEdges: "zero-weight edges" };
+const NAMES: Record<string, string> = {
+  zeroEdges: "zero-weight edges",
+  stacked: "stacked latches",
+  glitches: "glitches per vector",
+  estimatedGlitches: "the same, estimated",
+};
 /** Of a larger graph, the lags are not shown. */
 const MOST_NODES = 60;
 
-export function showRetiming({ before, after, retiming, iterationBound: bound, matrices }: RetimeReport): string {
+export function showRetiming({
+  before,
+  after,
+  retiming,
+  iterationBound: bound,
+  matrices,
+  wires,
+}: RetimeReport): string {
   const measures = Object.entries(before).map(([key, value]) => [
     NAMES[key] ?? key,
     rounded(value, 6),
@@ -20,13 +32,28 @@ export function showRetiming({ before, after, retiming, iterationBound: bound, m
   return [
     table([["", "before", "after"], ...measures]),
     ...(bound?.cycle.length
-      ? [printable(`  iteration bound ${bound.delay}/${bound.weight} = ${rounded(bound.ratio, 3)}, on ${cycle}\n`)]
+      ? [
+          printable(
+            `  iteration bound ${bound.delay}/${bound.weight} = ${rounded(bound.ratio, 3)}, on ${cycle}${bound.throughHost ? " (the host counts as a register)" : ""}\n`,
+          ),
+        ]
       : []),
     ids.length > MOST_NODES
       ? `  ${ids.length} nodes; --json gives the lag of each\n`
       : table([["node", "lag"], ...Object.entries(retiming)]),
+    ...(wires?.length ? [showWires(wires)] : []),
     ...(matrices ? showMatrices(matrices) : []),
   ].join("\n");
+}
+
+function showWires(wires: NonNullable<RetimeReport["wires"]>): string {
+  if (wires.length > MOST_NODES) return `  ${wires.length} wires have registers; --json gives their places\n`;
+  const rows = wires.map(({ from, to, delay, registers }) => [
+    `${from} → ${to}`,
+    delay,
+    registers.map((at) => rounded(at, 3)).join(", "),
+  ]);
+  return table([["wire", "delay", "registers at"], ...rows]);
 }
 
 function showMatrices({ nodes, W, D, inequalities }: MatricesReport): string[] {

@@ -6,6 +6,7 @@ import { applyRetiming, measure, type Measures, type Retiming } from "../../src/
 import { withBounds } from "../../src/graph/transforms.js";
 import { readInput } from "../input.js";
 import type { SubjectOptions } from "./options.js";
+import { requireOneRate } from "../../src/graph/rates.js";
 import { subjectOf } from "./subject.js";
 
 /** A name that several parallel edges have stands for each of them. */
@@ -43,6 +44,7 @@ function enumerate(
   options: ListOptions,
 ): ReturnType<typeof subjectOf> & { retimings: Generator<Retiming> } {
   const subject = subjectOf(readInput(text, options), options);
+  requireOneRate(subject.graph, "listing retimings");
   const { graph, bounds } = subject;
   const names = Array.from(graph.from, (u, e) => `${graph.ids[u]}->${graph.ids[graph.to[e]]}`);
   const edgesNamed = (written: string): number[] => {

@@ -1,11 +1,13 @@
 /** The options of `retime`. */
 import { type Algorithm, ALGORITHMS } from "../../passes/retime/period.js";
 import { LoopshiftError } from "../../src/diagnostic.js";
+import type { Wires } from "../../src/graph/wires.js";
 import type { Grain } from "../../src/loop/loop.js";
 import type { InputOptions } from "../input.js";
 import { checkChoice, GRAINS } from "../options.js";
 
-export const GOALS = ["period", "zero-edges", "registers", "locality", "none"] as const;
+export const GOALS = ["period", "zero-edges", "registers", "locality", "latches", "power", "none"] as const;
+export const MODELS = ["plain", "wire", "general"] as const;
 export type Goal = (typeof GOALS)[number];
 
 /** What to retime: the input, and the changes that are made to it first. */
@@ -19,11 +21,19 @@ export interface SubjectOptions extends InputOptions {
   readonly slow?: number;
   /** Adds so many registers at the inputs. */
   readonly stages?: number;
+  /** Delays for the edges, in place of their own. */
+  readonly wires?: Wires;
 }
 
 export interface RetimeOptions extends SubjectOptions {
   /** `period` by default. `none` leaves every lag at 0. */
   readonly goal?: Goal;
+  /** What the delay of an edge means. By default `plain`: it counts only while the edge has no register. */
+  readonly model?: (typeof MODELS)[number];
+  /** For `power`: search by the probabilistic estimate, and not by simulation. */
+  readonly estimate?: boolean;
+  /** For the general model: told before each integer program how many are done, and of the best period so far. */
+  readonly onProgress?: (programs: number, period: number) => void;
   /** The clock period to keep, in place of the minimum (or of none, for the goals that keep none). */
   readonly period?: number;
   readonly algorithm?: Algorithm;
@@ -39,13 +49,22 @@ export interface RetimeOptions extends SubjectOptions {
 }
 
 export function checkRetimeOptions(options: RetimeOptions): void {
-  const { goal, period, cutset, allowNegative } = options;
+  const { goal, period, cutset, allowNegative, model = "plain" } = options;
+  checkChoice("model", model, MODELS);
   checkChoice("goal", goal, GOALS);
   checkChoice("algorithm", options.algorithm, ALGORITHMS);
   checkChoice("grain", options.grain, GRAINS);
   const refuse = (wrong: unknown, message: string): void => {
     if (wrong) throw new LoopshiftError(message);
   };
+  refuse(
+    model !== "plain" &&
+      (cutset || options.algorithm || options.matrices || !["period", "none", undefined].includes(goal)),
+    `the ${model} model has only the period goal, and its own algorithm`,
+  );
+  refuse(options.estimate && goal !== "power", "the estimate is only for the power goal");
+  refuse(options.by !== undefined && !cutset, "--by says how far a cutset moves, so it needs --cutset");
+  refuse(goal === "none" && period !== undefined, "the goal none moves nothing, so it takes no period");
   refuse(period !== undefined && !(period >= 0), "the period must be a number, 0 or more");
   refuse(
     cutset && (goal !== undefined || period !== undefined),

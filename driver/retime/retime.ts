@@ -7,13 +7,14 @@ import { iterationBound } from "../../passes/retime/iteration-bound.js";
 import { matrices, periodConstraints } from "../../passes/retime/leiserson-saxe.js";
 import { LoopshiftError, plural } from "../../src/diagnostic.js";
 import { byNode, type Graph } from "../../src/graph/graph.js";
-import { applyRetiming, measure, type Measures, tidy } from "../../src/graph/retiming.js";
+import { applyRetiming, measure, tidy } from "../../src/graph/retiming.js";
 import { withBounds } from "../../src/graph/transforms.js";
 import type { Circuit } from "../../src/netlist/circuit.js";
 import type { Netlist } from "../../src/netlist/netlist.js";
 import { readInput } from "../input.js";
 import { checkChoice } from "../options.js";
-import { meetGoal, type Outcome } from "./goals.js";
+import type { Outcome } from "./goals.js";
+import { methodFor, type ModelMeasures, type PlacedWire } from "./methods.js";
 import type { RetimeOptions } from "./options.js";
 import { type Subject, subjectOf } from "./subject.js";
 
@@ -23,8 +24,8 @@ export interface RetimeReport {
   readonly version: 1;
   readonly retiming: Readonly<Record<string, number>>;
   /** `before` is the input, with any slow-down, and with any added stages still at its inputs. */
-  readonly before: Measures;
-  readonly after: Measures;
+  readonly before: ModelMeasures;
+  readonly after: ModelMeasures;
   /** Whether the goal is proved to be met as well as it can be. */
   readonly optimal: boolean;
   /** The algorithm for the period, if the goal has one. */
@@ -35,8 +36,12 @@ export interface RetimeReport {
     readonly delay: number;
     readonly weight: number;
     readonly cycle: readonly string[];
+    /** Whether the cycle passes the host, which then counts as one register. */
+    readonly throughHost: boolean;
   };
   readonly matrices?: MatricesReport;
+  /** For the wire model. */
+  readonly wires?: readonly PlacedWire[];
   readonly notes: readonly string[];
   /** The retimed graph or netlist as a file, if `to` names a format. */
   readonly output?: string;
@@ -59,7 +64,7 @@ export interface MatricesReport {
 /** On a larger input, only what was asked for is computed: no iteration bound, and initial values only for a netlist to write. */
 const LARGE = 200_000;
 
-/** For a netlist, and for the `locality` goal, call `await loadSolvers()` first. */
+/** For a netlist, `locality`, the general model, or the registers of a multirate graph, call `await loadSolvers()` first. */
 export function retime(
   text: string,
   options: RetimeOptions & { readonly to?: (typeof OUTPUT_FORMATS)[number] } = {},
@@ -76,51 +81,49 @@ export function retime(
     if (options.allowNegative && circuit)
       throw new LoopshiftError("a circuit cannot have a negative number of registers");
 
-    const { outcome, netlist } =
-      circuit && (asNetlist || graph.size <= LARGE)
-        ? retimeNetlist(circuit, options, notes)
-        : retimeGraph(subject, options, notes);
+    const method = methodFor(subject, options);
+    if (asNetlist && method.noNetlist) throw new LoopshiftError(`${method.noNetlist}; write .json or .dot`);
+    const asCircuit = circuit && !method.noNetlist && (asNetlist || graph.size <= LARGE);
+    if (circuit && !asCircuit && !method.noNetlist)
+      notes.push("on a circuit this large, initial values are computed only when the netlist is written");
+    const { outcome, netlist } = asCircuit
+      ? retimeNetlist(subject, options, notes)
+      : { outcome: method.solve(withBounds(graph, subject.bounds)), netlist: undefined };
+
     const { retiming, optimal, algorithm } = outcome;
-    if (options.goal === "locality" && !optimal)
-      notes.push("this is a heuristic's result; with a time limit, the exact method tries longer");
-    const retimed = applyRetiming(graph, retiming);
-    const after = { ...measure(retimed), ...(netlist && { registers: netlist.flipFlops.length }) };
+    if (!optimal && (options.goal === "locality" || options.model === "general"))
+      notes.push("this is not proved optimal; with a longer time limit, the exact method tries harder");
+    const [still, retimed] = [new Int32Array(graph.size), method.apply(retiming)];
+    const before = method.measure(method.apply(still), still);
+    const after = { ...method.measure(retimed, retiming), ...(netlist && { registers: netlist.flipFlops.length }) };
     return {
       version: 1,
       retiming: byNode(graph, (v) => retiming[v]),
-      before: { ...measure(graph), ...(circuit && { registers: registersOf(circuit, options) }) },
+      before: { ...before, ...(circuit && { registers: registersOf(circuit, options) }) },
       after,
       optimal,
       algorithm,
-      iterationBound: graph.size <= LARGE ? boundReport(graph) : undefined,
+      iterationBound: method.hasIterationBound && graph.size <= LARGE ? boundReport(graph) : undefined,
       matrices: options.matrices ? matricesReport(graph, options.period ?? after.period) : undefined,
+      wires: method.wires?.(retimed),
       output: to && write(to, retimed, netlist!, notes),
       notes,
     };
   });
 }
 
-function retimeGraph(
-  { graph, bounds, circuit }: Subject,
-  options: RetimeOptions,
-  notes: string[],
-): { outcome: Outcome; netlist?: Netlist } {
-  if (circuit) notes.push("on a circuit this large, initial values are computed only when the netlist is written");
-  return { outcome: meetGoal(withBounds(graph, bounds), options) };
-}
-
 function retimeNetlist(
-  circuit: Circuit,
+  subject: Subject,
   options: RetimeOptions,
   notes: string[],
 ): { outcome: Outcome; netlist: Netlist } {
+  const circuit = subject.circuit!;
+  // The bounds that rule out a move make cycles, which the two-pass algorithm cannot take.
+  const again = options.algorithm === "dag" ? { ...options, algorithm: "auto" as const } : options;
   let first: Outcome | undefined;
   const { result, netlist, forbidden } = retimeCircuit(circuit, (graph) => {
     try {
-      const outcome = meetGoal(
-        graph,
-        first && options.algorithm === "dag" ? { ...options, algorithm: "auto" } : options,
-      );
+      const outcome = methodFor(subject, first ? again : options).solve(graph);
       first ??= outcome;
       return outcome;
     } catch (error) {
@@ -136,6 +139,11 @@ function retimeNetlist(
       : (options.goal ?? "period") === "period"
         ? result.period === first!.period
         : forbidden === 0;
+  const renamed = netlist.outputs.filter((name, k) => name !== circuit.netlist.outputs[k]);
+  if (renamed.length > 0)
+    notes.push(
+      `${plural(renamed.length, "output")} had the name of an input, and got a new one, such as ${renamed[0]}`,
+    );
   if (forbidden > 0)
     notes.push(`${plural(forbidden, "backward move")} would have left no initial state, and had to be forgone`);
   return { outcome: { ...result, optimal: result.optimal && same }, netlist };
@@ -160,7 +168,13 @@ function write(format: (typeof OUTPUT_FORMATS)[number], graph: Graph, netlist: N
 
 function boundReport(graph: Graph): RetimeReport["iterationBound"] {
   const { ratio, delay, weight, cycle } = iterationBound(graph);
-  return { ratio: tidy(ratio), delay: tidy(delay), weight, cycle: cycle.map((e) => graph.ids[graph.from[e]]) };
+  return {
+    ratio: tidy(ratio),
+    delay: tidy(delay),
+    weight,
+    cycle: cycle.map((e) => graph.ids[graph.from[e]]),
+    throughHost: cycle.some((e) => graph.to[e] === graph.host),
+  };
 }
 
 export function matricesReport(graph: Graph, period: number): MatricesReport {

@@ -1,18 +1,19 @@
 /** What is retimed: a graph, the dependence graph of a loop, or a circuit; slowed down and with stages added, if asked. */
 import { LoopshiftError } from "../../src/diagnostic.js";
-import { describeCycle, type Graph } from "../../src/graph/graph.js";
+import { withWires } from "../../src/graph/wires.js";
+import { describeCycle, describeEdge, type Graph } from "../../src/graph/graph.js";
 import { zeroWeightCycle } from "../../src/graph/order.js";
 import { addStages, type Bound, nodeNamed, slowDown, sources, tied } from "../../src/graph/transforms.js";
 import { LIMITS } from "../../src/limits.js";
 import { Refusal } from "../../src/loop/value.js";
-import type { Circuit } from "../../src/netlist/circuit.js";
+import { type Circuit, HOST } from "../../src/netlist/circuit.js";
 import { inputBounds } from "../../passes/netlist/retime-circuit.js";
 import { CodeInput, type GraphInput, type Input, readInput } from "../input.js";
 import { analysisOf, attempt, bodyOf, innermostLoops, REUSE } from "../plan/plan.js";
 import { checkRetimeOptions, type SubjectOptions } from "./options.js";
 
 export interface Subject extends GraphInput {
-  /** What ties the inputs and outputs to each other. */
+  /** What ties the inputs and outputs to each other, and the nodes of a block. */
   readonly bounds: readonly Bound[];
 }
 
@@ -40,8 +41,13 @@ export function subjectOf(input: Input, options: SubjectOptions): Subject {
     : stages > 0 && graph.host < 0
       ? tied([...sources(graph), ...sinks()])
       : [];
+  graph.kind.forEach((kind, e) => kind === "block" && bounds.push({ from: graph.to[e], to: graph.from[e], weight: 0 }));
+  if (options.wires) graph = withWires(graph, options.wires, circuit && HOST);
   if (slow > 1) graph = slowDown(graph, slow);
   if (stages > 0) graph = addStages(graph, stages, inputs);
+  const filled = graph.kind.findIndex((kind, e) => kind === "block" && graph.weight[e] > 0);
+  if (filled >= 0)
+    throw source.error(`no stage can go on edge ${describeEdge(graph, filled)}, which lies inside a block`);
   if (options.throughHost) {
     graph = { ...graph, host: -1 };
     const cycle = zeroWeightCycle(graph);

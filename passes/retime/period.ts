@@ -43,15 +43,21 @@ export function periodSolver(graph: Graph, wanted: Algorithm = "auto"): PeriodSo
     const retiming = exceeds(slowest, period) ? undefined : decide(period);
     return retiming && normalize(graph, retiming);
   };
-  return { algorithm, reach, minimum: () => bisect(graph, slowest, reach) };
+  const periodOf = (retiming: Retiming): number => timing(graph, retimedWeights(graph, retiming)).period;
+  return { algorithm, reach, minimum: () => bisect(slowest, reach, periodOf, new Int32Array(graph.size)) };
 }
 
 /** Periods need not be whole, so the search ends when the one just below the best so far is infeasible. */
-function bisect(graph: Graph, lowerBound: number, reach: PeriodSolver["reach"]): Retimed {
-  let best: Retimed = { retiming: new Int32Array(graph.size), period: timing(graph).period };
+export function bisect(
+  lowerBound: number,
+  reach: PeriodSolver["reach"],
+  periodOf: (retiming: Retiming) => number,
+  start: Retiming,
+): Retimed {
+  let best: Retimed = { retiming: start, period: periodOf(start) };
   const attempt = (period: number): boolean => {
     const retiming = reach(period);
-    if (retiming) best = { retiming, period: timing(graph, retimedWeights(graph, retiming)).period };
+    if (retiming) best = { retiming, period: periodOf(retiming) };
     return retiming !== undefined;
   };
   for (let done = attempt(lowerBound); !done;) {

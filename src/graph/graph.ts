@@ -8,8 +8,11 @@ import { LoopshiftError, unknownName } from "../diagnostic.js";
 import { LIMITS } from "../limits.js";
 import { zeroWeightCycle } from "./order.js";
 
-/** `value` travels in a register. `bound` only limits the lags. The others order two accesses to memory. */
-export type EdgeKind = "value" | "flow" | "anti" | "output" | "bound";
+/**
+ * `value` travels in a register. `block` lies inside a block, and can hold none. `bound` only limits the lags. The others
+ * order two accesses to memory.
+ */
+export type EdgeKind = "value" | "block" | "flow" | "anti" | "output" | "bound";
 
 /** Compressed sparse rows: the edges at node `v` are `edges[first[v]]` up to, but without, `edges[first[v + 1]]`. */
 export interface Adjacency {
@@ -35,6 +38,8 @@ export interface Graph extends Network {
   /** Time that an edge adds to the delay of its source. */
   readonly edgeDelay: Float64Array;
   readonly kind: readonly EdgeKind[];
+  /** For the general delay model, on the edges that have them. */
+  readonly atRegister?: readonly (RegisterDelays | undefined)[];
   /** The node that stands for the outside world, where combinational paths stop; -1 if there is none. */
   readonly host: number;
 }
@@ -47,9 +52,20 @@ export interface NodeSpec {
   readonly unit?: string;
   /** What a person is shown beside the id. */
   readonly label?: string;
+  /** The output of a `mux` is clocked `rate` times as fast as its inputs, and that of a `demux` so many times as slowly. */
+  readonly type?: "mux" | "demux";
+  readonly rate?: number;
 }
 
-export interface EdgeSpec<End = string> {
+/** The delay of a wire up to its first register, and from its last. */
+export interface RegisterDelays {
+  readonly toRegister?: number;
+  readonly fromRegister?: number;
+}
+
+export const WIRE_DELAYS = ["delay", "toRegister", "fromRegister"] as const;
+
+export interface EdgeSpec<End = string> extends RegisterDelays {
   readonly from: End;
   readonly to: End;
   readonly weight?: number;
@@ -76,9 +92,13 @@ export function createGraph(
   fail: (message: string, path: SpecPath) => Error = (message) => new LoopshiftError(message),
 ): Graph {
   const index = new Map<string, number>();
-  spec.nodes.forEach(({ id, delay = 1 }, v) => {
+  spec.nodes.forEach(({ id, delay = 1, type, rate }, v) => {
     if (index.has(id)) throw fail(`node "${id}" is defined twice`, ["nodes", v, "id"]);
     if (!isTime(delay)) throw fail(`the delay of node "${id}" must be a number, 0 or more`, ["nodes", v, "delay"]);
+    if ((type ?? rate) !== undefined && type !== "mux" && type !== "demux")
+      throw fail(`node "${id}" must have the type "mux" or "demux" to have a rate`, ["nodes", v, "type"]);
+    if (type && !(Number.isInteger(rate) && rate! >= 1 && rate! <= LIMITS.rate))
+      throw fail(`the ${type} "${id}" needs a rate: a whole number from 1 to ${LIMITS.rate}`, ["nodes", v, "rate"]);
     index.set(id, v);
   });
   const find = (id: string, path: SpecPath): number => {
@@ -87,15 +107,16 @@ export function createGraph(
     return v;
   };
   const edges = spec.edges.map((edge, e) => {
-    const { weight = 0, delay = 0 } = edge;
+    const { weight = 0, delay, kind, toRegister, fromRegister } = edge;
     const refuse = (key: string, rule: string): Error =>
       fail(`the ${key} of edge ${edge.from} → ${edge.to} must be ${rule}`, ["edges", e, key]);
     if (!Number.isInteger(weight) || weight < 0 || weight > LIMITS.distance) {
       throw refuse("weight", `a whole number from 0 to ${LIMITS.distance}`);
     }
-    if (!isTime(delay)) throw refuse("delay", "a number, 0 or more");
+    if (kind === "block" && weight > 0) throw refuse("weight", "0, since it lies inside a block");
+    for (const key of WIRE_DELAYS) if (!isTime(edge[key] ?? 0)) throw refuse(key, "a number, 0 or more");
     const [from, to] = [find(edge.from, ["edges", e, "from"]), find(edge.to, ["edges", e, "to"])];
-    return { from, to, weight, delay, kind: edge.kind };
+    return { from, to, weight, delay, kind, toRegister, fromRegister };
   });
 
   const graph = assembleGraph(spec.nodes, edges, spec.host === undefined ? -1 : find(spec.host, ["host"]));
@@ -107,7 +128,11 @@ export function createGraph(
   return graph;
 }
 
-const isTime = (value: number): boolean => Number.isFinite(value) && value >= 0;
+export const isTime = (value: number): boolean => Number.isFinite(value) && value >= 0;
+
+export function registerDelays({ toRegister, fromRegister }: RegisterDelays = {}): RegisterDelays | undefined {
+  return (toRegister ?? fromRegister) === undefined ? undefined : { toRegister, fromRegister };
+}
 
 /** Builds a graph from parts that are known to be right, with the ends of edges as node numbers. */
 export function assembleGraph(nodes: readonly NodeSpec[], edges: readonly EdgeSpec<number>[], host = -1): Graph {
@@ -134,6 +159,7 @@ export function assembleGraph(nodes: readonly NodeSpec[], edges: readonly EdgeSp
     nodes,
     edgeDelay,
     kind: edges.map((edge) => edge.kind ?? "value"),
+    atRegister: edges.some(registerDelays) ? edges.map(registerDelays) : undefined,
     host,
   };
 }
@@ -158,14 +184,19 @@ export function edgesAt({ first, edges }: Adjacency, v: number): Int32Array {
 }
 
 /** The edges as plain data, from which `assembleGraph` makes a changed graph. */
-export function edgeSpecs(graph: Graph): Required<EdgeSpec<number>>[] {
+export function edgeSpecs(graph: Graph): (Required<Omit<EdgeSpec<number>, keyof RegisterDelays>> & RegisterDelays)[] {
   return graph.kind.map((kind, e) => ({
     from: graph.from[e],
     to: graph.to[e],
     weight: graph.weight[e],
     delay: graph.edgeDelay[e],
     kind,
+    ...graph.atRegister?.[e],
   }));
+}
+
+export function describeEdge({ ids, from, to }: Graph, e: number): string {
+  return `${ids[from[e]]} → ${ids[to[e]]}`;
 }
 
 /** `a → b → a`, for a cycle given as its edges. */

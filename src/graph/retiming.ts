@@ -2,7 +2,7 @@
  * A retiming gives each node a lag, and moves that many registers from its outputs to its inputs:
  * `w_r(u→v) = w + r(v) − r(u)` (Huard §2.1.2). In a loop, the lag of an operation is its stage.
  */
-import type { Graph, Network } from "./graph.js";
+import { describeEdge, type Graph, type Network } from "./graph.js";
 import { isCombinational, zeroWeightOrder } from "./order.js";
 
 export type Retiming = Int32Array;
@@ -94,7 +94,7 @@ export function measure(graph: Graph): Measures {
 export function checkRetiming(graph: Graph, retiming: Retiming, period = Infinity): string | undefined {
   const weight = retimedWeights(graph, retiming);
   const e = weight.findIndex((registers) => registers < 0);
-  if (e >= 0) return `edge ${graph.ids[graph.from[e]]} → ${graph.ids[graph.to[e]]} would have weight ${weight[e]}`;
+  if (e >= 0) return `edge ${describeEdge(graph, e)} would have weight ${weight[e]}`;
   const reached = timing(graph, weight).period;
   return exceeds(reached, period) ? `the period is ${tidy(reached)}, not ${period}` : undefined;
 }

@@ -1,5 +1,4 @@
 /** A circuit as a netlist again. The edges from one gate share flip-flops for as long as their initial values agree. */
-import { LoopshiftError } from "../diagnostic.js";
 import { edgesAt } from "../graph/graph.js";
 import { type Circuit, HOST } from "./circuit.js";
 import { standardGate } from "./logic.js";
@@ -32,20 +31,19 @@ export function rebuildNetlist({ netlist, graph, logic, initial }: Circuit): Net
     }, roots[node]),
   );
 
-  // Outputs keep their names, wherever they now are.
+  // Outputs keep their names, wherever they now are; unless one is named after an input, and has come to follow it.
   const twins: [string, Signal][] = [];
-  edgesAt(graph.entering, HOST).forEach((e, k) => {
-    const output = netlist.outputs[k];
-    if (ends[e].name !== output && netlist.inputs.includes(output)) {
-      throw new LoopshiftError(`"${output}" is both an input and an output, so no register can go between them`);
-    }
+  const outputs = Array.from(edgesAt(graph.entering, HOST), (e, k) => {
+    const old = netlist.outputs[k];
+    const output = ends[e].name !== old && netlist.inputs.includes(old) ? fresh(`${old}_out`) : old;
     if ((ends[e].name ??= output) !== output) twins.push([output, ends[e]]);
+    return output;
   });
-  const outputs = new Set(netlist.outputs);
+  const isOutput = new Set(outputs);
   const nameOf = (signal: Signal): string => {
     const id = graph.ids[signal.node];
     return (signal.name ??=
-      signal.depth > 0 ? fresh(`${id}_ff${signal.depth}`) : outputs.has(id) ? fresh(`${id}_gate`) : id);
+      signal.depth > 0 ? fresh(`${id}_ff${signal.depth}`) : isOutput.has(id) ? fresh(`${id}_gate`) : id);
   };
 
   const gateAt = (node: number, name: string): Gate => ({
@@ -55,6 +53,7 @@ export function rebuildNetlist({ netlist, graph, logic, initial }: Circuit): Net
   });
   return {
     ...netlist,
+    outputs,
     gates: [
       ...roots.filter(({ node }) => logic[node]).map((root) => gateAt(root.node, nameOf(root))),
       // A second output on one gate gets a copy of it, since a buffer would lengthen the path.

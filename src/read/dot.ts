@@ -3,7 +3,7 @@ import { type ClusterStatementASTNode, type DotASTNode, DotSyntaxError, parse } 
 import type { Source } from "../diagnostic.js";
 import { createGraph, type Graph } from "../graph/graph.js";
 import { LIMITS } from "../limits.js";
-import { EDGE_KINDS } from "./graph-json.js";
+import { EDGE_KINDS, rateOf } from "./graph-json.js";
 import { plainPunctuation } from "./text.js";
 
 type Attributes = Readonly<Record<string, string>>;
@@ -36,6 +36,7 @@ export function readDot(source: Source): Graph {
       if (statement.type === "Subgraph") visit(statement.children, { ...defaults });
       else if (statement.type === "Attribute" && (statement.key.value as string) === "host")
         host = statement.value.value;
+      else if (statement.type === "AttributeList" && statement.kind === "Graph") host = own.host ?? host;
       else if (statement.type === "AttributeList") defaults[statement.kind] = { ...defaults[statement.kind], ...own };
       else if (statement.type === "Node")
         mention(statement.id.value).attributes = { ...mention(statement.id.value).attributes, ...own };
@@ -73,6 +74,7 @@ export function readDot(source: Source): Graph {
       id: unescape(id),
       delay: number(node, "delay", "latency"),
       unit: node.attributes.unit && unescape(node.attributes.unit),
+      ...rateOf(node.attributes.type, number(node, "rate")),
     })),
     edges: edges.map((edge) => ({
       from: unescape(edge.from),
@@ -82,6 +84,8 @@ export function readDot(source: Source): Graph {
         number(edge, "distance", "registers", "weight") ??
         Number(/^\s*(\d+)\s*D?\s*$/.exec(edge.attributes.label?.replace(/^D$/, "1") ?? "")?.[1] ?? 0),
       delay: number(edge, "delay"),
+      toRegister: number(edge, "toRegister"),
+      fromRegister: number(edge, "fromRegister"),
       kind: EDGE_KINDS.find((kind) => kind === edge.attributes.kind),
     })),
     host: host && unescape(host),

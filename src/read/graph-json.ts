@@ -1,11 +1,24 @@
 /** Reads a graph file. docs/formats.md describes it. */
 import { type Source, unknownName } from "../diagnostic.js";
-import { createGraph, type EdgeKind, type Graph, type GraphSpec, type SpecPath } from "../graph/graph.js";
+import {
+  createGraph,
+  type EdgeKind,
+  type Graph,
+  type GraphSpec,
+  type NodeSpec,
+  type SpecPath,
+  WIRE_DELAYS,
+} from "../graph/graph.js";
 import { JsonReader, optional } from "./json.js";
 
-const NODE_KEYS = ["id", "delay", "unit", "label"];
-const EDGE_KEYS = ["from", "to", "weight", "distance", "delay", "kind"];
-export const EDGE_KINDS: readonly EdgeKind[] = ["value", "flow", "anti", "output"];
+const NODE_KEYS = ["id", "delay", "unit", "label", "rate"];
+const EDGE_KEYS = ["from", "to", "weight", "distance", "kind", ...WIRE_DELAYS];
+export const EDGE_KINDS: readonly EdgeKind[] = ["value", "block", "flow", "anti", "output"];
+
+/** Any other `type` is the author's own note, unless it comes with a rate. */
+export function rateOf(type: unknown, rate?: number): Pick<NodeSpec, "type" | "rate"> {
+  return type === "mux" || type === "demux" ? { type, rate } : rate === undefined ? {} : { rate };
+}
 
 export function readGraphJson(source: Source): Graph {
   const json = new JsonReader(source);
@@ -24,6 +37,7 @@ export function readGraphJson(source: Source): Graph {
         delay: number(node, "delay", path),
         unit: name(node, "unit", path),
         label: name(node, "label", path),
+        ...rateOf(node.type, number(node, "rate", path)),
       };
     }),
     edges: json.array(root.edges ?? [], ["edges"]).map((value, e) => {
@@ -37,6 +51,8 @@ export function readGraphJson(source: Source): Graph {
         weight: number(edge, "weight", path) ?? number(edge, "distance", path),
         delay: number(edge, "delay", path),
         kind,
+        toRegister: number(edge, "toRegister", path),
+        fromRegister: number(edge, "fromRegister", path),
       };
     }),
     host: name(root, "host", []),

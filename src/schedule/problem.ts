@@ -2,6 +2,7 @@
 import { LoopshiftError, unknownName } from "../diagnostic.js";
 import { describeCycle, type Graph, type NodeSpec } from "../graph/graph.js";
 import { zeroWeightCycle } from "../graph/order.js";
+import { requireOneRate } from "../graph/rates.js";
 import { LIMITS } from "../limits.js";
 import type { Machine, MachineOperation } from "./machine.js";
 
@@ -34,6 +35,7 @@ export function edgeLatency(graph: Graph, e: number): number {
 
 /** Fractional delays are rounded up. */
 export function createProblem(graph: Graph, machine: Machine): Problem {
+  requireOneRate(graph, "scheduling");
   const units = Object.entries(machine.units).map(([name, count]) => ({ name, count }));
   const delay = new Float64Array(graph.size);
   const shared = new Map<string, Demand>();

@@ -37,3 +37,16 @@ test("ABC does notice a wrong initial value", () => {
   const text = readFileSync(`${folder}/blif/s27.blif`, "utf8");
   expect(equivalent({ "a.blif": text, "b.blif": text.replace(/(\.latch.*G6\s+)0/, "$11") })).toBe(false);
 });
+
+test("a stage placed for power takes glitches from every ISCAS'85 circuit, and keeps its function", () => {
+  const falls = readdirSync(`${folder}/iscas85`).map((name) => {
+    const text = readFileSync(`${folder}/iscas85/${name}`, "utf8");
+    const [staged, { before, after, output }] = ["none", "power"].map((goal) =>
+      retime(text, { filename: name, goal, stages: 1, to: "blif" }),
+    );
+    expect(equivalent({ "before.blif": staged.output, "after.blif": output }), name).toBe(true);
+    return 1 - after.glitches / before.glitches;
+  });
+  expect(falls.length).toBe(11);
+  expect(Math.min(...falls)).toBeGreaterThan(0.2);
+});

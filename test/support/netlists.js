@@ -91,3 +91,27 @@ export function simulate(text, stream, cycles = 24) {
 export const streams = [1, 2, 3, 4].map(
   (seed) => (cycle, k) => (Math.sin(seed * 99 + cycle * 12.9898 + k * 78.233) * 43758.5) % 2 > 0.3 !== seed > 2,
 );
+
+/** Spurious transitions per cycle, by stepping every gate at once with a delay of 1 until nothing changes. */
+export function glitchesOf(text, stream, cycles) {
+  const { inputs, gates, flipFlops } = parse(text);
+  let values = new Map(flipFlops.map(({ input, initial }) => [input, initial]));
+  let spurious = 0;
+  for (let cycle = -8; cycle < cycles; cycle++) {
+    const before = values;
+    const clocked = flipFlops.map(({ name, input }) => [name, before.get(input)]);
+    values = new Map([...before, ...clocked, ...inputs.map((name, k) => [name, stream(cycle, k)])]);
+    const changes = (from, to) => [...gates.keys()].filter((name) => from.get(name) !== to.get(name)).length;
+    let transitions = 0;
+    for (let changed = 1; changed > 0; transitions += changed) {
+      const now = values;
+      values = new Map([
+        ...now,
+        ...Array.from(gates, ([name, { names, compute }]) => [name, compute(names.map((pin) => now.get(pin)))]),
+      ]);
+      changed = changes(now, values);
+    }
+    if (cycle >= 0) spurious += transitions - changes(before, values);
+  }
+  return spurious / cycles;
+}
