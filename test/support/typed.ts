@@ -65,6 +65,6 @@ function shaped(this: void, value: number, mode: number, options?: { gain: numbe
 
 export function literals(x: number[]): void {
   // @ts-expect-error It has no body, and must not take the block that follows for one.
-  declare function elsewhere(value: number): void
+  declare function elsewhere(value: number): void // eslint-disable-line @typescript-eslint/no-unused-vars
   for (let i = 1; i < x.length; i++) x[i] = shaped(x[i - 1]! + 1 as number * 0.25, 3);
 }
