@@ -2,12 +2,12 @@ import { rmSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import esbuild from "rollup-plugin-esbuild";
-import { buildPlayground } from "./playground/build.js";
+import { bundleCommandLine, bundlePlayground } from "./scripts/bundle.js";
 
 rmSync("dist", { recursive: true, force: true });
 
 export default {
-  input: { index: "driver/index.ts", rollup: "driver/rollup.ts", cli: "driver/cli/main.ts" },
+  input: { index: "driver/index.ts", rollup: "driver/rollup.ts", cli: "driver/cli/launch.ts" },
   output: {
     dir: "dist",
     format: "es",
@@ -18,9 +18,11 @@ export default {
   plugins: [
     esbuild({ target: "node20" }),
     {
-      name: "playground",
-      writeBundle: async () =>
-        buildPlayground("dist/playground", Object.keys((await import(pathToFileURL("dist/index.js"))).MACHINES)),
+      name: "bundles",
+      async writeBundle() {
+        const { MACHINES } = await import(pathToFileURL("dist/index.js"));
+        await Promise.all([bundleCommandLine("dist/cli"), bundlePlayground("dist/playground", Object.keys(MACHINES))]);
+      },
     },
   ],
 };

@@ -1,13 +1,33 @@
 /** How long loopshift itself takes. Run `npm run build` first. */
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
 import { KERNELS } from "./support/kernels.js";
 import { cdr, compile, createGraph, createProblem, identicalUnits } from "../dist/index.js";
 import { randomGraph, ring } from "./support/graphs.js";
 import { machine, median, peakMemory, printTable, time } from "./support/measure.js";
 
 console.log(`${machine}\n`);
+
+const small = fileURLToPath(new URL("../samples/fir.js", import.meta.url));
+const cli = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
+const start = (...args) => time(() => execFileSync(process.execPath, args, { stdio: "ignore" }));
+const forgetCache = () => {
+  const bundle = new URL("../dist/cli/", import.meta.url);
+  for (const name of readdirSync(bundle)) if (name.endsWith(".cache")) rmSync(new URL(name, bundle));
+};
+const starts = Array.from({ length: 21 }, () => {
+  forgetCache();
+  return [start("-e", ""), start(cli, "compile", small), start(cli, "compile", small)];
+});
+printTable(
+  ["start-up", "ms"],
+  ["bare node", "compile fir.js, the first time", "and from then on"].map((name, k) => [
+    name,
+    median(starts.map((row) => row[k])).toFixed(0),
+  ]),
+);
 
 const statement = (k) => `y${k % 4}[i] = y${k % 4}[i - 1] * a + x[i + ${k}] * b - c;`;
 const hundredOperations = `for (let i = 1; i < n; i++) {\n${Array.from({ length: 18 }, (_, k) => statement(k)).join("\n")}\n}`;

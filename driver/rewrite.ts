@@ -39,6 +39,10 @@ export function rewriteLoops<T>(
   for (const technique of without ?? []) checkChoice("technique", technique, TECHNIQUES);
   const local = options.goal === "locality";
   const byCostModel = machine === V8 && scheduler === "auto" && grain === "operation" && unroll === 1 && !local;
+  if (!byCostModel && without?.some((technique) => technique !== "interleaving"))
+    throw new LoopshiftError(
+      "techniques can be left out only on v8, with no scheduler, grain, unrolling or goal given",
+    );
   const printed: T[] = [];
   const loops = innermostLoops(input).map((site) => {
     const result = attempt(site, () => {

@@ -24,7 +24,8 @@ export function addCompile(program: Command): void {
     .action(run);
 }
 
-async function run(file: string, flags: CompileFlags): Promise<void> {
+async function run(file: string, flags: CompileFlags, command: Command): Promise<void> {
+  if (flags.sourceMap && (flags.emit ?? "js") !== "js") command.error("error: only JavaScript has a source map");
   const { text, options } = await load(file, flags);
   const { filename } = options;
   const result = compile(text, options);
@@ -32,7 +33,7 @@ async function run(file: string, flags: CompileFlags): Promise<void> {
   const outputs: Output[] = report ? [{ path: report, text: json({ version: 1, loops: result.loops }) }] : [];
 
   let { code } = result;
-  if (flags.sourceMap && (flags.emit ?? "js") === "js") {
+  if (flags.sourceMap) {
     const { map } = result;
     const beside = output !== undefined && output !== "-";
     if (beside) {

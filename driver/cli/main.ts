@@ -27,9 +27,7 @@ const program = new Command("loopshift")
 withExamples(program, "compile filter.js -o filter.fast.js");
 for (const add of [addCompile, addSchedule, addVerify, addRetime, addExplore, addExplain, addPlayground]) add(program);
 
-try {
-  await program.parseAsync();
-} catch (error) {
+program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {
     const internal = `internal error: ${(error as Error).message}. This is a fault in loopshift; LOOPSHIFT_DEBUG=1 shows where.`;
@@ -37,4 +35,4 @@ try {
     if (process.env.LOOPSHIFT_DEBUG) console.error(error);
     process.exitCode = 1;
   }
-}
+});

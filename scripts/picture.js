@@ -1,4 +1,4 @@
-/** Draws the README's picture: `node docs/picture.js`, after a build. */
+/** Draws the README's picture: `node scripts/picture.js`, after a build. */
 import { readFileSync, writeFileSync } from "node:fs";
 import { explain } from "loopshift";
 
@@ -6,6 +6,6 @@ const source = readFileSync(new URL("../samples/axpy.loop", import.meta.url), "u
 const timeline = (await explain(source, { machine: "vliw2" })).file("timeline.svg");
 // A background of its own keeps it legible on a dark page.
 writeFileSync(
-  new URL("timeline.svg", import.meta.url),
+  new URL("../docs/timeline.svg", import.meta.url),
   timeline.replace(">", '><rect width="100%" height="100%" fill="#fff"/>'),
 );

@@ -1,0 +1,94 @@
+/** The package as a stranger gets it, in an empty folder: from the tarball of `npm pack`, and from a git URL. */
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { servePlayground } from "../support/browser.js";
+import { ROOT } from "../support/samples.js";
+
+const top = mkdtempSync(join(tmpdir(), "loopshift-install-"));
+const repository = join(top, "repository");
+const tool = (name) => join(ROOT, "node_modules/.bin", name);
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
+let tarball;
+
+// Packing builds afresh, so it is done in a copy, away from the other tests.
+beforeAll(() => {
+  const skipped = ["node_modules", "dist", ".git", "test"].map((name) => join(ROOT, name));
+  cpSync(ROOT, repository, { recursive: true, filter: (path) => !skipped.includes(path) });
+  const git = (...args) => run(repository, "git", "-c", "user.name=test", "-c", "user.email=test@example.com", ...args);
+  for (const args of [["init"], ["add", "."], ["commit", "-m", "Everything"]]) git(...args);
+  symlinkSync(join(ROOT, "node_modules"), join(repository, "node_modules"));
+  tarball = join(repository, run(repository, "npm", "pack", "--silent").trim().split("\n").at(-1));
+});
+afterAll(() => rmSync(top, { recursive: true }));
+
+test("publint is clean", () => {
+  expect(run(top, tool("publint"), "--strict", tarball)).toContain("All good");
+});
+
+describe.each(["tarball", "git"])("installed from the %s", (way) => {
+  const home = join(top, `from ${way}`);
+  const samples = "node_modules/loopshift/samples";
+  const loopshift = (words) => run(home, join(home, "node_modules/.bin/loopshift"), ...words.split(" "));
+  const write = (name, text) => writeFileSync(join(home, name), text);
+
+  beforeAll(() => {
+    mkdirSync(home);
+    write("package.json", '{ "type": "module" }');
+    const from = way === "git" ? `git+${pathToFileURL(repository)}` : tarball;
+    run(home, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", from);
+  });
+
+  test("the binary compiles, schedules exactly, solves integer programs and explains", () => {
+    expect(loopshift(`compile ${samples}/fir.js`)).toContain("// kernel");
+    expect(loopshift(`schedule ${samples}/biquad.loop --machine vliw4 --scheduler exact`)).toContain("optimal");
+    expect(loopshift(`retime ${samples}/graphs/general.json --model general`)).toMatch(/period +10 +6/);
+    expect(loopshift(`explain ${samples}/huard.loop`)).toContain("<svg");
+  });
+
+  test("the API runs, and has types", () => {
+    write(
+      "use.ts",
+      `import { compile, explain, loadSolvers, retime, type LoopReport } from "loopshift";
+      import plugin from "loopshift/rollup";
+      const source = "for i = 1 to n\\n  a[i] = a[i-1] * 2\\nend";
+      await loadSolvers();
+      const loops: readonly LoopReport[] = compile(source, { force: true, scheduler: "exact" }).loops;
+      // @ts-expect-error There is no such goal.
+      void (() => retime(source, { goal: "speed" }));
+      console.log(loops[0].status, plugin().name, (await explain(source)).files[0]);`,
+    );
+    run(home, tool("tsc"), "use.ts", "--strict", "--module", "nodenext", "--target", "es2022");
+    expect(run(home, process.execPath, "use.js")).toBe("pipelined loopshift graph.svg\n");
+  });
+
+  test("the plugin works in Rollup", () => {
+    cpSync(join(home, samples, "fir.js"), join(home, "fir.js"));
+    write(
+      "rollup.config.js",
+      'import loopshift from "loopshift/rollup";\nexport default { input: "fir.js", plugins: [loopshift()] };',
+    );
+    expect(run(home, tool("rollup"), "-c")).toContain("// kernel");
+  });
+
+  test("the playground is served, and can be written out", async () => {
+    const { url, stop } = await servePlayground(join(home, "node_modules/.bin/loopshift"));
+    const statuses = await Promise.all(
+      ["", "worker.js", "cadical.wasm", "package.json"].map(async (path) => (await fetch(url + path)).status),
+    );
+    stop();
+    expect(statuses).toEqual([200, 200, 200, 404]);
+    loopshift("playground -o site");
+    expect(existsSync(join(home, "site/index.html"))).toBe(true);
+  });
+
+  test("compiling needs no solver and no layout engine", () => {
+    for (const name of ["highs", "cadical-wasm", "@viz-js"])
+      renameSync(join(home, "node_modules", name), join(home, name));
+    expect(loopshift(`compile ${samples}/fir.js`)).toContain("// kernel");
+    expect(() => loopshift(`explain ${samples}/fir.js`)).toThrow("@viz-js/viz");
+  });
+});
