@@ -1,11 +1,16 @@
+import { existsSync } from "node:fs";
 import { defineConfig } from "vitest/config";
+import { DATA } from "./test/support/data.js";
 
 // `npm test` runs what needs only Node. `npm run test:full` runs test/full, which needs system packages and data.
 const full = process.env.npm_lifecycle_event === "test:full";
+const withoutData = full && !process.env.LOOPSHIFT_DATA && !existsSync(DATA);
+if (withoutData) console.warn("The real loops and circuits are NOT tested: set LOOPSHIFT_DATA (docs/benchmarks.md).");
 
 export default defineConfig({
   test: {
     include: [full ? "test/full/*.test.js" : "test/*.test.js"],
+    exclude: withoutData ? ["test/full/{corpus,circuits}.test.js"] : [],
     testTimeout: 300_000,
     hookTimeout: 300_000,
     isolate: false,

@@ -3,6 +3,7 @@
 // The commands.
 export { compile, type CompileOptions, type CompileResult } from "./compile.js";
 export { countRetimings, type ListedRetiming, type ListOptions, listRetimings } from "./retime/list.js";
+export type { ModelMeasures, PlacedWire } from "./retime/methods/method.js";
 export type { Goal, RetimeOptions } from "./retime/options.js";
 export { retime, type RetimeReport } from "./retime/retime.js";
 export { readGraph } from "./retime/subject.js";
@@ -22,6 +23,7 @@ export { LoopshiftError } from "../src/diagnostic.js";
 export { createGraph, type EdgeSpec, type Graph, type GraphSpec, type NodeSpec } from "../src/graph/graph.js";
 export { applyRetiming, checkRetiming, measure, type Measures, type Retiming } from "../src/graph/retiming.js";
 export { addStages, cutsetRetiming, slowDown } from "../src/graph/transforms.js";
+export type { Wires } from "../src/graph/wires.js";
 export { checkSchedule } from "../src/schedule/check.js";
 export { identicalUnits, type Machine, type MachineOperation } from "../src/schedule/machine.js";
 export { MACHINES } from "../src/schedule/presets.js";
@@ -29,8 +31,10 @@ export { createProblem, type Problem } from "../src/schedule/problem.js";
 export type { Schedule } from "../src/schedule/schedule.js";
 
 // The passes.
+export { iRetIlp } from "../passes/retime/general.js";
 export { fewestZeroEdges } from "../passes/retime/huard.js";
 export { iterationBound } from "../passes/retime/iteration-bound.js";
+export { spreadLatches } from "../passes/retime/latches.js";
 export { matrices } from "../passes/retime/leiserson-saxe.js";
 export { mostZeroEdges } from "../passes/retime/locality.js";
 export { periodSolver } from "../passes/retime/period.js";

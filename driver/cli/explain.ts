@@ -13,7 +13,7 @@ export function addExplain(program: Command): void {
   const command = program.command("explain").argument("<file>").description("draw every step, as one HTML page");
   withExamples(
     withScheduling(command),
-    "explain huard.loop --units 4 --grain statement --scheduler cdr -o huard.html",
+    "explain huard.loop --units 2 --grain statement --scheduler cdr -o huard.html",
     "explain huard.loop --figure timeline -o timeline.svg",
   )
     .option(

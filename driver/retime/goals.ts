@@ -1,4 +1,5 @@
 /** Meets one goal on one graph, in the plain model. */
+import { demand } from "./methods/method.js";
 import type { Goaled } from "../../passes/netlist/retime-circuit.js";
 import { fewestZeroEdges } from "../../passes/retime/huard.js";
 import { mostZeroEdges } from "../../passes/retime/locality.js";
@@ -34,8 +35,7 @@ export function meetGoal(graph: Graph, options: RetimeOptions): Outcome {
     locality: () => mostZeroEdges(graph, { ...options, period, start }),
   }[goal as Exclude<Goal, "latches" | "power">]();
 
-  const fault = options.allowNegative || goal === "none" ? undefined : checkRetiming(graph, retiming, period);
-  if (fault) throw new Error(`an invalid retiming: ${fault}`);
+  demand(!options.allowNegative && checkRetiming(graph, retiming, period));
   return { retiming, period, algorithm, optimal };
 }
 

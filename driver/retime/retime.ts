@@ -14,7 +14,8 @@ import type { Netlist } from "../../src/netlist/netlist.js";
 import { readInput } from "../input.js";
 import { checkChoice } from "../options.js";
 import type { Outcome } from "./goals.js";
-import { methodFor, type ModelMeasures, type PlacedWire } from "./methods.js";
+import { methodFor } from "./methods/choose.js";
+import type { ModelMeasures, PlacedWire } from "./methods/method.js";
 import type { RetimeOptions } from "./options.js";
 import { type Subject, subjectOf } from "./subject.js";
 

@@ -1,0 +1,40 @@
+/** Do the tests have teeth? Breaks the compiler in a copy, one way at a time, and counts the tests that notice. */
+import { spawnSync } from "node:child_process";
+import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { ROOT } from "../test/support/samples.js";
+import { printTable } from "./support/measure.js";
+
+const MUTANTS = [
+  ["nothing"],
+  ["the guard does not test for overlap", "src/loop/guard.ts", 'outside.require("apart",', 'void ("apart",'],
+  [
+    "the guard admits too few trips",
+    "codegen/frame.ts",
+    "number(options.leastTrips)",
+    "number(options.leastTrips - 1)",
+  ],
+  ["a distance of 1 is taken for 2", "src/loop/access.ts", "? distance :", "? (distance === 1 ? 2 : distance) :"],
+  ["the epilogue lacks its last step", "codegen/expand.ts", "filling, Infinity)", "filling, Infinity).slice(0, -1)"],
+  ["the epilogue runs backwards", "codegen/expand.ts", "filling, Infinity)", "filling, Infinity).reverse()"],
+];
+const TESTS = ["test/exactness.test.js", "test/samples.test.js"];
+
+const copy = mkdtempSync(join(tmpdir(), "loopshift-mutants-"));
+const skipped = ["node_modules", ".git"].map((name) => join(ROOT, name));
+cpSync(ROOT, copy, { recursive: true, filter: (path) => !skipped.includes(path) });
+symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"));
+
+const rows = MUTANTS.map(([name, file, right, wrong]) => {
+  const original = file && readFileSync(join(copy, file), "utf8");
+  if (file && !original.includes(right)) throw new Error(`${file} no longer has ${right}`);
+  if (file) writeFileSync(join(copy, file), original.replace(right, wrong));
+  spawnSync("npx", ["vitest", "run", ...TESTS, "--reporter=json", "--outputFile=result.json"], { cwd: copy });
+  if (file) writeFileSync(join(copy, file), original);
+  const { numFailedTests, numTotalTests } = JSON.parse(readFileSync(join(copy, "result.json"), "utf8"));
+  if (numFailedTests > 0 !== Boolean(file)) process.exitCode = 1;
+  return [name, `${numFailedTests} of ${numTotalTests}`];
+});
+rmSync(copy, { recursive: true });
+printTable(["broken", "tests that fail"], rows);
