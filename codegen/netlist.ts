@@ -2,7 +2,9 @@
 import { LoopshiftError } from "../src/diagnostic.js";
 import { type Gate, namer, type Netlist } from "../src/netlist/netlist.js";
 
-export function writeBlif({ name, inputs, outputs, gates, flipFlops, clock }: Netlist): string {
+export function writeBlif(netlist: Netlist): string {
+  const { name, inputs, outputs, gates, flipFlops, clock } = netlist;
+  refuseNames(netlist, /\\$/, ".blif", ".bench");
   const control = clock?.slice(3);
   return [
     `.model ${name.replace(/[\s#\\]/g, "_")}`,
@@ -23,8 +25,7 @@ export function writeBlif({ name, inputs, outputs, gates, flipFlops, clock }: Ne
  */
 export function writeBench(netlist: Netlist): { text: string; added: number } {
   const { inputs, outputs, gates, flipFlops } = netlist;
-  const awkward = [...inputs, ...gates.map(({ name }) => name), ...outputs].find((name) => /[(),=]/.test(name));
-  if (awkward) throw new LoopshiftError(`a .bench file cannot hold the name "${awkward}"; write .blif instead`);
+  refuseNames(netlist, /[(),=]/, ".bench", ".blif");
   const fresh = namer(netlist);
   const lines: string[] = [];
   let added = 0;
@@ -58,4 +59,10 @@ export function writeBench(netlist: Netlist): { text: string; added: number } {
   }
   const ports = [...inputs.map((name) => `INPUT(${name})`), "", ...outputs.map((name) => `OUTPUT(${name})`), ""];
   return { text: `${[...ports, ...lines].join("\n")}\n`, added };
+}
+
+function refuseNames({ inputs, gates, flipFlops }: Netlist, awkward: RegExp, format: string, other: string): void {
+  const names = [...inputs, ...[...gates, ...flipFlops].map(({ name }) => name)];
+  const name = names.find((each) => awkward.test(each));
+  if (name) throw new LoopshiftError(`a ${format} file cannot hold the name "${name}"; write ${other} instead`);
 }

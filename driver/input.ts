@@ -22,6 +22,13 @@ export type Format = (typeof FORMATS)[number];
 
 const EXTENSIONS: Record<string, Format> = { mjs: "js", cjs: "js", mts: "ts", cts: "ts", gv: "dot", xml: "graphml" };
 
+/** What a download leaves in place of the file that was wanted, by how it starts. */
+const FAILED_DOWNLOADS: readonly [RegExp, string][] = [
+  [/^(<[?!][^>]*>\s*)*<(!doctype html|html)/i, "this is a web page, perhaps saved from a failed download"],
+  [/^([45]\d\d:? [a-z ]+|not found)\s*$/i, "this is a server's error message, saved from a failed download"],
+  [/^version https:\/\/git-lfs/, "this is a Git LFS pointer; fetch the file with `git lfs pull`"],
+];
+
 export interface InputOptions {
   /** For messages and source maps. Its extension gives the format. */
   readonly filename?: string;
@@ -45,10 +52,15 @@ export function readInput(text: string, options: InputOptions): Input {
   const format = formatOf(text, options);
   if (/^[jt]sx?$/.test(format)) {
     const source = new Source(text, options.filename);
-    return new CodeInput(source, parseProgram(source, format as Dialect));
+    try {
+      return new CodeInput(source, parseProgram(source, format as Dialect));
+    } catch (error) {
+      refuseFailedDownload(source);
+      throw error;
+    }
   }
   const source = dataSource(text, options.filename);
-  if (format === "loop") return readKernel(source);
+  if (format === "loop") return source.shallow(() => readKernel(source));
   if (format === "bench" || format === "blif") {
     const { netlist, notes } = format === "blif" ? readBlif(source) : { netlist: readBench(source), notes: [] };
     const circuit = buildCircuit(netlist, source, options.delays);
@@ -67,9 +79,14 @@ export function readMachine(text: string, { filename }: Pick<InputOptions, "file
 export function dataSource(text: string, filename?: string): Source {
   const source = new Source(text.replace(/^\ufeff/, ""), filename);
   if (!/\S/.test(source.text)) throw source.error("the file is empty");
-  if (/^\s*<(!doctype html|html)/i.test(source.text))
-    throw source.error("this is a web page, perhaps saved from a failed download", 0);
+  refuseFailedDownload(source);
   return source;
+}
+
+function refuseFailedDownload(source: Source): void {
+  const head = source.text.slice(0, 1000).trimStart();
+  const found = FAILED_DOWNLOADS.find(([pattern]) => pattern.test(head));
+  if (found) throw source.error(found[1], 0);
 }
 
 export function formatOfName(filename = ""): Format | undefined {
@@ -81,13 +98,14 @@ export function formatOf(text: string, { filename, from }: InputOptions): Format
   if (from && !FORMATS.includes(from)) throw new LoopshiftError(unknownName("format", from, FORMATS));
   const named = from ?? formatOfName(filename);
   if (named) return named;
-  if (/^\s*\{\s*"/.test(text)) return "json";
-  if (/^\s*<(\?xml|graphml)/.test(text)) return "graphml";
-  if (/^\s*(INPUT|OUTPUT)\s*\(/im.test(text) && /^\s*\S+\s*=\s*(N?AND|X?N?OR|NOT|DFF|BUFF?)\s*\(/im.test(text))
+  const start = text.trimStart();
+  if (/^\s*\{\s*["“]/.test(start.slice(0, 10_000).replace(/\/\/.*|\/\*[^]*?\*\//g, ""))) return "json";
+  if (/^<(\?xml|!--|graphml)/.test(start)) return "graphml";
+  if (/^[ \t]*OUTPUT\s*\(/im.test(start) && /^[^\r\n=]+=\s*(N?AND|X?N?OR|NOT|DFF|BUFF?)\s*\(/im.test(start))
     return "bench";
-  if (/^\.outputs\s/im.test(text)) return "blif";
-  if (/^\s*(strict\s+)?digraph\b[^{(=]*\{/im.test(text)) return "dot";
-  return /^[ \t]*for[ \t]+[^\s(]+[ \t]*(=|:=|←)/im.test(text) ? "loop" : "js";
+  if (/^[ \t]*\.outputs[ \t]+[^\s(]/im.test(start)) return "blif";
+  if (/^[ \t]*(strict\s+)?digraph\b[^{(=]{0,200}\{/im.test(start)) return "dot";
+  return /^[ \t]*for[ \t]+[^\s(]+[ \t]*(=|:=|←)/im.test(start) ? "loop" : "js";
 }
 
 function readKernel(source: Source): CodeInput {

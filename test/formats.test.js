@@ -1,8 +1,11 @@
+import { instance } from "@viz-js/viz";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { writeDot } from "../codegen/dot.ts";
 import { writeGraphJson } from "../codegen/graph-json.ts";
+import { writeBench, writeBlif } from "../codegen/netlist.ts";
 import { createGraph, readGraph } from "../driver/index.ts";
+import { readInput } from "../driver/input.ts";
 import { folder, loopshift } from "./support/cli.js";
 import { graphs, SEED } from "./support/graphs.js";
 import { sample } from "./support/samples.js";
@@ -36,6 +39,49 @@ test("DOT: defaults, subgraphs, chains, groups and textbook labels", () => {
   });
 });
 
+const graphviz = await instance();
+
+test.each([
+  "DiGraph { NODE [delay=2]; a -> b }",
+  "digraph { a [delay=2][color=red]; a -> b [color=red; weight=2,][] }",
+  'digraph { "a" + "b" -> "c\\\nd" -> "e\nf" -> "g\\"h" }',
+  '# 1 "a.dot"\ndigraph { a /* x */ -> subgraph s { b c } // y\n }',
+  "digraph { a -> { b -> c { d } } -> e [weight=1] }",
+  "digraph { a, b [delay=2]; a, b -> c, d }",
+  "digraph { subgraph s { node [delay=3]; a } b; subgraph s { c } -> b }",
+  "digraph { nodes -> edge1 -> größe -> -1.5; nodes:p:n -> <x> [label=<<b>y</b>>] }",
+  "strict digraph { a -> b [weight=1]; edge [weight=2]; a -> b; b -> c; b -> c [weight=3] }",
+])("DOT is read as Graphviz reads it: %j", (text) => {
+  const { objects, edges } = graphviz.renderJSON(text);
+  const { nodes: ourNodes, edges: ourEdges } = summary(readGraph(text, { from: "dot" }));
+  expect(ourNodes).toEqual(objects.filter((each) => each.pos).map(({ name, delay }) => `${name}:${delay || 1}`));
+  expect(ourEdges.sort()).toEqual(
+    edges.map(({ tail, head, weight }) => `${objects[tail].name}>${objects[head].name}:${weight || 0}`).sort(),
+  );
+});
+
+test.each(["host=b", "graph [host=b]", "host=b; subgraph { host=a }"])("DOT: the host is given by %s", (statement) => {
+  expect(readGraph(`digraph { a -> b; ${statement} }`).host).toBe(1);
+});
+
+test.each([
+  ["dot", "digraph { a -> b [kind=antii] }"],
+  ["json", '{"nodes": [{"id": 1}], "edges": [{"from": 1, "to": 1, "kind": "antii"}]}'],
+  [
+    "graphml",
+    '<graphml><graph><node id="a"/><edge source="a" target="a"><data key="kind">antii</data></edge></graph></graphml>',
+  ],
+])("%s: a misspelt kind of edge is refused", (from, text) => {
+  expect(() => readGraph(text, { from })).toThrow(/did you mean "anti"/);
+});
+
+test("a netlist is not written in a format that cannot hold its names", () => {
+  const netlist = (text, from) => readInput(text, { from }).circuit.netlist;
+  expect(() => writeBlif(netlist("INPUT(a\\)\nOUTPUT(y)\ny = NOT(a\\)", "bench"))).toThrow(/cannot hold/);
+  const latches = ".inputs a\n.outputs y\n.latch a q(0) 0\n.latch q(0) y 0";
+  expect(() => writeBench(netlist(latches, "blif"))).toThrow(/cannot hold the name "q\(0\)"/);
+});
+
 describe("GraphML", () => {
   const [graph, resources] = [sample("graphs/mac.graphml"), sample("graphs/mac_RM.xml")];
 
@@ -64,7 +110,7 @@ describe("GraphML", () => {
   });
 
   test("reads declared keys and their defaults", () => {
-    const text = `<graphml><key id="d0" for="node" attr.name="delay"><default>4</default></key><key id="d1" for="edge" attr.name="weight"/>
+    const text = `<graphml><key id="d0" for="node" attr.name="delay"><default>4</default></key><key id="d1" for="edge" attr.name="Weight"/>
       <graph edgedefault="directed"><edge source="a" target="b"><data key="d1">3</data></edge>
       <node id="a"/><node id="b"><data key="d0"> 2 </data></node><node id="modsched_info"/></graph></graphml>`;
     expect(summary(readGraph(text))).toEqual({ nodes: ["a:4", "b:2"], edges: ["a>b:3"] });

@@ -81,6 +81,11 @@ describe.each(Object.entries(BUNDLERS))("in a build with %s", (_, bundle) => {
     ]);
   });
 
+  test("an error in a .loop file stops the build, and gives its position", async () => {
+    const error = await bundle(project({ "sum.loop": "for i = 1 to n\n  a[i] = * 2\nend" })).catch((thrown) => thrown);
+    expect(error.errors?.[0] ?? error).toMatchObject({ loc: { line: 2, column: 9 } });
+  });
+
   test("include and exclude choose the files", async () => {
     expect(pipelines(await bundle(project(), { exclude: [] }))).toBe(3);
     expect(pipelines(await bundle(project(), { include: "**/*.loop" }))).toBe(1);

@@ -2,9 +2,10 @@
 import {
   chmodSync,
   copyFileSync,
+  createReadStream,
+  existsSync,
   mkdirSync,
   readdirSync,
-  readFileSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -29,15 +30,21 @@ const CAUSES: Record<string, string> = {
   EACCES: "permission denied",
   EPERM: "permission denied",
   EROFS: "the file system is read-only",
+  ELOOP: "its symbolic links form a cycle",
+  ENAMETOOLONG: "its name is too long",
   ENOSPC: "the disk is full",
 };
 
-function onFile<T>(path: string, verb: string, action: () => T): T {
+function explained(error: unknown, path: string, verb: string): unknown {
+  const { code, syscall } = error as NodeJS.ErrnoException;
+  return code && syscall ? new Source("", path).error(`cannot ${verb} it: ${CAUSES[code] ?? code}`) : error;
+}
+
+function writing(path: string, action: () => void): void {
   try {
-    return action();
+    action();
   } catch (error) {
-    const { code, syscall } = error as NodeJS.ErrnoException;
-    throw code && syscall ? new Source("", path).error(`cannot ${verb} it: ${CAUSES[code] ?? code}`) : error;
+    throw explained(error, path, "write");
   }
 }
 
@@ -48,12 +55,16 @@ export async function readText(path: string): Promise<{ text: string; filename: 
     if (size > LIMITS.fileSize) throw source.error(`it is larger than the limit of ${LIMITS.fileSize / 2 ** 20} MB`);
   };
   const chunks: Buffer[] = [];
-  if (path === "-") {
+  try {
+    if (path !== "-") checkSize(statSync(path).size);
+    // A pipe has no size until it has been read.
     let size = 0;
-    for await (const chunk of process.stdin) checkSize((size += chunks[chunks.push(chunk) - 1].length));
-  } else {
-    checkSize(onFile(path, "read", () => statSync(path).size));
-    chunks.push(onFile(path, "read", () => readFileSync(path)));
+    for await (const chunk of path === "-" ? process.stdin : createReadStream(path)) {
+      checkSize((size += chunk.length));
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    throw explained(error, source.file, "read");
   }
   return { text: source.blame(() => decodeText(Buffer.concat(chunks))), filename: source.file };
 }
@@ -74,7 +85,7 @@ export function writeOutputs(outputs: readonly Output[]): void {
         steps.push(() => process.stdout.write(text));
         continue;
       }
-      onFile(path, "write", () => {
+      writing(path, () => {
         const existing = statSync(path, { throwIfNoEntry: false });
         // A device or a pipe cannot be replaced, and a folder fails here with the right message.
         if (existing && !existing.isFile()) return writeFileSync(path, text);
@@ -84,17 +95,17 @@ export function writeOutputs(outputs: readonly Output[]): void {
         drafts.push(draft);
         writeFileSync(draft, text);
         if (existing) chmodSync(draft, existing.mode);
-        steps.push(() => onFile(path, "write", () => renameSync(draft, target)));
+        steps.push(() => writing(path, () => renameSync(draft, target)));
       });
     }
     for (const step of steps) step();
   } finally {
-    for (const draft of drafts) rmSync(draft, { force: true });
+    for (const draft of drafts) if (existsSync(draft)) rmSync(draft);
   }
 }
 
 export function copyFolder(from: URL, path: string): void {
-  onFile(path, "write", () => {
+  writing(path, () => {
     mkdirSync(path, { recursive: true });
     for (const name of readdirSync(from)) copyFileSync(new URL(name, from), join(path, name));
   });

@@ -59,7 +59,8 @@ export class Milp {
     const holds = this.#rows.every(
       ({ terms, least }) => [...terms].reduce((sum, [x, c]) => sum + c * values[x], 0) >= least - 1e-5,
     );
-    const solved = holds && values.every(Number.isFinite);
+    const solved =
+      holds && this.#variables.every(({ least, most }, x) => values[x] >= least - 1e-5 && values[x] <= most + 1e-5);
     return { status: Status === "Optimal" && solved ? "optimal" : "stopped", values: solved ? values : undefined };
   }
 }

@@ -42,7 +42,7 @@ export class Formula {
     if (literals.length <= most) return;
     let reached = new Array<number>(most).fill(FALSE);
     for (const literal of literals) {
-      this.clause(-literal, -reached[most - 1]);
+      this.clause(-literal, -(reached.at(-1) ?? TRUE));
       reached = reached.map((before, j, all) => {
         const fewer = j === 0 ? TRUE : all[j - 1];
         if (before === FALSE && fewer === FALSE) return FALSE;

@@ -20,7 +20,7 @@ export function readBench(source: Source): Netlist {
       return void (port[1].toUpperCase() === "INPUT" ? inputs : outputs).add(port[2]);
     }
     const [name, written, list] = [gate[1], gate[2].toUpperCase(), gate[3]?.trim()];
-    const pins = list ? list.split(/\s*,\s*/) : [];
+    const pins = list ? list.split(",").map((pin) => pin.trim()) : [];
     const type = SYNONYMS[written] ?? written;
     if (pins.includes("")) throw source.error("syntax error: an input has no name", at);
     if (type === "DFF" && pins.length === 1) return void flipFlops.push({ name, input: pins[0], initial: 0, at });

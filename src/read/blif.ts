@@ -15,7 +15,7 @@ const UNSUPPORTED: Record<string, string> = {
 };
 /** They say nothing of the logic. */
 const IGNORED =
-  /^\.(area|delay|wire|wire_load_slope|(default_)?(input_arrival|output_required|input_drive|output_load|max_input_load)|cycle|clock_event|cname|attr|param)$/;
+  /^\.(area|delay|and_gate_delay|wire|wire_load_slope|(default_)?(input_arrival|output_required|input_drive|output_load|max_input_load)|cycle|clock_event|cname|attr|param)$/;
 const KEYWORDS = [".model", ".inputs", ".outputs", ".clock", ".names", ".latch", ".end"];
 
 export function readBlif(source: Source): { netlist: Netlist; notes: string[] } {
@@ -43,13 +43,9 @@ export function readBlif(source: Source): { netlist: Netlist; notes: string[] } 
   function readRow(words: string[], at: number): void {
     if (!table) throw source.error("syntax error: expected a line that starts with a dot, such as .names", at);
     const width = table.pins.length - 1;
-    const [cube, value] = width === 0 ? ["", ...words] : words;
-    if (
-      words.length !== Math.min(width, 1) + 1 ||
-      cube.length !== width ||
-      /[^-01]/.test(cube) ||
-      !/^[01]$/.test(value)
-    ) {
+    // A long cube may have been continued over several lines.
+    const [cube, value] = [words.slice(0, -1).join(""), words.at(-1)!];
+    if (cube.length !== width || /[^-01]/.test(cube) || !/^[01]$/.test(value)) {
       throw source.error(`syntax error: expected ${width} of 0, 1 or -, and then 0 or 1`, at);
     }
     if ((table.value ??= value) !== value)
@@ -57,22 +53,24 @@ export function readBlif(source: Source): { netlist: Netlist; notes: string[] } 
     table.rows.push(cube);
   }
 
-  // A backslash continues a line. It and the line end become blanks, so that positions stay.
-  const text = source.text.replace(/#[^\r\n]*|\\[ \t]*(\r\n?|\n)/g, (match) =>
+  // A backslash continues a line, even before a comment. All up to the next line becomes blanks, so that positions stay.
+  const text = source.text.replace(/#[^\r\n]*|\\[^\S\r\n]*(#[^\r\n]*)?(\r\n?|\n|$)/g, (match) =>
     match[0] === "#" ? match : " ".repeat(match.length),
   );
   linesOf(text, (line, at) => {
     const [first, ...words] = line.split(/\s+/);
     const keyword = first.toLowerCase();
-    if (ended || (keyword === ".model" && name !== undefined))
+    if (keyword === ".model" && (ended || name !== undefined))
       throw source.error("unsupported: hierarchy (a second model); flatten the design first", at);
+    if (ended) throw source.error("syntax error: there is more after .end", at);
+    if (keyword === ".names" && words.length === 0) throw source.error("syntax error: .names needs a signal", at);
     if (keyword[0] !== ".") return readRow([first, ...words], at);
     table = undefined;
     if (keyword in UNSUPPORTED) throw source.error(`unsupported: ${UNSUPPORTED[keyword]}`, at);
     const ports = { ".inputs": inputs, ".outputs": outputs, ".clock": clocks }[keyword];
     if (ports) for (const word of words) ports.add(word);
     else if (keyword === ".model") name = words.join("_");
-    else if (keyword === ".names" && words.length > 0) tables.push((table = { pins: words, rows: [], at }));
+    else if (keyword === ".names") tables.push((table = { pins: words, rows: [], at }));
     else if (keyword === ".latch") readLatch(words, at);
     else if (keyword === ".end") ended = true;
     else if (!IGNORED.test(keyword)) throw source.error(`syntax error: ${unknownName("keyword", first, KEYWORDS)}`, at);

@@ -13,7 +13,13 @@ import { JsonReader, optional } from "./json.js";
 
 const NODE_KEYS = ["id", "delay", "unit", "label", "rate"];
 const EDGE_KEYS = ["from", "to", "weight", "distance", "kind", ...WIRE_DELAYS];
-export const EDGE_KINDS: readonly EdgeKind[] = ["value", "block", "flow", "anti", "output"];
+const EDGE_KINDS: readonly EdgeKind[] = ["value", "block", "flow", "anti", "output"];
+
+export function edgeKind(written: string | undefined, fail: (message: string) => Error): EdgeKind | undefined {
+  const kind = EDGE_KINDS.find((each) => each === written?.toLowerCase());
+  if (written && !kind) throw fail(unknownName("kind", written, EDGE_KINDS));
+  return kind;
+}
 
 /** Any other `type` is the author's own note, unless it comes with a rate. */
 export function rateOf(type: unknown, rate?: number): Pick<NodeSpec, "type" | "rate"> {
@@ -43,14 +49,12 @@ export function readGraphJson(source: Source): Graph {
     edges: json.array(root.edges ?? [], ["edges"]).map((value, e) => {
       const path = ["edges", e];
       const edge = json.object(value, path, EDGE_KEYS);
-      const kind = name(edge, "kind", path) as EdgeKind | undefined;
-      if (kind && !EDGE_KINDS.includes(kind)) throw json.fail(unknownName("kind", kind, EDGE_KINDS), [...path, "kind"]);
       return {
         from: json.name(edge.from, [...path, "from"]),
         to: json.name(edge.to, [...path, "to"]),
         weight: number(edge, "weight", path) ?? number(edge, "distance", path),
         delay: number(edge, "delay", path),
-        kind,
+        kind: edgeKind(name(edge, "kind", path), (message) => json.fail(message, [...path, "kind"])),
         toRegister: number(edge, "toRegister", path),
         fromRegister: number(edge, "fromRegister", path),
       };

@@ -1,8 +1,8 @@
 /** Reads GraphML: with declared keys, or as HatScheT writes it, where a key is its own name. */
 import { type Source, unknownName } from "../diagnostic.js";
-import { createGraph, type EdgeKind, type Graph } from "../graph/graph.js";
+import { createGraph, type Graph } from "../graph/graph.js";
 import type { Machine } from "../schedule/machine.js";
-import { EDGE_KINDS } from "./graph-json.js";
+import { edgeKind } from "./graph-json.js";
 import { childrenNamed, type XmlElement, XmlReader } from "./xml.js";
 
 /** Not an operation: HatScheT keeps notes on a schedule in it. */
@@ -15,23 +15,25 @@ export function readGraphml(source: Source, resources?: Machine): Graph {
   if (!graph || second) throw xml.fail("there must be exactly one <graph>", second ?? xml.root);
   const keys = childrenNamed(xml.root, "key").map((key) => ({
     id: xml.attribute(key, "id"),
-    name: key.attributes["attr.name"] ?? key.attributes.id,
+    name: (key.attributes["attr.name"] ?? key.attributes.id).toLowerCase(),
     domain: key.attributes.for ?? "all",
     fallback: childrenNamed(key, "default")[0]?.text,
   }));
   const nameOfKey = new Map(keys.map(({ id, name }) => [id, name]));
+  const defaultsFor = (domain: string): Map<string, string | undefined> =>
+    new Map(keys.filter((key) => [domain, "all"].includes(key.domain)).map((key) => [key.name, key.fallback]));
+  const defaults = { node: defaultsFor("node"), edge: defaultsFor("edge") };
 
   function dataOf(
     element: XmlElement,
-    domain: string,
+    domain: "node" | "edge",
   ): { text(name: string): string | undefined; number(name: string): number | undefined } {
-    const data = new Map<string, string | undefined>();
-    for (const key of keys) if (key.domain === domain || key.domain === "all") data.set(key.name, key.fallback);
+    const data = new Map<string, string>();
     for (const item of childrenNamed(element, "data")) {
       const key = xml.attribute(item, "key");
-      data.set(nameOfKey.get(key) ?? key, item.text);
+      data.set(nameOfKey.get(key) ?? key.toLowerCase(), item.text);
     }
-    const text = (name: string): string | undefined => data.get(name)?.trim();
+    const text = (name: string): string | undefined => (data.get(name) ?? defaults[domain].get(name))?.trim();
     return { text, number: (name) => (text(name) === undefined ? undefined : xml.number(text(name)!, name, element)) };
   }
 
@@ -68,14 +70,13 @@ export function readGraphml(source: Source, resources?: Machine): Graph {
     if (directed !== "true" && directed !== "1")
       throw xml.fail("this edge is undirected, and a dependence has a direction", element);
     const data = dataOf(element, "edge");
-    const kind: EdgeKind | undefined =
-      data.text("deptype") === "Precedence" ? "flow" : EDGE_KINDS.find((each) => each === data.text("kind"));
+    const kind = data.text("deptype") === "Precedence" ? "flow" : data.text("kind");
     return {
       from: xml.attribute(element, "source"),
       to: xml.attribute(element, "target"),
       weight: data.number("distance") ?? data.number("weight"),
       delay: data.number("delay"),
-      kind,
+      kind: edgeKind(kind, (message) => xml.fail(message, element)),
     };
   });
   return createGraph({ nodes, edges }, (message, [list, k]) =>

@@ -3,9 +3,10 @@ import { distance } from "fastest-levenshtein";
 import { findNodeAtLocation, parse, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { type LoopshiftError, type Source, unknownName } from "../diagnostic.js";
 import type { SpecPath } from "../graph/graph.js";
-import { plainPunctuation } from "./text.js";
+import { plainOutsideStrings } from "./text.js";
 
 const LENIENT = { allowTrailingComma: true };
+const COMMENT = /\/\/[^\r\n]*|\/\*[^]*?(?:\*\/|$)/;
 
 export class JsonReader {
   readonly root: unknown;
@@ -15,7 +16,7 @@ export class JsonReader {
       this.root = JSON.parse(source.text);
     } catch {
       const errors: ParseError[] = [];
-      this.root = source.shallow(() => parse(plainPunctuation(source.text), errors, LENIENT));
+      this.root = source.shallow(() => parse(plainOutsideStrings(source.text, COMMENT), errors, LENIENT));
       if (errors.length === 0) return;
       const cause = printParseErrorCode(errors[0].error)
         .replace(/(?<=.)[A-Z]/g, " $&")
@@ -29,7 +30,7 @@ export class JsonReader {
 
   /** An error at the value that `path` leads to, or at the nearest one above it that exists. */
   readonly fail = (message: string, path: SpecPath): LoopshiftError => {
-    const tree = this.source.shallow(() => parseTree(plainPunctuation(this.source.text), [], LENIENT));
+    const tree = this.source.shallow(() => parseTree(plainOutsideStrings(this.source.text, COMMENT), [], LENIENT));
     for (let depth = path.length; tree && depth >= 0; depth--) {
       const node = findNodeAtLocation(tree, path.slice(0, depth));
       if (node) return this.source.error(message, node.offset);

@@ -4,11 +4,15 @@ import { LoopshiftError } from "../diagnostic.js";
 /** Windows-1252 differs from Latin-1 only at 0x80 to 0x9F. Some releases of Node 20 decode both as Latin-1. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
 
+/** A string in double quotes, with backslashes for escapes. */
+export const QUOTED = /"[^"\\]*(?:\\[^][^"\\]*)*"/y;
+
 /** UTF-8 or UTF-16, with or without a byte-order mark; or else Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
   const text = decode(bytes);
   if (/^[^]{0,4096}?\0/.test(text)) throw new LoopshiftError("this is a binary file, not text");
-  return text;
+  // DOS editors end a file with Ctrl-Z.
+  return text.endsWith("\x1a") ? text.slice(0, -1) : text;
 }
 
 function decode(bytes: Uint8Array): string {
@@ -31,6 +35,12 @@ export function plainPunctuation(text: string): string {
     .replace(/[\u2010-\u2015\u2212]/g, "-")
     .replace(/[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/g, " ")
     .replace(/[“”„]/g, '"');
+}
+
+/** The same, but strings in straight quotes stay as they are. `comment` matches a comment, in which a quote opens none. */
+export function plainOutsideStrings(text: string, comment: RegExp): string {
+  const part = new RegExp(`${comment.source}|${QUOTED.source}?|([“„][^“”"\\r\\n]*[“”]|[^\\0-\\x7f])`, "g");
+  return text.replace(part, (match, outside?: string) => (outside ? plainPunctuation(match) : match));
 }
 
 /** Calls `read` with each line that has more than blanks and a `#` comment, trimmed, and with the offset of its start. */

@@ -1,6 +1,7 @@
 /** Reads XML. The parser expands no entity that a file defines, and fetches nothing. */
 import { parseXml, XmlElement, XmlError } from "@rgrove/parse-xml";
 import type { LoopshiftError, Source } from "../diagnostic.js";
+import { plainPunctuation } from "./text.js";
 
 export type { XmlElement };
 
@@ -36,7 +37,7 @@ export class XmlReader {
   }
 
   number(text: string, what: string, element: XmlElement): number {
-    const value = Number(text.replace("−", "-"));
+    const value = Number(plainPunctuation(text));
     if (text.trim() === "" || Number.isNaN(value)) throw this.fail(`${what} must be a number, not "${text}"`, element);
     return value;
   }

@@ -72,9 +72,7 @@ export class ExpressionParser {
 
   /** Runs `parse` one level deeper. */
   nested<T>(parse: () => T): T {
-    if (++this.#depth > LIMITS.nesting) {
-      throw this.tokens.source.error(`nested more than ${LIMITS.nesting} levels deep`, this.tokens.peek().start);
-    }
+    if (++this.#depth > LIMITS.nesting) throw this.tokens.tooDeep(this.tokens.peek().start);
     const result = parse();
     this.#depth--;
     return result;
@@ -84,8 +82,10 @@ export class ExpressionParser {
     return this.nested(() => {
       const test = this.#binary(0);
       if (!this.tokens.accept("?")) return test;
+      this.tokens.skipLineEnds();
       const ifTrue = this.number();
       this.tokens.expect(":");
+      this.tokens.skipLineEnds();
       return apply("select", asCondition(test), ifTrue, this.number());
     });
   }
@@ -120,7 +120,9 @@ export class ExpressionParser {
     const base = this.#primary();
     if (tokens.sees("^"))
       throw tokens.source.error('"^" could mean two things; write "**" for a power, or "xor"', tokens.peek().start);
-    return tokens.accept("**") ? apply("**", asNumber(base), operand()) : base;
+    if (!tokens.accept("**")) return base;
+    tokens.skipLineEnds();
+    return apply("**", asNumber(base), operand());
   }
 
   #primary(): Expression {

@@ -49,7 +49,17 @@ class KernelParser {
     if (!tokens.all.some(({ text }) => text.toLowerCase() === "for"))
       throw this.source.error('there is no loop here; one starts with "for i = 1 to n"');
 
-    for (const { token } of this.#types.values()) this.#known("array", token, this.#arrays);
+    for (const { token } of this.#types.values()) {
+      if (this.#scalars.has(token.text))
+        throw this.source.error(`${token.text} is a scalar, and only arrays have types`, token.start);
+      this.#known("array", token, this.#arrays);
+    }
+    const array = listed?.find(({ text }) => this.#arrays.has(text));
+    if (array)
+      throw this.source.error(
+        `${array.text} is an array, which changes in place; only scalars are returned`,
+        array.start,
+      );
     const assigned = [...this.#scalars].flatMap(([scalar, { assigned }]) => (assigned ? scalar : []));
     const results = listed
       ? [...new Set(listed.map((token) => this.#known("scalar", token, this.#scalars)))]
@@ -133,6 +143,9 @@ class KernelParser {
     const label = tokens.peek(1).text === ":" ? this.#label() : undefined;
     const { start, kind, text } = tokens.peek();
     if (kind !== "name") throw tokens.unexpected("a statement");
+    if (tokens.peek(1).kind === "name" && tokens.sees("kernel", ...TYPES))
+      throw this.source.error("declarations must come before the first statement", start);
+    if (KEYWORDS.has(text.toLowerCase())) throw tokens.unexpected("a statement");
     if (tokens.peek(1).kind === "name")
       throw this.source.error(`syntax error: ${unknownName("keyword", text, [...KEYWORDS, ...TYPES])}`, start);
     const isNew = !this.#scalars.has(text) && this.#conditions === 0;

@@ -1,5 +1,6 @@
 /** The tokens of the loop language. */
 import type { LoopshiftError, Source } from "../../diagnostic.js";
+import { LIMITS } from "../../limits.js";
 import { plainPunctuation } from "../text.js";
 
 export interface Token {
@@ -39,7 +40,7 @@ const TOKEN = new RegExp(
   "iuy",
 );
 
-/** The tokens of a source, with a place in them. */
+/** The tokens of a source, with a place in them. A line does not end inside brackets, or after a comma. */
 export class Tokens {
   readonly all: Token[] = [];
   #at = 0;
@@ -47,6 +48,7 @@ export class Tokens {
   constructor(readonly source: Source) {
     // A middle dot may continue an identifier in Unicode, but here it multiplies.
     const text = plainPunctuation(source.text).replaceAll("·", "*");
+    let brackets = 0;
     for (let start = 0; start < text.length; start = TOKEN.lastIndex) {
       TOKEN.lastIndex = start;
       const match = TOKEN.exec(text);
@@ -56,7 +58,9 @@ export class Tokens {
           start,
         );
       const { skip, line, number, name } = match.groups!;
-      if (skip) continue;
+      if (skip || (line && line !== ";" && (brackets > 0 || this.all.at(-1)?.text === ","))) continue;
+      brackets += Number("([".includes(match[0])) - Number(")]".includes(match[0]));
+      if (brackets > LIMITS.nesting) throw this.tooDeep(start);
       const kind = line ? "end of line" : number ? "number" : name ? "name" : "symbol";
       const spelled = kind === "symbol" ? (SPELLINGS[match[0]] ?? match[0]) : match[0].normalize();
       this.all.push({ kind, text: spelled, start, end: TOKEN.lastIndex });
@@ -100,6 +104,10 @@ export class Tokens {
   /** Line ends mean nothing where a statement cannot end. */
   skipLineEnds(): void {
     while (this.peek().kind === "end of line") this.take();
+  }
+
+  tooDeep(at: number): LoopshiftError {
+    return this.source.error(`nested more than ${LIMITS.nesting} levels deep`, at);
   }
 
   unexpected(wanted: string): LoopshiftError {
