@@ -44,6 +44,7 @@ export function printFrame(
   out.write("// guard");
   for (const name of loop.uncertain) out.write(`try { void ${name}; } catch { ${leave} }`);
   for (const test of loop.entryTests.slice(0, 1)) out.test(out.code(test));
+  if (loop.starts) out.test(out.code(loop.starts));
   const trips = out.simple(loop.trips, "trips");
   out.test(binary(trips, ">=", number(options.leastTrips)));
   for (const test of [...loop.entryTests, ...loop.guard]) {
@@ -61,7 +62,11 @@ export function printFrame(
 }
 
 function finish(out: Writer, { finals, after, results }: Loop, { final, counting }: Ending): void {
-  for (const [value, operand] of finals) out.define(value, final(operand));
+  for (const [value, operand] of finals) {
+    const stepChanges =
+      operand.kind === "counter" && results.some(({ variable }) => mentions([operand.counter.step], variable));
+    out.define(value, stepChanges ? out.local("t", final(operand)) : final(operand));
+  }
   for (const access of after) out.code(access);
 
   // The assignments take place at once: each reads the variables as they were.

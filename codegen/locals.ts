@@ -68,6 +68,8 @@ export function assignRoles(
       !kept.has(keyOf(step)) &&
       !isStore &&
       !STEPS[operation.op] &&
+      // The operand of `++` is copied ahead of the condition.
+      !(operation.when && STEPS[reader.statement.step.operation.op]) &&
       (operation.origin.name === undefined || reader.statement.step.operation.op === "copy") &&
       (!condition || defined.has(keyOf(condition))) &&
       reader.statement.storesAfter === storesAfter &&

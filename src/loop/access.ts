@@ -67,6 +67,11 @@ export function mayGrow(store: Access, load: Access): boolean {
   return store.isStore && store.field === undefined && load.field === "length";
 }
 
+/** Stores to two different fields may each add one to an object, and `Object.keys` then shows which came first. */
+export function mayAddFields(a: Access, b: Access): boolean {
+  return a.field !== b.field && [a, b].every(({ isStore, field }) => isStore && field && !field.startsWith("#"));
+}
+
 /** Whether `gap + k × a = l × b` has no solution in iterations k and l: by the GCD test, or as they move apart. */
 function neverMeet(gap: Polynomial, strideA: Polynomial, strideB: Polynomial): boolean {
   const [g, a, b] = [gap.constant, strideA.constant, strideB.constant];

@@ -1,6 +1,6 @@
 /** From a front end's Body to a Loop: hoisting, counters, forwarding, the dependences through memory, and the guard. */
 import { LIMITS } from "../limits.js";
-import { type Access, mayOverlap, overlap } from "./access.js";
+import { type Access, mayAddFields, mayOverlap, overlap } from "./access.js";
 import { Evolution } from "./evolution.js";
 import { forwardLoads, type ReuseOptions } from "./forwarding.js";
 import { Guard } from "./guard.js";
@@ -36,6 +36,8 @@ export function analyze(body: Body, options: ReuseOptions): Loop {
     if (value.op === "final" && evolution.hoisted(value) === value) finals.set(value, builder.operand(value.args[0]));
   }
   const operations = builder.finish();
+  // A counter's last value is found by stepping back, which after a single trip would not bring back a start of -0.
+  const looksBack = [...finals.values()].some((final) => final.kind === "counter" && final.distance === 0);
 
   const performed = accesses.filter(({ value }) => builder.byValue.has(value));
   const rounding = performed.filter(({ value }) => builder.byValue.get(value)!.rounds);
@@ -52,7 +54,8 @@ export function analyze(body: Body, options: ReuseOptions): Loop {
     dependences,
     counters: builder.counters,
     trips,
-    leastTrips: Math.max(1, ...Array.from(forwards.values(), ({ initial }) => initial.length)),
+    starts: evolution.starts,
+    leastTrips: Math.max(looksBack ? 2 : 1, ...Array.from(forwards.values(), ({ initial }) => initial.length)),
     uncertain: body.uncertain,
     entryTests,
     guard: [...outside.guard],
@@ -136,6 +139,15 @@ function orderAccesses(
     const [source, target] = [from, to].map(({ value }) => operationOf.get(value)!);
     dependences.push({ from: source, to: target, distance: Math.min(distance, LIMITS.distance), kind });
   };
+  /** A store that an earlier iteration has surely made to the same object adds nothing, and so may move ahead. */
+  const keepKeyOrder = (first: Access, second: Access, inOneLoop: boolean): void => {
+    const [a, b] = [first, second].map(({ base, value }) => base ?? value.args[0]);
+    if (inOneLoop) {
+      depend(first, second, 0);
+      if (a !== b || first.value.when) depend(second, first, 1);
+    } else if (first.base && second.base && a !== b) outside.require("!==", a, b);
+    else if (a !== b || second.value.when) throw entangled(second.value);
+  };
 
   accesses.sort(inProgramOrder);
   accesses.forEach((second, place) => {
@@ -146,6 +158,7 @@ function orderAccesses(
       // What is hoisted from a lane's own loop has been cleared against that loop's stores.
       if (!inLoop && (first.part === second.part || (sameLane && first.part === Part.loop))) continue;
 
+      if (mayAddFields(first, second)) keepKeyOrder(first, second, inLoop && sameLane);
       const found = overlap(first, second);
       if (found === "never") continue;
       if (inLoop && typeof found === "number") {

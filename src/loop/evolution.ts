@@ -8,7 +8,7 @@
 import { type Access, mayOverlap, moved } from "./access.js";
 import { isInt32, Outside } from "./outside.js";
 import { Polynomial, type Progression, type Term, ZERO } from "./polynomial.js";
-import { type Body, Part, Refusal, STEPS, type Value } from "./value.js";
+import { type Body, Part, reachable, Refusal, STEPS, type Value } from "./value.js";
 
 /** For each comparison: the sign of `left − right` while the loop runs, and 1 if it also runs at equality. */
 const COMPARISONS: Record<string, readonly [number, number]> = {
@@ -26,6 +26,8 @@ export class Evolution {
   readonly outsideAccesses: Access[] = [];
   /** The induction variables that some index or test relies on. */
   readonly inductions = new Map<Value, Progression>();
+  /** Whether there is a first iteration, if the trip count loads a step that only the iterations do. */
+  starts: Value | undefined;
   readonly #hoisted: (Value | undefined)[] = [];
   readonly #polynomial: Polynomial[] = [];
   readonly #steps = new Map<Value, Progression | undefined>();
@@ -115,6 +117,8 @@ export class Evolution {
 
     const [distance, step, zero] = [gap, rate, ZERO].map((polynomial) => outside.evaluate(polynomial));
     if (rate.constant === undefined) outside.require(">", step, zero);
+    if (test === this.body.tests[0] && [...reachable([step])].some(({ op }) => op === "load"))
+      this.starts = outside.make(">", [distance, zero]);
     if (!COMPARISONS[test.op]) outside.require("===", outside.make("%", [distance, step]), zero);
     return Polynomial.atom(outside.make("Math.ceil", [outside.make("/", [distance, step])], { name: "trips" }));
   }

@@ -33,6 +33,9 @@ export class Operations {
       const initial = evolution.hoisted(carry.args[0])!;
       const start = initial.part === Part.setup ? initial : evolution.outside.evaluate(progression.start);
       const counter = this.#counter(carry.name ?? "k", start, progression);
+      // Whether a step of 0 keeps a start of -0 depends on how it is written, which a progression does not record.
+      const mayBeNegativeZero = progression.start.constant === undefined || Object.is(start.literal, -0);
+      if (mayBeNegativeZero && counter.step.op !== "constant") evolution.outside.require("||", start, counter.step);
       this.#operands.set(carry, { kind: "counter", counter, distance: 0, offset: 0 });
       this.#operands.set(carry.args[1], { kind: "counter", counter, distance: -1, offset: 0 });
     }

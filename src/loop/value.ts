@@ -98,6 +98,8 @@ export function liveValues(body: Body): { values: Value[]; results: Result[] } {
     }
   };
   mark([...body.values.filter(({ op }) => op === "store"), ...body.tests, ...body.entryTests]);
+  // The original loop makes even the loads that nothing uses, and must find their objects there.
+  for (const { op, args, when } of body.values) if (op === "load") mark(when ? [args[0], when] : [args[0]]);
   // A variable that the loop reads on entry matters too, since the original loop runs the iterations left over.
   for (let count = -1; ;) {
     const results = body.results.filter(({ escapes, entry }) => escapes || (entry && live[entry.id]));

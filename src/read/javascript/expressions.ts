@@ -13,7 +13,9 @@ export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
   const lower = (child: ES.Node): Value => lowerExpression(lowering, child);
   switch (node.type) {
     case "Literal":
-      if ("regex" in node || "bigint" in node || /[\r\n]/.test(node.raw!)) break;
+      if ("regex" in node) throw unsupported(node, undefined, "a regular expression");
+      if ("bigint" in node) throw unsupported(node, "put it in a constant before the loop", "a BigInt literal");
+      if (/[\r\n]/.test(node.raw!)) throw unsupported(node, "write it on one line", "a string of several lines");
       return lowering.constant(node.value, node);
     case "Identifier":
     case "MemberExpression":
@@ -55,6 +57,8 @@ export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
     }
     case "CallExpression":
       return lowerCall(lowering, node);
+    case "ChainExpression":
+      throw unsupported(node, "test for null with `if` or `?:`");
   }
   throw unsupported(node);
 }

@@ -189,13 +189,42 @@ export function refusal(cause: string, node: ES.Node, fix: string): Refusal {
   return new Refusal(cause, spanOf(node), fix);
 }
 
-/** For syntax that has no place in a pipelined loop: "it contains a switch statement". */
-export function unsupported(node: ES.Node, fix = "move that out of the loop", what?: string): Refusal {
-  const words =
-    what ??
-    node.type
-      .replace(/^TS/, "")
-      .replace(/(?<=[a-z])(?=[A-Z])/g, " ")
-      .toLowerCase();
-  return refusal(`it contains ${what ? "" : /^[aeiou]/.test(words) ? "an " : "a "}${words}`, node, fix);
+/** What a programmer calls the syntax that cannot be lowered. */
+const SYNTAX: Record<string, string> = {
+  ArrayExpression: "an array literal",
+  ArrayPattern: "array destructuring",
+  ArrowFunctionExpression: "a function",
+  AssignmentPattern: "a default value",
+  AwaitExpression: "`await`",
+  ChainExpression: "`?.`",
+  ClassDeclaration: "a class",
+  ClassExpression: "a class",
+  DebuggerStatement: "`debugger`",
+  FunctionDeclaration: "a function",
+  FunctionExpression: "a function",
+  ImportExpression: "`import()`",
+  JSXElement: "JSX",
+  JSXFragment: "JSX",
+  LabeledStatement: "a label",
+  MetaProperty: "`import.meta` or `new.target`",
+  NewExpression: "`new`",
+  ObjectExpression: "an object literal",
+  ObjectPattern: "object destructuring",
+  RestElement: "`...`",
+  SpreadElement: "`...`",
+  Super: "`super`",
+  SwitchStatement: "`switch`",
+  TaggedTemplateExpression: "a template literal",
+  TemplateLiteral: "a template literal",
+  TryStatement: "`try`",
+  TSEnumDeclaration: "an enum",
+  TSInterfaceDeclaration: "an interface",
+  TSTypeAliasDeclaration: "a type alias",
+  WithStatement: "`with`",
+  YieldExpression: "`yield`",
+};
+
+/** For syntax that has no place in a pipelined loop: "it contains an object literal". */
+export function unsupported(node: ES.Node, fix = "move that out of the loop", what = SYNTAX[node.type]): Refusal {
+  return refusal(`it contains ${what ?? "syntax that cannot be pipelined"}`, node, fix);
 }

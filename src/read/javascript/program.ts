@@ -52,7 +52,13 @@ export function unwrap<T extends ES.Node>(node: T): T {
   return node;
 }
 
-const LOOPS = new Set(["ForStatement", "WhileStatement", "DoWhileStatement", "ForInStatement", "ForOfStatement"]);
+export const LOOPS = new Set([
+  "ForStatement",
+  "WhileStatement",
+  "DoWhileStatement",
+  "ForInStatement",
+  "ForOfStatement",
+]);
 const parsers: Partial<Record<Dialect, typeof Parser>> = { js: Parser };
 
 export function parseProgram(source: Source, dialect: Dialect): Program {
@@ -150,7 +156,8 @@ function noteTargets(target: ES.Node, rebound: Set<string>): void {
   if (node.type === "Identifier") rebound.add(node.name);
   else if (node.type === "MemberExpression") {
     // `Math.sqrt = …` changes what a call means just as `Math = …` does.
-    if (node.object.type === "Identifier" && node.object.name === "Math") {
+    const object = unwrap(node.object);
+    if (object.type === "Identifier" && object.name === "Math") {
       rebound.add(!node.computed && node.property.type === "Identifier" ? `Math.${node.property.name}` : "Math");
     }
   } else if (node.type.endsWith("Pattern")) {

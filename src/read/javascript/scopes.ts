@@ -21,7 +21,7 @@ export class Scopes {
 
   constructor(readonly program: Program) {
     // Analysed as a module, so that top-level names resolve in scripts too.
-    const options = { ecmaVersion: 2025, sourceType: "module", fallback: "iteration" } as const;
+    const options = { ecmaVersion: 2025, sourceType: "module", jsx: true, fallback: "iteration" } as const;
     this.#manager = program.source.shallow(() => analyze(program.ast, options as Parameters<typeof analyze>[1]));
     this.#isModule = program.ast.body.some(({ type }) => /^(Import|Export)/.test(type));
     for (const { references, variables } of this.#manager.scopes) {

@@ -3,7 +3,7 @@ import type * as ES from "estree";
 import type { Value } from "../../loop/value.js";
 import { lowerExpression, lowerKey, place } from "./expressions.js";
 import { type Lowering, refusal, RETURNED, unsupported } from "./lowering.js";
-import { unwrap } from "./program.js";
+import { LOOPS, unwrap } from "./program.js";
 
 /** Lowers statements up to the end of the list, or to a `continue` of this loop, or the `return` of an inlined call. */
 export function lowerStatements(
@@ -62,7 +62,8 @@ function lowerSimple(lowering: Lowering, node: ES.Statement): void {
     case "SwitchStatement":
       throw unsupported(node, "use `if` or `?:`");
     default:
-      throw unsupported(node);
+      if (!LOOPS.has(node.type)) throw unsupported(node);
+      throw refusal("it has a loop", node, "unroll the function's loop, or make the calls in a loop of their own");
   }
 }
 
@@ -102,11 +103,15 @@ function destructure(lowering: Lowering, target: ES.Pattern, source: ES.Expressi
 export function bindPattern(lowering: Lowering, target: ES.Pattern, value: Value, kind: string): void {
   if (target.type === "ObjectPattern") {
     for (const property of target.properties) {
-      if (property.type === "RestElement" || property.value.type === "MemberExpression") throw unsupported(target);
+      if (property.type === "RestElement") throw unsupported(property);
+      if (unwrap(property.value).type === "MemberExpression")
+        throw unsupported(target, "assign the properties one by one");
       const key = lowerKey(lowering, property.key, property.computed);
       bindPattern(lowering, property.value, lowering.emit("load", [value, key], property), kind);
     }
   } else if (target.type === "Identifier" && kind !== "var")
     lowering.declare(lowering.scopes.binding(target), value, target);
+  else if (target.type === "AssignmentPattern") throw unsupported(target, "apply the default with `?:` or `??`");
+  else if (target.type === "RestElement") throw unsupported(target, "name the values one by one");
   else place(lowering, target).write(value, target);
 }
