@@ -11,7 +11,7 @@ const MOST_BOXES = 160;
 const MOST_ROWS = 24;
 
 /** The cycles from the first start of an iteration to its last result. */
-export function iterationLength({ delay }: Graph, { start }: Schedule): number {
+function iterationLength({ delay }: Graph, { start }: Schedule): number {
   return start.reduce((end, cycle, v) => Math.max(end, cycle + Math.max(1, delay[v])), 1);
 }
 

@@ -34,7 +34,7 @@ export interface Plan extends Analysis {
 
 /** Elements kept from earlier iterations save loads, but cost registers. */
 export const REUSE = { loadLocals: 8, storeDistance: 8 };
-export const LITTLE_REUSE = { loadLocals: 0, storeDistance: 1 };
+const LITTLE_REUSE = { loadLocals: 0, storeDistance: 1 };
 
 export function innermostLoops(input: CodeInput): LoopSite[] {
   return input.program.loops.filter(({ inner }) => inner.length === 0);

@@ -62,6 +62,7 @@ export function checkRetimeOptions(options: RetimeOptions): void {
       (cutset || options.algorithm || options.matrices || !["period", "none", undefined].includes(goal)),
     `the ${model} model has only the period goal, and its own algorithm`,
   );
+  refuse(options.matrices && goal === "latches", "W and D count registers, so they do not go with the latches goal");
   refuse(options.estimate && goal !== "power", "the estimate is only for the power goal");
   refuse(options.by !== undefined && !cutset, "--by says how far a cutset moves, so it needs --cutset");
   refuse(goal === "none" && period !== undefined, "the goal none moves nothing, so it takes no period");

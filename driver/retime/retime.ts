@@ -178,7 +178,7 @@ function boundReport(graph: Graph): RetimeReport["iterationBound"] {
   };
 }
 
-export function matricesReport(graph: Graph, period: number): MatricesReport {
+function matricesReport(graph: Graph, period: number): MatricesReport {
   const { ids } = graph;
   const known = matrices(graph);
   const rows = (matrix: readonly Float64Array[]): (number | null)[][] =>

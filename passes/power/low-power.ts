@@ -18,7 +18,7 @@ const MOST_ROUNDS = 12;
 const SIGNIFICANT = 0.02;
 
 /** Equations 3.11 to 3.14, with a load of 1 for each input that a gate drives, and no pulse too short to count. */
-export function glitchWeights(graph: Graph, glitches: Float64Array): Float64Array {
+function glitchWeights(graph: Graph, glitches: Float64Array): Float64Array {
   const load = (v: number): number => edgesAt(graph.leaving, v).filter((e) => graph.kind[e] === "value").length;
   return glitches.map((activity, v) => activity * load(v));
 }

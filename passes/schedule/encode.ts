@@ -78,7 +78,7 @@ export function encode(
 }
 
 /** The pairs whose gap does not follow from a path through a third node, other than one tied rigidly to either. */
-export function essentialGaps({ gap }: Group): [number, number][] {
+function essentialGaps({ gap }: Group): [number, number][] {
   const rigid = (a: number, b: number): boolean => gap[a][b] + gap[b][a] === 0;
   const pairs: [number, number][] = [];
   gap.forEach((row, i) =>

@@ -6,7 +6,7 @@ import { assembleGraph, type EdgeSpec, type Graph, type NodeSpec } from "./graph
 import { tidy, timing } from "./retiming.js";
 
 /** `pieces(e)` are the delays into which the registers cut an edge: one more than it has registers, or just the two ends. */
-export function periodOfPieces(graph: Graph, pieces: (e: number) => readonly number[]): number {
+function periodOfPieces(graph: Graph, pieces: (e: number) => readonly number[]): number {
   const nodes: NodeSpec[] = graph.ids.map((id, v) => ({ id, delay: graph.delay[v] }));
   const edges: EdgeSpec<number>[] = [];
   graph.kind.forEach((kind, e) => {

@@ -11,7 +11,7 @@ export interface Logic {
 export const GATE_TYPES = ["BUFF", "NOT", "AND", "NAND", "OR", "NOR", "XOR", "XNOR", "GND", "VDD"];
 
 /** A parity gate's cover has 2ⁿ⁻¹ cubes. */
-export const WIDEST_PARITY = 12;
+const WIDEST_PARITY = 12;
 
 const standard = Object.fromEntries(GATE_TYPES.map((type) => [type, [] as Logic[]]));
 
