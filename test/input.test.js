@@ -6,6 +6,8 @@ import { describe, expect, test } from "vitest";
 import { writeDot } from "../codegen/dot.ts";
 import { compile, LoopshiftError, readGraph, readMachine, schedule } from "../driver/index.ts";
 import { formatOf } from "../driver/input.ts";
+import { loadMilp, Milp } from "../passes/solvers/milp.ts";
+import { Formula } from "../passes/solvers/sat.ts";
 import { seededRandom } from "../src/random.ts";
 import { decodeText } from "../src/read/text.ts";
 import { CLI, folder, loopshift } from "./support/cli.js";
@@ -190,4 +192,27 @@ test.each([
   ["graphml", '<!DOCTYPE graphml [<!ENTITY a "b">]><graphml>&a;</graphml>', /entity/],
 ])("past a limit, %s is refused (%#)", (from, text, message) => {
   expect(() => schedule(text, { from })).toThrow(message);
+});
+
+describe("the solvers", () => {
+  test("a search that reaches its limit keeps the best solution so far", async () => {
+    await loadMilp();
+    const random = seededRandom(SEED);
+    const milp = new Milp();
+    const items = Array.from({ length: 40 }, () => milp.variable(0, 1));
+    // Fills four knapsacks at once, as full as can be: easy to do well, and hard to prove best.
+    const loads = Array.from({ length: 4 }, () => items.map((x) => [-Math.ceil(1000 * random()), x]));
+    for (const load of loads) milp.atLeast(load, -10_000);
+    const { status, values } = milp.minimize(loads.flat(), { nodes: 1 });
+    expect([status, values.includes(1)]).toEqual(["stopped", true]);
+
+    milp.atLeast([[1, items[0]]], 2);
+    expect(milp.minimize([], { nodes: 1 }).status).toBe("infeasible");
+  });
+
+  test("at most none of some literals makes each false", () => {
+    const clauses = [];
+    new Formula((clause) => clauses.push(clause)).atMost(0, [2, 3]);
+    expect(clauses).toEqual([[1], [-2], [-3]]);
+  });
 });
