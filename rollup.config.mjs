@@ -1,20 +1,24 @@
 import { rmSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
+import { dts } from "rollup-plugin-dts";
 import esbuild from "rollup-plugin-esbuild";
 import { bundleCommandLine, bundlePlayground } from "./scripts/bundle.js";
 
 rmSync("dist", { recursive: true, force: true });
 
-export default {
-  input: { index: "driver/index.ts", rollup: "driver/rollup.ts", cli: "driver/cli/launch.ts" },
+const entries = { index: "driver/index.ts", rollup: "driver/rollup.ts" };
+const external = (id) => !id.startsWith(".") && !isAbsolute(id) && !id.endsWith(".ts");
+
+const code = {
+  input: { ...entries, cli: "driver/cli/launch.ts" },
   output: {
     dir: "dist",
     format: "es",
     chunkFileNames: "chunks/[name]-[hash].js",
     banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : ""),
   },
-  external: (id) => !id.startsWith(".") && !isAbsolute(id) && !id.endsWith(".ts"),
+  external,
   plugins: [
     esbuild({ target: "node20" }),
     {
@@ -26,3 +30,14 @@ export default {
     },
   ],
 };
+
+/** Only the types that the API reaches are shipped, so users need none of the types of our tools. */
+const types = {
+  input: entries,
+  output: { dir: "dist", chunkFileNames: "chunks/[name]-[hash].d.ts" },
+  external,
+  treeshake: { moduleSideEffects: false },
+  plugins: [dts()],
+};
+
+export default [code, types];

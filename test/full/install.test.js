@@ -1,5 +1,5 @@
 /** The package as a stranger gets it, in an empty folder: from the tarball of `npm pack`, and from a git URL. */
-import { execFileSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -11,7 +11,11 @@ import { ROOT } from "../support/samples.js";
 const top = mkdtempSync(join(tmpdir(), "loopshift-install-"));
 const repository = join(top, "repository");
 const tool = (name) => join(ROOT, "node_modules/.bin", name);
-const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
+function run(cwd, command, ...args) {
+  const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: "utf8" });
+  if (status !== 0) throw new Error(`${command} failed:\n${stdout}${stderr}`);
+  return stdout;
+}
 let tarball;
 
 // Packing builds afresh, so it is done in a copy, away from the other tests.
