@@ -58,3 +58,13 @@ test("it computes the same", async () => {
     Array(6).fill("identical"),
   );
 });
+
+test.each([
+  ["a.jsx", "return <Best/>"],
+  ["a.ts", "@mark(Best) class A {} return A"],
+  ["a.ts", "return class { @mark(Best) method() {} }"],
+])("%s keeps a variable that only `%s` reads", (filename, reader) => {
+  const source = `function f(c,y,n){let Best; for(let i=0;i<n;i++){y[i]*=2; Best=c[i];} ${reader}}`;
+  const { code } = compile(source, { filename, force: true });
+  expect(code.slice(code.indexOf("pipelined:"), code.lastIndexOf("for"))).toMatch(/\bBest = /);
+});

@@ -26,7 +26,7 @@ export class Evolution {
   readonly outsideAccesses: Access[] = [];
   /** The induction variables that some index or test relies on. */
   readonly inductions = new Map<Value, Progression>();
-  /** Whether there is a first iteration, if the trip count loads a step that only the iterations do. */
+  /** Whether there is a first iteration, if the trip count reads a step that only the iterations do. */
   starts: Value | undefined;
   readonly #hoisted: (Value | undefined)[] = [];
   readonly #polynomial: Polynomial[] = [];
@@ -117,10 +117,14 @@ export class Evolution {
 
     const [distance, step, zero] = [gap, rate, ZERO].map((polynomial) => outside.evaluate(polynomial));
     if (rate.constant === undefined) outside.require(">", step, zero);
-    if (test === this.body.tests[0] && [...reachable([step])].some(({ op }) => op === "load"))
+    if (test === this.body.tests[0] && [...reachable([step])].some((value) => this.#mayThrow(value)))
       this.starts = outside.make(">", [distance, zero]);
     if (!COMPARISONS[test.op]) outside.require("===", outside.make("%", [distance, step]), zero);
     return Polynomial.atom(outside.make("Math.ceil", [outside.make("/", [distance, step])], { name: "trips" }));
+  }
+
+  #mayThrow({ op, name }: Value): boolean {
+    return op === "load" || (op === "variable" && this.body.mayNotExist?.includes(name!) === true);
   }
 
   #hoist(value: Value): Value | undefined {

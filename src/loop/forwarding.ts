@@ -45,12 +45,7 @@ export function forwardLoads(
     // In a nest, other lanes must leave alone the initial elements, and the rest while they wait in locals.
     const firsts = Array.from({ length: distance }, (_, k) => iterationOf(load, k));
     const earlier = stores.filter((store) => store.value.lane < load.value.lane && store.part > Part.before);
-    const between = stores.filter(
-      (store) =>
-        store.value.id > source.value.id &&
-        store.value.id < load.value.id &&
-        (store.part !== Part.loop || (store.value.lane < load.value.lane && typeof overlap(store, load) !== "number")),
-    );
+    const between = stores.filter((store) => mayIntervene(store, source, load));
     const tests = [
       ...firsts.flatMap((first) => earlier.map((store) => guard.disjoint(store, first))),
       ...between.map((store) => guard.disjoint(store, load)),
@@ -97,6 +92,16 @@ function latestTouch(
     if (!latest || value.lane > latest.source.value.lane || distance <= latest.distance) latest = { source, distance };
   }
   return latest;
+}
+
+/**
+ * Whether a store of a nest that `latestTouch` cannot place may run after the source and before the load. One in the
+ * loop of the source's lane may, wherever it stands, since it runs again in the iterations that follow.
+ */
+function mayIntervene(store: Access, source: Access, load: Access): boolean {
+  const { id, lane } = store.value;
+  if (store.part !== Part.loop) return id > source.value.id && id < load.value.id;
+  return lane >= source.value.lane && lane < load.value.lane && typeof overlap(store, load) !== "number";
 }
 
 /** The single place that an access touches in iteration `k`. */

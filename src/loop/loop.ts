@@ -14,7 +14,7 @@ export interface Loop {
   readonly dependences: readonly Dependence[];
   readonly counters: readonly Counter[];
   readonly trips: Value;
-  /** Whether there is a first iteration. It is given if `trips` makes a load that might throw when there is none. */
+  /** Whether there is a first iteration. It is given if `trips` makes a read that might throw when there is none. */
   readonly starts?: Value;
   /** With fewer trips, the initial values would read elements that the original never touches. */
   readonly leastTrips: number;

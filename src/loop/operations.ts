@@ -36,6 +36,9 @@ export class Operations {
       // Whether a step of 0 keeps a start of -0 depends on how it is written, which a progression does not record.
       const mayBeNegativeZero = progression.start.constant === undefined || Object.is(start.literal, -0);
       if (mayBeNegativeZero && counter.step.op !== "constant") evolution.outside.require("||", start, counter.step);
+      // A start that the lane before has computed comes from its polynomial, which has no -0.
+      if (start !== initial && canBeNegativeZero(carry.args[0]))
+        evolution.outside.require("!==", start, evolution.outside.constant(0));
       this.#operands.set(carry, { kind: "counter", counter, distance: 0, offset: 0 });
       this.#operands.set(carry.args[1], { kind: "counter", counter, distance: -1, offset: 0 });
     }
@@ -177,6 +180,14 @@ export class Operations {
 
 /** Ops that can pass on the `undefined` of a load out of bounds, which a store turns into NaN. */
 const MAY_BE_UNDEFINED = new Set(["load", "select", "copy", "carry", "variable", "final"]);
+
+/** Whether a whole number may be -0. A sum is only if both its terms are, and a difference only if its first is. */
+function canBeNegativeZero({ op, args, literal }: Value): boolean {
+  if (op === "constant") return Object.is(literal, -0);
+  if (op === "+") return args.every(canBeNegativeZero);
+  if (op === "-" || op === "final") return canBeNegativeZero(args[0]);
+  return !STEPS[op];
+}
 
 function shapeOf({ start, stride }: Progression): string {
   return `${start.shape} by ${stride.shape}+${stride.constantTerm}`;

@@ -69,7 +69,9 @@ export interface Body {
   /** `entry` is the variable's value on entry, if that is read; `escapes` says that code outside the loop reads it. */
   readonly results: readonly (Result & { readonly entry?: Value; readonly escapes: boolean })[];
   readonly statements: readonly Span[];
-  /** Variables that the loop reads only under a condition, and that may not exist when it starts. */
+  /** Variables that the loop reads, and that may not exist when it starts. */
+  readonly mayNotExist?: readonly string[];
+  /** Those of them that it reads only under a condition. */
   readonly uncertain: readonly string[];
   /** The element type of each array, where the language declares them. */
   readonly types?: ReadonlyMap<string, ElementType>;

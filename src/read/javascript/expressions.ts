@@ -3,7 +3,7 @@ import type * as ES from "estree";
 import type { Value } from "../../loop/value.js";
 import { lowerCall } from "./calls.js";
 import { type Lowering, refusal, unsupported } from "./lowering.js";
-import { spanOf, unwrap } from "./program.js";
+import { type LoopSite, spanOf, unwrap } from "./program.js";
 
 const UNARY: Record<string, string> = { "-": "negate", "+": "plus", "!": "!", "~": "~" };
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
@@ -114,10 +114,28 @@ export function place(lowering: Lowering, wrapped: ES.Node): Place {
 
 export function lowerKey(lowering: Lowering, wrapped: ES.Node, computed: boolean): Value {
   const node = unwrap(wrapped);
-  if (node.type === "PrivateIdentifier") return lowering.emit("field", [], node, `#${node.name}`);
+  if (node.type === "PrivateIdentifier") {
+    const name = `#${node.name}`;
+    if (isShadowed(node, lowering.site))
+      throw refusal(`${name} means something else where the loop starts`, node, `rename one ${name}`);
+    return lowering.emit("field", [], node, name);
+  }
   if (node.type === "Identifier" && !computed) return lowering.emit("field", [], node, node.name);
   const named = node.type === "Literal" && typeof node.value === "string" && IDENTIFIER.test(node.raw!.slice(1, -1));
   return named ? lowering.emit("field", [], node, node.value as string) : lowerExpression(lowering, node);
+}
+
+/** Whether a class that is around the loop, and not around a private name, declares that name anew. */
+function isShadowed(node: ES.PrivateIdentifier, { ancestors }: LoopSite): boolean {
+  const { start } = spanOf(node);
+  const declares = (member: ES.Node): boolean =>
+    "key" in member && member.key.type === "PrivateIdentifier" && member.key.name === node.name;
+  return ancestors.some(
+    (each) =>
+      each.type === "ClassBody" &&
+      (start < spanOf(each).start || start >= spanOf(each).end) &&
+      each.body.some(declares),
+  );
 }
 
 /** The source of a node on one line, for a remark. */

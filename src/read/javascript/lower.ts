@@ -5,7 +5,7 @@ import { type Body, Part, Refusal, type Value } from "../../loop/value.js";
 import { lowerExpression } from "./expressions.js";
 import { Lowering, refusal } from "./lowering.js";
 import { isFunction, type LoopNode, type LoopSite, spanOf, unwrap } from "./program.js";
-import { nameOf, type Scopes } from "./scopes.js";
+import { nameOf, type Scopes, type Variable } from "./scopes.js";
 import { jumps, lowerEffect, lowerStatements } from "./statements.js";
 import { walk } from "estree-walker";
 
@@ -17,7 +17,7 @@ type Counted = Exclude<LoopNode, ES.ForInStatement | ES.ForOfStatement> & { test
  */
 export function lowerLoop(scopes: Scopes, site: LoopSite, grain: Grain): Body {
   const lowering = start(scopes, site, grain);
-  return finish(lowering, [lowerIterations(lowering, site)], []);
+  return finish(lowering, [lowerIterations(lowering, site)], [], (variable) => scopes.escapes(site, variable));
 }
 
 /** `lanes` iterations of the loop around `inner`, whose inner loops can then run as one. */
@@ -50,7 +50,9 @@ export function lowerNest(scopes: Scopes, inner: LoopSite, lanes: number): Body 
     lowerStatements(lowering, statements.slice(at + 1));
     if (outer.type === "ForStatement" && outer.update) lowerEffect(lowering, outer.update);
   }
-  return finish(lowering, tests, entryTests);
+  // The outer iterations left over may need what no lane does: they are fewer, and their inner loops may make no trip.
+  const escapes = (variable: Variable): boolean => lowering.entries.has(variable) || scopes.escapes(inner, variable);
+  return finish(lowering, tests, entryTests, escapes);
 }
 
 function counted(node: LoopNode): Counted {
@@ -121,8 +123,13 @@ function lowerIterations(lowering: Lowering, site: LoopSite): Value {
   return test!;
 }
 
-function finish(lowering: Lowering, tests: Value[], entryTests: Value[]): Body {
-  const { scopes, site, values, statements, entries } = lowering;
+function finish(
+  lowering: Lowering,
+  tests: Value[],
+  entryTests: Value[],
+  escapes: (variable: Variable) => boolean,
+): Body {
+  const { values, statements, entries } = lowering;
   checkGlobalObject(lowering);
   const results = [...lowering.assigned]
     .filter(([binding]) => !lowering.locals.has(binding))
@@ -130,9 +137,17 @@ function finish(lowering: Lowering, tests: Value[], entryTests: Value[]): Body {
       variable: nameOf(binding),
       value,
       entry: entries.get(binding),
-      escapes: typeof binding === "string" || scopes.escapes(site, binding),
+      escapes: typeof binding === "string" || escapes(binding),
     }));
-  return { values, tests, entryTests, results, statements, uncertain: lowering.uncertain() };
+  return {
+    values,
+    tests,
+    entryTests,
+    results,
+    statements,
+    uncertain: lowering.uncertain(),
+    mayNotExist: lowering.mayNotExist().map(nameOf),
+  };
 }
 
 /** A top-level variable may also be a property: of the global object, or of the module's own namespace. */

@@ -148,11 +148,16 @@ export class Lowering {
     [this.assigned, this.locals, this.#inherited] = [assigned, locals, inherited];
   }
 
-  /** The variables that are read only under a condition, and that might throw if they were read without it. */
+  /** The variables that are read on entry, and that might throw if they were read where the original does not. */
+  mayNotExist(): Binding[] {
+    return [...this.entries.keys()].filter((binding) => !this.scopes.isReadable(this.site, binding));
+  }
+
+  /** Those of them that are read only under a condition. */
   uncertain(): string[] {
-    const doubtful = (binding: Binding): boolean =>
-      !this.#readForSure.has(binding) && !this.scopes.isReadable(this.site, binding);
-    return [...this.entries.keys()].filter(doubtful).map(nameOf);
+    return this.mayNotExist()
+      .filter((binding) => !this.#readForSure.has(binding))
+      .map(nameOf);
   }
 
   #set(binding: Binding, value: Value, node: ES.Node): void {

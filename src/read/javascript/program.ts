@@ -39,6 +39,8 @@ export interface Program {
   readonly hoistable: ReadonlySet<string>;
   /** The members of a `const enum` exist only at compile time. */
   readonly constEnums: ReadonlySet<string>;
+  /** Names that stand in a decorator, where scope analysis does not look. */
+  readonly inDecorators: ReadonlySet<string>;
 }
 
 export function spanOf(node: ES.BaseNode): Span {
@@ -100,7 +102,7 @@ function parse(source: Source, dialect: Dialect): { ast: ES.Program; comments: C
 function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Program, "source" | "ast" | "typescript"> {
   const pragmas = findPragmas(source.text, comments);
   const loops: LoopSite[] = [];
-  const [names, rebound, hoistable, constEnums] = Array.from({ length: 4 }, () => new Set<string>());
+  const [names, rebound, hoistable, constEnums, inDecorators] = Array.from({ length: 5 }, () => new Set<string>());
   const ancestors: ES.Node[] = [];
   /** The loops being walked through; undefined at the start of each function. */
   const open: (LoopSite | undefined)[] = [];
@@ -109,6 +111,7 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
     enter(node) {
       const type: string = node.type;
       if (node.type === "Identifier") names.add(node.name);
+      else if (type === "Decorator") noteNames(node, inDecorators);
       else if (node.type === "AssignmentExpression") noteTargets(node.left, rebound);
       else if (node.type === "UpdateExpression") noteTargets(node.argument, rebound);
       else if (node.type === "ForInStatement" || node.type === "ForOfStatement") noteTargets(node.left, rebound);
@@ -142,7 +145,7 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
       if (LOOPS.has(node.type) || isFunction(node)) open.pop();
     },
   });
-  return { loops, names, rebound, hoistable, constEnums };
+  return { loops, names, rebound, hoistable, constEnums, inDecorators };
 }
 
 export function isFunction(node: ES.Node): node is ES.Function {
@@ -160,9 +163,13 @@ function noteTargets(target: ES.Node, rebound: Set<string>): void {
     if (object.type === "Identifier" && object.name === "Math") {
       rebound.add(!node.computed && node.property.type === "Identifier" ? `Math.${node.property.name}` : "Math");
     }
-  } else if (node.type.endsWith("Pattern")) {
-    walk(node, { enter: (inner) => void (inner.type === "Identifier" && rebound.add(inner.name)) });
-  }
+  } else if (node.type.endsWith("Pattern")) noteNames(node, rebound);
+}
+
+function noteNames(root: ES.Node, names: Set<string>): void {
+  walk(root, {
+    enter: (node) => void (/^(JSX)?Identifier$/.test(node.type) && names.add((node as ES.Identifier).name)),
+  });
 }
 
 /** The pragmas, by the offset of the code that follows them and any other comments. */

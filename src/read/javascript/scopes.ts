@@ -5,7 +5,7 @@ import type * as ES from "estree";
 import { isFunction, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
 
 type Scope = Eslint.Scope;
-type Variable = Eslint.Variable;
+export type Variable = Eslint.Variable;
 
 /** A declared variable, or the name of a global one. */
 export type Binding = Variable | string;
@@ -60,6 +60,7 @@ export class Scopes {
     const outside = (node: ES.Node): boolean => spanOf(node).start < start || spanOf(node).start >= end;
     return (
       this.isTopLevel(variable) ||
+      this.program.inDecorators.has(variable.name) ||
       variable.references.some((each) => each.isRead() && outside(each.identifier as ES.Node))
     );
   }
