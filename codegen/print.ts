@@ -1,6 +1,6 @@
 /** Prints a pipeline as statements that run one after another, in JavaScript or C: prologue, kernel and epilogue. */
 import { type Counter, invariantsOf, type Loop, type Operand, type Operation } from "../src/loop/loop.js";
-import { type ElementType, mentions, reachable, type Value } from "../src/loop/value.js";
+import { argsAndCondition, type ElementType, mentions, reachable, type Value } from "../src/loop/value.js";
 import { type Code, type Line, number, shifted } from "./dialect.js";
 import { type Instance, keyOf, type Pipeline, sourceOf, type Step } from "./expand.js";
 import { advanced, type Ending, type FrameOptions, printFrame } from "./frame.js";
@@ -62,11 +62,7 @@ class Printer {
 
     // An element that is loaded only to start one rotating local is loaded straight into it.
     const initials = operations.flatMap(({ initial }) => initial);
-    const others = reachable([
-      ...readLater,
-      ...guard,
-      ...[...before, ...after, ...initials].flatMap(({ args }) => args),
-    ]);
+    const others = reachable([...readLater, ...guard, ...[...before, ...after, ...initials].flatMap(argsAndCondition)]);
     for (const value of this.#carried.map(initialOf)) {
       const isSole =
         value?.op === "load" && !others.has(value) && initials.indexOf(value) === initials.lastIndexOf(value);

@@ -86,7 +86,8 @@ export class Evolution {
     const when = value.when && this.#needsCondition(value) ? this.hoisted(value.when) : undefined;
     const literal = value.when || (value.lane > 0 && object.op !== "variable") ? "optional" : undefined;
     const details = { part, when, literal, name: value.name, span: value.span };
-    const shared = part === Part.setup;
+    // An address that is known only later puts the load among stores, any of which may change what it reads.
+    const shared = part === Part.setup && isSetup(object) && isSetup(key) && (!when || isSetup(when));
     const load = shared
       ? this.outside.make("load", [object, key], details)
       : this.outside.fresh("load", [object, key], details);

@@ -111,11 +111,15 @@ export function liveValues(body: Body): { values: Value[]; results: Result[] } {
   }
 }
 
+/** All that a value is directly computed from. */
+export function argsAndCondition({ args, when }: Value): readonly Value[] {
+  return when ? [...args, when] : args;
+}
+
 /** The values, and all that they are computed from outside the loop. */
 export function reachable(values: readonly Value[]): Set<Value> {
   const seen = new Set(values);
-  for (const { op, args, when } of seen)
-    if (op !== "final") for (const input of when ? [...args, when] : args) seen.add(input);
+  for (const value of seen) if (value.op !== "final") for (const input of argsAndCondition(value)) seen.add(input);
   return seen;
 }
 
