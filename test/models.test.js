@@ -1,7 +1,7 @@
 /** The wire, general, multirate and latch models, against brute force that is written from their definitions. */
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
-import { loadSolvers, readGraph, retime, schedule } from "../driver/index.ts";
+import { explain, loadSolvers, readGraph, retime, schedule } from "../driver/index.ts";
 import { bruteForce, graphs, lagVectors, periodOf, registersOf, retimed, SEED } from "./support/graphs.js";
 import { sample } from "./support/samples.js";
 
@@ -226,4 +226,20 @@ test.each([
 ])("a node %j and an edge %j with %j get a message", (node, edge, options, words) => {
   const spec = { nodes: [{ id: "a", ...node }, { id: "b" }], edges: [{ from: "a", to: "b", ...edge }] };
   expect(() => run(spec, options)).toThrow(words);
+});
+
+test("the plain model's bound leaves out the delays that a register takes away", () => {
+  const spec = { nodes: [{ id: "a" }], edges: [{ from: "a", to: "a", weight: 1, delay: 5 }] };
+  const [plain, wire] = [run(spec, {}), run(spec, { model: "wire" })];
+  expect([plain.iterationBound.ratio, plain.after.period, wire.iterationBound.ratio, wire.after.period]).toEqual([
+    1, 1, 6, 6,
+  ]);
+});
+
+test("a block edge gets no register, by any way", async () => {
+  const text = "digraph { node [delay=2]; a -> b [kind=block]; b -> a [weight=2] }";
+  expect(retime(text).after.period).toBe(4);
+  expect(() => schedule(text)).toThrow("inside a block");
+  const { fault, optimum } = (await explain(text)).retimeByHand({ b: 1 });
+  expect([fault, optimum.period]).toEqual(["block edge a → b would have weight 1", 4]);
 });

@@ -255,3 +255,16 @@ test("locality on a loop uses a value in the iteration that makes it", () => {
     Object.fromEntries([..."abx"].map((name, k) => [name, Float32Array.from({ length: 30 }, (_, i) => i / 3 + k)]));
   expect(assertSame(new Function(source)(), watched(code).result, data)).toBe(true);
 });
+
+test.each(["period", "registers"])(
+  "an input or an output with a loop of its own keeps its stage, for the %s",
+  (goal) => {
+    const { output } = retime("digraph { a -> b -> c; edge [weight=1]; a -> a; c -> c }", {
+      goal,
+      stages: 1,
+      to: "json",
+    });
+    const [ab, bc, ...loops] = JSON.parse(output).edges.map(({ weight }) => weight);
+    expect([ab + bc, loops]).toEqual([1, [1, 1]]);
+  },
+);

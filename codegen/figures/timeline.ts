@@ -12,7 +12,7 @@ const MOST_ROWS = 24;
 
 /** The cycles from the first start of an iteration to its last result. */
 function iterationLength({ delay }: Graph, { start }: Schedule): number {
-  return start.reduce((end, cycle, v) => Math.max(end, cycle + Math.max(1, delay[v])), 1);
+  return start.reduce((end, cycle, v) => Math.max(end, cycle + delay[v]), 1);
 }
 
 /** Enough to show the kernel three times. */
@@ -27,7 +27,7 @@ export function timeline(graph: Graph, plain: Schedule, pipelined: Schedule, nou
   const scale = Math.min(WIDEST_CYCLE, WIDTH / total);
   const x = (cycle: number): number => LEFT + cycle * scale;
   const detailed = graph.size * count <= MOST_BOXES;
-  const fits = (v: number): boolean => textWidth(graph.ids[v], 11) + 2 < Math.max(1, graph.delay[v]) * scale;
+  const fits = (v: number): boolean => textWidth(graph.ids[v], 11) + 2 < graph.delay[v] * scale;
   const labelled = detailed && graph.ids.filter((_, v) => fits(v)).length > graph.size / 2;
   let y = 0;
 
@@ -42,7 +42,7 @@ export function timeline(graph: Graph, plain: Schedule, pipelined: Schedule, nou
       return markup`<rect x="${x(k * schedule.ii + from) + 0.5}" y="${top + k * pitch + row * tall + 0.5}" width="${Math.max(0.5, cycles * scale - 1)}" height="${tall - 1}" rx="2" fill="${colour}" fill-opacity=".45" stroke="${colour}"/>`;
     };
     const operation = (k: number, v: number): Markup => {
-      const [from, cycles] = [schedule.start[v], Math.max(1, graph.delay[v])];
+      const [from, cycles] = [schedule.start[v], graph.delay[v]];
       const name = markup`<text x="${x(k * schedule.ii + from + cycles / 2)}" y="${top + k * pitch + lane[v] * tall + 13}" font-size="10.5">${graph.ids[v]}</text>`;
       return markup`<g data-node="${v}"><title>${graph.ids[v]}</title>${box(k, from, cycles, lane[v])}${labelled && fits(v) && name}</g>`;
     };

@@ -16,9 +16,14 @@ export interface HandRetiming {
   readonly svg?: string;
 }
 
-export function retimeByHand({ graph }: Lesson, board: Board, lags: Readonly<Record<string, number>>): HandRetiming {
+export function retimeByHand(
+  { graph, timed, scheduled }: Lesson,
+  board: Board,
+  lags: Readonly<Record<string, number>>,
+): HandRetiming {
   const wanted = Int32Array.from(graph.ids, (id) => (Object.hasOwn(lags, id) ? lags[id] : 0));
-  const fault = checkRetiming(graph, wanted);
+  const bounded = scheduled ? graph : timed;
+  const fault = checkRetiming(bounded, wanted);
   const retiming = fault ? new Int32Array(graph.size) : wanted;
   const retimed = applyRetiming(graph, retiming);
   const path = criticalPath(retimed);
@@ -29,8 +34,8 @@ export function retimeByHand({ graph }: Lesson, board: Board, lags: Readonly<Rec
     edge: (e) => ({ marked: retimed.weight[e] === 0 && onPath(e) }),
   });
   const { period, zeroEdges } = measure(retimed);
-  const fastest = minimumPeriod(graph);
-  const best = measure(applyRetiming(graph, fewestZeroEdges(graph, fastest.period, fastest.retiming)));
+  const fastest = minimumPeriod(bounded);
+  const best = measure(applyRetiming(graph, fewestZeroEdges(bounded, fastest.period, fastest.retiming)));
   const optimum = { period: best.period, zeroEdges: best.zeroEdges };
   return { fault, period, zeroEdges, optimum, svg: figure?.svg.text };
 }

@@ -6,6 +6,7 @@ import { listSchedule, type ListStep } from "../../passes/schedule/list.js";
 import type { Solution } from "../../passes/schedule/scheduler.js";
 import type { Graph } from "../../src/graph/graph.js";
 import { zeroWeightCycle } from "../../src/graph/order.js";
+import { requireOneRate } from "../../src/graph/rates.js";
 import type { Retiming } from "../../src/graph/retiming.js";
 import { withBounds } from "../../src/graph/transforms.js";
 import { Refusal } from "../../src/loop/value.js";
@@ -65,7 +66,8 @@ export function prepareLesson(input: Input, options: ExplainOptions): Lesson {
     const plan = chosenPlan(input, chosen ?? V8, options);
     return { input, plan, ...traceSchedule(plan.machine, plan.solution, options) };
   }
-  if (input.circuit || zeroWeightCycle({ ...input.graph, host: -1 })) {
+  requireOneRate(input.graph, "explain");
+  if (input.circuit || input.graph.kind.includes("block") || zeroWeightCycle({ ...input.graph, host: -1 })) {
     const { graph, bounds } = subjectOf(input, {});
     return { input, graph, ...traceRetiming(withBounds(graph, bounds), options) };
   }
@@ -121,7 +123,6 @@ function traceRetiming(timed: Graph, { zeroEdges = true }: ExplainOptions): Reti
   if (!zeroEdges) return { timed, fastest, final: fastest };
   const huard: HuardStep[] = [];
   const final = fewestZeroEdges(timed, period, fastest, {
-    counts: (e) => timed.kind[e] !== "bound",
     trace: isLarge(timed) ? undefined : (step) => huard.push(step),
   });
   return { timed, fastest, final, huard };

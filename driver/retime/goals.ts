@@ -30,7 +30,7 @@ export function meetGoal(graph: Graph, options: RetimeOptions): Outcome {
   const { retiming, optimal } = {
     none: () => exact(start),
     period: () => exact((graph.size <= TIDYING.nodes && fewestRegisters(graph, period, start, TIDYING.steps)) || start),
-    "zero-edges": () => exact(fewestZeroEdges(graph, period, start, { counts: (e) => graph.kind[e] !== "bound" })),
+    "zero-edges": () => exact(fewestZeroEdges(graph, period, start)),
     registers: () => exact(fewestRegisters(graph, period, start)!),
     locality: () => mostZeroEdges(graph, { ...options, period, start }),
   }[goal as Exclude<Goal, "latches" | "power">]();

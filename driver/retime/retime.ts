@@ -3,7 +3,7 @@ import { writeDot } from "../../codegen/dot.js";
 import { writeGraphJson } from "../../codegen/graph-json.js";
 import { writeBench, writeBlif } from "../../codegen/netlist.js";
 import { retimeCircuit } from "../../passes/netlist/retime-circuit.js";
-import { iterationBound } from "../../passes/retime/iteration-bound.js";
+import type { IterationBound } from "../../passes/retime/iteration-bound.js";
 import { matrices, periodConstraints } from "../../passes/retime/leiserson-saxe.js";
 import { LoopshiftError, plural } from "../../src/diagnostic.js";
 import { byNode, type Graph } from "../../src/graph/graph.js";
@@ -104,7 +104,7 @@ export function retime(
       after,
       optimal,
       algorithm,
-      iterationBound: method.hasIterationBound && graph.size <= LARGE ? boundReport(graph) : undefined,
+      iterationBound: method.bound && graph.size <= LARGE ? boundReport(graph, method.bound(graph)) : undefined,
       matrices: options.matrices ? matricesReport(graph, options.period ?? after.period) : undefined,
       wires: method.wires?.(retimed),
       output: to && write(to, retimed, netlist!, notes),
@@ -167,8 +167,7 @@ function write(format: (typeof OUTPUT_FORMATS)[number], graph: Graph, netlist: N
   return text;
 }
 
-function boundReport(graph: Graph): RetimeReport["iterationBound"] {
-  const { ratio, delay, weight, cycle } = iterationBound(graph);
+function boundReport(graph: Graph, { ratio, delay, weight, cycle }: IterationBound): RetimeReport["iterationBound"] {
   return {
     ratio: tidy(ratio),
     delay: tidy(delay),

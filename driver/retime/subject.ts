@@ -3,7 +3,7 @@ import { LoopshiftError } from "../../src/diagnostic.js";
 import { withWires } from "../../src/graph/wires.js";
 import { describeCycle, describeEdge, type Graph } from "../../src/graph/graph.js";
 import { zeroWeightCycle } from "../../src/graph/order.js";
-import { addStages, type Bound, nodeNamed, slowDown, sources, tied } from "../../src/graph/transforms.js";
+import { addStages, type Bound, nodeNamed, openEnds, slowDown, sources, tied } from "../../src/graph/transforms.js";
 import { LIMITS } from "../../src/limits.js";
 import { Refusal } from "../../src/loop/value.js";
 import { type Circuit, HOST } from "../../src/netlist/circuit.js";
@@ -34,12 +34,10 @@ export function subjectOf(input: Input, options: SubjectOptions): Subject {
     throw source.error(`an edge would have more than ${LIMITS.distance} registers`);
 
   const inputs = circuit ? circuit.netlist.inputs.map((_, k) => k + 1) : undefined;
-  const sinks = (): number[] =>
-    graph.ids.flatMap((_, v) => (graph.leaving.first[v] === graph.leaving.first[v + 1] ? v : []));
   const bounds = circuit
     ? inputBounds(circuit)
     : stages > 0 && graph.host < 0
-      ? tied([...sources(graph), ...sinks()])
+      ? tied([...sources(graph), ...openEnds(graph, graph.leaving)])
       : [];
   graph.kind.forEach((kind, e) => kind === "block" && bounds.push({ from: graph.to[e], to: graph.from[e], weight: 0 }));
   if (options.wires) graph = withWires(graph, options.wires, circuit && HOST);

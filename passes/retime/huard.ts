@@ -29,7 +29,7 @@ export interface HuardStep {
 }
 
 export interface ZeroEdgeOptions {
-  /** Which edges count when their weight is zero. All, by default. */
+  /** Which edges count when their weight is zero. By default all but the bounds. */
   readonly counts?: (edge: number) => boolean;
   readonly trace?: (step: HuardStep) => void;
 }
@@ -87,7 +87,9 @@ class PrimalDual {
     this.#component = size > SOLVED_WHOLE ? components(graph).of : new Int32Array(size);
     this.#mark = new Int32Array(size);
     this.#via = new Int32Array(size);
-    graph.weight.forEach((weight, e) => this.#addEdge(graph.from[e], graph.to[e], weight, options.counts?.(e) ?? true));
+    graph.weight.forEach((weight, e) =>
+      this.#addEdge(graph.from[e], graph.to[e], weight, options.counts?.(e) ?? graph.kind[e] !== "bound"),
+    );
     this.#slowPaths = new SlowPaths(graph, period, (e) => this.#inside(e) && this.#weight(e) === 0);
   }
 

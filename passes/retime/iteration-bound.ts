@@ -115,3 +115,8 @@ export function iterationBound(bounded: Graph): IterationBound {
     if (!spread() && !lengthen()) return slowest;
   }
 }
+
+/** In the plain model of retiming, a register takes the delay of its edge away, so only the nodes set a bound. */
+export function periodBound(graph: Graph): IterationBound {
+  return iterationBound({ ...graph, edgeDelay: new Float64Array(graph.from.length) });
+}

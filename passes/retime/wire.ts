@@ -7,7 +7,7 @@
  * that `forcedBy` points to, so a cycle of those pointers proves that there is none. Exact, in O(V²E) at worst.
  */
 import { LoopshiftError } from "../../src/diagnostic.js";
-import { assembleGraph, edgeSpecs, type Graph } from "../../src/graph/graph.js";
+import { assembleGraph, describeEdge, edgeSpecs, type Graph } from "../../src/graph/graph.js";
 import { flowOrder, nodeOnCycle, zeroWeightOrder } from "../../src/graph/order.js";
 import { applyRetiming, exceeds, normalize, type Retiming, tidy, TOLERANCE } from "../../src/graph/retiming.js";
 import { withoutBounds } from "../../src/graph/transforms.js";
@@ -104,7 +104,10 @@ function fixpoint(
       const needed = overrun > 0 && kind[e] !== "block" ? Math.ceil(overrun / period) : 0;
       const missing = needed - (weight[e] + lag[v] - lag[u]);
       if (missing > 0) {
-        if (needed > LIMITS.distance) return undefined;
+        if (needed > LIMITS.distance) {
+          const limit = `more than the limit of ${LIMITS.distance} registers`;
+          throw new LoopshiftError(`at period ${period}, edge ${describeEdge(graph, e)} would need ${limit}`);
+        }
         lag[v] += missing;
         forcedBy[v] = needed > 0 ? origin[u] : u;
         arrival[v] = behind[v];

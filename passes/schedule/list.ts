@@ -57,7 +57,7 @@ export function listSchedule(problem: Problem, trace?: (step: ListStep) => void)
       start[u] = cycle;
       unit[u] = table.find(u, cycle);
       table.reserve(u, cycle, unit[u]);
-      length = Math.max(length, cycle + Math.max(1, graph.delay[u], demand[u].occupancy));
+      length = Math.max(length, cycle + Math.max(graph.delay[u], demand[u].occupancy));
       started.push(u);
       left--;
       for (let k = leaving.first[u]; k < leaving.first[u + 1]; k++) {

@@ -93,8 +93,11 @@ export function measure(graph: Graph): Measures {
 /** What is wrong with a retiming that is meant to be legal and to reach `period`; undefined if nothing is. */
 export function checkRetiming(graph: Graph, retiming: Retiming, period = Infinity): string | undefined {
   const weight = retimedWeights(graph, retiming);
-  const e = weight.findIndex((registers) => registers < 0);
-  if (e >= 0) return `edge ${describeEdge(graph, e)} would have weight ${weight[e]}`;
+  const e = weight.findIndex((registers, e) => (graph.kind[e] === "block" ? registers !== 0 : registers < 0));
+  if (e >= 0 && graph.kind[e] === "bound")
+    return `${graph.ids[graph.from[e]]} may not get further behind ${graph.ids[graph.to[e]]}`;
+  if (e >= 0)
+    return `${graph.kind[e] === "block" ? "block " : ""}edge ${describeEdge(graph, e)} would have weight ${weight[e]}`;
   const reached = timing(graph, weight).period;
   return exceeds(reached, period) ? `the period is ${tidy(reached)}, not ${period}` : undefined;
 }

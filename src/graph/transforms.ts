@@ -1,6 +1,6 @@
 /** The changes to a graph that lectures teach beside retiming (Chien, Lian, Parhi). */
-import { LoopshiftError, unknownName } from "../diagnostic.js";
-import { createNetwork, type EdgeSpec, type Graph, type Network } from "./graph.js";
+import { LoopshiftError, plural, unknownName } from "../diagnostic.js";
+import { type Adjacency, createNetwork, edgesAt, type EdgeSpec, type Graph, type Network } from "./graph.js";
 import { normalize, type Retiming } from "./retiming.js";
 
 export function nodeNamed(graph: Graph, id: string): number {
@@ -19,7 +19,9 @@ export function cutsetRetiming(graph: Graph, ids: readonly string[], count = 1):
     if (leaves && !enters) most = Math.min(most, weight);
   });
   if (!Number.isInteger(count) || count < least || count > most) {
-    throw new LoopshiftError(`this cutset cannot move ${count} registers; it can move from ${least + 0} to ${most}`);
+    throw new LoopshiftError(
+      `this cutset cannot move ${plural(count, "register")}; it can move from ${least + 0} to ${most}`,
+    );
   }
   return normalize(
     graph,
@@ -32,17 +34,23 @@ export function slowDown(graph: Graph, factor: number): Graph {
   return { ...graph, weight: graph.weight.map((weight) => weight * factor) };
 }
 
-/** The nodes whose outputs are the circuit's inputs: the host; or without one, those that no edge enters. */
+/** The nodes with no edge on that side, but for one to themselves. */
+export function openEnds({ ids, from, to }: Graph, side: Adjacency): number[] {
+  return ids.flatMap((_, v) => (edgesAt(side, v).every((e) => from[e] === to[e]) ? v : []));
+}
+
+/** The nodes whose outputs are the circuit's inputs: the host; or without one, those that no other node feeds. */
 export function sources(graph: Graph): number[] {
-  const { first } = graph.entering;
-  return graph.host >= 0 ? [graph.host] : graph.ids.flatMap((_, v) => (first[v] === first[v + 1] ? v : []));
+  return graph.host >= 0 ? [graph.host] : openEnds(graph, graph.entering);
 }
 
 /** Pipelining: `stages` more registers on each edge that leaves one of `inputs`, for retiming to spread. */
 export function addStages(graph: Graph, stages: number, inputs: readonly number[] = sources(graph)): Graph {
   if (inputs.length === 0) throw new LoopshiftError("stages go in at the inputs, and this graph has none; name a host");
   const fed = new Set(inputs);
-  return { ...graph, weight: graph.weight.map((weight, e) => weight + (fed.has(graph.from[e]) ? stages : 0)) };
+  const { from, to, host } = graph;
+  const leavesInput = (e: number): boolean => fed.has(from[e]) && (to[e] !== from[e] || to[e] === host);
+  return { ...graph, weight: graph.weight.map((weight, e) => weight + (leavesInput(e) ? stages : 0)) };
 }
 
 /** `lag(from) − lag(to) ≤ weight`. */

@@ -11,7 +11,7 @@ export type Wires = Readonly<Record<string, number | WireDelays>>;
 export function withWires(graph: Graph, wires: Wires, skipped = -1): Graph {
   const { ids, from, to } = graph;
   const names = Array.from(from, (u, e) => `${ids[u]}->${ids[to[e]]}`);
-  const known = new Set(["*", ...ids, ...names]);
+  const known = new Set(["*", ...ids.filter((_, v) => v !== skipped), ...names.filter((_, e) => from[e] !== skipped)]);
   const table = new Map<string, WireDelays>();
   for (const [name, value] of Object.entries(wires)) {
     if (!known.has(name)) throw new LoopshiftError(`in the wires: ${unknownName("node or edge", name, known)}`);

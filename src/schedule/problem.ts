@@ -1,6 +1,6 @@
 /** A scheduling problem: a graph bound to a machine, with every time in whole cycles. */
 import { LoopshiftError, unknownName } from "../diagnostic.js";
-import { describeCycle, type Graph, type NodeSpec } from "../graph/graph.js";
+import { describeCycle, describeEdge, type Graph, type NodeSpec } from "../graph/graph.js";
 import { zeroWeightCycle } from "../graph/order.js";
 import { requireOneRate } from "../graph/rates.js";
 import { LIMITS } from "../limits.js";
@@ -36,6 +36,9 @@ export function edgeLatency(graph: Graph, e: number): number {
 /** Fractional delays are rounded up. */
 export function createProblem(graph: Graph, machine: Machine): Problem {
   requireOneRate(graph, "scheduling");
+  const block = graph.kind.indexOf("block");
+  if (block >= 0)
+    throw new LoopshiftError(`edge ${describeEdge(graph, block)} lies inside a block, which only retiming knows of`);
   const units = Object.entries(machine.units).map(([name, count]) => ({ name, count }));
   const delay = new Float64Array(graph.size);
   const shared = new Map<string, Demand>();
@@ -59,8 +62,8 @@ export function createProblem(graph: Graph, machine: Machine): Problem {
   });
 
   const edgeDelay = graph.edgeDelay.map((extra, e) => {
-    const [u, v] = [graph.from[e], graph.to[e]];
-    const own = cycles(extra, () => `edge ${graph.ids[u]} → ${graph.ids[v]}`);
+    const u = graph.from[e];
+    const own = cycles(extra, () => `edge ${describeEdge(graph, e)}`);
     // A pipelined load reads memory as it starts, so the store that follows it need not wait for its result.
     return graph.kind[e] === "anti" && graph.nodes[u].unit === "load" && !blocks[u] ? own - delay[u] : own;
   });

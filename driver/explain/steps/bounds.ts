@@ -1,14 +1,14 @@
 /** The two bounds on the II, with the critical cycle. A circuit has only the second. */
 import { type Content, markup } from "../../../codegen/figures/markup.js";
 import type { Section } from "../../../codegen/figures/page.js";
-import { iterationBound } from "../../../passes/retime/iteration-bound.js";
+import { periodBound } from "../../../passes/retime/iteration-bound.js";
 import { plural } from "../../../src/diagnostic.js";
 import { tidy } from "../../../src/graph/retiming.js";
 import type { Board } from "../board.js";
 import type { Lesson, Scheduled } from "../lesson.js";
 
 export function bounds({ graph, scheduled }: Lesson, board: Board): Section {
-  const { cycle, delay, weight, ratio } = scheduled?.solution.bounds.critical ?? iterationBound(graph);
+  const { cycle, delay, weight, ratio } = scheduled?.solution.bounds.critical ?? periodBound(graph);
   const nodes = cycle.map((e) => graph.from[e]);
   const tour = board.names([...nodes, nodes[0]], " → ");
   const recurrence =

@@ -11,10 +11,11 @@ import type { Lesson } from "../lesson.js";
 const MOST_LINES = 40;
 
 export function dependences(lesson: Lesson, board: Board): Section {
-  const { graph, plan, scheduled } = lesson;
+  const { input, graph, plan, scheduled } = lesson;
   const count = (test: (e: number) => boolean): number => graph.kind.filter((_, e) => test(e)).length;
-  const [tight, memory] = [count((e) => graph.weight[e] === 0), count((e) => graph.kind[e] !== "value")];
+  const [tight, memory] = [count((e) => graph.weight[e] === 0), count((e) => !/value|block/.test(graph.kind[e]))];
   const sizes = `${plural(graph.size, "node")} and ${plural(graph.from.length, "edge")}`;
+  const given = scheduled && !(input instanceof CodeInput) ? input.graph : undefined;
   const labelled = !board.isLarge && graph.nodes.some(({ label }) => label);
   return {
     id: "graph",
@@ -22,7 +23,14 @@ export function dependences(lesson: Lesson, board: Board): Section {
     text: [
       scheduled
         ? `The graph has ${sizes}. A node takes d cycles. An edge u → v says that v must wait for u, and its number is the distance: how many iterations earlier that u ran. Edges of distance 0 keep their order within one iteration; there ${tight === 1 ? "is" : "are"} ${tight} here.`
-        : `The graph has ${sizes}. A node is a gate of delay d, and the number on an edge counts the registers on that wire. The host stands for the world outside, where paths stop.`,
+        : `The graph has ${sizes}. A node is a gate of delay d, and the number on an edge counts the registers on that wire.${graph.host >= 0 ? " The host stands for the world outside, where paths stop." : ""}`,
+      graph.kind.includes("block") && "An edge marked “block” lies inside a block, and can hold no register.",
+      given &&
+        given.host >= 0 &&
+        "In a schedule the host is a node like any other: paths run through it, where retiming alone would stop them.",
+      given &&
+        [...given.delay, ...given.edgeDelay].some((delay) => !Number.isInteger(delay)) &&
+        "A schedule has whole cycles, so the file's delays are rounded up.",
       memory > 0 &&
         `Solid edges carry a value. Dashed edges, ${memory} here, order two accesses to memory: flow is a read after a write, anti a write after a read, and output a write after a write.`,
       scheduled &&

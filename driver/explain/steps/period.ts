@@ -25,7 +25,7 @@ export function period(lesson: Lesson, board: Board): Section {
     text: [
       markup`The clock period is the longest delay along edges of weight 0. It is ${before.period}, on ${before.path}. A retiming gives each node a lag r, and each edge u → v the weight w + r(v) − r(u), which must not be negative. ${improves ? markup`The best one brings the <b>period from ${before.period} to ${after.period}</b>.` : markup`None does better, so the <b>period stays ${after.period}</b>.`}`,
       timed.size > graph.size &&
-        markup`A pipelined operation counts as a chain of short pieces, such as ${board.name(graph.size)}, so that a stage can end inside it. The pictures show each operation whole.`,
+        markup`The wait for a pipelined result, or along an edge with a delay, counts as a chain of short pieces, such as ${board.name(graph.size)}, so that a stage can end inside it. The pictures show each node whole.`,
       small &&
         `W(u, v) is the least weight of a path from u to v, and D(u, v) the greatest delay among those paths. Each marked pair has D above ${after.period} and needs a register between: r(u) − r(v) ≤ W(u, v) − 1. The constraint graph has an edge v → u of length b for each r(u) − r(v) ≤ b, and shortest paths in it are lags that reach the period.`,
     ],

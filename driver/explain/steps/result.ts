@@ -39,7 +39,7 @@ export function result(lesson: Lesson, board: Board): Section {
 
 function gain({ machine, solution, plain }: Scheduled): Content {
   const [before, after] = [plain.ii, solution.schedule.ii].map((cycles) => cycles / solution.unroll);
-  return markup`An iteration takes ${after} in place of ${before} cycles: <b>a gain of ${(before / after).toFixed(2)}×</b> on ${machine.name}. These are modelled cycles of a machine that issues in order, and no measured time.`;
+  return markup`An iteration takes ${plural(Number(after.toFixed(3)), "cycle")} in place of ${before}: <b>a gain of ${(before / after).toFixed(2)}×</b> on ${machine.name}. These are modelled cycles of a machine that issues in order, and no measured time.`;
 }
 
 function generated(input: CodeInput, plan: Plan): Markup {

@@ -1,4 +1,5 @@
 /** The method that the options and the graph call for. */
+import { periodBound } from "../../../passes/retime/iteration-bound.js";
 import { isMultirate, requireOneRate } from "../../../src/graph/rates.js";
 import { applyRetiming, measure } from "../../../src/graph/retiming.js";
 import { meetGoal } from "../goals.js";
@@ -17,7 +18,7 @@ export function methodFor(subject: Subject, options: RetimeOptions): Method {
     solve: (bounded) => meetGoal(bounded, options),
     apply: (retiming) => applyRetiming(graph, retiming),
     measure,
-    hasIterationBound: true,
+    bound: periodBound,
   };
   const forRates = model === "plain" && ["period", "registers", "none"].includes(goal);
   const unsupported = (["cutset", "matrices", "algorithm", "stages"] as const).find((key) => options[key]);

@@ -24,6 +24,6 @@ export function latches(graph: Graph, options: RetimeOptions): Partial<Method> {
       return { ...rest, registers: registers / 2, ...countLatches(retimed) };
     },
     noNetlist: "latches are no flip-flops",
-    hasIterationBound: false,
+    bound: undefined,
   };
 }

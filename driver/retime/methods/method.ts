@@ -1,4 +1,5 @@
 /** How a subject is retimed, checked and measured. Each model or goal beyond the plain ones overrides a part. */
+import type { IterationBound } from "../../../passes/retime/iteration-bound.js";
 import type { LatchCounts } from "../../../src/graph/check-latches.js";
 import type { Graph } from "../../../src/graph/graph.js";
 import type { Measures, Retiming } from "../../../src/graph/retiming.js";
@@ -26,8 +27,8 @@ export interface Method {
   wires?(retimed: Graph): PlacedWire[];
   /** Why the result is no netlist with flip-flops, if it is not. */
   readonly noNetlist?: string;
-  /** Whether the iteration bound limits its period. */
-  readonly hasIterationBound: boolean;
+  /** The cycle that limits its period, if one does. */
+  readonly bound?: (graph: Graph) => IterationBound;
 }
 
 /** A checker's verdict. A fault is ours, and never the input's. */

@@ -20,6 +20,5 @@ export function multirate(graph: Graph, { goal = "period", period, timeLimit }: 
     },
     apply: (retiming) => applyMultirate(graph, retiming),
     measure,
-    hasIterationBound: false,
   };
 }

@@ -1,5 +1,6 @@
 /** The two models with wire delays. */
 import { iRetIlp } from "../../../passes/retime/general.js";
+import { iterationBound } from "../../../passes/retime/iteration-bound.js";
 import { placeRegisters, wirePeriod, wireSolver } from "../../../passes/retime/wire.js";
 import { LoopshiftError } from "../../../src/diagnostic.js";
 import { generalPeriod, periodOfPlacement } from "../../../src/graph/check-wires.js";
@@ -23,6 +24,7 @@ export function wire(graph: Graph, options: RetimeOptions): Partial<Method> {
       return { ...result, optimal: true };
     },
     measure: (retimed) => ({ ...measure(retimed), period: tidy(wirePeriod(retimed)) }),
+    bound: iterationBound,
     wires(retimed) {
       const { ids, from, to, edgeDelay } = retimed;
       const period = wirePeriod(retimed);
@@ -53,6 +55,5 @@ export function general(graph: Graph, options: RetimeOptions): Partial<Method> {
       throw new LoopshiftError(`the search stopped at period ${result.period}, short of ${wanted}; allow it more time`);
     },
     measure: (retimed) => ({ ...measure(retimed), period: generalPeriod(retimed) }),
-    hasIterationBound: false,
   };
 }
