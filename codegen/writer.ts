@@ -14,8 +14,8 @@ export class Writer implements Page {
   readonly mutable = new Set<Value>();
   readonly #codes = new Map<Value, Code | undefined>();
   #numbers = new Map<string, number>();
-  /** The lines that load an outside value, with the names that they give it. */
-  readonly #loads = new Map<Line, string>();
+  /** The lines that only give a name to an outside value, with that name. */
+  readonly #definitions = new Map<Line, string>();
   readonly #passed = new Set<string>();
   /** The statement that gives up, and leaves everything to the original loop. */
   leave = "";
@@ -85,10 +85,21 @@ export class Writer implements Page {
     return this.#codes.has(value);
   }
 
-  /** The lines, without the loads that were made in case the first iterations needed them, and that none did. */
+  /** The lines, without the outside values that were made in case they were needed, and were not. */
   finished(): Line[] {
-    const text = this.#loads.size > 0 ? this.lines.map((line) => line.text).join("\n") : "";
-    return this.lines.filter((line) => !this.#loads.has(line) || isRepeated(this.#loads.get(line)!, text));
+    let { lines } = this;
+    for (let before = Infinity; lines.length < before;) {
+      const text = lines.map((line) => line.text).join("\n");
+      before = lines.length;
+      lines = lines.filter((line) => !this.#definitions.has(line) || isRepeated(this.#definitions.get(line)!, text));
+    }
+    return lines;
+  }
+
+  /** Notes that the last line does nothing but define `local`. */
+  #defined(local: Code): Code {
+    this.#definitions.set(this.lines.at(-1)!, local.text);
+    return local;
   }
 
   /** Says what a value is called, for one that only the caller can compute. */
@@ -105,7 +116,8 @@ export class Writer implements Page {
   /** The same as a name or a literal, so that reading it in the loop costs nothing. */
   simple(value: Value, stem = value.name ?? "c"): Code {
     const code = this.code(value)!;
-    if (value.args.length > 0 && !/^[\p{ID_Continue}$]+$/u.test(code.text)) this.define(value, this.local(stem, code));
+    if (value.args.length > 0 && !/^[\p{ID_Continue}$]+$/u.test(code.text))
+      this.define(value, this.#defined(this.local(stem, code)));
     return this.code(value)!;
   }
 
@@ -131,13 +143,12 @@ export class Writer implements Page {
     const stem = name ?? (op === "load" ? stemOf(value) : "c");
     if (op === "load" || STEPS[op] || when) {
       const local = this.compute(stem, { op, literal: value.literal, args, when }, this.mutable.has(value), span);
-      if (op === "load") this.#loads.set(this.lines.at(-1)!, local.text);
-      return local;
+      return op === "load" ? this.#defined(local) : local;
     }
     const code = dialect.apply(value, args, this);
     const deservesName =
       code && (op === "buffer" || (code.text.length > SHORT && code.type !== "boolean" && op !== "select"));
-    return deservesName ? this.local(stem, code) : code;
+    return deservesName ? this.#defined(this.local(stem, code)) : code;
   }
 }
 

@@ -10,8 +10,13 @@ test("generated kernels, as C, compile without a warning and give the bits of th
   expect(campaigns(loopshift).c({ seed: SEED, numRuns: 300 })).toBeGreaterThan(0.9);
 });
 
-test.each(sampleNames(".loop"))("%s compiles as C without a warning", (filename) => {
-  const { code } = loopshift.compile(sample(filename), { filename, emit: "c", force: true });
+const KERNELS = {
+  ...Object.fromEntries(sampleNames(".loop").map((name) => [name, sample(name)])),
+  "a value that only a JavaScript guard would read": "for i = 2 to n step w\n  s += sqrt(b[i * w + 1])\nend",
+};
+
+test.each(Object.keys(KERNELS))("%s compiles as C without a warning", (name) => {
+  const { code } = loopshift.compile(KERNELS[name], { from: "loop", emit: "c", force: true });
   const flags = "-std=c99 -O2 -Wall -Wextra -pedantic -Werror -S -o - -x c -";
   expect(execFileSync("gcc", flags.split(" "), { input: code, encoding: "utf8" })).toContain(".globl");
 });
