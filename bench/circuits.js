@@ -1,6 +1,6 @@
 /** Retiming beside ABC on ISCAS'89, and on generated circuits of a million gates. `node bench/circuits.js DATA`. */
 import { readFileSync } from "node:fs";
-import { loadSolvers, minimumPeriod, readGraph, retime } from "../dist/index.js";
+import { loadSolvers, minimumPeriod, periodSolver, readGraph, retime } from "../dist/index.js";
 import { abc } from "./support/abc.js";
 import { dataFolder, reference } from "./support/corpus.js";
 import { randomCircuit } from "./support/graphs.js";
@@ -38,6 +38,10 @@ const ours = Array.from({ length: 5 }, () => time(() => minimumPeriod(graph)) / 
 const theirs = Array.from({ length: 5 }, () =>
   Number(/Total runtime =\s*([\d.]+)/.exec(abc("read a.bench; retime -M 6 -v", { "a.bench": big }))[1]),
 );
+const solverAlone = (cyclic) => {
+  const million = readGraph(randomCircuit(1e6, { cyclic }), { from: "bench" });
+  return (time(() => periodSolver(million).minimum()) / 1000).toFixed(2);
+};
 const command = (name, input, flags) => [name, ...runCommand(`retime - --from bench ${flags}`.trim(), input).cost];
 printTable(
   ["run", "seconds", "peak MB"],
@@ -46,6 +50,8 @@ printTable(
     ["the same, median of 5", median(ours).toFixed(3), ""],
     ["ABC's `retime -M 6`, median of 5", median(theirs).toFixed(3), ""],
     command("s38417, fewest registers at period 32, whole command", big, "--goal registers --period 32 --to blif"),
+    ["1,000,000 gates with feedback, solver alone", solverAlone(true), ""],
+    ["1,000,000 gates, acyclic, solver alone", solverAlone(false), ""],
     command("1,000,000 gates with feedback, whole command", randomCircuit(1e6, { cyclic: true }), ""),
     command("250,000 gates, acyclic, whole command", randomCircuit(250_000, { cyclic: false }), ""),
     command("1,000,000 gates, acyclic, whole command", randomCircuit(1e6, { cyclic: false }), ""),

@@ -11,14 +11,14 @@ console.log(`${machine}\n`);
 
 /** A file with delays for each wire of a circuit. `draw` gets seeded numbers from 0 to 1. */
 function wiresFile(file, seed, draw) {
-  const { ids, from, to } = readGraph(readFileSync(file, "utf8"), { from: "bench" });
+  const { ids, from, to, host } = readGraph(readFileSync(file, "utf8"), { from: "bench" });
   const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
   const path = `${mkdtempSync(`${tmpdir()}/loopshift-`)}/wires.json`;
   const wires = Array.from(from, (u, e) => [
     `${ids[u]}->${ids[to[e]]}`,
     draw((most) => Math.round(10 * most * random()) / 10),
   ]);
-  writeFileSync(path, JSON.stringify(Object.fromEntries(wires)));
+  writeFileSync(path, JSON.stringify(Object.fromEntries(wires.filter((_, e) => from[e] !== host))));
   return path;
 }
 

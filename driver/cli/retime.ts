@@ -42,7 +42,7 @@ export function addRetime(program: Command): void {
     .addOption(choice("--goal <goal>", "what to aim for (default: period)", GOALS))
     .addOption(choice("--model <model>", "what the delay of an edge means (default: plain)", MODELS))
     .option("--wires <file>", 'JSON with the delays of edges, such as { "a->b": 4, "*": 1 }')
-    .option("--estimate", "for power: search by the probabilistic estimate, and not by simulation")
+    .option("--estimate", "for power: search by the probabilistic estimate alone")
     .option("--period <c>", "the clock period to keep", (text) =>
       Number(text) === 0 && text.trim() ? 0 : positiveNumber(text),
     )

@@ -30,7 +30,7 @@ export interface RetimeOptions extends SubjectOptions {
   readonly goal?: Goal;
   /** What the delay of an edge means. By default `plain`: it counts only while the edge has no register. */
   readonly model?: (typeof MODELS)[number];
-  /** For `power`: search by the probabilistic estimate, and not by simulation. */
+  /** For `power`: search by the probabilistic estimate alone, and not by simulation too. */
   readonly estimate?: boolean;
   /** For the general model: told before each integer program how many are done, and of the best period so far. */
   readonly onProgress?: (programs: number, period: number) => void;

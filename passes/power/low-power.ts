@@ -23,8 +23,14 @@ function glitchWeights(graph: Graph, glitches: Float64Array): Float64Array {
   return glitches.map((activity, v) => activity * load(v));
 }
 
-/** OPTPWR. `start` is any retiming that reaches `period`. */
-export function fewestGlitches(graph: Graph, count: GlitchCounter, period: number, start: Retiming): Retiming {
+/** OPTPWR. `start` is any retiming that reaches `period`. So is `rival`, which is returned if nothing beats it. */
+export function fewestGlitches(
+  graph: Graph,
+  count: GlitchCounter,
+  period: number,
+  start: Retiming,
+  rival = start,
+): Retiming {
   const search = new Search(graph, count, period, start);
   let [low, high] = [0, search.weightsOf(start).reduce((a, b) => Math.max(a, b), 0)];
   for (let step = 0; step < BISECTIONS && high > 0; step++) {
@@ -32,6 +38,7 @@ export function fewestGlitches(graph: Graph, count: GlitchCounter, period: numbe
     if (search.lpwr(limit)) high = limit;
     else low = limit;
   }
+  search.weightsOf(rival);
   return search.best();
 }
 

@@ -25,7 +25,8 @@ export function power({ circuit }: Subject, options: RetimeOptions): Partial<Met
   return {
     solve(bounded) {
       const { period, retiming: start } = clock(bounded, options);
-      const retiming = fewestGlitches(bounded, options.estimate ? estimate : search, period, start);
+      const estimated = fewestGlitches(bounded, estimate, period, start);
+      const retiming = options.estimate ? estimated : fewestGlitches(bounded, search, period, start, estimated);
       demand(checkRetiming(bounded, retiming, period));
       return { retiming, period, optimal: false };
     },
