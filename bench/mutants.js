@@ -1,8 +1,9 @@
-/** Do the tests have teeth? Breaks the compiler in a copy, one way at a time, and counts the tests that notice. */
+/** Do the tests have teeth? Breaks the compiler in a copy, one way at a time, and sees which test notices. */
 import { spawnSync } from "node:child_process";
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
 import { ROOT } from "../test/support/samples.js";
 import { printTable } from "./support/measure.js";
 
@@ -30,11 +31,14 @@ const rows = MUTANTS.map(([name, file, right, wrong]) => {
   const original = file && readFileSync(join(copy, file), "utf8");
   if (file && !original.includes(right)) throw new Error(`${file} no longer has ${right}`);
   if (file) writeFileSync(join(copy, file), original.replace(right, wrong));
-  spawnSync("npx", ["vitest", "run", ...TESTS, "--reporter=json", "--outputFile=result.json"], { cwd: copy });
+  // A broken loop may never end, so the run stops at its first failure, or is killed with its threads.
+  const args = ["node_modules/vitest/vitest.mjs", "run", ...TESTS, "--pool=threads", "--bail=1"];
+  const options = { cwd: copy, encoding: "utf8", timeout: 60_000, killSignal: "SIGKILL" };
+  const { status, stderr, error } = spawnSync(process.execPath, args, options);
   if (file) writeFileSync(join(copy, file), original);
-  const { numFailedTests, numTotalTests } = JSON.parse(readFileSync(join(copy, "result.json"), "utf8"));
-  if (numFailedTests > 0 !== Boolean(file)) process.exitCode = 1;
-  return [name, `${numFailedTests} of ${numTotalTests}`];
+  if ((status !== 0) !== Boolean(file)) process.exitCode = 1;
+  const failed = /FAIL.*? > (.*?)(?: > |$)/m.exec(stripVTControlCharacters(stderr))?.[1];
+  return [name, error ? "a run that does not end" : (failed ?? "nothing")];
 });
 rmSync(copy, { recursive: true });
-printTable(["broken", "tests that fail"], rows);
+printTable(["broken", "first noticed by"], rows);

@@ -15,8 +15,9 @@ function coin(state = 7) {
 test("the glitches that are reported are those of the netlists that are written", () => {
   const { before, after, output } = retime(adder, { goal: "power", stages: 1, to: "blif" });
   const staged = retime(adder, { goal: "none", stages: 1, to: "blif" }).output;
-  expect(glitchesOf(staged, coin(), 3000) / before.glitches).toBeCloseTo(1, 1);
-  expect(glitchesOf(output, coin(), 3000) / after.glitches).toBeCloseTo(1, 1);
+  // Both sides are samples, each with a standard error of about 2%.
+  expect(Math.abs(glitchesOf(staged, coin(), 4000) / before.glitches - 1)).toBeLessThan(0.08);
+  expect(Math.abs(glitchesOf(output, coin(), 4000) / after.glitches - 1)).toBeLessThan(0.08);
   expect(after.glitches).toBeLessThan(0.8 * before.glitches);
 });
 
