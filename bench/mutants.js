@@ -9,7 +9,7 @@ import { printTable } from "./support/measure.js";
 
 const MUTANTS = [
   ["nothing"],
-  ["the guard does not test for overlap", "src/loop/guard.ts", 'outside.require("apart",', 'void ("apart",'],
+  ["the guard does not test for overlap", "src/loop/guard.ts", 'outside.require("apart",', '[].push("apart",'],
   [
     "the guard admits too few trips",
     "codegen/frame.ts",
@@ -36,8 +36,9 @@ const rows = MUTANTS.map(([name, file, right, wrong]) => {
   const options = { cwd: copy, encoding: "utf8", timeout: 60_000, killSignal: "SIGKILL" };
   const { status, stderr, error } = spawnSync(process.execPath, args, options);
   if (file) writeFileSync(join(copy, file), original);
-  if ((status !== 0) !== Boolean(file)) process.exitCode = 1;
   const failed = /FAIL.*? > (.*?)(?: > |$)/m.exec(stripVTControlCharacters(stderr))?.[1];
+  // A mutant that does not even load has been noticed by no test.
+  if (file ? !failed && !error : status !== 0) process.exitCode = 1;
   return [name, error ? "a run that does not end" : (failed ?? "nothing")];
 });
 rmSync(copy, { recursive: true });

@@ -27,8 +27,8 @@ function wordsOf(command) {
   return (comment < 0 ? words : words.slice(0, comment)).map((word) => word.replace(/(['"])(.*?)\1/g, "$2"));
 }
 
-function runSession(session, cwd) {
-  for (const step of session.split(/^(?=\$ )/m)) {
+function runConsole(transcript, cwd) {
+  for (const step of transcript.split(/^(?=\$ )/m)) {
     const [prompt, ...shown] = step.split("\n").map((line) => line.trim());
     const command = /^\$ (?:npx )?loopshift (.+)/.exec(prompt)?.[1];
     if (!command) continue;
@@ -60,7 +60,7 @@ test.each(PAGES)("the examples of %s do what it shows", (page) => {
     const [language] = info.split(" ");
     const title = /\btitle=(\S+)/.exec(info)?.[1];
     if (title) writeFileSync(join(cwd, title), text);
-    if (language === "console") runSession(text, cwd);
+    if (language === "console") runConsole(text, cwd);
     if (language === "js" && text.includes('from "loopshift"')) runScript(text, cwd);
   }
 });
