@@ -21,6 +21,7 @@ let view: View | undefined;
 let [drawing, outdated] = [false, false];
 /** Why the link that the page was opened with could not be used. It stands until the next change. */
 let linkFault = "";
+let moves = Promise.resolve();
 let linkTimer: number | undefined;
 
 /** Another graph voids the retiming by hand. */
@@ -72,13 +73,17 @@ async function show(next?: View, fault?: Fault): Promise<void> {
   await Promise.all([showSteps(view.html), showByHand(view.hand)]);
 }
 
-async function retime(lags: State["lags"]): Promise<void> {
-  const { result } = await ask("retime", lags);
-  if (!result) return;
-  if (result.fault) return showIllegal(result.fault);
-  state = { ...state, lags };
-  updateLink();
-  showByHand(result);
+/** Each move starts from the result of the one before, however quickly it follows. */
+function retime(move: (lags: State["lags"]) => State["lags"]): void {
+  moves = moves.then(async () => {
+    const lags = move(state.lags);
+    const { result } = await ask("retime", lags);
+    if (!result) return;
+    if (result.fault) return showIllegal(result.fault);
+    state = { ...state, lags };
+    updateLink();
+    showByHand(result);
+  });
 }
 
 async function save(name: string): Promise<void> {
@@ -90,6 +95,7 @@ async function save(name: string): Promise<void> {
 }
 
 async function share(): Promise<void> {
+  await moves;
   history.replaceState(null, "", toLink(state));
   const copied = await navigator.clipboard?.writeText(location.href).then(
     () => true,
@@ -115,9 +121,9 @@ setUpControls(change);
 setUpByHand(
   (node, by) => {
     const { id } = view!.nodes[node];
-    void retime({ ...state.lags, [id]: (Object.hasOwn(state.lags, id) ? state.lags[id] : 0) + by });
+    retime((lags) => ({ ...lags, [id]: (Object.hasOwn(lags, id) ? lags[id] : 0) + by }));
   },
-  () => retime({}),
+  () => retime(() => ({})),
 );
 element("share").addEventListener("click", share);
 element("steps").addEventListener("click", ({ target }) => {

@@ -51,7 +51,7 @@ export function printSections(sections: readonly Section[], offer: (file: string
       : markup`<figure id="${each.name}"><figcaption>${each.caption} <span class="files">${offer(`${each.name}.svg`, "SVG")} ${each.dot && offer(`${each.name}.dot`, "DOT")}</span></figcaption><div class="scroll">${each.svg}</div></figure>`;
   return markup`${sections.map(
     ({ id, title, text, exhibits }, k) =>
-      markup`<section id="step-${id}"><h2>${k + 1}. ${title}</h2>${text.map((each) => each && markup`<p>${each}</p>`)}<div class="exhibits">${exhibits.map(exhibit)}</div></section>\n`,
+      markup`<section id="step-${id}"><h2>${k + 1}. ${title}</h2>${text.map((each) => each && markup`<p>${each}</p>`)}<div class="exhibits">${exhibits.map(exhibit)}</div></section>`,
   )}`;
 }
 

@@ -90,6 +90,7 @@ test("a link carries the whole state", async () => {
   const before = await page.textContent("#hand-status");
   for (const node of await page.locator("#hand-graph [data-node]").all()) await node.click();
   await page.click("#share");
+  await page.waitForSelector('#share:not(:text("Copy link"))');
   const everything = () =>
     Promise.all(["#summary", "#hand-graph", "#steps", ".cm-content"].map((id) => page.textContent(id)));
   const seen = await everything();

@@ -67,7 +67,7 @@ function symbolic({ graph }: Lesson, { solution: { schedule } }: Scheduled): Mar
     node: v,
   }));
   const ahead = stageCount(schedule) - 1;
-  const caption = `The kernel. Its first and last ${plural(ahead, "round")} leave out the iterations that do not exist: they are the prologue and the epilogue.`;
+  const caption = `The kernel. For ${plural(ahead, "round")} at each end it leaves out the iterations that do not exist: that is the prologue, and the epilogue.`;
   return listing(ahead > 0 ? caption : "The kernel", [
     { text: `for k = 0 to N − 1${ahead > 0 ? ` + ${ahead}` : ""}` },
     ...lines,

@@ -27,7 +27,7 @@ export function zeroEdges(lesson: Lesson, board: Board): Section {
   const section = { id: "zero-edges", title: "Retiming for the fewest zero-weight edges" };
   const why = "Each edge of weight 0 ties the hands of the scheduler.";
   if (!huard) {
-    const text = [markup`${why} This step was left out, so <b>${zeros(final)} of them</b> stay.`];
+    const text = [markup`${why} This step was left out, so <b>their number stays ${zeros(final)}</b>.`];
     return { ...section, text, exhibits: [board.retimed("retimed", "The retimed graph", final)] };
   }
 
