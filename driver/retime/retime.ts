@@ -15,7 +15,7 @@ import { readInput } from "../input.js";
 import { checkChoice } from "../options.js";
 import type { Outcome } from "./goals.js";
 import { methodFor } from "./methods/choose.js";
-import type { ModelMeasures, PlacedWire } from "./methods/method.js";
+import type { Method, ModelMeasures, PlacedWire } from "./methods/method.js";
 import type { RetimeOptions } from "./options.js";
 import { type Subject, subjectOf } from "./subject.js";
 
@@ -88,7 +88,7 @@ export function retime(
     if (circuit && !asCircuit && !method.noNetlist)
       notes.push("on a circuit this large, initial values are computed only when the netlist is written");
     const { outcome, netlist } = asCircuit
-      ? retimeNetlist(subject, options, notes)
+      ? retimeNetlist(subject, method, options, notes)
       : { outcome: method.solve(withBounds(graph, subject.bounds)), netlist: undefined };
 
     const { retiming, optimal, algorithm } = outcome;
@@ -115,16 +115,17 @@ export function retime(
 
 function retimeNetlist(
   subject: Subject,
+  method: Method,
   options: RetimeOptions,
   notes: string[],
 ): { outcome: Outcome; netlist: Netlist } {
   const circuit = subject.circuit!;
   // The bounds that rule out a move make cycles, which the two-pass algorithm cannot take.
-  const again = options.algorithm === "dag" ? { ...options, algorithm: "auto" as const } : options;
+  const again = options.algorithm === "dag" ? methodFor(subject, { ...options, algorithm: "auto" }) : method;
   let first: Outcome | undefined;
   const { result, netlist, forbidden } = retimeCircuit(circuit, (graph) => {
     try {
-      const outcome = methodFor(subject, first ? again : options).solve(graph);
+      const outcome = (first ? again : method).solve(graph);
       first ??= outcome;
       return outcome;
     } catch (error) {

@@ -11,6 +11,7 @@ import { normalize, retimedWeights, type Retiming } from "../../src/graph/retimi
 import { solveUnderPeriod } from "../retime/clock-edges.js";
 import { Constraints } from "../solvers/difference-constraints.js";
 import type { GlitchCounter } from "./simulate.js";
+import { largest } from "../../src/numbers.js";
 
 const BISECTIONS = 9;
 const MOST_ROUNDS = 12;
@@ -32,7 +33,7 @@ export function fewestGlitches(
   rival = start,
 ): Retiming {
   const search = new Search(graph, count, period, start);
-  let [low, high] = [0, search.weightsOf(start).reduce((a, b) => Math.max(a, b), 0)];
+  let [low, high] = [0, largest(search.weightsOf(start))];
   for (let step = 0; step < BISECTIONS && high > 0; step++) {
     const limit = (low + high) / 2;
     if (search.lpwr(limit)) high = limit;

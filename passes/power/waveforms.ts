@@ -6,6 +6,7 @@
 import type { Graph } from "../../src/graph/graph.js";
 import { zeroWeightOrder } from "../../src/graph/order.js";
 import type { Circuit } from "../../src/netlist/circuit.js";
+import { largest } from "../../src/numbers.js";
 
 /** What a signal is at first, and then from each of `times` on. */
 export interface Waveform<T> {
@@ -31,7 +32,7 @@ export function clockCycle(
   weight: Graph["weight"],
 ): <T>(signals: Signals<T>) => Waveform<T>[] {
   const order = zeroWeightOrder(graph, weight).filter((v) => v !== graph.host);
-  const slowest = graph.delay.reduce((a, b) => Math.max(a, b), 0);
+  const slowest = largest(graph.delay);
   const whole = slowest <= STEPS && graph.delay.every(Number.isInteger);
   const delay = graph.delay.map((time) => (whole ? time : Math.round((time / slowest) * STEPS)));
   const { first, edges } = graph.entering;

@@ -3,6 +3,7 @@ import type { Graph } from "../../src/graph/graph.js";
 import { normalize, type Retiming } from "../../src/graph/retiming.js";
 import type { Constraints } from "../solvers/difference-constraints.js";
 import { narrowToCheapest, solveUnderPeriod } from "./clock-edges.js";
+import { largest } from "../../src/numbers.js";
 
 /** `start` solves the system under the period, but for variables beyond the lags. Undefined if `budget` runs out. */
 export function cheapestRetiming(
@@ -26,7 +27,7 @@ export function cheapestRetiming(
  */
 export function leastLags(system: Constraints, graph: Graph, period: number): Int32Array {
   const some = solveUnderPeriod(system, graph, period)!;
-  const headStart = 2 * some.reduce((a, b) => Math.max(a, b), 0) + 1;
+  const headStart = 2 * largest(some) + 1;
   const floor = new Int32Array(system.size);
   floor[graph.host] = headStart;
   return solveUnderPeriod(system, graph, period, floor)!.map((x) => x - headStart);

@@ -8,6 +8,7 @@
 import type { Graph } from "../../src/graph/graph.js";
 import { withoutBounds } from "../../src/graph/transforms.js";
 import { components } from "../../src/graph/order.js";
+import { largest } from "../../src/numbers.js";
 
 export interface IterationBound {
   /** Delay over weight of the critical cycle; 0 if the graph has no cycle. */
@@ -27,7 +28,7 @@ export function iterationBound(bounded: Graph): IterationBound {
   // Paths stop at the host, so a cycle through it has one more clock period than it has registers.
   const weight = host < 0 ? graph.weight : graph.weight.map((w, e) => (to[e] === host ? w + 1 : w));
   const time = graph.edgeDelay.map((extra, e) => graph.delay[from[e]] + extra);
-  const noise = 1e-11 * time.reduce((a, b) => Math.max(a, b), 0);
+  const noise = 1e-11 * largest(time);
   const onCycles = from.map((_, e) => e).filter((e) => component[from[e]] === component[to[e]]);
   if (onCycles.length === 0) return NO_CYCLE;
 

@@ -8,6 +8,7 @@ import { normalize, type Retiming } from "../../src/graph/retiming.js";
 import type { Constraints } from "../solvers/difference-constraints.js";
 import { narrowToCheapest, solveUnderPeriod } from "./clock-edges.js";
 import { registerCost } from "./registers.js";
+import { largest } from "../../src/numbers.js";
 
 /** Steps of the flow solver, past which the lifetimes stay as the least solution has them. */
 const BUDGET = 30_000_000;
@@ -15,7 +16,7 @@ const BUDGET = 30_000_000;
 /** `system` must have a solution under the period, and is used up. */
 export function fewStagesShortLifetimes(system: Constraints, graph: Graph, period = Infinity): Retiming {
   const earliest = solveUnderPeriod(system, graph, period)!;
-  const span = earliest.reduce((a, b) => Math.max(a, b), 0);
+  const span = largest(earliest);
   if (span === 0) return earliest;
 
   const zero = system.addVariable();

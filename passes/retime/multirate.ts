@@ -8,7 +8,7 @@
  */
 import { LoopshiftError } from "../../src/diagnostic.js";
 import type { Graph } from "../../src/graph/graph.js";
-import { clocksOf, type Clocks, greatestCommonDivisor } from "../../src/graph/rates.js";
+import { clocksOf, type Clocks } from "../../src/graph/rates.js";
 import { exceeds, retimedWeights, type Retiming, timing } from "../../src/graph/retiming.js";
 import { LIMITS } from "../../src/limits.js";
 import { Constraints } from "../solvers/difference-constraints.js";
@@ -16,6 +16,7 @@ import { Milp } from "../solvers/milp.js";
 import { addViolatedClockEdges, solveUnderPeriod } from "./clock-edges.js";
 import { bisect } from "./period.js";
 import type { Retimed } from "./zhou.js";
+import { gcd, largest } from "../../src/numbers.js";
 
 const MOST_SEARCH_NODES = 50_000;
 
@@ -32,7 +33,7 @@ export class Multirate {
   constructor(private readonly graph: Graph) {
     const { input, output } = (this.#clocks = clocksOf(graph));
     const step = input.map((ticks, v) => Math.max(ticks, output[v]));
-    this.#beat = step.reduce((a, b) => (a > LIMITS.rate ? a : (a * b) / greatestCommonDivisor(a, b)), 1);
+    this.#beat = step.reduce((a, b) => (a > LIMITS.rate ? a : (a * b) / gcd(a, b)), 1);
     this.#step = step.map((ticks, v) => (v === graph.host ? this.#beat : ticks));
     const weight = Array.from(graph.weight, (w, e) => w * output[graph.from[e]]);
     this.#furthest = weight.reduce((sum, w) => sum + w, graph.size * (this.#beat + 1));
@@ -48,7 +49,7 @@ export class Multirate {
 
   minimum(): Retimed {
     const inTicks = this.#inTicks;
-    const slowest = inTicks.delay.reduce((a, b) => Math.max(a, b), 0);
+    const slowest = largest(inTicks.delay);
     const periodOf = (shift: Int32Array): number => timing(inTicks, retimedWeights(inTicks, shift)).period;
     const best = bisect(slowest, (period) => this.#leastShift(period), periodOf, new Int32Array(inTicks.size));
     return { retiming: this.#lags(best.retiming), period: best.period };

@@ -14,6 +14,7 @@ import { feas } from "./feas.js";
 import { leisersonSaxe } from "./leiserson-saxe.js";
 import { twoPass } from "./two-pass.js";
 import { minimumPeriod, reachPeriod, type Retimed } from "./zhou.js";
+import { largest } from "../../src/numbers.js";
 
 export const ALGORITHMS = ["auto", "wd", "feas", "zhou", "dag"] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];
@@ -38,7 +39,7 @@ export function periodSolver(graph: Graph, wanted: Algorithm = "auto"): PeriodSo
     return { algorithm, reach: (period) => reachPeriod(graph, period), minimum: () => minimumPeriod(graph) };
 
   const decide = acyclic ?? (algorithm === "wd" ? leisersonSaxe : feas)(graph);
-  const slowest = graph.delay.reduce((a, b) => Math.max(a, b), 0);
+  const slowest = largest(graph.delay);
   const reach = (period: number): Retiming | undefined => {
     const retiming = exceeds(slowest, period) ? undefined : decide(period);
     return retiming && normalize(graph, retiming);

@@ -10,6 +10,7 @@ import type { Graph } from "../../src/graph/graph.js";
 import { isTimed, nodeOnCycle, flowOrder } from "../../src/graph/order.js";
 import { normalize, type Retiming, tidy, TOLERANCE } from "../../src/graph/retiming.js";
 import { Sweep } from "../solvers/sweep.js";
+import { largest } from "../../src/numbers.js";
 
 export interface Retimed {
   readonly retiming: Retiming;
@@ -21,7 +22,7 @@ export interface Retimed {
  * bound is wide we ask for its middle instead; the last steps, and so the proof of optimality, are the paper's.
  */
 export function minimumPeriod(graph: Graph): Retimed {
-  const slowest = graph.delay.reduce((a, b) => Math.max(a, b), 0);
+  const slowest = largest(graph.delay);
   const labels = new Labels(graph);
   labels.settle(Infinity);
   let best = labels.save();

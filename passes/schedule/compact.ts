@@ -7,6 +7,7 @@ import { edgesAt } from "../../src/graph/graph.js";
 import { edgeLatency, type Problem } from "../../src/schedule/problem.js";
 import { createSchedule, peakLiveValues, type Schedule, stageCount } from "../../src/schedule/schedule.js";
 import { FULL, Reservations } from "./reservations.js";
+import { largest } from "../../src/numbers.js";
 
 const MOST_PASSES = 6;
 /** Of a value with more readers than this, the lifetime is taken not to depend on any one of them. */
@@ -17,7 +18,7 @@ export function compact(problem: Problem, schedule: Schedule): Schedule {
   const { from, to, weight, kind, leaving, entering } = graph;
   const { ii } = schedule;
   const [start, unit] = [schedule.start.slice(), schedule.unit.slice()];
-  const end = start.reduce((a, b) => Math.max(a, b), 0);
+  const end = largest(start);
   const table = new Reservations(problem, ii);
   start.forEach((cycle, v) => table.reserve(v, cycle, unit[v]));
 

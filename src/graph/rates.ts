@@ -7,6 +7,7 @@ import { LoopshiftError } from "../diagnostic.js";
 import { LIMITS } from "../limits.js";
 import { edgesAt, type Graph, type NodeSpec } from "./graph.js";
 import type { Retiming } from "./retiming.js";
+import { gcd } from "../numbers.js";
 
 export function isMultirate({ nodes }: Graph): boolean {
   return nodes.some(({ type }) => type !== undefined);
@@ -24,10 +25,6 @@ export interface Clocks {
   readonly output: readonly number[];
 }
 
-export function greatestCommonDivisor(a: number, b: number): number {
-  return b === 0 ? a : greatestCommonDivisor(b, a % b);
-}
-
 /** The period at the output, over that at the inputs. */
 function slowing({ type, rate = 1 }: NodeSpec): [number, number] {
   return type === "mux" ? [1, rate] : [rate, 1];
@@ -42,7 +39,7 @@ export function clocksOf(graph: Graph): Clocks {
     const part: number[] = [];
     const reach = (v: number, ticks: number, side: number[]): void => {
       const [times, over] = side === input ? slowing(nodes[v]) : slowing(nodes[v]).reverse();
-      const finer = over / greatestCommonDivisor(ticks, over);
+      const finer = over / gcd(ticks, over);
       for (const u of finer > 1 ? part : []) [input[u], output[u]] = [input[u] * finer, output[u] * finer];
       side[v] = ticks * finer;
       (side === input ? output : input)[v] = (side[v] * times) / over;

@@ -6,6 +6,7 @@
  */
 import { type Polynomial, type Progression, ZERO } from "./polynomial.js";
 import type { Part, Value } from "./value.js";
+import { gcd } from "../numbers.js";
 
 export interface Access {
   /** The load or store of the program. */
@@ -77,9 +78,4 @@ function neverMeet(gap: Polynomial, strideA: Polynomial, strideB: Polynomial): b
   const [g, a, b] = [gap.constant, strideA.constant, strideB.constant];
   if (g === undefined || a === undefined || b === undefined) return false;
   return g % gcd(a, b) !== 0 || (g > 0 && a >= 0 && b <= 0) || (g < 0 && a <= 0 && b >= 0);
-}
-
-function gcd(a: number, b: number): number {
-  while (b !== 0) [a, b] = [b, a % b];
-  return Math.abs(a);
 }

@@ -1,6 +1,7 @@
 /** A periodic schedule: iteration k of node v starts at cycle `start[v] + k × ii` (Huard §5.2.1). */
 import type { Graph } from "../graph/graph.js";
 import type { Problem } from "./problem.js";
+import { largest } from "../numbers.js";
 
 export interface Schedule {
   /** The initiation interval: the cycles from the start of one iteration to that of the next. */
@@ -23,7 +24,7 @@ export function stageOf({ ii, start }: Schedule, v: number): number {
 }
 
 export function stageCount({ ii, start }: Schedule): number {
-  return Math.floor(start.reduce((a, b) => Math.max(a, b), 0) / ii) + 1;
+  return Math.floor(largest(start) / ii) + 1;
 }
 
 /**
