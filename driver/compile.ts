@@ -1,17 +1,23 @@
-/** `compile`: read, plan each loop, expand and print it, and put the result together. */
+/** `compile`: read, make the fast paths of each loop, and print them in their places. */
 import { SourceMap } from "magic-string";
-import { printCFile } from "../codegen/c-file.js";
-import { splice, type Spliced } from "../codegen/splice.js";
-import { printListing } from "../codegen/vliw/host.js";
-import { spanOf } from "../src/read/javascript/program.js";
-import type { Machine } from "../src/schedule/machine.js";
+import { printCFile } from "../codegen/c/file.js";
+import type { Output } from "../codegen/text/output.js";
+import { printListing } from "../codegen/vliw/file.js";
+import { depthOf } from "../passes/loop/planning.js";
+import { plural } from "../src/diagnostic.js";
+import { attempt, Refusal } from "../src/ir/refusal.js";
+import { innermostSites, type Site } from "../src/read/code.js";
+import { type CodeInput, type InputOptions, isCode, readInput } from "../src/read/input.js";
+import { KernelFile } from "../src/read/loop-language/lower.js";
 import { V8, VLIW4 } from "../src/schedule/presets.js";
-import { CodeInput, type InputOptions, readInput } from "./input.js";
-import { checkChoice, chosenMachine } from "./options.js";
-import { type LoopReport, placeOf } from "./report.js";
-import { assemblePlan, printPlan, printPlans, rewriteLoops, type RewriteOptions } from "./rewrite.js";
+import { stageCount } from "../src/schedule/schedule.js";
+import { addBlocks, assemble, type Blocks, linesOf, lookUp, writeJavaScript } from "./emit.js";
+import { checkChoice, chosenMachine, type RewriteOptions } from "./options.js";
+import type { BackEnd } from "./passes.js";
+import { type FastPath, Planner, targetOf } from "./plan.js";
+import { type LoopReport, placeOf, reportPlan, reportRefusal } from "./report.js";
 
-export const TARGETS = ["js", "c", "vliw"] as const;
+export const TARGETS = ["js", "c", "vliw"] as const satisfies readonly BackEnd[];
 
 export interface CompileOptions extends RewriteOptions {
   /** `js` by default. For the others, the default machine is `vliw4`. */
@@ -28,13 +34,21 @@ export interface CompileResult {
 
 export function compile(text: string, options: CompileOptions = {}): CompileResult {
   const input = readCode(text, options);
+  const { source } = input;
   const emit = { js: emitJavaScript, c: emitC, vliw: emitVliw }[options.emit ?? "js"];
-  const { code, loops, spliced } = input.source.blame(() => emit(input, targetMachine(options), options));
+  const { output, loops } = source.blame(() => emit(input, options));
   let map: SourceMap | undefined;
   return {
-    code,
+    code: typeof output === "string" ? output : output.text,
     get map() {
-      return (map ??= sourceMap(input, spliced));
+      const mappings = map || typeof output === "string" ? [] : output.mappings();
+      return (map ??= new SourceMap({
+        file: "",
+        sources: [source.file],
+        sourcesContent: [source.text],
+        names: [],
+        mappings,
+      }));
     },
     loops,
   };
@@ -43,69 +57,75 @@ export function compile(text: string, options: CompileOptions = {}): CompileResu
 export function readCode(text: string, options: InputOptions & Pick<CompileOptions, "emit">): CodeInput {
   checkChoice("target", options.emit, TARGETS);
   const input = readInput(text, options);
-  if (input instanceof CodeInput) return input;
+  if (isCode(input)) return input;
   throw input.source.error("this is a graph, which has no code; use schedule or retime");
 }
 
-export function targetMachine(options: CompileOptions): Machine {
-  return chosenMachine(options) ?? ((options.emit ?? "js") === "js" ? V8 : VLIW4);
+export function plannerFor(code: CodeInput, options: CompileOptions): Planner {
+  const machine = chosenMachine(options) ?? ((options.emit ?? "js") === "js" ? V8 : VLIW4);
+  return new Planner(code, targetOf(machine, options), options);
+}
+
+/** Reports on each innermost loop: the fast path that `rewrite` returns for it, or the refusal that it throws. */
+function rewriteEach(code: CodeInput, rewrite: (site: Site) => FastPath): LoopReport[] {
+  return innermostSites(code).map((site) => {
+    const path = attempt(site.span, () => rewrite(site));
+    return path instanceof Refusal
+      ? reportRefusal(code, site, path)
+      : reportPlan(code, site, path.plan, path.leastTrips);
+  });
 }
 
 interface Emitted {
-  readonly code: string;
+  readonly output: Output | string;
   readonly loops: LoopReport[];
-  readonly spliced?: Spliced;
 }
 
-function emitJavaScript(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
-  const { printed, loops } = rewriteLoops(input, machine, options, (plans) => ({
-    plan: plans[0],
-    output: printPlans(input, plans, options.force),
-  }));
-  const spliced = splice(input.program.source, printed.flat());
-  return { code: spliced.code, loops, spliced };
-}
-
-function emitC(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
-  if (!input.kernel) throw input.source.error("C output needs a .loop file, which declares its element types");
-  const { printed, loops } = rewriteLoops(input, machine, { ...options, without: ["interleaving"] }, ([plan]) => {
-    // Printing it as JavaScript finds a pipeline that is too long to write out, while there is still time to refuse.
-    printPlan(input, plan);
-    return { plan, output: [input.statementAt(spanOf(plan.site.node)), plan] as const };
+function emitJavaScript(code: CodeInput, options: CompileOptions): Emitted {
+  const planner = plannerFor(code, options);
+  const blocks: Blocks = new Map();
+  const loops = rewriteEach(code, (site) => {
+    const paths = planner.fastPaths(planner.plan(site), "js");
+    addBlocks(blocks, code, paths);
+    return paths[0];
   });
-  const plans = new Map(printed);
-  const code = printCFile(
-    input.kernel,
-    (loop, dialect) => plans.get(loop) && printPlan(input, plans.get(loop)!, true, dialect).lines,
-  );
-  return { code, loops };
+  return { output: writeJavaScript(code, blocks), loops };
+}
+
+function emitC(code: CodeInput, options: CompileOptions): Emitted {
+  if (!(code instanceof KernelFile))
+    throw code.source.error("C output needs a .loop file, which declares its element types");
+  const planner = plannerFor(code, options);
+  const paths = new Map<Site, FastPath>();
+  const loops = rewriteEach(code, (site) => {
+    const [path] = planner.fastPaths(planner.plan(site), "c");
+    paths.set(site, path);
+    return path;
+  });
+  const fastPathOf = lookUp(code, (site, dialect) => {
+    const path = paths.get(site);
+    return path && linesOf(code, path, dialect);
+  });
+  return { output: printCFile(code.kernel, fastPathOf), loops };
 }
 
 /** A listing has no original loop to stand in for it, so every loop that is legal gets one. */
-function emitVliw(input: CodeInput, machine: Machine, options: CompileOptions): Emitted {
-  const { printed, loops } = rewriteLoops(input, machine, { ...options, force: true }, ([first]) => {
-    const { plan, assembly } = assemblePlan(input, first, options);
-    const { file, line } = placeOf(input, spanOf(plan.site.node));
-    return {
-      plan,
-      output: printListing(assembly, `${file}:${line} on ${machine.name}`, (name) => input.program.names.has(name)),
+function emitVliw(code: CodeInput, options: CompileOptions): Emitted {
+  const planner = plannerFor(code, { ...options, force: true });
+  const listings: string[] = [];
+  const loops = rewriteEach(code, (site) => {
+    const assembly = assemble(planner, site);
+    const { plan, routine, listing, registers } = assembly;
+    const { schedule } = plan.solution;
+    const { ahead, perRound } = depthOf(plan);
+    const { file, line } = placeOf(code, site.span);
+    const heading = {
+      title: `${file}:${line} on ${plan.target.machine.name}: II ${schedule.ii}, ${plural(stageCount(schedule), "stage")}, ${plural(registers, "register")}`,
+      summary: `Runs ${ahead} + ${perRound} × k iterations, for k ≥ 1 rounds of the kernel. The original loop runs the rest.`,
+      trips: plan.recurrences.loop.control,
     };
+    listings.push(printListing(routine, listing, heading, (name) => code.uses(name)));
+    return assembly;
   });
-  return { code: printed.join("\n"), loops };
-}
-
-function sourceMap(input: CodeInput, spliced?: Spliced): SourceMap {
-  const { source, program, kernel } = input;
-  let mappings = spliced?.mappings() ?? [];
-  if (kernel) {
-    // Each line of the plain JavaScript is one statement of the `.loop` file.
-    mappings = mappings.map((segments) =>
-      segments.slice(0, 1).map(([generated, , line]) => {
-        const start = program.source.lineStarts[line!];
-        const origin = source.position(input.origin({ start, end: start }).start);
-        return [generated, 0, origin.line - 1, origin.column - 1];
-      }),
-    );
-  }
-  return new SourceMap({ file: "", sources: [source.file], sourcesContent: [source.text], names: [], mappings });
+  return { output: listings.join("\n"), loops };
 }

@@ -1,10 +1,11 @@
 /** The options of everything that schedules. */
+import type { Technique } from "../passes/loop/planning.js";
 import { SCHEDULERS, type SchedulerName } from "../passes/schedule/scheduler.js";
 import { LoopshiftError, unknownName } from "../src/diagnostic.js";
-import type { Grain } from "../src/loop/loop.js";
+import type { Grain } from "../src/ir/builder.js";
 import { identicalUnits, type Machine } from "../src/schedule/machine.js";
 import { presetNamed } from "../src/schedule/presets.js";
-import type { InputOptions } from "./input.js";
+import type { InputOptions } from "../src/read/input.js";
 
 export const GRAINS = ["statement", "operation"] as const;
 
@@ -27,6 +28,16 @@ export interface ScheduleOptions extends InputOptions {
   readonly unroll?: number | "auto";
   /** Seconds that `exact` may take for each loop. Without it, its effort is bounded in steps. */
   readonly timeLimit?: number;
+}
+
+/** The options of everything that rewrites a loop. */
+export interface RewriteOptions extends ScheduleOptions {
+  /** Rewrite every loop that is legal, whether or not it gains, and run the pipeline on the shortest trips too. */
+  readonly force?: boolean;
+  /** Techniques to leave out, to see what each is worth. */
+  readonly without?: readonly Technique[];
+  /** Is given the IR after each pass, as text whose form may change in any release. The IR is then verified too. */
+  readonly dumpIr?: (text: string) => void;
 }
 
 export function checkChoice(what: string, value: string | undefined, known: readonly string[]): void {

@@ -1,14 +1,14 @@
 /** The JSON of `schedule --json` and `compile --report`. docs/commands.md describes each field. */
+import { describeOutline } from "../passes/loop/description.js";
+import { type Plan, type Technique, techniquesOf } from "../passes/loop/planning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
-import { plural } from "../src/diagnostic.js";
+import { plural, type Span } from "../src/diagnostic.js";
 import { byNode, type Graph } from "../src/graph/graph.js";
 import { tidy } from "../src/graph/retiming.js";
-import type { Refusal, Span } from "../src/loop/value.js";
-import { type LoopSite, spanOf } from "../src/read/javascript/program.js";
+import type { Refusal } from "../src/ir/refusal.js";
+import type { Code, Site } from "../src/read/code.js";
 import type { Machine } from "../src/schedule/machine.js";
 import { peakLiveValues, stageCount, stageOf } from "../src/schedule/schedule.js";
-import type { CodeInput } from "./input.js";
-import type { Plan } from "./plan/plan.js";
 
 export interface Report {
   readonly version: 1;
@@ -17,7 +17,7 @@ export interface Report {
 
 export type LoopReport = PipelinedLoop | SkippedLoop;
 
-interface Place {
+export interface Place {
   readonly file: string;
   readonly line: number;
   readonly column: number;
@@ -57,6 +57,12 @@ export interface PipelinedLoop extends Place {
   /** For code: how many times the printed kernel repeats the pattern, and how many outer iterations it runs at once. */
   readonly copies?: number;
   readonly interleaved?: number;
+  /** For code: what was applied, by the names that `without` takes. */
+  readonly techniques?: readonly Technique[];
+  /** For code: what the plan was chosen for. Where it is `time`, the II is not what an iteration takes. */
+  readonly aim?: "ii" | "time";
+  /** From `compile`: the shortest loop that the fast path runs. */
+  readonly leastTrips?: number;
 }
 
 export interface SkippedLoop extends Place {
@@ -99,21 +105,25 @@ export function reportSolution(place: Place, graph: Graph, machine: Machine, sol
   };
 }
 
-export function reportPlan(input: CodeInput, site: LoopSite, plan: Plan): PipelinedLoop {
-  const { graph, machine, solution, cycles } = plan;
-  return Object.assign(reportSolution(placeOf(input, spanOf(site.node)), graph, machine, solution), {
-    labels: byNode(graph, (v) => graph.nodes[v].label!),
+export function reportPlan(code: Code, site: Site, plan: Plan, leastTrips?: number): PipelinedLoop {
+  const { graph, target, solution, cycles } = plan;
+  return {
+    ...reportSolution(placeOf(code, site.span), graph, target.machine, solution),
+    labels: byNode(graph, (v) => graph.nodes[v].label ?? ""),
     cycles: { before: tidy(cycles.before), after: tidy(cycles.after) },
     copies: plan.layout.copies,
-    interleaved: plan.loop.lanes,
-  });
+    interleaved: plan.lanes,
+    techniques: techniquesOf(plan),
+    aim: target.issuesInOrder ? "ii" : "time",
+    leastTrips,
+  };
 }
 
-export function reportRefusal(input: CodeInput, site: LoopSite, { message, fix, span }: Refusal): SkippedLoop {
-  const { line, column } = placeOf(input, span);
+export function reportRefusal(code: Code, site: Site, { message, fix, span }: Refusal): SkippedLoop {
+  const { line, column } = placeOf(code, span);
   const marked = site.pragma === "on";
   return {
-    ...placeOf(input, spanOf(site.node)),
+    ...placeOf(code, site.span),
     status: "skipped",
     reason: message,
     fix,
@@ -122,23 +132,24 @@ export function reportRefusal(input: CodeInput, site: LoopSite, { message, fix, 
   };
 }
 
-export function placeOf(input: CodeInput, span: Span): Place {
-  return { file: input.source.file, ...input.source.position(input.origin(span).start) };
+export function placeOf({ source }: Code, span: Span): Place {
+  return { file: source.file, ...source.position(span.start) };
 }
 
 /** What became of a loop, in one line. */
 export function remark(loop: LoopReport): string {
   const { file, line, column } = loop;
   if (loop.status === "pipelined") {
-    const { ii, stages, copies = 1, interleaved = 1, cycles } = loop;
-    const how = [
-      `II ${ii}`,
-      plural(stages, "stage"),
-      copies > 1 && `unrolled ${copies} times`,
-      interleaved > 1 && `${interleaved} outer iterations at once`,
-    ];
+    const { ii, stages, unroll, copies = 1, interleaved = 1, techniques = [], aim, leastTrips = 1, cycles } = loop;
+    const how = describeOutline({
+      techniques,
+      stages,
+      perRound: unroll * copies,
+      lanes: interleaved,
+      ii: aim === "time" ? undefined : ii,
+    });
     const gain = cycles ? `; modelled gain ${(cycles.before / cycles.after).toFixed(1)}×` : "";
-    return `${file}:${line}:${column}: loop pipelined: ${how.filter(Boolean).join(", ")}${gain}`;
+    return `${file}:${line}:${column}: loop rewritten: ${how}; from ${plural(leastTrips, "trip")} on${gain}`;
   }
   const { at, reason, fix } = loop;
   return `${file}:${at.line}:${at.column}: ${at.line === line ? "loop" : `loop of line ${line}`} left as it is: ${reason}. To pipeline it, ${fix}.`;

@@ -2,7 +2,7 @@
 import { createFilter, type FilterPattern } from "@rollup/pluginutils";
 import { LoopshiftError } from "../src/diagnostic.js";
 import { compile, type CompileOptions, type CompileResult } from "./compile.js";
-import { formatOfName } from "./input.js";
+import { formatOfName } from "../src/read/input.js";
 import { loadSolvers } from "./solvers.js";
 
 export interface PluginOptions extends Omit<CompileOptions, "filename" | "from" | "emit" | "resources"> {

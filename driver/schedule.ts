@@ -1,11 +1,13 @@
 /** `schedule`: the bounds, the retiming and the schedule of each loop or graph in a file. */
 import { scheduleGraph, type Solution } from "../passes/schedule/scheduler.js";
-import { Refusal } from "../src/loop/value.js";
+import { inOrderTarget } from "../passes/targets/in-order.js";
+import { attempt, Refusal } from "../src/ir/refusal.js";
+import { innermostSites } from "../src/read/code.js";
 import { type Machine, UNLIMITED } from "../src/schedule/machine.js";
 import { V8 } from "../src/schedule/presets.js";
-import { CodeInput, type GraphInput, type Input, readInput } from "./input.js";
+import { type GraphInput, type Input, isCode, readInput } from "../src/read/input.js";
 import { chosenMachine, type ScheduleOptions } from "./options.js";
-import { attempt, innermostLoops, planLoop, tooFewRegisters } from "./plan/plan.js";
+import { Planner, tooFewRegisters } from "./plan.js";
 import { type LoopReport, type Report, reportPlan, reportRefusal, reportSolution } from "./report.js";
 
 export function schedule(text: string, options: ScheduleOptions = {}): Report {
@@ -20,13 +22,15 @@ export interface Scheduled {
 export function scheduleInput(input: Input, options: ScheduleOptions): Scheduled[] {
   const chosen = chosenMachine(options);
   return input.source.blame(() => {
-    if (!(input instanceof CodeInput)) {
+    if (!isCode(input)) {
       const { machine, solution } = scheduleWholeGraph(input, options);
       const place = { file: input.source.file, line: 1, column: 1 };
       return [{ report: reportSolution(place, input.graph, machine, solution), solution }];
     }
-    return innermostLoops(input).map((site) => {
-      const plan = attempt(site, () => planLoop(input, site, chosen ?? V8, options));
+    // Whatever the machine, the question here is the least II.
+    const planner = new Planner(input, inOrderTarget(chosen ?? V8), options);
+    return innermostSites(input).map((site) => {
+      const plan = attempt(site.span, () => planner.plan(site));
       if (plan instanceof Refusal) return { report: reportRefusal(input, site, plan) };
       return { report: reportPlan(input, site, plan), solution: plan.solution };
     });

@@ -1,6 +1,12 @@
 /** How bad input is reported: one message, with its position, the source line and the cause. */
 import { closest, distance } from "fastest-levenshtein";
 
+/** A piece of a text, by the offsets of its first character and of the one after its last. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
 export interface Position {
   /** Counted from 1. */
   readonly line: number;

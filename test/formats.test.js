@@ -5,7 +5,7 @@ import { writeDot } from "../codegen/dot.ts";
 import { writeGraphJson } from "../codegen/graph-json.ts";
 import { writeBench, writeBlif } from "../codegen/netlist.ts";
 import { createGraph, readGraph } from "../driver/index.ts";
-import { readInput } from "../driver/input.ts";
+import { readInput } from "../src/read/input.ts";
 import { folder, loopshift } from "./support/cli.js";
 import { graphs, SEED } from "./support/graphs.js";
 import { sample } from "./support/samples.js";

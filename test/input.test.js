@@ -5,7 +5,7 @@ import { mkdirSync, readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { writeDot } from "../codegen/dot.ts";
 import { compile, LoopshiftError, readGraph, readMachine, schedule } from "../driver/index.ts";
-import { formatOf } from "../driver/input.ts";
+import { formatOf } from "../src/read/input.ts";
 import { loadMilp, Milp } from "../passes/solvers/milp.ts";
 import { Formula } from "../passes/solvers/sat.ts";
 import { seededRandom } from "../src/random.ts";

@@ -1,7 +1,7 @@
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { describe, expect, test } from "vitest";
 import { compile, verify } from "../driver/index.ts";
-import { difference } from "../driver/verify/inputs.ts";
+import { difference } from "../tools/verify/inputs.ts";
 import { load, sample, sampleNames } from "./support/samples.js";
 
 describe.each(sampleNames(".js"))("%s", (name) => {

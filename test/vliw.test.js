@@ -1,7 +1,7 @@
 import Ajv from "ajv";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { loadListing } from "../codegen/vliw/simulate.ts";
+import { loadListing } from "../tools/verify/simulate.ts";
 import { compile, explore, MACHINES, readMachine, schedule, verify } from "../driver/index.ts";
 import { folder, loopshift } from "./support/cli.js";
 import { ROOT, sample, sampleNames } from "./support/samples.js";

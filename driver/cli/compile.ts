@@ -1,24 +1,23 @@
 import { basename, dirname, relative, sep } from "node:path";
 import type { Command } from "commander";
-import { TECHNIQUES } from "../../passes/v8/tune.js";
 import { compile, type CompileOptions, TARGETS } from "../compile.js";
 import { remark } from "../report.js";
 import { json, type Output, writeOutputs } from "./files.js";
-import { choice, type Flags, withExamples, withScheduling } from "./shared-options.js";
+import { choice, type Flags, withExamples, withRewriting } from "./shared-options.js";
 import { load } from "./load.js";
 import { printable } from "./table.js";
 
 interface CompileFlags extends Flags, Pick<CompileOptions, "emit" | "force" | "without"> {
   readonly report?: string;
   readonly sourceMap?: boolean;
+  readonly dumpIr?: boolean;
 }
 
 export function addCompile(program: Command): void {
   const command = program.command("compile").argument("<file>").description("rewrite each loop that gains");
-  withExamples(withScheduling(command), "compile filter.js -o filter.fast.js")
+  withExamples(withRewriting(command), "compile filter.js -o filter.fast.js")
     .addOption(choice("--emit <target>", "what to write (default: js)", TARGETS))
-    .option("--force", "rewrite each loop that is legal")
-    .addOption(choice("--without <techniques...>", "for V8: leave these out, to see what each is worth", TECHNIQUES))
+    .option("--dump-ir", "print the IR after each pass, on standard error")
     .option("--report <file>", "write what became of each loop, as JSON")
     .option("--source-map", "write a source map beside the output, or inside it without -o")
     .action(run);
@@ -28,7 +27,7 @@ async function run(file: string, flags: CompileFlags, command: Command): Promise
   if (flags.sourceMap && (flags.emit ?? "js") !== "js") command.error("error: only JavaScript has a source map");
   const { text, options } = await load(file, flags);
   const { filename } = options;
-  const result = compile(text, options);
+  const result = compile(text, { ...options, dumpIr: flags.dumpIr ? (ir) => console.error(printable(ir)) : undefined });
   const { output, report } = flags;
   const outputs: Output[] = report ? [{ path: report, text: json({ version: 1, loops: result.loops }) }] : [];
 

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { writeOutputs } from "./files.js";
 import { load } from "./load.js";
-import { type Flags, wholeNumber, withExamples, withScheduling } from "./shared-options.js";
+import { type Flags, wholeNumber, withExamples, withRewriting } from "./shared-options.js";
 
 interface ExplainFlags extends Flags {
   readonly line?: number;
@@ -12,7 +12,7 @@ interface ExplainFlags extends Flags {
 export function addExplain(program: Command): void {
   const command = program.command("explain").argument("<file>").description("draw every step, as one HTML page");
   withExamples(
-    withScheduling(command),
+    withRewriting(command),
     "explain huard.loop --units 2 --grain statement --scheduler cdr -o huard.html",
     "explain huard.loop --figure timeline -o timeline.svg",
   )
@@ -27,7 +27,7 @@ export function addExplain(program: Command): void {
 }
 
 async function run(file: string, flags: ExplainFlags): Promise<void> {
-  const { explain } = await import("../explain/explain.js");
+  const { explain } = await import("../explain.js");
   const { text, options } = await load(file, flags);
   const explanation = await explain(text, options);
   const type = /\.(svg|dot|gv)$/i

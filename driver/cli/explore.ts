@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { plot, type Series } from "../../codegen/figures/plot.js";
-import { explore, type ExploreReport, type Point } from "../explore.js";
+import { plot, type Series } from "../../tools/figures/plot.js";
+import type { ExploreReport, Point } from "../../tools/explore.js";
+import { explore } from "../explore.js";
 import { json, writeOutputs } from "./files.js";
 import { load } from "./load.js";
 import { progressBar } from "./progress.js";

@@ -9,7 +9,7 @@ import { loadMilp } from "../../passes/solvers/milp.js";
 import type { Wires } from "../../src/graph/wires.js";
 import type { Delays } from "../../src/netlist/circuit.js";
 import { JsonReader } from "../../src/read/json.js";
-import { dataSource, formatOf, readMachine } from "../input.js";
+import { dataSource, formatOf, readMachine } from "../../src/read/input.js";
 import type { RetimeOptions } from "../retime/options.js";
 import { readText } from "./files.js";
 import type { Flags } from "./shared-options.js";

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { ALGORITHMS } from "../../passes/retime/period.js";
 import { plural, Source } from "../../src/diagnostic.js";
-import { formatOfName } from "../input.js";
+import { formatOfName } from "../../src/read/input.js";
 import { countRetimings, type ListOptions, listRetimings } from "../retime/list.js";
 import { GOALS, MODELS, type RetimeOptions } from "../retime/options.js";
 import { OUTPUT_FORMATS, retime } from "../retime/retime.js";

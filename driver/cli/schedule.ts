@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { readInput } from "../input.js";
+import { readInput } from "../../src/read/input.js";
 import { remark } from "../report.js";
 import { type Scheduled, scheduleInput } from "../schedule.js";
 import { json, writeOutputs } from "./files.js";

@@ -1,9 +1,10 @@
 /** The flags that several commands share, and their way into the API's options. */
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { TECHNIQUES } from "../../passes/loop/planning.js";
 import { SCHEDULERS } from "../../passes/schedule/scheduler.js";
 import { LIMITS } from "../../src/limits.js";
 import { MACHINES } from "../../src/schedule/presets.js";
-import { FORMATS } from "../input.js";
+import { FORMATS } from "../../src/read/input.js";
 import { GRAINS, LOOP_GOALS, type ScheduleOptions } from "../options.js";
 
 export function wholeNumber(least: number, most = 1_000_000): (text: string) => number {
@@ -55,6 +56,12 @@ export function withScheduling(command: Command): Command {
       choice("--goal <goal>", "locality: shift so that values are used in the iteration that makes them", LOOP_GOALS),
     )
     .option("--no-zero-edges", "leave out the second step of Calland–Darte–Robert");
+}
+
+export function withRewriting(command: Command): Command {
+  return withScheduling(command)
+    .option("--force", "rewrite each loop that is legal")
+    .addOption(choice("--without <techniques...>", "leave these out, to see what each is worth", TECHNIQUES));
 }
 
 export function withExamples(command: Command, ...examples: string[]): Command {

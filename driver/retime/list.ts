@@ -4,7 +4,7 @@ import { LoopshiftError, unknownName } from "../../src/diagnostic.js";
 import { byNode } from "../../src/graph/graph.js";
 import { applyRetiming, measure, type Measures, type Retiming } from "../../src/graph/retiming.js";
 import { withBounds } from "../../src/graph/transforms.js";
-import { readInput } from "../input.js";
+import { readInput } from "../../src/read/input.js";
 import type { SubjectOptions } from "./options.js";
 import { requireOneRate } from "../../src/graph/rates.js";
 import { subjectOf } from "./subject.js";

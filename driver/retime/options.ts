@@ -2,8 +2,8 @@
 import { type Algorithm, ALGORITHMS } from "../../passes/retime/period.js";
 import { LoopshiftError } from "../../src/diagnostic.js";
 import type { Wires } from "../../src/graph/wires.js";
-import type { Grain } from "../../src/loop/loop.js";
-import type { InputOptions } from "../input.js";
+import type { Grain } from "../../src/ir/builder.js";
+import type { InputOptions } from "../../src/read/input.js";
 import { checkChoice, GRAINS } from "../options.js";
 
 export const GOALS = ["period", "zero-edges", "registers", "locality", "latches", "power", "none"] as const;

@@ -1,7 +1,7 @@
 /** `retime`: retiming alone, of a graph, a netlist, or the dependence graph of a loop. */
-import { writeDot } from "../../codegen/dot.js";
-import { writeGraphJson } from "../../codegen/graph-json.js";
-import { writeBench, writeBlif } from "../../codegen/netlist.js";
+import { writeDot } from "../../codegen/graphs/dot.js";
+import { writeGraphJson } from "../../codegen/graphs/graph-json.js";
+import { writeBench, writeBlif } from "../../codegen/graphs/netlist.js";
 import { retimeCircuit } from "../../passes/netlist/retime-circuit.js";
 import type { IterationBound } from "../../passes/retime/iteration-bound.js";
 import { matrices, periodConstraints } from "../../passes/retime/leiserson-saxe.js";
@@ -11,7 +11,7 @@ import { applyRetiming, measure, tidy } from "../../src/graph/retiming.js";
 import { withBounds } from "../../src/graph/transforms.js";
 import type { Circuit } from "../../src/netlist/circuit.js";
 import type { Netlist } from "../../src/netlist/netlist.js";
-import { readInput } from "../input.js";
+import { readInput } from "../../src/read/input.js";
 import { checkChoice } from "../options.js";
 import type { Outcome } from "./goals.js";
 import { methodFor } from "./methods/choose.js";

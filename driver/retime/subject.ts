@@ -5,11 +5,14 @@ import { describeCycle, describeEdge, type Graph } from "../../src/graph/graph.j
 import { zeroWeightCycle } from "../../src/graph/order.js";
 import { addStages, type Bound, nodeNamed, openEnds, slowDown, sources, tied } from "../../src/graph/transforms.js";
 import { LIMITS } from "../../src/limits.js";
-import { Refusal } from "../../src/loop/value.js";
+import { attempt, Refusal } from "../../src/ir/refusal.js";
 import { type Circuit, HOST } from "../../src/netlist/circuit.js";
 import { inputBounds } from "../../passes/netlist/retime-circuit.js";
-import { CodeInput, type GraphInput, type Input, readInput } from "../input.js";
-import { analysisOf, attempt, bodyOf, innermostLoops, REUSE } from "../plan/plan.js";
+import { FULL_REUSE } from "../../passes/targets/target.js";
+import { innermostSites } from "../../src/read/code.js";
+import { type CodeInput, type GraphInput, type Input, isCode, readInput } from "../../src/read/input.js";
+import { runPasses } from "../passes.js";
+import { refuseIfOff } from "../plan.js";
 import { checkRetimeOptions, type SubjectOptions } from "./options.js";
 
 export interface Subject extends GraphInput {
@@ -26,8 +29,8 @@ export function subjectOf(input: Input, options: SubjectOptions): Subject {
   checkRetimeOptions(options);
   const { source } = input;
   const { slow = 1, stages = 0 } = options;
-  const circuit = input instanceof CodeInput ? undefined : input.circuit;
-  let graph = input instanceof CodeInput ? firstLoop(input, options) : input.graph;
+  const circuit = isCode(input) ? undefined : input.circuit;
+  let graph = isCode(input) ? firstLoop(input, options) : input.graph;
   if (options.host !== undefined && circuit) throw new LoopshiftError("a netlist has its own host");
   if (options.host !== undefined) graph = { ...graph, host: nodeNamed(graph, options.host) };
   if (graph.weight.some((weight) => weight * slow + stages > LIMITS.distance))
@@ -53,7 +56,7 @@ export function subjectOf(input: Input, options: SubjectOptions): Subject {
       throw source.error(`with paths through the host there is a zero-weight cycle: ${describeCycle(graph, cycle)}`);
   }
   return {
-    ...(input instanceof CodeInput ? { source } : input),
+    ...(isCode(input) ? { source } : input),
     graph,
     bounds,
     circuit: circuit && changed(circuit, graph, slow),
@@ -71,13 +74,16 @@ function changed(circuit: Circuit, graph: Graph, slow: number): Circuit {
   return { ...circuit, graph, initial };
 }
 
-function firstLoop(input: CodeInput, { grain }: SubjectOptions): Graph {
+function firstLoop(input: CodeInput, { grain = "operation" }: SubjectOptions): Graph {
   let first: Refusal | undefined;
-  for (const site of innermostLoops(input)) {
-    const analysis = attempt(site, () => analysisOf(input, site, bodyOf(input, site, grain), { ...REUSE, grain }));
+  for (const site of innermostSites(input)) {
+    const analysis = attempt(site.span, () => {
+      refuseIfOff(site);
+      return runPasses(input, site, { grain, lanes: 1, reuse: FULL_REUSE });
+    });
     if (!(analysis instanceof Refusal)) return analysis.graph;
     first ??= analysis;
   }
   if (!first) throw input.source.error("there is no loop here");
-  throw input.source.error(`this loop has no dependence graph: ${first.message}`, input.origin(first.span).start);
+  throw input.source.error(`this loop has no dependence graph: ${first.message}`, first.span.start);
 }

@@ -14,7 +14,11 @@ export function readMachineSource(source: Source): Machine {
 
 function readJson(source: Source, fileName: string): Machine {
   const json = new JsonReader(source);
-  const root = json.object(json.root, [], ["name", "description", "units", "operations", "issueWidth", "registers"]);
+  const root = json.object(
+    json.root,
+    [],
+    ["name", "description", "units", "operations", "issueWidth", "registers", "reorderWindow"],
+  );
   const entries = (key: string): [string, unknown][] => Object.entries(json.object(root[key], [key]));
   const units = Object.fromEntries(
     entries("units").map(([name, count]) => [name, json.whole(count, ["units", name], 0, MOST)]),
@@ -54,6 +58,7 @@ function readJson(source: Source, fileName: string): Machine {
     operations: Object.fromEntries(operations),
     issueWidth: count("issueWidth"),
     registers: count("registers"),
+    reorderWindow: count("reorderWindow"),
   };
 }
 

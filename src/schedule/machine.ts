@@ -12,6 +12,11 @@ export interface Machine {
   readonly issueWidth?: number;
   /** Values that can be live at once. No limit by default. */
   readonly registers?: number;
+  /**
+   * Instructions that an out-of-order core has waiting at once. With it, `compile` aims at time in a JavaScript engine,
+   * and not at the II, and values that find no register are spilled. Without it, the machine issues in order.
+   */
+  readonly reorderWindow?: number;
 }
 
 export interface MachineOperation {

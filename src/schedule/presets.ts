@@ -14,6 +14,7 @@ export const V8: Machine = {
   description: "Optimised JavaScript on an out-of-order x86-64 core",
   issueWidth: 4,
   registers: 14,
+  reorderWindow: 160,
   units: { memory: 1, adder: 2, multiplier: 2, divider: 1, integer: 3 },
   operations: {
     load: on("memory", 6),

@@ -1,15 +1,12 @@
 /** Lowers calls: a pure function of `Math` is an operation, and a small function of the same file is inlined. */
 import type * as ES from "estree";
-import { Refusal, type Value } from "../../loop/value.js";
+import type { Value } from "../../ir/ir.js";
+import { isMath, type MathOp } from "../../ir/ops.js";
+import { Refusal } from "../../ir/refusal.js";
 import { lowerExpression, quote } from "./expressions.js";
-import { type Lowering, refusal, RETURNED } from "./lowering.js";
-import { isFunction, unwrap } from "./program.js";
-import { bindPattern, lowerStatements } from "./statements.js";
-
-export const PURE_MATH = new Set(
-  `abs acos acosh asin asinh atan atan2 atanh cbrt ceil clz32 cos cosh exp expm1 floor fround hypot imul log log10 log1p
-   log2 max min pow round sign sin sinh sqrt tan tanh trunc`.split(/\s+/),
-);
+import { type Lowering, refusal } from "./lowering.js";
+import { isFunction, spanOf, unwrap } from "./program.js";
+import { bindPattern, lowerBody } from "./statements.js";
 
 /** The most values that one inlined call may add. */
 const SMALL = 400;
@@ -36,19 +33,20 @@ export function lowerCall(lowering: Lowering, node: ES.CallExpression): Value {
   }
 }
 
-/** `Math.sqrt`, if that is what the callee is. */
-function mathFunction({ scopes, site }: Lowering, callee: ES.Node): string | undefined {
+/** `sqrt`, if the callee is `Math.sqrt`. */
+function mathFunction({ scopes, site }: Lowering, callee: ES.Node): MathOp | undefined {
   if (callee.type !== "MemberExpression" || callee.computed || callee.property.type !== "Identifier") return undefined;
   const object = unwrap(callee.object as ES.Node);
-  const op = `Math.${callee.property.name}`;
+  const { name } = callee.property;
   const builtIn = object.type === "Identifier" && scopes.binding(object) === "Math" && scopes.isBuiltIn(site, "Math");
-  return builtIn && PURE_MATH.has(callee.property.name) && !scopes.program.rebound.has(op) ? op : undefined;
+  return builtIn && isMath(name) && !scopes.program.rebound.has(`Math.${name}`) ? name : undefined;
 }
 
 function inline(lowering: Lowering, callee: ES.Function, args: Value[], call: ES.Node): Value {
-  const { scopes, calls, site } = lowering;
+  const { scopes, calls, site, builder } = lowering;
   const fix = "write its body in the loop";
-  if (calls.includes(callee) || site.ancestors.includes(callee)) throw refusal("it is recursive", call, fix);
+  if (calls.some((each) => each.callee === callee) || site.ancestors.includes(callee))
+    throw refusal("it is recursive", call, fix);
   if (callee.async || callee.generator) throw refusal("it is asynchronous or a generator", call, fix);
   if (site.ancestors.some(({ type }) => (type as string) === "TSModuleBlock"))
     throw refusal("it is called in a namespace", call, fix);
@@ -56,13 +54,13 @@ function inline(lowering: Lowering, callee: ES.Function, args: Value[], call: ES
   if (scopes.variablesOf(callee).some(({ defs }) => defs.some(({ type }) => type === "FunctionName")))
     throw refusal("it declares a function", call, fix);
 
-  const first = lowering.values.length;
-  const variables = [...scopes.variablesOf(callee), RETURNED];
-  const outerResult = lowering.assigned.get(RETURNED);
-  calls.push(callee);
+  const first = builder.routine.size;
+  const result = Symbol("the result");
+  const variables = scopes.variablesOf(callee);
+  const missing = builder.constant(undefined);
+  calls.push({ callee, result });
   try {
-    const missing = lowering.constant(undefined, call);
-    for (const variable of variables) lowering.declare(variable, missing, call);
+    for (const variable of [...variables, result]) builder.declare(variable, missing, spanOf(call));
     // TypeScript's `this: T` takes no argument.
     const parameters = callee.params.filter(
       (parameter) => parameter.type !== "Identifier" || parameter.name !== "this",
@@ -73,19 +71,13 @@ function inline(lowering: Lowering, callee: ES.Function, args: Value[], call: ES
       bindPattern(lowering, defaulted ? parameter.left : parameter, value, "let");
     });
     const { body } = callee;
-    lowerStatements(
-      lowering,
-      body.type === "BlockStatement"
-        ? body.body
-        : [{ ...body, type: "ReturnStatement", argument: body } as ES.Statement],
-    );
+    if (body.type === "BlockStatement") lowerBody(lowering, body);
+    else builder.write(result, lowerExpression(lowering, body), spanOf(body));
   } finally {
     calls.pop();
   }
-  if (lowering.values.length - first > SMALL) throw refusal("it is too long", call, fix);
+  if (builder.routine.size - first > SMALL) throw refusal("it is too long", call, fix);
 
-  const result = lowering.assigned.get(RETURNED)!;
-  for (const variable of variables) lowering.assigned.delete(variable);
-  if (outerResult) lowering.assigned.set(RETURNED, outerResult);
-  return result;
+  for (const variable of variables) builder.release(variable);
+  return builder.release(result) ?? missing;
 }

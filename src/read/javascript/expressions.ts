@@ -1,14 +1,16 @@
 /** Lowers expressions, in the order in which JavaScript evaluates them. */
 import type * as ES from "estree";
-import type { Value } from "../../loop/value.js";
+import { numberOf, type Value } from "../../ir/ir.js";
+import { binaryOp, type Op } from "../../ir/ops.js";
 import { lowerCall } from "./calls.js";
 import { type Lowering, refusal, unsupported } from "./lowering.js";
 import { type LoopSite, spanOf, unwrap } from "./program.js";
 
-const UNARY: Record<string, string> = { "-": "negate", "+": "plus", "!": "!", "~": "~" };
+const UNARY: Partial<Record<ES.UnaryOperator, Op>> = { "-": "negate", "+": "plus", "!": "not", "~": "invert" };
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 
 export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
+  const { builder } = lowering;
   const node = unwrap(wrapped);
   const lower = (child: ES.Node): Value => lowerExpression(lowering, child);
   switch (node.type) {
@@ -16,31 +18,29 @@ export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
       if ("regex" in node) throw unsupported(node, undefined, "a regular expression");
       if ("bigint" in node) throw unsupported(node, "put it in a constant before the loop", "a BigInt literal");
       if (/[\r\n]/.test(node.raw!)) throw unsupported(node, "write it on one line", "a string of several lines");
-      return lowering.constant(node.value, node);
+      return builder.constant(node.value);
     case "Identifier":
     case "MemberExpression":
       return place(lowering, node).read();
     case "ThisExpression":
       if (lowering.calls.length > 0)
         throw refusal("it calls a function that uses `this`", node, "pass it as an argument");
-      return lowering.read("this", node);
+      return builder.read("this", spanOf(node));
     case "UnaryExpression": {
-      if (!(node.operator in UNARY)) throw unsupported(node, undefined, `\`${node.operator}\``);
+      const op = UNARY[node.operator];
+      if (!op) throw unsupported(node, undefined, `\`${node.operator}\``);
       const operand = lower(node.argument);
-      const isNumber = operand.op === "constant" && typeof operand.literal === "number";
-      if (node.operator === "-" && isNumber) return lowering.constant(-operand.literal!, node);
-      return lowering.emit(UNARY[node.operator], [operand], node);
+      const number = op === "negate" ? numberOf(operand) : undefined;
+      return number === undefined ? lowering.emit(op, [operand], node) : builder.constant(-number);
     }
     case "BinaryExpression":
-      if (/^in/.test(node.operator)) throw unsupported(node, undefined, `\`${node.operator}\``);
-      return lowering.emit(node.operator, [lower(node.left), lower(node.right)], node);
+      return lowering.emit(operatorOf(node.operator, node), [lower(node.left), lower(node.right)], node);
     case "LogicalExpression":
       return shortCircuit(lowering, node, node.operator, lower(node.left), () => lower(node.right));
     case "ConditionalExpression":
-      return choose(
-        lowering,
-        node,
+      return builder.choose(
         lower(node.test),
+        spanOf(node),
         () => lower(node.consequent),
         () => lower(node.alternate),
       );
@@ -63,14 +63,17 @@ export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
   throw unsupported(node);
 }
 
-function choose(lowering: Lowering, node: ES.Node, condition: Value, ifTrue: () => Value, ifFalse: () => Value): Value {
-  return lowering.emit("select", [condition, ...lowering.branch(condition, node, ifTrue, ifFalse)], node);
+function operatorOf(symbol: string, node: ES.Node): Op {
+  const op = binaryOp(symbol);
+  if (!op) throw unsupported(node, undefined, `\`${symbol}\``);
+  return op;
 }
 
 function shortCircuit(lowering: Lowering, node: ES.Node, operator: string, left: Value, right: () => Value): Value {
-  if (operator === "||") return choose(lowering, node, left, () => left, right);
-  const goesOn = operator === "&&" ? left : lowering.emit("==", [left, lowering.constant(null, node)], node);
-  return choose(lowering, node, goesOn, right, () => left);
+  const { builder } = lowering;
+  if (operator === "||") return builder.choose(left, spanOf(node), () => left, right);
+  const goesOn = operator === "&&" ? left : lowering.emit("eq", [left, builder.constant(null)], node);
+  return builder.choose(goesOn, spanOf(node), right, () => left);
 }
 
 function lowerAssignment(lowering: Lowering, node: ES.AssignmentExpression): Value {
@@ -81,7 +84,7 @@ function lowerAssignment(lowering: Lowering, node: ES.AssignmentExpression): Val
   if (operator === "") return assign(right());
   if (["&&", "||", "??"].includes(operator))
     return shortCircuit(lowering, node, operator, target.read(), () => assign(right()));
-  return assign(lowering.emit(operator, [target.read(), right()], node));
+  return assign(lowering.emit(operatorOf(operator, node), [target.read(), right()], node));
 }
 
 /** Something that can be read and assigned: a variable, an element or a field. */
@@ -97,14 +100,17 @@ export function place(lowering: Lowering, wrapped: ES.Node): Place {
     if (lowering.scopes.program.constEnums.has(node.name)) {
       throw refusal(`it uses the const enum ${node.name}`, node, "copy the member into a constant before the loop");
     }
-    return { read: () => lowering.read(binding, node), write: (value, at) => lowering.write(binding, value, at) };
+    return {
+      read: () => lowering.builder.read(binding, spanOf(node)),
+      write: (value, at) => lowering.write(binding, value, at),
+    };
   }
   if (node.type !== "MemberExpression") throw unsupported(node, "assign the variables one by one");
   const args = [lowerExpression(lowering, node.object), lowerKey(lowering, node.property, node.computed)];
   return {
     read: () => lowering.emit("load", [...args], node),
     write(value, at) {
-      if (args[1].op === "field" && /^(length|__proto__)$/.test(args[1].name!)) {
+      if (args[1].op === "field" && (args[1].name === "length" || args[1].name === "__proto__")) {
         throw refusal(`it assigns ${args[1].name}`, at, "do that before or after the loop");
       }
       lowering.emit("store", [...args, value], at);
@@ -113,16 +119,17 @@ export function place(lowering: Lowering, wrapped: ES.Node): Place {
 }
 
 export function lowerKey(lowering: Lowering, wrapped: ES.Node, computed: boolean): Value {
+  const { routine } = lowering.builder;
   const node = unwrap(wrapped);
   if (node.type === "PrivateIdentifier") {
     const name = `#${node.name}`;
     if (isShadowed(node, lowering.site))
       throw refusal(`${name} means something else where the loop starts`, node, `rename one ${name}`);
-    return lowering.emit("field", [], node, name);
+    return routine.field(name);
   }
-  if (node.type === "Identifier" && !computed) return lowering.emit("field", [], node, node.name);
+  if (node.type === "Identifier" && !computed) return routine.field(node.name);
   const named = node.type === "Literal" && typeof node.value === "string" && IDENTIFIER.test(node.raw!.slice(1, -1));
-  return named ? lowering.emit("field", [], node, node.value as string) : lowerExpression(lowering, node);
+  return named ? routine.field(String(node.value)) : lowerExpression(lowering, node);
 }
 
 /** Whether a class that is around the loop, and not around a private name, declares that name anew. */

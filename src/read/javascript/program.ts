@@ -3,26 +3,23 @@ import { tsPlugin } from "@sveltejs/acorn-typescript";
 import { type Options, Parser } from "acorn";
 import type * as ES from "estree";
 import { walk } from "estree-walker";
-import type { Source } from "../../diagnostic.js";
-import type { Span } from "../../loop/value.js";
+import type { Source, Span } from "../../diagnostic.js";
+import type { Site } from "../code.js";
 
 export type Dialect = "js" | "jsx" | "ts" | "tsx";
 
 export type LoopNode =
   ES.ForStatement | ES.WhileStatement | ES.DoWhileStatement | ES.ForInStatement | ES.ForOfStatement;
 
-export interface LoopSite {
+export interface LoopSite extends Site {
   readonly node: LoopNode;
   /** Where the statement starts: at its first label, if it has any. */
   readonly start: number;
   readonly labels: readonly string[];
   /** From the root down to the loop's parent. */
   readonly ancestors: readonly ES.Node[];
-  /** The loop around it in the same function, and those directly inside it. */
   readonly outer?: LoopSite;
   readonly inner: LoopSite[];
-  /** From `// @pipeline` or `// @pipeline off` before it. */
-  readonly pragma?: "on" | "off";
 }
 
 export interface Program {
@@ -41,6 +38,8 @@ export interface Program {
   readonly constEnums: ReadonlySet<string>;
   /** Names that stand in a decorator, where scope analysis does not look. */
   readonly inDecorators: ReadonlySet<string>;
+  /** The comments that tell TypeScript to expect or to ignore an error on the next line. */
+  readonly directives: readonly Span[];
 }
 
 export function spanOf(node: ES.BaseNode): Span {
@@ -48,19 +47,20 @@ export function spanOf(node: ES.BaseNode): Span {
 }
 
 /** Parentheses, and the TypeScript syntax that leaves a value as it is. */
+const WRAPPERS = new Set([
+  "ParenthesizedExpression",
+  "TSAsExpression",
+  "TSSatisfiesExpression",
+  "TSNonNullExpression",
+  "TSTypeAssertion",
+]);
+
 export function unwrap<T extends ES.Node>(node: T): T {
-  const wraps = /^(Parenthesized|TSAs|TSSatisfies|TSNonNull)Expression$|^TSTypeAssertion$/;
-  while (wraps.test(node.type)) node = (node as unknown as { expression: T }).expression;
+  while (WRAPPERS.has(node.type)) node = (node as unknown as { expression: T }).expression;
   return node;
 }
 
-export const LOOPS = new Set([
-  "ForStatement",
-  "WhileStatement",
-  "DoWhileStatement",
-  "ForInStatement",
-  "ForOfStatement",
-]);
+const LOOPS = new Set(["ForStatement", "WhileStatement", "DoWhileStatement", "ForInStatement", "ForOfStatement"]);
 const parsers: Partial<Record<Dialect, typeof Parser>> = { js: Parser };
 
 export function parseProgram(source: Source, dialect: Dialect): Program {
@@ -127,6 +127,7 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
         const outer = open.at(-1);
         const site: LoopSite = {
           node: node as LoopNode,
+          span: spanOf(node),
           start,
           labels: labelled.map((statement) => (statement as ES.LabeledStatement).label.name),
           ancestors: [...ancestors],
@@ -145,7 +146,8 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
       if (LOOPS.has(node.type) || isFunction(node)) open.pop();
     },
   });
-  return { loops, names, rebound, hoistable, constEnums, inDecorators };
+  const directives = comments.filter(({ value }) => /^[\s/*]*@ts-(expect-error|ignore)/m.test(value));
+  return { loops, names, rebound, hoistable, constEnums, inDecorators, directives };
 }
 
 export function isFunction(node: ES.Node): node is ES.Function {

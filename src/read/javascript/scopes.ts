@@ -53,6 +53,11 @@ export class Scopes {
     return typeof binding === "string" || binding.scope.type === "module";
   }
 
+  /** Whether a variable belongs to the function that a loop is in. */
+  isLocal(site: LoopSite, variable: Variable): boolean {
+    return variable.scope.variableScope === this.#scopeAt(site).variableScope;
+  }
+
   /** Whether code outside a loop, or in its initialiser, may read a variable. */
   escapes({ node: loop }: LoopSite, variable: Variable): boolean {
     const start = loop.type === "ForStatement" && loop.init ? spanOf(loop.init).end : spanOf(loop).start;
@@ -117,8 +122,7 @@ export class Scopes {
     if (typeof binding === "string") return /^(Math|Number|undefined|NaN|Infinity)$/.test(binding);
     const [definition] = binding.defs;
     if (definition?.type !== "Variable") return definition?.type === "Parameter" || definition?.type === "FunctionName";
-    const isLocal =
-      binding.scope.variableScope === this.#scopeAt(site).variableScope && binding.scope.type !== "switch";
+    const isLocal = this.isLocal(site, binding) && binding.scope.type !== "switch";
     return definition.parent.kind === "var" || (isLocal && spanOf(definition.node).end <= spanOf(site.node.body).start);
   }
 

@@ -1,46 +1,115 @@
-/** Lowers statements. An `if` becomes conditions on values and stores (if-conversion), so the body has no branches. */
+/** Lowers statements. The IR has no jumps, so what a `continue` or a `return` skips goes into the arm of an `if`. */
 import type * as ES from "estree";
-import type { Value } from "../../loop/value.js";
+import type { Value } from "../../ir/ir.js";
 import { lowerExpression, lowerKey, place } from "./expressions.js";
-import { type Lowering, refusal, RETURNED, unsupported } from "./lowering.js";
-import { LOOPS, unwrap } from "./program.js";
+import { type Lowering, refusal, unsupported } from "./lowering.js";
+import { type LoopNode, spanOf, unwrap } from "./program.js";
 
-/** Lowers statements up to the end of the list, or to a `continue` of this loop, or the `return` of an inlined call. */
-export function lowerStatements(
-  lowering: Lowering,
-  statements: readonly ES.Statement[],
-  labels: readonly string[] = [],
-): void {
+type Counted = Exclude<LoopNode, ES.ForInStatement | ES.ForOfStatement> & { test: ES.Expression };
+
+export function counted(node: LoopNode): Counted {
+  if (node.type === "ForInStatement" || node.type === "ForOfStatement") {
+    throw refusal(`it is a for…${node.type === "ForInStatement" ? "in" : "of"} loop`, node, "count with an index");
+  }
+  if (!node.test) throw refusal("it has no test", node, "compare a counter with a bound");
+  return node as Counted;
+}
+
+/** The iterations whose test passes, so that the original loop can take over after any of them. */
+export function lowerIterations(lowering: Lowering, node: Counted, labels: readonly string[]): void {
+  lowering.builder.loop(spanOf(node), () => {
+    const test = node.type === "DoWhileStatement" ? undefined : lowerTest(lowering, node);
+    lowerBody(lowering, node.body, labels);
+    if (node.type === "ForStatement" && node.update) lowerEffect(lowering, node.update);
+    return test ?? lowerTest(lowering, node);
+  });
+}
+
+function lowerTest(lowering: Lowering, { test }: Counted): Value {
+  lowering.startStatement(test);
+  return lowerExpression(lowering, test);
+}
+
+/** A loop inside the root runs to its end. */
+function lowerInnerLoop(lowering: Lowering, loop: LoopNode, labels: readonly string[]): void {
+  if (lowering.calls.length > 0)
+    throw refusal("it has a loop", loop, "unroll the function's loop, or make the calls in a loop of their own");
+  const node = counted(loop);
+  if (node.type === "DoWhileStatement") throw refusal("its inner loop tests at its end", node, "use `for` or `while`");
+  if (node.type === "ForStatement" && node.init) lowerEffect(lowering, node.init);
+  lowerIterations(lowering, node, labels);
+  // The test that fails has its effects too, as in `while (n--)`.
+  lowerTest(lowering, node);
+}
+
+/** The body of a loop with these labels, up to a `continue`; or that of an inlined function, up to a `return`. */
+export function lowerBody(lowering: Lowering, body: ES.Statement, labels: readonly string[] = []): void {
+  lowerUpToJump(lowering, [body], { labels, flags: [] });
+}
+
+interface Jumps {
+  readonly labels: readonly string[];
+  /** The variables that a jump must set, since code further out has to know of it. */
+  readonly flags: readonly symbol[];
+}
+
+function lowerUpToJump(lowering: Lowering, statements: readonly ES.Statement[], jumps: Jumps): void {
+  const { builder } = lowering;
   const pending = statements.toReversed();
   for (let node; (node = pending.pop());) {
+    const call = lowering.calls.at(-1);
+    const continues = node.type === "ContinueStatement" && (!node.label || jumps.labels.includes(node.label.name));
     if (node.type === "BlockStatement") pending.push(...node.body.toReversed());
-    else if (node.type === "IfStatement") {
-      // After an `if` that may jump, the rest belongs to each branch that does not.
-      const rest = jumps(node) ? pending.splice(0).reverse() : [];
-      const { test, consequent, alternate } = node;
-      lowering.startStatement(test);
-      lowering.branch(
-        lowerExpression(lowering, test),
-        test,
-        () => lowerStatements(lowering, [consequent, ...rest], labels),
-        () => lowerStatements(lowering, alternate ? [alternate, ...rest] : rest, labels),
-        () => lowering.startStatement(test),
-      );
-    } else if (node.type === "ContinueStatement" && (!node.label || labels.includes(node.label.name))) return;
-    else if (node.type === "ReturnStatement" && lowering.calls.length > 0) {
-      if (node.argument) lowering.declare(RETURNED, lowerExpression(lowering, node.argument), node);
+    else if (node.type === "IfStatement")
+      lowerIf(lowering, node, mayJump(node) ? pending.splice(0).reverse() : [], jumps);
+    else if (continues || (node.type === "ReturnStatement" && call)) {
+      if (node.type === "ReturnStatement" && node.argument && call)
+        builder.write(call.result, lowerExpression(lowering, node.argument), spanOf(node));
+      for (const flag of jumps.flags) builder.write(flag, builder.constant(true), spanOf(node));
       return;
     } else lowerSimple(lowering, node);
   }
 }
 
-export function jumps(node: ES.Statement | null | undefined): boolean {
-  if (node?.type === "BlockStatement") return node.body.some(jumps);
-  if (node?.type === "IfStatement") return jumps(node.consequent) || jumps(node.alternate);
+/** `rest` is what follows the `if`, and runs unless it jumps. It is lowered once, so the IR is as large as the source. */
+function lowerIf(lowering: Lowering, node: ES.IfStatement, rest: readonly ES.Statement[], jumps: Jumps): void {
+  const { builder } = lowering;
+  const span = spanOf(node.test);
+  const branch = (condition: Value, first: ES.Statement[], second: ES.Statement[], inside: Jumps): unknown =>
+    builder.branch(
+      condition,
+      span,
+      [() => lowerUpToJump(lowering, first, inside), () => lowerUpToJump(lowering, second, inside)],
+      () => lowering.startStatement(node.test),
+    );
+
+  lowering.startStatement(node.test);
+  const condition = lowerExpression(lowering, node.test);
+  const consequent = [node.consequent];
+  const alternate = node.alternate ? [node.alternate] : [];
+  if (rest.length === 0 || alwaysJumps(node.consequent)) branch(condition, consequent, [...alternate, ...rest], jumps);
+  else if (alwaysJumps(node.alternate)) branch(condition, [...consequent, ...rest], alternate, jumps);
+  else {
+    const jumped = Symbol("whether it has jumped");
+    builder.declare(jumped, builder.constant(false), span);
+    branch(condition, consequent, alternate, { ...jumps, flags: [...jumps.flags, jumped] });
+    branch(builder.release(jumped) ?? builder.constant(false), [], [...rest], jumps);
+  }
+}
+
+function mayJump(node: ES.Statement | null | undefined): boolean {
+  if (node?.type === "BlockStatement") return node.body.some(mayJump);
+  if (node?.type === "IfStatement") return mayJump(node.consequent) || mayJump(node.alternate);
   return node?.type === "ContinueStatement" || node?.type === "ReturnStatement";
 }
 
-function lowerSimple(lowering: Lowering, node: ES.Statement): void {
+function alwaysJumps(node: ES.Statement | null | undefined): boolean {
+  if (node?.type === "BlockStatement") return node.body.some(alwaysJumps);
+  if (node?.type === "IfStatement") return alwaysJumps(node.consequent) && alwaysJumps(node.alternate);
+  return mayJump(node);
+}
+
+function lowerSimple(lowering: Lowering, node: ES.Statement, labels: readonly string[] = []): void {
   switch (node.type) {
     case "EmptyStatement":
       return;
@@ -61,14 +130,22 @@ function lowerSimple(lowering: Lowering, node: ES.Statement): void {
     }
     case "SwitchStatement":
       throw unsupported(node, "use `if` or `?:`");
+    case "LabeledStatement":
+      if (!/^(Labeled|For|While)Statement$/.test(node.body.type)) throw unsupported(node);
+      return lowerSimple(lowering, node.body, [...labels, node.label.name]);
+    case "ForStatement":
+    case "WhileStatement":
+    case "DoWhileStatement":
+    case "ForInStatement":
+    case "ForOfStatement":
+      return lowerInnerLoop(lowering, node, labels);
     default:
-      if (!LOOPS.has(node.type)) throw unsupported(node);
-      throw refusal("it has a loop", node, "unroll the function's loop, or make the calls in a loop of their own");
+      throw unsupported(node);
   }
 }
 
 /** An expression or declaration whose value nothing uses: a statement, or a part of the head of a `for`. */
-export function lowerEffect(lowering: Lowering, wrapped: ES.Expression | ES.VariableDeclaration): void {
+function lowerEffect(lowering: Lowering, wrapped: ES.Expression | ES.VariableDeclaration): void {
   const node = unwrap(wrapped);
   if (node.type === "VariableDeclaration") {
     if (node.kind.endsWith("using")) throw unsupported(node, undefined, "`using`");
@@ -76,7 +153,7 @@ export function lowerEffect(lowering: Lowering, wrapped: ES.Expression | ES.Vari
       const { id, init } = declarator;
       lowering.startStatement(declarator);
       if (init) destructure(lowering, id, init, node.kind);
-      else if (node.kind !== "var") bindPattern(lowering, id, lowering.constant(undefined, id), node.kind);
+      else if (node.kind !== "var") bindPattern(lowering, id, lowering.builder.constant(undefined), node.kind);
     }
     return;
   }
@@ -110,7 +187,7 @@ export function bindPattern(lowering: Lowering, target: ES.Pattern, value: Value
       bindPattern(lowering, property.value, lowering.emit("load", [value, key], property), kind);
     }
   } else if (target.type === "Identifier" && kind !== "var")
-    lowering.declare(lowering.scopes.binding(target), value, target);
+    lowering.builder.declare(lowering.scopes.binding(target), value, spanOf(target));
   else if (target.type === "AssignmentPattern") throw unsupported(target, "apply the default with `?:` or `??`");
   else if (target.type === "RestElement") throw unsupported(target, "name the values one by one");
   else place(lowering, target).write(value, target);

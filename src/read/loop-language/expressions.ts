@@ -1,18 +1,27 @@
 /** Parses the expressions of the loop language, by precedence climbing. */
-import { unknownName } from "../../diagnostic.js";
+import { type Span, unknownName } from "../../diagnostic.js";
+import { type ArithmeticOp, isMath, type MathOp } from "../../ir/ops.js";
+import { apply, type Expression, isCondition, type Place } from "../../kernel.js";
 import { LIMITS } from "../../limits.js";
-import { apply, type Expression, isCondition } from "./syntax.js";
 import type { Token, Tokens } from "./tokens.js";
 
 /** From the loosest to the tightest. Comparisons bind looser than bit operators, as in Python and unlike in C. */
-const LEVELS = ["or", "and", "== = != < <= > >=", "|", "xor", "&", "<< >> >>>", "+ -", "* / % mod"].map((level) =>
-  level.split(" "),
-);
+const LEVELS: readonly Readonly<Record<string, ArithmeticOp>>[] = [
+  { or: "either" },
+  { and: "both" },
+  { "==": "eq", "=": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge" },
+  { "|": "or" },
+  { xor: "xor" },
+  { "&": "and" },
+  { "<<": "shl", ">>": "sar", ">>>": "shr" },
+  { "+": "add", "-": "sub" },
+  { "*": "mul", "/": "div", "%": "rem", mod: "rem" },
+];
+const SYMBOLS = LEVELS.map((level) => Object.keys(level));
 const COMPARISON = 2;
-const OPERATORS: Record<string, string> = { or: "||", and: "&&", "=": "==", xor: "^", mod: "%" };
 
 /** Each function, with the number of its arguments. */
-const FUNCTIONS: Record<string, number> = {
+const FUNCTIONS: Partial<Record<MathOp, number>> = {
   abs: 1,
   sqrt: 1,
   floor: 1,
@@ -59,7 +68,7 @@ export class ExpressionParser {
   }
 
   /** A scalar or an element. */
-  place(): Expression {
+  place(): Place {
     const { tokens } = this;
     if (tokens.peek().kind !== "name" || KEYWORDS.has(tokens.peek().text.toLowerCase()))
       throw tokens.unexpected("a name or a number");
@@ -67,7 +76,8 @@ export class ExpressionParser {
     const indices: Expression[] = [];
     while (tokens.accept("[")) indices.push(...this.#list("]"));
     const name = this.use(token, indices.length);
-    return indices.length === 0 ? { kind: "scalar", name } : { kind: "element", array: name, indices };
+    const span = this.#since(token);
+    return indices.length === 0 ? { kind: "scalar", name, span } : { kind: "element", array: name, indices, span };
   }
 
   /** Runs `parse` one level deeper. */
@@ -78,32 +88,39 @@ export class ExpressionParser {
     return result;
   }
 
+  /** From the start of a token to the end of the last one that has been read. */
+  #since({ start }: Token): Span {
+    return { start, end: this.tokens.previous.end };
+  }
+
   #conditional(): Expression {
     return this.nested(() => {
+      const first = this.tokens.peek();
       const test = this.#binary(0);
       if (!this.tokens.accept("?")) return test;
       this.tokens.skipLineEnds();
       const ifTrue = this.number();
       this.tokens.expect(":");
       this.tokens.skipLineEnds();
-      return apply("select", asCondition(test), ifTrue, this.number());
+      return apply("select", [asCondition(test), ifTrue, this.number()], this.#since(first));
     });
   }
 
   #binary(level: number): Expression {
     const { tokens } = this;
     if (level === LEVELS.length) return this.#unary();
+    const first = tokens.peek();
     if (level === COMPARISON && tokens.accept("not"))
-      return apply("!", asCondition(this.nested(() => this.#binary(level))));
+      return apply("not", [asCondition(this.nested(() => this.#binary(level)))], this.#since(first));
     const as = level < COMPARISON ? asCondition : asNumber;
     let left = this.#binary(level + 1);
-    for (let count = 0, operator; (operator = tokens.accept(...LEVELS[level])); count++) {
+    for (let count = 0, operator; (operator = tokens.accept(...SYMBOLS[level])); count++) {
       const refuse = (message: string): Error => tokens.source.error(message, tokens.previous.start);
       if (level === COMPARISON && count > 0) throw refuse('comparisons do not chain; join them with "and"');
       if (count > 5 * LIMITS.nesting)
         throw refuse(`more than ${5 * LIMITS.nesting} operators in a row; use a temporary`);
       tokens.skipLineEnds();
-      left = apply(OPERATORS[operator] ?? operator, as(left), as(this.#binary(level + 1)));
+      left = apply(LEVELS[level][operator], [as(left), as(this.#binary(level + 1))], this.#since(first));
     }
     return left;
   }
@@ -111,24 +128,26 @@ export class ExpressionParser {
   #unary(): Expression {
     const { tokens } = this;
     const operand = (): Expression => asNumber(this.nested(() => this.#unary()));
+    const first = tokens.peek();
     const sign = tokens.accept("-", "+", "~");
     if (sign) {
       const value = operand();
-      if (sign === "-" && value.kind === "number") return { kind: "number", value: -value.value };
-      return sign === "+" ? value : apply(sign === "-" ? "negate" : sign, value);
+      if (sign === "-" && value.kind === "number")
+        return { kind: "number", value: -value.value, span: this.#since(first) };
+      return sign === "+" ? value : apply(sign === "-" ? "negate" : "invert", [value], this.#since(first));
     }
     const base = this.#primary();
     if (tokens.sees("^"))
       throw tokens.source.error('"^" could mean two things; write "**" for a power, or "xor"', tokens.peek().start);
     if (!tokens.accept("**")) return base;
     tokens.skipLineEnds();
-    return apply("**", asNumber(base), operand());
+    return apply("power", [asNumber(base), operand()], this.#since(first));
   }
 
   #primary(): Expression {
     const { tokens } = this;
     const token = tokens.peek();
-    if (token.kind === "number") return { kind: "number", value: Number(tokens.take().text) };
+    if (token.kind === "number") return { kind: "number", value: Number(tokens.take().text), span: token };
     if (tokens.accept("(")) {
       const inner = this.#conditional();
       tokens.expect(")");
@@ -137,7 +156,7 @@ export class ExpressionParser {
     if (token.kind !== "name" || tokens.peek(1).text !== "(") return this.place();
 
     const name = tokens.take().text.toLowerCase();
-    if (!Object.hasOwn(FUNCTIONS, name)) {
+    if (!isMath(name) || !FUNCTIONS[name]) {
       throw tokens.source.error(
         `${unknownName("function", token.text, Object.keys(FUNCTIONS))} (an element is written ${token.text}[…])`,
         token.start,
@@ -145,13 +164,14 @@ export class ExpressionParser {
     }
     tokens.take();
     const args = this.#list(")");
-    if (/^m(in|ax)$/.test(name) && args.length > 2) return args.reduce((a, b) => apply(`Math.${name}`, a, b));
+    const span = this.#since(token);
+    if ((name === "min" || name === "max") && args.length > 2) return args.reduce((a, b) => apply(name, [a, b], span));
     if (args.length !== FUNCTIONS[name])
       throw tokens.source.error(
         `${name} takes ${FUNCTIONS[name] === 1 ? "one argument" : "two arguments"}`,
         token.start,
       );
-    return apply(`Math.${name}`, ...args);
+    return apply(name, args, span);
   }
 
   #list(closer: string): Expression[] {
@@ -161,12 +181,17 @@ export class ExpressionParser {
   }
 }
 
-const constant = (value: number): Expression => ({ kind: "number", value });
+/** A number that the text does not spell out, and that stands where an expression does. */
+export function constant(value: number, { span }: Expression): Expression {
+  return { kind: "number", value, span };
+}
 
 function asNumber(expression: Expression): Expression {
-  return isCondition(expression) ? apply("select", expression, constant(1), constant(0)) : expression;
+  return isCondition(expression)
+    ? apply("select", [expression, constant(1, expression), constant(0, expression)])
+    : expression;
 }
 
 function asCondition(expression: Expression): Expression {
-  return isCondition(expression) ? expression : apply("!=", expression, constant(0));
+  return isCondition(expression) ? expression : apply("ne", [expression, constant(0, expression)]);
 }

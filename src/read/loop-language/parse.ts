@@ -1,11 +1,12 @@
 /** Parses a `.loop` file, and checks that each name is used in one way. */
 import { type Source, unknownName } from "../../diagnostic.js";
-import type { ElementType } from "../../loop/value.js";
-import { ExpressionParser, KEYWORDS } from "./expressions.js";
-import { apply, type Expression, type Kernel, type Scalar, type Statement } from "./syntax.js";
+import { type ArithmeticOp, type ElementType, isElementType, TYPED_ARRAYS } from "../../ir/ops.js";
+import { apply, type Expression, type Kernel, type Scalar, type Statement } from "../../kernel.js";
+import { constant, ExpressionParser, KEYWORDS } from "./expressions.js";
 import { type Token, Tokens } from "./tokens.js";
 
-const TYPES: readonly string[] = ["float64", "float32", "int32", "uint32", "int16", "uint16", "int8", "uint8"];
+const TYPES = Object.keys(TYPED_ARRAYS);
+const COMPOUND: Record<string, ArithmeticOp> = { "+=": "add", "-=": "sub", "*=": "mul", "/=": "div" };
 const ENDS = ["end", "endfor", "endif", "enddo", "done"];
 
 export function parseKernel(source: Source): Kernel {
@@ -38,8 +39,8 @@ class KernelParser {
     for (tokens.skipLineEnds(); tokens.peek(1).kind === "name"; this.#endLine()) {
       const word = tokens.accept("kernel", ...TYPES);
       if (!word) break;
-      if (word === "kernel") name = this.#name().text;
-      else for (const token of this.#names()) this.#types.set(token.text, { type: word as ElementType, token });
+      if (!isElementType(word)) name = this.#name().text;
+      else for (const token of this.#names()) this.#types.set(token.text, { type: word, token });
     }
 
     const body = this.#block();
@@ -88,7 +89,8 @@ class KernelParser {
     const tokens = this.#tokens;
     const keyword = tokens.take();
     const before = this.source.text.slice(Math.max(0, keyword.start - 200), keyword.start);
-    const pragma = /(?:#|\/\/)\s*(@pipeline(?: +off)?)\s*$/i.exec(before)?.[1];
+    const marked = /(?:#|\/\/)\s*@pipeline( +off)?\s*$/i.exec(before);
+    const pragma = marked ? (marked[1] ? "off" : "on") : undefined;
     const counter = this.#name();
     if (this.#counters.includes(counter.text) || this.#arrays.has(counter.text)) {
       throw this.source.error(`${counter.text} is already in use; give this loop another counter`, counter.start);
@@ -97,11 +99,11 @@ class KernelParser {
     const first = this.#bound(counter);
     const direction = tokens.expect("to", "downto", "..");
     const last = this.#bound(counter);
-    let step: Expression = tokens.accept("step", "by") ? this.#bound(counter) : { kind: "number", value: 1 };
+    let step: Expression = tokens.accept("step", "by") ? this.#bound(counter) : constant(1, last);
     if (step.kind === "number" && step.value === 0)
       throw this.source.error("the step must not be 0", tokens.previous.start);
     let downward = direction === "downto";
-    if (step.kind === "number" && step.value < 0) [step, downward] = [{ kind: "number", value: -step.value }, true];
+    if (step.kind === "number" && step.value < 0) [step, downward] = [constant(-step.value, step), true];
     else if (step.kind === "apply" && step.op === "negate") [step, downward] = [step.args[0], true];
     const span = { start: keyword.start, end: tokens.previous.end };
 
@@ -153,7 +155,7 @@ class KernelParser {
     if (target.kind === "scalar" && this.#counters.includes(text)) {
       throw this.source.error(`${text} counts a loop, so it cannot be assigned`, start);
     }
-    const operator = tokens.accept("+=", "-=", "*=", "/=") ?? tokens.expect("=");
+    const operator = tokens.accept(...Object.keys(COMPOUND)) ?? tokens.expect("=");
     tokens.skipLineEnds();
     const right = this.#expressions.number();
     if (target.kind === "scalar") {
@@ -169,7 +171,7 @@ class KernelParser {
     return {
       kind: "assign",
       target,
-      value: operator === "=" ? right : apply(operator[0], target, right),
+      value: operator === "=" ? right : apply(COMPOUND[operator], [target, right], span),
       label,
       delay,
       span,

@@ -1,0 +1,180 @@
+/** JavaScript and TypeScript as a dialect of the printers. The output needs nothing from outside its own block. */
+import {
+  type ElementType,
+  type InquiryOp,
+  isBinary,
+  isElementType,
+  isInquiry,
+  isMath,
+  TYPED_ARRAYS,
+} from "../../src/ir/ops.js";
+import {
+  atom,
+  binary,
+  call,
+  type Code,
+  conditional,
+  type Dialect,
+  integerArithmetic,
+  isComparison,
+  type Key,
+  number,
+  operand,
+  type Page,
+  Precedence,
+  unary,
+} from "../text/dialect.js";
+
+/** The globals that generated code may use. */
+export const GLOBALS = ["Array", "ArrayBuffer", "Math", "Object", "Symbol"] as const;
+export type Global = (typeof GLOBALS)[number];
+
+export interface JavaScriptOptions {
+  /** In TypeScript a fast path works on untyped copies of the variables, since it no longer has the author's narrowing. */
+  readonly typescript?: boolean;
+  /** How to reach a global from the loop. By default, by its name. */
+  readonly global?: (name: Global) => string;
+  /** Whether the author may have told TypeScript to pass over an error in reading a variable. */
+  readonly mayBeUntyped?: (variable: string) => boolean;
+}
+
+/** For one fast path, since it remembers the helper that it has defined. */
+export function javascript({
+  typescript = false,
+  global = (name) => name,
+  mayBeUntyped,
+}: JavaScriptOptions = {}): Dialect {
+  const annotation = typescript ? ": any" : "";
+  const asAny = (code: Code): Code => (typescript ? atom(`(${operand(code, Precedence.unary)} as any)`) : code);
+  const untyped = (code: Code): Code => (code.type === "unknown" ? code : asAny(code));
+  /** TypeScript does no arithmetic on booleans. */
+  const numeric = (code: Code): Code => (code.type === "boolean" ? asAny(code) : code);
+  /** The cast keeps the test from narrowing the type of its operand. */
+  const test = (owner: Global, method: string, ...args: Code[]): Code =>
+    call(`${global(owner)}.${method}`, args.map(asAny), "boolean");
+  const isArray = (code: Code): Code => test("Array", "isArray", code);
+  const isView = (code: Code): Code => test("ArrayBuffer", "isView", code);
+  const tagOf = (code: Code): Code => member(code, atom(`${global("Symbol")}.toStringTag`), true);
+  let apart: string | undefined;
+
+  function member(object: Code, key: Key, isOptional = false): Code {
+    const base = object.number === undefined ? operand(untyped(object), Precedence.member) : `(${asAny(object).text})`;
+    if (typeof key === "string") return atom(`${base}${isOptional ? "?" : ""}.${key}`);
+    return atom(`${base}${isOptional ? "?." : ""}[${numeric(key).text}]`);
+  }
+
+  /** Two SharedArrayBuffer objects can be the same memory, so for them only the offsets count. */
+  function defineApart(page: Page): string {
+    const name = page.fresh("apart");
+    const [plain, view] = [`${global("Array")}.isArray`, `${global("ArrayBuffer")}.isView`];
+    const parameters = ["a", "b", "p", "q"].map((parameter) => parameter + annotation).join(", ");
+    page.write(`const ${name} = (${parameters}) => ${plain}(a) || ${plain}(b) ? a !== b :`);
+    page.write(`  ${view}(a) && ${view}(b) && (p !== q && p[${global("Symbol")}.toStringTag] === "ArrayBuffer" ||`);
+    page.write("    a.byteOffset + a.byteLength <= b.byteOffset || b.byteOffset + b.byteLength <= a.byteOffset);");
+    return name;
+  }
+
+  function inquire(op: InquiryOp, args: readonly Code[], type: ElementType, page?: Page): Code {
+    const [a, b] = args;
+    switch (op) {
+      case "length":
+      case "buffer":
+        return member(a, op, true);
+      case "holds":
+        return binary(tagOf(a), "is", atom(`"${TYPED_ARRAYS[type].name}"`));
+      case "isView":
+        return isView(a);
+      case "isArray":
+        return isArray(a);
+      case "extensible":
+        return test("Object", "isExtensible", a);
+      case "writable":
+        return binary(isView(a), "either", binary(isArray(a), "both", test("Object", "isExtensible", a)));
+      case "apart":
+        if (!page) throw new Error("only a guard asks whether arrays are apart");
+        return call((apart ??= defineApart(page)), args, "boolean");
+      case "unrelated":
+        return binary(
+          binary(untyped(a), "isnt", b),
+          "both",
+          unary("!", test("Object", "prototype.isPrototypeOf.call", a, b)),
+        );
+      case "absent":
+        return binary(isArray(a), "both", unary("!", call(member(a, "includes").text, [b])));
+    }
+  }
+
+  function convert(code: Code, type: ElementType): Code {
+    if (type === "float64") return unary("+", code);
+    if (type === "float32") return call(`${global("Math")}.fround`, [code]);
+    const spare = number(32 - 8 * TYPED_ARRAYS[type].BYTES_PER_ELEMENT);
+    return binary(binary(code, "shl", spare), type.startsWith("u") ? "shr" : "sar", spare);
+  }
+
+  return {
+    copiesVariables: typescript,
+    truth: (code) => code,
+    localType: () => "unknown",
+    literal(literal) {
+      if (typeof literal !== "number")
+        return asAny(literal === undefined ? unary("void ", number(0)) : atom(JSON.stringify(literal)));
+      return Number.isFinite(literal) ? number(literal) : binary(number(Math.sign(literal) || 0), "div", number(0));
+    },
+    variable(name, page) {
+      if (!typescript) return atom(name);
+      if (mayBeUntyped?.(name)) page?.write("// @ts-ignore");
+      return atom(name === "undefined" ? name : `${name}!`);
+    },
+    load: member,
+    integer: (code) => ({
+      test: binary(
+        binary(unary("typeof ", asAny(code)), "is", atom('"number"')),
+        "both",
+        binary(binary(code, "or", number(0)), "is", code),
+      ),
+      whole: code,
+    }),
+    declare: (name, _, code, mutable) => `${mutable ? "let" : "const"} ${name}${annotation} = ${code.text};`,
+    store: (object, key, value) => `${member(object, key).text} = ${value.text};`,
+    assign: (variable, code) =>
+      `${variable} = ${typescript ? `${untyped(code).text} as typeof ${variable}` : code.text};`,
+    block: (label) => ({ open: `${label}: {`, leave: `break ${label};`, close: "}" }),
+
+    apply(op, operands, literal, page) {
+      const type = isElementType(literal) ? literal : "float64";
+      if (isInquiry(op)) return inquire(op, operands, type, page);
+      if (op === "both" || op === "either") return binary(operands[0], op, operands[1]);
+      if (op === "select") return conditional(operands[0], operands[1], operands[2]);
+      if (op === "not") return unary("!", operands[0]);
+      const args = operands.map(numeric);
+      const [a, b] = args;
+      // TypeScript objects to comparing two types that cannot meet.
+      if (isBinary(op))
+        return binary(isComparison(op) && b.type !== "unknown" && a.number !== undefined ? asAny(a) : a, op, b);
+      if (isMath(op)) return call(`${global("Math")}.${op}`, args);
+      switch (op) {
+        case "int.add":
+        case "int.sub":
+        case "int.mul":
+          return integerArithmetic(op, a, b);
+        case "int.divide":
+          return call(`${global("Math")}.ceil`, [binary(a, "div", b)]);
+        case "copy":
+          return a;
+        case "convert":
+          return convert(a, type);
+        case "negate":
+          return unary("-", a);
+        case "plus":
+          return unary("+", a);
+        case "numeric":
+          return unary("-", unary("-", a));
+        case "invert":
+          return unary("~", a);
+        case "increment":
+        case "decrement":
+          throw new Error(`${op} is a statement`);
+      }
+    },
+  };
+}

@@ -1,0 +1,230 @@
+/** Prints the IR as statements of a language of the C family. Every loop must have its test, as expansion leaves it. */
+import type { Span } from "../../src/diagnostic.js";
+import { type Loop, type Statement, stepOf, type Value } from "../../src/ir/ir.js";
+import { isPure } from "../../src/ir/ops.js";
+import {
+  atom,
+  binary,
+  call,
+  type Code,
+  conditional,
+  type Dialect,
+  type Key,
+  type Line,
+  number,
+  type Page,
+  unary,
+} from "./dialect.js";
+import { Naming } from "./naming.js";
+
+export interface PrintOptions {
+  readonly dialect: Dialect;
+  /** Whether the code around uses a name. */
+  readonly taken: (name: string) => boolean;
+  /** Whether the statements must keep the order of the schedule, which joining them into expressions would give up. */
+  readonly keepsOrder: boolean;
+}
+
+/** A fast path: a block that its guard can leave. */
+export function printFastPath(body: readonly Statement[], title: string, options: PrintOptions): Line[] {
+  const printer = new Printer(body, options);
+  const { open, leave, close } = options.dialect.block(printer.fresh("pipelined"));
+  const lines = printer.print(leave, 1);
+  return [
+    { text: `// loopshift: ${title}`, depth: 0 },
+    { text: open, depth: 0 },
+    { text: "// guard", depth: 1 },
+    ...lines,
+    { text: close, depth: 0 },
+  ];
+}
+
+/** These go without a number if they can. A word from the source always gets one: it may be `this`, or `default`. */
+const OUR_WORDS = new Set(["pipelined", "apart", "end", "left", "at", "buffer"]);
+
+export class Printer implements Page {
+  readonly #lines: Line[] = [];
+  readonly #naming: Naming;
+  readonly #dialect: Dialect;
+  readonly #codes = new Map<Value, Code>();
+  readonly #numbers = new Map<string, number>();
+  #depth = 0;
+  #section: Line["section"] = "guard";
+  /** The instruction that is being printed. */
+  #current: Value | undefined;
+
+  constructor(
+    private readonly body: readonly Statement[],
+    private readonly options: PrintOptions,
+  ) {
+    this.#dialect = options.dialect;
+    this.#naming = new Naming(body, {
+      keepsOrder: options.keepsOrder,
+      copiesVariables: options.dialect.copiesVariables,
+    });
+  }
+
+  /** `leave` is the statement for a check that fails outside any loop. */
+  print(leave: string, depth: number): Line[] {
+    this.#depth = depth;
+    this.#block(this.body, leave);
+    return this.#lines;
+  }
+
+  fresh(word: string): string {
+    const stem = word.replace("#", "");
+    for (let count = this.#numbers.get(stem) ?? (OUR_WORDS.has(stem) ? 0 : 1); ; count++) {
+      const name = count === 0 ? stem : `${stem}_${count}`;
+      if (this.options.taken(name)) continue;
+      this.#numbers.set(stem, count + 1);
+      return name;
+    }
+  }
+
+  write(text: string, span: Span | undefined = this.#current?.origin.span): void {
+    this.#lines.push({
+      text,
+      depth: this.#depth,
+      span,
+      section: this.#section,
+      node: this.#current?.slot?.issue?.node,
+    });
+  }
+
+  #block(block: readonly Statement[], leave: string): void {
+    for (const statement of block) {
+      if (statement.op === "if") throw new Error("a branch has survived if-conversion");
+      this.#current = statement.op === "loop" ? undefined : statement;
+      if (statement.op === "loop") this.#loop(statement);
+      else this.#instruction(statement, leave);
+    }
+    this.#current = undefined;
+  }
+
+  #instruction(value: Value, leave: string): void {
+    const dialect = this.#dialect;
+    const { op, args, literal, name = "" } = value;
+    const test = (condition: Code): void => this.write(`if (${unary("!", condition).text}) ${leave}`);
+    const isUsed = this.#naming.uses(value) > 0;
+    switch (op) {
+      case "check":
+        return test(dialect.truth(this.#code(args[0])));
+      case "atLeast":
+        return test(binary(this.#code(args[0]), "ge", number(Number(literal))));
+      case "exists":
+        return this.write(`try { void ${dialect.variable(name, this).text}; } catch { ${leave} }`);
+      case "integer": {
+        const checked = dialect.integer(this.#code(args[0]));
+        this.#codes.set(value, checked.whole);
+        return checked.test && test(checked.test);
+      }
+      case "mark":
+        this.#section = name as Line["section"];
+        return this.write(`// ${name}${Number(literal) > 1 ? `, ${literal} iterations a round` : ""}`);
+      case "write":
+        return this.write(dialect.assign(name, this.#code(args[0])));
+      case "store":
+        this.#predicated(value, dialect.store(this.#code(args[0]), this.#key(args[1]), this.#code(args[2])));
+        return isUsed ? this.#define(value) : undefined;
+      case "call":
+        return isUsed ? this.#define(value) : this.write(`${this.#expression(value).text};`);
+      case "final":
+        return void this.#codes.set(value, this.#code(args[0]));
+      case "increment":
+      case "decrement": {
+        // Only `++` itself adds 1 to a number, a string and a BigInt alike.
+        if (!isUsed) return;
+        const local = this.#declare(value, this.#code(args[0]), true);
+        return this.#predicated(value, `${local.text}${op === "increment" ? "++" : "--"};`);
+      }
+      default:
+        if (isUsed && !this.#naming.isInline(value)) this.#define(value);
+    }
+  }
+
+  #predicated({ when }: Value, statement: string): void {
+    this.write(when ? `if (${this.#dialect.truth(this.#code(when)).text}) ${statement}` : statement);
+  }
+
+  #define(value: Value): void {
+    const code = this.#expression(value);
+    const { when } = value;
+    this.#declare(value, when ? conditional(this.#dialect.truth(this.#code(when)), code, number(0)) : code, false);
+  }
+
+  #declare(value: Value, code: Code, mutable: boolean): Code {
+    const type = this.#dialect.localType(value.op === "phi" ? value.type : code.type);
+    const local = atom(this.fresh(this.#naming.stemOf(value)), type);
+    this.write(this.#dialect.declare(local.text, type, code, mutable));
+    this.#codes.set(value, local);
+    return local;
+  }
+
+  #code(value: Value): Code {
+    return this.#codes.get(value) ?? this.#expression(value);
+  }
+
+  #key(key: Value): Key {
+    return key.op === "field" ? String(key.name) : this.#code(key);
+  }
+
+  #expression(value: Value): Code {
+    const dialect = this.#dialect;
+    const { op, args, literal, name = "" } = value;
+    if (op === "constant") return dialect.literal(literal);
+    if (op === "read") return dialect.variable(name, this);
+    if (op === "load" || op === "store")
+      return dialect.load(this.#code(args[0]), this.#key(args[1]), op === "load" && !value.traps);
+    const operands = args.map((arg) => this.#code(arg));
+    if (op === "call") return call(name, operands, "unknown");
+    if (!isPure(op)) throw new Error(`${op} is used before it is defined`);
+    return dialect.apply(op, operands, literal, this);
+  }
+
+  #loop(loop: Loop): void {
+    const { phis, when, origin } = loop;
+    for (const phi of phis) {
+      const [initial] = phi.args;
+      // A loop that goes on where another has stopped keeps that one's variable.
+      const continues = initial.op === "final" && this.#naming.uses(initial) === 1 && initial.type === phi.type;
+      if (continues) this.#codes.set(phi, this.#code(initial));
+      else this.#declare(phi, this.#code(initial), true);
+    }
+    const moves = phis.flatMap((phi) => this.#move(phi) ?? []);
+    const head = `for (; ${this.#expression(loop.control).text}; ${moves.join(", ")}) {`;
+    this.write(when ? `if (${this.#dialect.truth(this.#code(when)).text}) ${head}` : head, origin.span);
+    this.#depth++;
+    this.#block(loop.body, "break;");
+    this.#rotate(phis.filter((phi) => !stepOf(phi)));
+    this.#depth--;
+    this.write("}", origin.span);
+  }
+
+  /** A counter moves on in the head of its loop. */
+  #move(phi: Value): string | undefined {
+    const step = stepOf(phi);
+    if (!step) return undefined;
+    const [counter, change] = [this.#code(phi), this.#code(step)];
+    const isDownward = change.number !== undefined && change.number < 0;
+    return isDownward ? `${counter.text} -= ${-Number(change.number)}` : `${counter.text} += ${change.text}`;
+  }
+
+  /** The φs take their next values all at once: none is assigned while another still has to read it. */
+  #rotate(phis: readonly Value[]): void {
+    let pending = phis.map((phi) => ({ target: this.#code(phi), source: this.#code(phi.args[1]) }));
+    while ((pending = pending.filter(({ target, source }) => target !== source)).length > 0) {
+      const read = new Set(pending.map(({ source }) => source));
+      const free = pending.filter(({ target }) => !read.has(target));
+      for (const move of free) {
+        this.write(`${move.target.text} = ${move.source.text};`);
+        move.source = move.target;
+      }
+      if (free.length > 0) continue;
+      // What is left are cycles, such as a swap.
+      const [{ target }] = pending;
+      const saved = atom(this.fresh("t"), target.type);
+      this.write(this.#dialect.declare(saved.text, saved.type, target, false));
+      for (const move of pending) if (move.source === target) move.source = saved;
+    }
+  }
+}

@@ -1,0 +1,89 @@
+/** `explain`: every step from a loop, a graph or a netlist to its result, drawn. */
+import { zeroWeightCycle } from "../src/graph/order.js";
+import { requireOneRate } from "../src/graph/rates.js";
+import { withBounds } from "../src/graph/transforms.js";
+import { attempt, Refusal } from "../src/ir/refusal.js";
+import { innermostSites, type Site } from "../src/read/code.js";
+import { type CodeInput, type Input, isCode, readInput } from "../src/read/input.js";
+import { type Explanation, explainLesson } from "../tools/explain/explain.js";
+import { type ExplainedLoop, type Lesson, traceRetiming, traceSchedule } from "../tools/explain/lesson.js";
+import { plannerFor } from "./compile.js";
+import { linesOf } from "./emit.js";
+import { chosenMachine, type RewriteOptions } from "./options.js";
+import type { Planner } from "./plan.js";
+import { subjectOf } from "./retime/subject.js";
+import { scheduleWholeGraph } from "./schedule.js";
+
+export interface ExplainOptions extends RewriteOptions {
+  /** Explain the loop that starts on this line, and not the first that can be pipelined. */
+  readonly line?: number;
+}
+
+export async function explain(text: string, options: ExplainOptions = {}): Promise<Explanation> {
+  const input = readInput(text, options);
+  return explainLesson(input.source.blame(() => lessonOf(input, options)));
+}
+
+function lessonOf(input: Input, options: ExplainOptions): Lesson {
+  const { zeroEdges = true } = options;
+  chosenMachine(options);
+  if (isCode(input)) {
+    const loop = chosenLoop(input, options);
+    const { target, solution, request } = loop.plan;
+    return {
+      input,
+      loop,
+      ...traceSchedule(target.machine, solution, {
+        zeroEdges: request?.zeroEdges ?? zeroEdges,
+        period: request?.period,
+      }),
+    };
+  }
+  requireOneRate(input.graph, "explain");
+  if (input.circuit || input.graph.kind.includes("block") || zeroWeightCycle({ ...input.graph, host: -1 })) {
+    const { graph, bounds } = subjectOf(input, {});
+    return { input, graph, ...traceRetiming(withBounds(graph, bounds), zeroEdges) };
+  }
+  const { machine, solution } = scheduleWholeGraph(input, options);
+  return { input, ...traceSchedule(machine, solution, { zeroEdges }) };
+}
+
+function chosenLoop(code: CodeInput, options: ExplainOptions): ExplainedLoop {
+  const { source } = code;
+  const planner = plannerFor(code, options);
+  const all = innermostSites(code);
+  const lines = all.map(({ span }) => source.position(span.start).line);
+  let first: Refusal | undefined;
+  for (const site of all.filter((_, k) => (options.line ?? lines[k]) === lines[k])) {
+    const loop = attempt(site.span, () => compiled(code, planner, site));
+    if (!(loop instanceof Refusal)) return loop;
+    first ??= loop;
+  }
+  if (first)
+    throw source.error(
+      `this loop cannot be pipelined: ${first.message}. To pipeline it, ${first.fix}`,
+      first.span.start,
+    );
+  if (all.length === 0) throw source.error("there is no loop here");
+  throw source.error(`no innermost loop starts on line ${options.line}; they start on ${lines.join(", ")}`);
+}
+
+/** The plan that `compile` reports, with its code. If `compile` leaves the loop alone, the plan that it has turned down. */
+function compiled(code: CodeInput, planner: Planner, site: Site): ExplainedLoop {
+  const alone = planner.plan(site);
+  const emitted = attempt(site.span, () => {
+    const [path] = planner.fastPaths(alone, "js");
+    return { plan: path.plan, lines: linesOf(code, path) };
+  });
+  if (!(emitted instanceof Refusal)) return { ...emitted, innermost: site, site: emitted.plan.site };
+  const lines = planner.isWanted(alone)
+    ? emitted
+    : attempt(site.span, () => linesOf(code, planner.generate(alone, "js")));
+  return {
+    plan: alone,
+    site,
+    innermost: site,
+    lines: lines instanceof Refusal ? undefined : lines,
+    refusal: emitted.message,
+  };
+}

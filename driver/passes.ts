@@ -1,0 +1,69 @@
+/** The loop compiler: its passes, in order. docs/architecture.md follows one nest through them. */
+import { dependenceGraph } from "../passes/loop/dependence-graph.js";
+import { expand } from "../passes/loop/expansion.js";
+import { fuseLoops, type Skew } from "../passes/loop/fusion.js";
+import { convertBranches } from "../passes/loop/if-conversion.js";
+import { countLoops } from "../passes/loop/induction-variables.js";
+import { hoistInvariants } from "../passes/loop/invariant-code-motion.js";
+import type { Candidate, Plan } from "../passes/loop/planning.js";
+import { insertCopies } from "../passes/loop/recurrences.js";
+import { replaceLoads, type ReuseLimits } from "../passes/loop/scalar-replacement.js";
+import { shareCounters } from "../passes/loop/strength-reduction.js";
+import { hoistToTop, unrollRoot } from "../passes/loop/unroll-and-jam.js";
+import { completeGuard, specializeElementTypes } from "../passes/loop/versioning.js";
+import { workloadOf } from "../passes/targets/workload.js";
+import type { Grain } from "../src/ir/builder.js";
+import type { Loop, Routine } from "../src/ir/ir.js";
+import type { Code, Site } from "../src/read/code.js";
+
+export type BackEnd = "js" | "c" | "vliw";
+
+/** Which version of a loop to make, and who is told of each pass. */
+export interface Request {
+  readonly grain: Grain;
+  /** With more than one, the site is the outer loop of a nest. */
+  readonly lanes: number;
+  readonly reuse: ReuseLimits;
+  readonly observe?: (pass: string, routine: Routine, skew?: Skew) => void;
+}
+
+/** A loop that is ready for the planner, and the passes that are left once it has a plan. */
+export interface Prepared extends Candidate {
+  /** Turns the routine into the fast path, and returns its kernel. */
+  finish(plan: Plan, leastTrips: number, backEnd: BackEnd): Loop;
+}
+
+/** Any pass may throw a `Refusal`. */
+export function runPasses(code: Code, site: Site, { grain, lanes, reuse, observe }: Request): Prepared {
+  const routine = code.lower(site, grain);
+  observe?.("lowering", routine);
+  function run<Result>(name: string, pass: (routine: Routine) => Result): Result {
+    const result = pass(routine);
+    observe?.(name, routine);
+    return result;
+  }
+
+  run("if-conversion", convertBranches);
+  const written = workloadOf(routine.innermost);
+  run("invariant code motion", hoistInvariants);
+  run("induction variables", countLoops);
+  let skew: Skew | undefined;
+  if (lanes > 1) {
+    run("unrolling the outer loop", () => unrollRoot(routine, lanes));
+    run("hoisting to its top", hoistToTop);
+    skew = fuseLoops(routine);
+    observe?.("fusion", routine, skew);
+    run("strength reduction", shareCounters);
+  }
+  const reused = run("scalar replacement", () => replaceLoads(routine, reuse, grain));
+  run("copy insertion", insertCopies);
+  const graph = dependenceGraph(routine, grain, code);
+
+  function finish(plan: Plan, leastTrips: number, backEnd: BackEnd): Loop {
+    run("versioning", () => completeGuard(plan, leastTrips, backEnd === "c"));
+    const kernel = run("expansion", () => expand(plan, backEnd === "vliw"));
+    if (backEnd === "js") run("versioning by element type", () => specializeElementTypes(plan, kernel));
+    return kernel;
+  }
+  return { ...graph, lanes, skew, written, reuse: reused, finish };
+}

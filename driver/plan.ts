@@ -1,0 +1,150 @@
+/** Plans the loops of a file for a target, and makes fast paths of the plans that gain. */
+import type { Skew } from "../passes/loop/fusion.js";
+import { choosePlan, type Plan, type PlanOptions, TECHNIQUES } from "../passes/loop/planning.js";
+import { leastTripsOf } from "../passes/loop/versioning.js";
+import type { Solution } from "../passes/schedule/scheduler.js";
+import { inOrderTarget } from "../passes/targets/in-order.js";
+import { outOfOrderTarget } from "../passes/targets/out-of-order.js";
+import type { Target } from "../passes/targets/target.js";
+import { plural } from "../src/diagnostic.js";
+import type { Loop, Routine } from "../src/ir/ir.js";
+import { printRoutine } from "../src/ir/print.js";
+import { attempt, Refusal } from "../src/ir/refusal.js";
+import { verifyRoutine } from "../src/ir/verify.js";
+import type { Code, Site } from "../src/read/code.js";
+import type { Machine } from "../src/schedule/machine.js";
+import { peakLiveValues } from "../src/schedule/schedule.js";
+import { checkChoice, type RewriteOptions } from "./options.js";
+import { type BackEnd, type Prepared, type Request, runPasses } from "./passes.js";
+
+/** A plan, with the loop that its fast path would go in front of. */
+export interface SitePlan extends Plan, Pick<Prepared, "finish"> {
+  readonly site: Site;
+}
+
+export interface FastPath {
+  readonly plan: SitePlan;
+  readonly routine: Routine;
+  readonly kernel: Loop;
+  /** The shortest loop that it runs. */
+  readonly leastTrips: number;
+}
+
+const NO_REUSE = { loadLocals: 0, storeDistance: 0 };
+
+/** Whoever asks for a particular schedule is told its II, on any machine. Otherwise the machine says what counts. */
+export function targetOf(
+  machine: Machine,
+  { scheduler = "auto", grain = "operation", unroll = 1, goal }: RewriteOptions,
+): Target {
+  const asksForSchedule = scheduler !== "auto" || grain !== "operation" || unroll !== 1 || goal === "locality";
+  return machine.reorderWindow === undefined || asksForSchedule ? inOrderTarget(machine) : outOfOrderTarget(machine);
+}
+
+export class Planner {
+  constructor(
+    readonly code: Code,
+    readonly target: Target,
+    readonly options: RewriteOptions,
+  ) {
+    for (const technique of options.without ?? []) checkChoice("technique", technique, TECHNIQUES);
+  }
+
+  /** The best plan for a loop, or for so many lanes of a nest. Throws a `Refusal` if there is none. */
+  plan(site: Site, lanes = 1, more: PlanOptions = {}): SitePlan {
+    const { code, target, options } = this;
+    const { grain = "operation", without = [] } = options;
+    refuseIfOff(site);
+    let shortage = "";
+    for (const reuse of without.includes("reuse") ? [NO_REUSE] : target.reuse) {
+      const prepared = runPasses(code, site, { grain, lanes, reuse, observe: this.#observer(site, lanes) });
+      const plan = choosePlan(prepared, target, { ...options, ...more });
+      if (plan.solution.fitsRegisters) return { ...plan, finish: prepared.finish, site };
+      shortage = tooFewRegisters(plan.solution, target.machine);
+    }
+    throw new Refusal(shortage, site.span, "split it into smaller loops, or choose a machine with more registers");
+  }
+
+  /** Whether `compile` makes a fast path of a plan. */
+  isWanted(plan: SitePlan): boolean {
+    const { force, goal } = this.options;
+    return (
+      !!force ||
+      goal === "locality" ||
+      plan.worthwhileTrips < Infinity ||
+      (plan.site.pragma === "on" && plan.lanes === 1)
+    );
+  }
+
+  /**
+   * The fast paths for an innermost loop, whose own plan is `alone`, in the order in which they run: those of the nest
+   * around it, if it has one, and then its own. Throws a `Refusal` if none gains.
+   */
+  fastPaths(alone: SitePlan, backEnd: BackEnd): FastPath[] {
+    const nests = backEnd === "js" ? this.#nestPlans(alone).filter((plan) => this.isWanted(plan)) : [];
+    const paths = nests.flatMap((plan) => unlessRefused(plan.site, () => this.generate(plan, backEnd)) ?? []);
+    if (this.isWanted(alone)) paths.push(this.generate(alone, backEnd));
+    if (paths.length > 0) return paths;
+    const cause = `it would gain nothing on ${this.target.machine.name}`;
+    throw new Refusal(cause, alone.site.span, "mark it `// @pipeline`, or use --force");
+  }
+
+  /** Runs the rest of the passes. That uses up the plan's routine. */
+  generate(plan: SitePlan, backEnd: BackEnd): FastPath {
+    const { routine } = plan.recurrences;
+    const isForced = this.options.force || plan.worthwhileTrips === Infinity;
+    const least = Math.max(leastTripsOf(plan), isForced ? 1 : plan.worthwhileTrips);
+    const kernel = plan.finish(plan, least, backEnd);
+    requireValid(routine, "its last pass");
+    return { plan, routine, kernel, leastTrips: least + Math.max(0, ...(plan.skew?.lags ?? [])) };
+  }
+
+  #nestPlans(alone: SitePlan): SitePlan[] {
+    const { outer } = alone.site;
+    if (!outer || outer.inner.length > 1 || this.options.without?.includes("interleaving")) return [];
+    const interleave = (lanes: number, rival: number): SitePlan | undefined =>
+      unlessRefused(outer, () => this.plan(outer, lanes, { rival }));
+    return this.target.nestPlans(alone, interleave, this.options.force ?? false);
+  }
+
+  #observer(site: Site, lanes: number): Request["observe"] {
+    const { dumpIr } = this.options;
+    if (!dumpIr) return undefined;
+    const { source } = this.code;
+    const { line, column } = source.position(site.span.start);
+    const subject = `${source.file}:${line}:${column}${lanes > 1 ? `, in ${lanes} lanes` : ""}`;
+    return (pass, routine, skew) => {
+      dumpIr(
+        [`; ${subject}, after ${pass}`, ...(skew ? describeSkew(skew) : []), printRoutine(routine), ""].join("\n"),
+      );
+      requireValid(routine, pass);
+    };
+  }
+}
+
+export function refuseIfOff({ pragma, span }: Site): void {
+  if (pragma === "off") throw new Refusal("it is marked `@pipeline off`", span, "remove that comment");
+}
+
+function unlessRefused<T>(site: Site, action: () => T): T | undefined {
+  const result = attempt(site.span, action);
+  return result instanceof Refusal ? undefined : result;
+}
+
+function requireValid(routine: Routine, pass: string): void {
+  const fault = verifyRoutine(routine);
+  if (fault) throw new Error(`invalid IR after ${pass}: ${fault}`);
+}
+
+function describeSkew({ dependences, lags }: Skew): string[] {
+  const vectors = new Set(dependences.map(({ kind, distance }) => `${kind} (${distance.join(", ")})`));
+  return [
+    `; ${plural(vectors.size, "distance vector")} between lanes${vectors.size > 0 ? ": " : ""}${[...vectors].join(", ")}`,
+    `; lags ${lags.join(", ")}`,
+  ];
+}
+
+export function tooFewRegisters({ problem, schedule }: Solution, { name, registers = Infinity }: Machine): string {
+  const needed = peakLiveValues(problem.graph, schedule) + registers - problem.registers;
+  return `the least hungry schedule found needs ${needed} registers, and machine "${name}" has ${registers}`;
+}

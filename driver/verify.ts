@@ -1,0 +1,84 @@
+/** `verify`: runs each loop as written and as pipelined on generated inputs, and compares what they leave behind. */
+import { depthOf } from "../passes/loop/planning.js";
+import { attempt, Refusal } from "../src/ir/refusal.js";
+import { innermostSites, type Site } from "../src/read/code.js";
+import type { CodeInput } from "../src/read/input.js";
+import { addProbe, simulatedHost } from "../tools/verify/hooks.js";
+import type { Hooks } from "../tools/verify/harness.js";
+import { type Outcome, tryInputs, type TrialOptions } from "../tools/verify/trials.js";
+import { plannerFor, readCode } from "./compile.js";
+import { addBlocks, assemble, writeJavaScript } from "./emit.js";
+import type { ScheduleOptions } from "./options.js";
+import type { FastPath, Planner } from "./plan.js";
+import { type Place, placeOf, reportRefusal, type SkippedLoop } from "./report.js";
+
+export interface VerifyOptions extends ScheduleOptions, TrialOptions {
+  /** On any machine but `v8`, the VLIW listing is simulated too. `js` leaves that out; `vliw` makes `vliw4` the default. */
+  readonly emit?: "js" | "vliw";
+}
+
+export interface VerifiedLoop extends Place, Outcome {
+  /** The longest run of the VLIW listing, and the same iterations in a schedule that overlaps none. */
+  readonly simulated?: { readonly iterations: number; readonly cycles: number; readonly unpipelinedCycles: number };
+}
+
+export interface VerifyReport {
+  readonly version: 1;
+  /** False if any loop differs. */
+  readonly ok: boolean;
+  readonly loops: readonly (VerifiedLoop | SkippedLoop)[];
+}
+
+type Result = Omit<VerifiedLoop, keyof Place>;
+
+/** Runs the code of the loops, and of the functions that they call, but nothing else in the file. */
+export function verify(text: string, options: VerifyOptions = {}): VerifyReport {
+  const code = readCode(text, options);
+  const planner = plannerFor(code, { ...options, force: true });
+  const loops = innermostSites(code).map((site) => {
+    const result = code.source.blame(() => attempt(site.span, () => verifyLoop(code, planner, site, options)));
+    return result instanceof Refusal ? reportRefusal(code, site, result) : { ...placeOf(code, site.span), ...result };
+  });
+  return { version: 1, ok: loops.every(({ status }) => status !== "different"), loops };
+}
+
+function verifyLoop(code: CodeInput, planner: Planner, site: Site, options: VerifyOptions): Result {
+  const outcome = run(code, planner.fastPaths(planner.plan(site), "js"), options);
+  const hasListing = planner.target.machine.reorderWindow === undefined && options.grain !== "statement";
+  const simulates = options.emit === undefined ? hasListing : options.emit === "vliw";
+  if (!simulates || outcome.status === "different") return outcome;
+
+  const simulation = attempt(site.span, () => simulate(code, planner, site, options));
+  if (simulation instanceof Refusal && options.emit === "vliw") throw simulation;
+  return simulation instanceof Refusal || simulation.status === "untested" ? outcome : simulation;
+}
+
+/** The same test, with the simulator running the iterations. */
+function simulate(code: CodeInput, planner: Planner, site: Site, options: VerifyOptions): Result {
+  const assembly = assemble(planner, site);
+  const { plan, listing } = assembly;
+  const host = simulatedHost(plan.recurrences, listing, plan.target.machine, depthOf(plan));
+  const outcome = run(code, [assembly], options, host.simulate);
+  const { longest } = host;
+  return {
+    ...outcome,
+    simulated: longest && { ...longest, unpipelinedCycles: longest.iterations * plan.cycles.before },
+  };
+}
+
+/** `paths` are those of one loop and of the loops inside it. */
+function run(
+  code: CodeInput,
+  paths: readonly FastPath[],
+  options: VerifyOptions,
+  simulate?: Hooks["simulate"],
+): Outcome {
+  const [{ plan }] = paths;
+  for (const { routine } of paths) addProbe(routine);
+  const versions = {
+    original: writeJavaScript(code, new Map(), plan.site).text,
+    pipelined: writeJavaScript(code, addBlocks(new Map(), code, paths), plan.site).text,
+  };
+  const leastTrips = Math.max(...paths.map((path) => path.leastTrips));
+  return tryInputs({ code, site: plan.site, versions, leastTrips, simulate }, options);
+}

@@ -1,0 +1,156 @@
+/**
+ * Dependence analysis: when two accesses to memory touch the same place (Huard §5.1).
+ *
+ * On one object, two indices with the same stride meet at an exact distance or never; anything else is unknown. In a
+ * nest, the outer loop is unrolled first, so that each copy of the inner loop is a lane. The distance vector of a
+ * dependence is then the difference of its lanes, and its distance in the inner loop.
+ *
+ * The analysis is optimistic: objects that are different values are taken to share no memory. A pass that relies on that
+ * must have the guard check it, through `AliasChecks`.
+ */
+import type { EdgeKind } from "../../src/graph/graph.js";
+import { instructionsIn, isAccess, type Loop, loopsIn, type Statement, type Value } from "../../src/ir/ir.js";
+import { gcd } from "../../src/numbers.js";
+import { type Polynomial, type Progression, ZERO } from "./polynomial.js";
+import type { ScalarEvolution } from "./scalar-evolution.js";
+
+export interface Access {
+  readonly instruction: Value;
+  readonly isStore: boolean;
+  /** The innermost loop, if the access is in one. Anywhere else it touches a single place. */
+  readonly loop: Loop | undefined;
+  /** The object, if the guard can see it. */
+  readonly base: Value | undefined;
+  /** Otherwise the array that the object is an element of, as in `rows[i][j]`, if the guard can see that. */
+  readonly container: Value | undefined;
+  /** With neither a field nor an index, the key may be anything. */
+  readonly field: string | undefined;
+  readonly index: Progression | undefined;
+}
+
+export function describeAccess(evolution: ScalarEvolution, instruction: Value, loop: Loop | undefined): Access {
+  const [object, key] = instruction.args;
+  const base = evolution.invariant(object, loop);
+  const isRow = !base && object.op === "load" && object.args[1].op !== "field";
+  return {
+    instruction,
+    isStore: instruction.op === "store",
+    loop,
+    base,
+    container: isRow ? evolution.invariant(object.args[0], loop) : undefined,
+    field: key.op === "field" ? key.name : undefined,
+    index: key.op === "field" ? undefined : evolution.progression(key, loop),
+  };
+}
+
+/** The accesses of some statements, or their stores alone, in the order of the program. */
+export function accessesIn(evolution: ScalarEvolution, block: readonly Statement[], only?: "store"): Access[] {
+  const instructions = instructionsIn(block).filter((value) => (only ? value.op === only : isAccess(value)));
+  const innermost = new Map<Loop | undefined, boolean>();
+  return instructions.map((instruction) => {
+    const { loop } = instruction;
+    if (loop && !innermost.has(loop)) innermost.set(loop, loopsIn(loop.body).length === 0);
+    return describeAccess(evolution, instruction, innermost.get(loop) ? loop : undefined);
+  });
+}
+
+/** A number `d` says that the second access touches in iteration `k + d` what the first touches in `k`, and no more. */
+export type Overlap = "never" | "always" | "unknown" | number;
+
+export function overlap(a: Access, b: Access): Overlap {
+  const found = compareAddresses(a, b);
+  // Lanes share a loop only once fusion has proved, or checked, that they meet at exact distances or not at all.
+  const areFused = a.loop !== undefined && a.loop === b.loop && a.instruction.lane !== b.instruction.lane;
+  return found === "unknown" && areFused ? "never" : found;
+}
+
+function compareAddresses(a: Access, b: Access): Overlap {
+  if (a.field !== undefined && b.field !== undefined && a.field !== b.field) return "never";
+  if (mayGrow(a, b) || mayGrow(b, a)) {
+    const [store, length] = a.isStore ? [a, b] : [b, a];
+    return length.base && (store.base || store.container) ? "never" : "unknown";
+  }
+  if ((a.field !== undefined && b.index) || (b.field !== undefined && a.index)) return "never";
+  if (!a.base || !b.base) return "unknown";
+  if (a.base !== b.base) return "never";
+  if (a.field !== undefined && b.field !== undefined) return "always";
+  if (!a.index || !b.index) return "unknown";
+
+  const [p, q] = [a.index.start, b.index.start];
+  const gap = p.shape === q.shape ? ZERO.plus(p.constantTerm - q.constantTerm) : p.minus(q);
+  const { stride } = a.index;
+  if (!stride.equals(b.index.stride)) return neverMeet(gap, stride, b.index.stride) ? "never" : "unknown";
+  if (stride.constant === 0) return gap.constant === undefined ? "unknown" : gap.constant === 0 ? "always" : "never";
+  const distance = gap.over(stride);
+  return distance === undefined ? "unknown" : Number.isInteger(distance) ? distance : "never";
+}
+
+/** Whether `gap + k × a = l × b` has no solution in iterations k and l: by the GCD test, or as they move apart. */
+function neverMeet(gap: Polynomial, strideA: Polynomial, strideB: Polynomial): boolean {
+  const [g, a, b] = [gap.constant, strideA.constant, strideB.constant];
+  if (g === undefined || a === undefined || b === undefined) return false;
+  return g % gcd(a, b) !== 0 || (g > 0 && a >= 0 && b <= 0) || (g < 0 && a <= 0 && b >= 0);
+}
+
+/** A store past the end of a plain array changes its length. Where the guard can see both, it rules that out. */
+export function mayGrow(store: Access, load: Access): boolean {
+  return store.isStore && store.field === undefined && load.field === "length";
+}
+
+/**
+ * Whether two stores may each add a key to one object, so that `Object.keys` would show which came first. The guard sees
+ * to it that an element whose object it can see goes into an array, whose keys have their own order.
+ */
+export function mayAddKeys(a: Access, b: Access): boolean {
+  const adds = ({ isStore, field, base }: Access): boolean =>
+    isStore && (field === undefined ? !base : !field.startsWith("#"));
+  return adds(a) && adds(b) && (a.field !== b.field || a.field === undefined);
+}
+
+/** `to` must follow the `from` of so many iterations earlier. */
+export interface Dependence {
+  readonly from: Value;
+  readonly to: Value;
+  /** In iterations of the outer loop, and of the inner one. */
+  readonly distance: readonly [outer: number, inner: number];
+  readonly kind: EdgeKind;
+}
+
+export function dependence(from: Access, to: Access, inner: number): Dependence {
+  const kind = !from.isStore ? "anti" : to.isStore ? "output" : "flow";
+  const outer = to.instruction.lane - from.instruction.lane;
+  return { from: from.instruction, to: to.instruction, distance: [outer, inner], kind };
+}
+
+/**
+ * The dependences among the accesses of one loop. Any order of its instructions that keeps these gives the same memory.
+ *
+ * Take two accesses, one of them a store, that may touch the same place. If they do so at an exact distance, that is one
+ * dependence. If not, any two of their runs may meet, so they must keep their whole order: the first before the second
+ * in each iteration, and the second before the first of the next. Every other pair of runs follows from those two.
+ */
+export function dependencesAmong(accesses: readonly Access[]): Dependence[] {
+  const dependences: Dependence[] = [];
+  const stores: Access[] = [];
+  accesses.forEach((second, place) => {
+    if (second.isStore) stores.push(second);
+    for (const first of second.isStore ? accesses.slice(0, place + 1) : stores) {
+      const found = overlap(first, second);
+      const sameLane = first.instruction.lane === second.instruction.lane;
+      if (typeof found === "number") {
+        if (found < 0) dependences.push(dependence(second, first, -found));
+        else if (first !== second) dependences.push(dependence(first, second, found));
+      } else if (found !== "never" || (sameLane && mayAddKeys(first, second))) {
+        if (first !== second) dependences.push(dependence(first, second, 0));
+        if (found !== "never" || !isSettled(first, second)) dependences.push(dependence(second, first, 1));
+      }
+    }
+  });
+  return dependences;
+}
+
+/** After one iteration, `first` has surely made its key in the object of `second`, and so adds none from then on. */
+function isSettled(first: Access, second: Access): boolean {
+  const [a, b] = [first.instruction, second.instruction];
+  return first.field !== undefined && a.args[0] === b.args[0] && !a.when;
+}

@@ -1,0 +1,97 @@
+/** The reduced dependence graph of a loop (Huard §5.1): a node for each statement, or for each operation. */
+import type { Span } from "../../src/diagnostic.js";
+import { assembleGraph, type EdgeKind, type EdgeSpec, type Graph, type NodeSpec } from "../../src/graph/graph.js";
+import { type Grain, tooLong } from "../../src/ir/builder.js";
+import { Editor } from "../../src/ir/editor.js";
+import { inputsOf, type Routine, type Value } from "../../src/ir/ir.js";
+import { classOf, type OperationClass } from "../../src/ir/ops.js";
+import { Refusal } from "../../src/ir/refusal.js";
+import { LIMITS } from "../../src/limits.js";
+import { type Access, accessesIn, dependencesAmong } from "./dependence-analysis.js";
+import { Recurrences } from "./recurrences.js";
+import { ScalarEvolution } from "./scalar-evolution.js";
+
+export interface LoopGraph {
+  readonly recurrences: Recurrences;
+  readonly accesses: readonly Access[];
+  readonly graph: Graph;
+  /** The node of each operation. */
+  readonly nodeOf: readonly number[];
+  /** The source text of each node. */
+  readonly spans: readonly Span[];
+}
+
+/** What the source says of a piece of itself. */
+export interface Naming {
+  text(span: Span): string;
+  annotation(statement: Span): { readonly label?: string; readonly delay?: number };
+}
+
+const SHORT: Partial<Record<OperationClass, string>> = {
+  multiply: "mul",
+  divide: "div",
+  compare: "cmp",
+  convert: "cvt",
+};
+
+export function dependenceGraph(routine: Routine, grain: Grain, naming: Naming): LoopGraph {
+  const recurrences = new Recurrences(routine);
+  const { operations, loop } = recurrences;
+  if (operations.length === 0) throw new Refusal("it only counts", loop.origin.span, "compute the counters directly");
+  if (operations.length > LIMITS.operations) throw tooLong(routine);
+
+  const { nodes, nodeOf, spans } =
+    grain === "operation" ? operationNodes(operations, naming) : statementNodes(routine, operations, naming);
+  const edges = new Map<string, EdgeSpec<number>>();
+  const connect = (source: Value, target: Value, distance: number, kind: EdgeKind): void => {
+    const [producer, consumer] = [recurrences.sourceOf(source), recurrences.sourceOf(target)];
+    if (!producer || !consumer) return;
+    const [from, to] = [nodeOf[producer.operation], nodeOf[consumer.operation]];
+    const weight = Math.min(distance + producer.distance, LIMITS.distance);
+    if (from !== to || weight > 0) edges.set(`${from} ${to} ${weight} ${kind}`, { from, to, weight, kind });
+  };
+  for (const operation of operations) {
+    for (const input of inputsOf(operation)) connect(input, operation, 0, "value");
+  }
+  // Earlier passes have had the guard check every index, so this editor has nothing to add.
+  const accesses = accessesIn(new ScalarEvolution(new Editor(routine)), loop.body);
+  for (const { from, to, distance, kind } of dependencesAmong(accesses)) connect(from, to, distance[1], kind);
+  return { recurrences, accesses, graph: assembleGraph(nodes, [...edges.values()]), nodeOf, spans };
+}
+
+interface Nodes {
+  readonly nodes: NodeSpec[];
+  readonly nodeOf: number[];
+  readonly spans: Span[];
+}
+
+function operationNodes(operations: readonly Value[], naming: Naming): Nodes {
+  const counts = new Map<OperationClass, number>();
+  const nodes = operations.map(({ op, origin }) => {
+    const unit = classOf(op);
+    const count = (counts.get(unit) ?? 0) + 1;
+    counts.set(unit, count);
+    return { id: (SHORT[unit] ?? unit) + count, unit, label: naming.text(origin.span) };
+  });
+  return { nodes, nodeOf: operations.map((_, k) => k), spans: operations.map(({ origin }) => origin.span) };
+}
+
+/** A statement has the author's label as its id, and otherwise `S` and its number. */
+function statementNodes({ statements }: Routine, operations: readonly Value[], naming: Naming): Nodes {
+  const nodes: NodeSpec[] = [];
+  const spans: Span[] = [];
+  const taken = new Set<string>();
+  let number = 0;
+  const nodeOf = operations.map(({ origin: { statement } }, k) => {
+    if (statement === operations[k - 1]?.origin.statement) return nodes.length - 1;
+    const span = statements[statement];
+    const { label, delay } = naming.annotation(span);
+    do number++;
+    while (taken.has(`S${number}`));
+    const id = label !== undefined && !taken.has(label) ? label : `S${number}`;
+    taken.add(id);
+    spans.push(span);
+    return nodes.push({ id, delay, label: naming.text(span) }) - 1;
+  });
+  return { nodes, nodeOf, spans };
+}

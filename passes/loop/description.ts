@@ -1,0 +1,36 @@
+/** What a plan does, in words: for a remark, for the comment above a fast path, and for `explain`. */
+import { plural } from "../../src/diagnostic.js";
+import { stageCount } from "../../src/schedule/schedule.js";
+import { depthOf, type Plan, type Technique, techniquesOf } from "./planning.js";
+
+/** The facts of a plan that its description needs. A report has them too. */
+export interface Outline {
+  readonly techniques: readonly Technique[];
+  readonly stages: number;
+  readonly perRound: number;
+  readonly lanes: number;
+  /** Only where an iteration takes that long. */
+  readonly ii?: number;
+}
+
+export function describePlan(plan: Plan): string {
+  const { solution, lanes, target } = plan;
+  return describeOutline({
+    techniques: techniquesOf(plan),
+    stages: stageCount(solution.schedule),
+    perRound: depthOf(plan).perRound,
+    lanes,
+    ii: target.issuesInOrder ? solution.schedule.ii : undefined,
+  });
+}
+
+export function describeOutline({ techniques, stages, perRound, lanes, ii }: Outline): string {
+  const parts = [
+    ii !== undefined && `II ${ii}`,
+    techniques.includes("interleaving") && `${lanes} outer iterations side by side`,
+    techniques.includes("reuse") && "elements reused from locals",
+    techniques.includes("unrolling") && `unrolled ${perRound} times`,
+    techniques.includes("shifting") ? `shifted into ${plural(stages, "stage")}` : "one stage, with no shifting",
+  ];
+  return parts.filter(Boolean).join(", ");
+}

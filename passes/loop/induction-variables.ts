@@ -1,0 +1,78 @@
+/**
+ * Induction variables: each loop gets its trip count in place of its test, and each φ that an index or a test relies on
+ * becomes a counter, in integer arithmetic. What an inner loop leaves in a counter is computed in closed form.
+ */
+import { Editor } from "../../src/ir/editor.js";
+import { type Loop, loopsIn, numberOf, type Range, type Routine, type Value } from "../../src/ir/ir.js";
+import { Refusal } from "../../src/ir/refusal.js";
+import type { Polynomial, Progression } from "./polynomial.js";
+import { ScalarEvolution } from "./scalar-evolution.js";
+import { findIndices, reduceStrength } from "./strength-reduction.js";
+
+export function countLoops(routine: Routine): void {
+  const visit = (loop: Loop): void => {
+    loopsIn(loop.body).forEach(visit);
+    count(routine, loop);
+  };
+  visit(routine.root);
+}
+
+function count(routine: Routine, loop: Loop): void {
+  const editor = new Editor(routine);
+  const evolution = new ScalarEvolution(editor);
+  const indices = loopsIn(loop.body).length === 0 ? findIndices(evolution, loop) : new Map<Value, Progression>();
+  const trips = evolution.trips(loop);
+  loop.control = evolution.evaluate(trips);
+  loop.counted = true;
+
+  for (const { stride } of [...indices.values(), ...evolution.inductions.values()]) {
+    if (stride.constant !== undefined) continue;
+    const travel = stride.times(trips);
+    if (!travel.isModest)
+      throw new Refusal("its indices are too intricate", loop.origin.span, "keep each in a counter");
+    evolution.demand(travel);
+  }
+  const counters = loop.phis.flatMap((phi) => {
+    const progression = evolution.inductions.get(phi);
+    return progression ? [{ phi, progression }] : [];
+  });
+  for (const { phi, progression } of counters) makeCounter(evolution, loop, phi, progression, trips);
+  reduceStrength(evolution, loop, indices, counters);
+  editor.finish();
+}
+
+function makeCounter(
+  evolution: ScalarEvolution,
+  loop: Loop,
+  phi: Value,
+  progression: Progression,
+  trips: Polynomial,
+): void {
+  const { editor } = evolution;
+  const start = editor.integer(phi.args[0]);
+  const step = evolution.evaluate(progression.stride);
+  // Whether a step of 0 keeps a start of -0 depends on how the step is written, which a progression does not record.
+  if (numberOf(step) === undefined && mayBeNegativeZero(start)) editor.check(editor.float("either", [start, step]));
+
+  phi.type = "integer";
+  phi.range = rangeOf(progression, trips);
+  const next = editor.float("int.add", [phi, step]);
+  editor.replace(phi.args[1], next);
+  phi.args = [start, next];
+  for (const final of loop.loop?.body ?? []) {
+    if (final.op !== "final" || final.args[0] !== phi) continue;
+    editor.replace(final, editor.float("int.add", [start, editor.float("int.mul", [step, loop.control])]));
+  }
+}
+
+function mayBeNegativeZero(value: Value): boolean {
+  return value.op !== "constant" || Object.is(value.literal, -0);
+}
+
+/** What a counter can be while its loop runs: between its first value and its last. */
+function rangeOf({ start, stride }: Progression, trips: Polynomial): Range | undefined {
+  if (stride.constant === undefined) return undefined;
+  const last = start.plus(trips.plus(-1), stride.constant);
+  const [low, high] = stride.constant > 0 ? [start, last] : [last, start];
+  return [low.range[0], high.range[1]];
+}

@@ -1,0 +1,94 @@
+/**
+ * The body of the innermost loop as a scheduler sees it: operations, whose operands are the results of operations so many
+ * iterations ago. A φ is no operation, so reusing a variable causes no dependence; a counter or an index is none either.
+ */
+import { inputsOf, isImmediate, isInstruction, type Loop, type Routine, stepOf, type Value } from "../../src/ir/ir.js";
+
+/** The result of an operation, given by its place in `operations`, `distance` iterations ago. */
+export interface Source {
+  readonly operation: number;
+  readonly distance: number;
+}
+
+export class Recurrences {
+  readonly loop: Loop;
+  /** In the order of the program. */
+  readonly operations: readonly Value[];
+  readonly counters: readonly Value[];
+  /** For each operation: its results in iterations -1, -2 and so on, which the first iterations read. */
+  readonly initials = new Map<number, Value[]>();
+  readonly #sources = new Map<Value, Source>();
+
+  /** `insertCopies` must have run. */
+  constructor(readonly routine: Routine) {
+    this.loop = routine.innermost;
+    this.operations = this.loop.body.filter(isInstruction).filter(({ floats }) => !floats);
+    this.counters = this.loop.phis.filter(stepOf);
+    const delayOf = new Map(carriedPhis(this.loop).map((phi) => [phi.args[1], phi]));
+    for (const [operation, value] of this.operations.entries()) {
+      this.#sources.set(value, { operation, distance: 0 });
+      const initials: Value[] = [];
+      for (let phi = delayOf.get(value); phi; phi = delayOf.get(phi)) {
+        this.#sources.set(phi, { operation, distance: initials.push(phi.args[0]) });
+      }
+      if (initials.length > 0) this.initials.set(operation, initials);
+    }
+  }
+
+  /** Undefined for a counter, an index or an invariant. */
+  sourceOf(value: Value): Source | undefined {
+    return this.#sources.get(value);
+  }
+
+  /** The registers that are taken for as long as the loop runs: one for each counter and each invariant. */
+  get fixedRegisters(): number {
+    const operands = this.operations.flatMap(inputsOf);
+    const steps = this.counters.flatMap((counter) => stepOf(counter) ?? []);
+    const invariants = new Set(
+      [...operands, ...steps].filter((value) => value.loop !== this.loop && takesRegister(value)),
+    );
+    return this.counters.length + invariants.size;
+  }
+}
+
+/** A finite number or the name of a field is part of an instruction. */
+export function takesRegister(value: Value): boolean {
+  return !isImmediate(value) || (value.op === "constant" && !Number.isFinite(value.literal));
+}
+
+/** The φs, other than counters, that the loop itself reads. Any other only keeps a value for after the loop. */
+function carriedPhis(loop: Loop): Value[] {
+  const read = new Set([...loop.body.filter(isInstruction).flatMap(inputsOf), ...loop.phis.map(({ args }) => args[1])]);
+  return loop.phis.filter((phi) => read.has(phi) && !stepOf(phi));
+}
+
+/**
+ * Gives each φ that the loop reads an operation of its own to delay, directly or through other φs. A copy is needed where
+ * a φ takes over a counter or an invariant, where two take over one value, and in a cycle of φs such as a swap.
+ */
+export function insertCopies(routine: Routine): void {
+  const loop = routine.innermost;
+  const phis = carriedPhis(loop);
+  const last = loop.body.filter(isInstruction).findLast(({ floats }) => !floats);
+  const breakAt = (phi: Value): void => {
+    const statement = Math.max(last?.origin.statement ?? 0, 0);
+    const copy = routine.create("copy", [phi.args[1]], { span: phi.origin.span, statement });
+    copy.name = phi.name;
+    copy.lane = phi.lane;
+    copy.loop = loop;
+    loop.body.push(copy);
+    phi.args[1] = copy;
+  };
+
+  const delayed = new Set<Value>();
+  for (const phi of phis) {
+    const [, next] = phi.args;
+    if (next.loop !== loop || next.floats || stepOf(next) || delayed.has(next)) breakAt(phi);
+    delayed.add(phi.args[1]);
+  }
+  for (const phi of phis) {
+    let next = phi.args[1];
+    while (next.op === "phi" && next !== phi) next = next.args[1];
+    if (next === phi) breakAt(phi);
+  }
+}

@@ -1,0 +1,89 @@
+/**
+ * What a loop costs in a JavaScript engine on an out-of-order core, in cycles an iteration. docs/v8.md says how the figures
+ * were measured.
+ *
+ * Such a core overlaps iterations by itself, so the II says little. A loop is as slow as the worst of three limits: the
+ * instructions that it issues, its recurrence, and how many iterations of a long chain the core can see at once. The
+ * engine checks each array's shape and reloads its length and address in every round of a loop, so the instructions
+ * depend on how many iterations a round has.
+ */
+import { instructionsIn, type Routine } from "../../src/ir/ir.js";
+import { classOf, type Op, type OperationClass } from "../../src/ir/ops.js";
+import type { Machine } from "../../src/schedule/machine.js";
+import type { Workload } from "./workload.js";
+
+/** Cycles from a store to the load that reads it. */
+export const THROUGH_MEMORY = 7;
+/** Cycles to round a stored value, halfway between none for Float64Array and eight for Float32Array. */
+export const ROUNDING = 4;
+
+/** Instructions, or their worth in time. An access includes its bounds check. */
+const COST: Record<OperationClass | "field" | "array" | "round" | "counter" | "branch", number> = {
+  load: 4,
+  store: 4,
+  add: 1.5,
+  multiply: 1,
+  divide: 20,
+  sqrt: 36,
+  math: 200,
+  logic: 2,
+  compare: 2,
+  select: 2,
+  convert: 2,
+  move: 0,
+  field: 3,
+  array: 6,
+  round: 6,
+  counter: 2,
+  branch: 2,
+};
+const SLOW_OPS: Partial<Record<Op, number>> = { rem: 60, min: 12, max: 12 };
+
+/** Cycles for entering a fast path, and for the dearer ops of a guard. Getting a buffer is a call into the runtime. */
+const ENTRY = 30;
+const GUARD: Partial<Record<Op, number>> = { buffer: 35, apart: 16, unrelated: 6, absent: 30, check: 0, read: 0 };
+
+/** What the graph of a loop says of it, with the machine's latencies. */
+export interface Timing {
+  /** The iteration bound, and the longest chain within one iteration. */
+  readonly recurrence: number;
+  readonly chain: number;
+}
+
+function costOf({ op, isField }: Workload["operations"][number]): number {
+  return isField ? COST.field : (SLOW_OPS[op] ?? COST[classOf(op)]);
+}
+
+function slowest(machine: Machine, instructions: number, { recurrence, chain }: Timing): number {
+  const { issueWidth = Infinity, reorderWindow = 1 } = machine;
+  return Math.max(instructions / issueWidth, recurrence, chain / Math.max(1, reorderWindow / instructions));
+}
+
+/** The loop as its author wrote it. Of the code under a condition, half is taken to run. */
+export function cyclesAsWritten(machine: Machine, { operations, arrays }: Workload, timing: Timing): number {
+  let instructions = COST.round / 2 + COST.array * arrays;
+  for (const operation of operations) {
+    const isPredicate = operation.op === "not" || operation.op === "both";
+    if (!isPredicate) instructions += costOf(operation) * (operation.isConditional ? 0.5 : 1);
+  }
+  return slowest(machine, instructions, timing);
+}
+
+/** One iteration of a kernel that holds `copies` of them. */
+export function kernelCost(
+  machine: Machine,
+  { operations, arrays, counters }: Workload,
+): (copies: number, timing: Timing) => number {
+  let instructions = COST.counter * counters;
+  for (const operation of operations) {
+    instructions += operation.isConditional ? costOf(operation) / 2 + COST.branch : costOf(operation);
+  }
+  return (copies, timing) => slowest(machine, instructions + (COST.round + COST.array * arrays) / copies, timing);
+}
+
+/** All that runs outside the innermost loop. `arraysApart` more arrays have yet to be checked for overlap. */
+export function guardCycles({ body, innermost }: Routine, arraysApart: number): number {
+  let cycles = ENTRY + arraysApart * ((GUARD.buffer ?? 0) + (GUARD.apart ?? 0));
+  for (const { op, loop } of instructionsIn(body)) if (loop !== innermost) cycles += GUARD[op] ?? 1;
+  return cycles;
+}

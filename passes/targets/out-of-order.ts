@@ -1,0 +1,135 @@
+/** A JavaScript engine on an out-of-order core, where the aim is time and not the II: what is worth doing there. */
+import { timing } from "../../src/graph/retiming.js";
+import { numberOf } from "../../src/ir/ir.js";
+import type { Machine } from "../../src/schedule/machine.js";
+import type { Problem } from "../../src/schedule/problem.js";
+import { type Layout, peakLiveValues, stageCount } from "../../src/schedule/schedule.js";
+import type { Candidate, Plan } from "../loop/planning.js";
+import { iterationBound } from "../retime/iteration-bound.js";
+import { cyclesAsWritten, guardCycles, kernelCost, ROUNDING, THROUGH_MEMORY, type Timing } from "./engine-costs.js";
+import { type Costs, FULL_REUSE, type Interleave, type Target } from "./target.js";
+import { workloadOf } from "./workload.js";
+
+/** The model is rough, so a plan must promise this much; more stages, or a longer kernel, must promise this much more. */
+const WORTH_REWRITING = 1.2;
+const WORTH_SHIFTING = 1.3;
+const WORTH_A_COPY = 1.04;
+/** The least period would need a register for each of dozens of stages, so shifting aims at one of these numbers. */
+const STAGES = [6, 4, 2];
+/** A stage cannot end inside an operation, so the period gets this much slack. */
+const PERIOD_SLACK = 3;
+const COPIES = [1, 2, 4, 8];
+/** Operations in a kernel, past which it is not repeated further: code size, and the optimiser's time. */
+const LARGEST_KERNEL = 210;
+/** With more arrays than this, their addresses do not fit the registers unless the lanes take turns. */
+const FEW_ARRAYS = 4;
+/** A guard may cost this share of what the shortest loop that it admits would gain. */
+const GUARD_SHARE = 0.6;
+/** Below this, the loop's own start and end outweigh anything in its body. */
+const LEAST_TRIPS = { alone: 20, interleaved: 8 };
+/** A lane of a longer body would not find registers. */
+const LONGEST_LANE = 32;
+/** With no recurrence to hide, interleaving only shares loads and the guard, which matters to a short body alone. */
+const SHORT_LANE = 10;
+const SHORT_SUM = 4;
+/** The length of a row, for weighing a guard that runs once for each. */
+const TYPICAL_TRIPS = 64;
+
+export function outOfOrderTarget(machine: Machine): Target {
+  return {
+    machine,
+    issuesInOrder: false,
+    reuse: [FULL_REUSE],
+    costsOf: (candidate, problem) => costsOf(machine, candidate, problem),
+    nestPlans,
+  };
+}
+
+function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Costs {
+  const { recurrences, lanes, written, reuse } = candidate;
+  const { loop, routine, operations } = recurrences;
+  const { recurrence, chain } = timingOf(candidate, problem);
+  const workload = workloadOf(loop);
+  const kernel = kernelCost(machine, workload);
+  const cost = (copies: number, stages: number): number =>
+    kernel(copies, { recurrence, chain: chain / stages / lanes }) / lanes;
+  const stalls = reuse.carriesStores && recurrence > 0 ? THROUGH_MEMORY : 0;
+  const trips = numberOf(loop.control) ?? Infinity;
+
+  function copiesFor(stages: number): number {
+    const fits = (copies: number): boolean =>
+      copies * operations.length <= LARGEST_KERNEL && copies + stages - 1 <= trips;
+    const allowed = COPIES.filter((copies) => copies === 1 || fits(copies));
+    const most = allowed[allowed.length - 1];
+    // V8 boxes a local that only takes over another's value from the last round. Repeating the kernel avoids those.
+    const longest = Math.max(0, ...Array.from(recurrences.initials.values(), ({ length }) => length));
+    const least = longest > 0 || stages > 1 ? Math.max(2, longest) : 1;
+    return (
+      allowed.find((copies) => copies >= least && cost(copies, stages) <= WORTH_A_COPY * cost(most, stages)) ?? most
+    );
+  }
+
+  const shiftingPays = (stages: number): boolean => lanes === 1 && cost(2, 1) >= WORTH_SHIFTING * cost(2, stages);
+  return {
+    asWritten: cyclesAsWritten(machine, written, { recurrence: recurrence + stalls, chain }),
+    periods: STAGES.filter(shiftingPays).map((stages) => Math.ceil(chain / stages) + PERIOD_SLACK),
+
+    estimate({ schedule }, mayRepeat) {
+      const stages = stageCount(schedule);
+      // The engine spills what does not fit, which costs more than shifting gains.
+      if (stages > 1 && peakLiveValues(problem.graph, schedule) > (machine.registers ?? Infinity)) return undefined;
+      const copies = mayRepeat ? copiesFor(stages) : 1;
+      const order =
+        stages > 1 ? "cycle" : workload.arrays > FEW_ARRAYS && lanesRunForwards(candidate) ? "lane" : "pass";
+      const layout: Layout = { copies, order };
+      return { layout, cycles: cost(copies, stages), rank: cost(2, stages) * (stages > 1 ? WORTH_SHIFTING : 1) };
+    },
+
+    worthwhileTrips({ layout, cycles }, rival) {
+      const guard = guardCycles(routine, layout.order === "cycle" ? workload.arrays : 0);
+      const payback = guard / (GUARD_SHARE * (rival - cycles) * lanes);
+      const least = Math.ceil(Math.max(payback, lanes > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone));
+      return rival >= WORTH_REWRITING * cycles && least <= trips ? least : Infinity;
+    },
+  };
+}
+
+/** A stored value that is used again must first be rounded as the store rounds it, which lengthens a cycle through it. */
+function timingOf({ recurrences }: Candidate, { graph }: Problem): Timing {
+  const { ratio, cycle } = iterationBound(graph);
+  const rounds = (e: number): boolean => {
+    const { op, args } = recurrences.operations[graph.from[e]];
+    return graph.kind[e] === "value" && op === "store" && args[1].op !== "field";
+  };
+  return { recurrence: ratio + (cycle.some(rounds) ? ROUNDING : 0), chain: timing(graph).period };
+}
+
+/** Whether no lane needs anything of a later one, so that each can run all its iterations of a round in one go. */
+function lanesRunForwards({ graph, recurrences: { operations } }: Candidate): boolean {
+  return graph.from.every((u, e) => operations[u].lane <= operations[graph.to[e]].lane);
+}
+
+/** The widest nest, and perhaps a narrower one for the outer iterations that it leaves. */
+function nestPlans<P extends Plan>(alone: Plan, interleave: Interleave<P>, force: boolean): P[] {
+  const { operations, loop } = alone.recurrences;
+  const recurs = alone.solution.bounds.recurrence > 0;
+  if (operations.length > (recurs || force ? LONGEST_LANE : SHORT_LANE)) return [];
+  const stores = operations.some(({ op }) => op === "store");
+  const rival = cyclesAlone(alone);
+  const four = interleave(4, rival);
+  if (!four) return [];
+
+  // Eight short sums fit the registers if they share their arrays and indices. A signal often has just two channels.
+  const [one, all] = [workloadOf(loop), workloadOf(four.recurrences.loop)];
+  const shares = all.counters <= one.counters && all.arrays <= one.arrays;
+  if (!stores && shares && operations.length <= SHORT_SUM) return [interleave(8, rival) ?? four];
+  const two = stores && recurs && (force || four.worthwhileTrips < Infinity) ? interleave(2, rival) : undefined;
+  return two ? [four, two] : [four];
+}
+
+/** What an iteration of a nest costs if it is not interleaved. */
+function cyclesAlone({ cycles, worthwhileTrips, recurrences }: Plan): number {
+  return worthwhileTrips < Infinity
+    ? cycles.after + guardCycles(recurrences.routine, 0) / TYPICAL_TRIPS
+    : cycles.before;
+}

@@ -1,0 +1,245 @@
+/**
+ * What every reader lowers with: it appends instructions, and puts variables into SSA form as it goes.
+ *
+ * A variable that the current iteration has not assigned is read by a placeholder. When the loop closes, it is known
+ * whether the body assigns the variable. If so, the placeholder becomes a φ; if not, it is handed to the code around.
+ * One that nothing in the routine assigns stays as a `read`, just where the source reads the variable.
+ */
+import type { Span } from "../diagnostic.js";
+import { LIMITS } from "../limits.js";
+import { instructionsIn, type Literal, Loop, type Origin, Routine, type Statement, type Value } from "./ir.js";
+import type { ElementType, Op } from "./ops.js";
+import { Refusal } from "./refusal.js";
+
+/** What a node of a loop's dependence graph is. */
+export type Grain = "statement" | "operation";
+
+/** What the builder must be told of the variables of a language. */
+export interface Variables<Variable> {
+  /** Undefined for one that the reader has made up. */
+  nameOf(variable: Variable): string | undefined;
+  /** Whether reading it before the loop could throw. Throws a `Refusal` if it cannot be read there at all. */
+  mayBeMissing(variable: Variable, at: Span): boolean;
+  /** Whether code outside the loop reads it. */
+  escapes(variable: Variable): boolean;
+  readonly elementTypes?: ReadonlyMap<string, ElementType>;
+}
+
+/** The variables of one iteration of a loop, or of the routine around the root. */
+class Frame<Variable> {
+  values = new Map<Variable, Value>();
+  /** Those that are declared in it, and so end with it. */
+  readonly locals = new Set<Variable>();
+  readonly placeholders: { variable: Variable; read: Value }[] = [];
+}
+
+/** Instructions for each operation that a loop may have: reads, constants and copies take no unit. */
+const INSTRUCTIONS_PER_OPERATION = 4;
+
+export class Builder<Variable> {
+  readonly routine: Routine;
+  #block: Statement[];
+  #loop: Loop | undefined;
+  #frame = new Frame<Variable>();
+  readonly #resolved = new Map<Value, Value>();
+
+  constructor(
+    root: Span,
+    private readonly variables: Variables<Variable>,
+    private readonly grain: Grain,
+  ) {
+    this.routine = new Routine({ span: root, statement: -1 }, variables.elementTypes);
+    this.#block = this.routine.body;
+  }
+
+  emit(op: Op, args: Value[], span: Span): Value {
+    if (this.routine.size > INSTRUCTIONS_PER_OPERATION * LIMITS.operations) throw tooLong(this.routine);
+    const value = this.routine.create(op, args, this.#origin(span));
+    value.traps = op === "load";
+    value.loop = this.#loop;
+    this.#block.push(value);
+    return value;
+  }
+
+  constant(literal: Literal): Value {
+    return this.routine.constant(literal);
+  }
+
+  startStatement(span: Span): void {
+    this.routine.statements.push(span);
+  }
+
+  read(variable: Variable, span: Span): Value {
+    const known = this.#frame.values.get(variable);
+    if (known) return known;
+    const read = this.emit("read", [], span);
+    this.#frame.placeholders.push({ variable, read });
+    return read;
+  }
+
+  /** Gives a variable a value, unless it is one of the code around. */
+  write(variable: Variable, value: Value, span: Span): void {
+    // A statement keeps its node in the graph even if all it does is move a value.
+    if (this.grain === "statement" && value.op !== "constant") value = this.emit("copy", [value], span);
+    if (value.args.length > 0) value.name ??= this.variables.nameOf(variable);
+    this.#frame.values.set(variable, value);
+  }
+
+  /** The same for a variable that starts here, and ends with the current iteration. */
+  declare(variable: Variable, value: Value, span: Span): void {
+    this.#frame.locals.add(variable);
+    this.write(variable, value, span);
+  }
+
+  /** Ends the life of a variable that was declared. Returns its last value. */
+  release(variable: Variable): Value | undefined {
+    const value = this.#frame.values.get(variable);
+    this.#frame.values.delete(variable);
+    return value;
+  }
+
+  /** Lowers both arms of an `if`, and merges what they leave in the variables. `merging` is called in between. */
+  branch<T>(condition: Value, span: Span, arms: readonly [() => T, () => T], merging?: () => void): [T, T] {
+    const frame = this.#frame;
+    const before = frame.values;
+    const around = this.#block;
+    const origin = this.#origin(span);
+    const [first, second] = arms.map((lower) => {
+      const block: Statement[] = [];
+      this.#block = block;
+      frame.values = new Map(before);
+      return { result: lower(), block, values: frame.values };
+    });
+    this.#block = around;
+    frame.values = before;
+    around.push({ op: "if", condition, arms: [first.block, second.block], origin });
+
+    merging?.();
+    for (const variable of new Set([...first.values.keys(), ...second.values.keys()])) {
+      const a = first.values.get(variable);
+      const b = second.values.get(variable);
+      if (a && a === b) before.set(variable, a);
+      else if ((a && b) || !frame.locals.has(variable)) {
+        const merged = this.emit(
+          "gamma",
+          [condition, a ?? this.read(variable, span), b ?? this.read(variable, span)],
+          span,
+        );
+        merged.name = this.variables.nameOf(variable);
+        before.set(variable, merged);
+      }
+    }
+    return [first.result, second.result];
+  }
+
+  /** `condition ? a : b`, where only the chosen side is evaluated. */
+  choose(condition: Value, span: Span, a: () => Value, b: () => Value): Value {
+    return this.emit("gamma", [condition, ...this.branch(condition, span, [a, b])], span);
+  }
+
+  /** Lowers a loop. `iteration` lowers one iteration, its test included, and returns that test. */
+  loop(span: Span, iteration: () => Value): void {
+    const around = { block: this.#block, loop: this.#loop, frame: this.#frame };
+    const loop = new Loop(this.constant(false), this.#origin(span), around.loop);
+    const frame = new Frame<Variable>();
+    [this.#block, this.#loop, this.#frame] = [loop.body, loop, frame];
+    loop.control = iteration();
+    [this.#block, this.#loop, this.#frame] = [around.block, around.loop, around.frame];
+
+    const phis = new Map<Variable, Value>();
+    for (const [variable, next] of frame.values) {
+      if (frame.locals.has(variable)) continue;
+      const phi = this.routine.create("phi", [this.read(variable, span), next], loop.origin);
+      phi.name = this.variables.nameOf(variable);
+      phi.loop = loop;
+      phis.set(variable, phi);
+    }
+    for (const placeholder of frame.placeholders) {
+      const value = phis.get(placeholder.variable) ?? around.frame.values.get(placeholder.variable);
+      if (value) this.#resolved.set(placeholder.read, value);
+      else around.frame.placeholders.push(placeholder);
+    }
+    loop.phis = [...phis.values()];
+    around.block.push(loop);
+    for (const [variable, phi] of phis) {
+      const final = this.emit("final", [phi], span);
+      final.name = phi.name;
+      around.frame.values.set(variable, final);
+    }
+  }
+
+  /** The routine, with a `write` for each variable that the original loop, or the code after it, will read. */
+  finish(): Routine {
+    const { routine, variables } = this;
+    this.#resolvePlaceholders(routine.body);
+    const finals = [...this.#frame.values].filter(([, { op }]) => op === "final");
+    const escaping = finals.filter(([variable]) => variables.escapes(variable));
+    const observed = observedValues(
+      routine,
+      escaping.map(([, final]) => final),
+    );
+
+    for (const { variable, read } of this.#frame.placeholders) {
+      read.name = variables.nameOf(variable);
+      read.traps = variables.mayBeMissing(variable, read.origin.span);
+    }
+    for (const [variable, final] of finals) {
+      if (observed.has(final.args[0]))
+        this.emit("write", [final], routine.origin.span).name = variables.nameOf(variable);
+    }
+    return routine;
+  }
+
+  #origin(span: Span): Origin {
+    return { span, statement: this.routine.statements.length - 1 };
+  }
+
+  readonly #resolve = (value: Value): Value => {
+    for (let next; value.op === "read" && (next = this.#resolved.get(value));) value = next;
+    return value;
+  };
+
+  #resolvePlaceholders(block: Statement[]): void {
+    let kept = 0;
+    for (const statement of block) {
+      if (statement.op === "loop") {
+        this.#resolvePlaceholders(statement.phis);
+        this.#resolvePlaceholders(statement.body);
+        statement.control = this.#resolve(statement.control);
+      } else if (statement.op === "if") {
+        statement.condition = this.#resolve(statement.condition);
+        for (const arm of statement.arms) this.#resolvePlaceholders(arm);
+      } else if (this.#resolve(statement) !== statement) continue;
+      else statement.args = statement.args.map(this.#resolve);
+      block[kept++] = statement;
+    }
+    block.length = kept;
+  }
+}
+
+export function tooLong({ origin }: Routine): Refusal {
+  return new Refusal(`it has more than ${LIMITS.operations} operations`, origin.span, "split it into smaller loops");
+}
+
+/**
+ * What the iterations that are left to the original loop depend on. Where arithmetic can throw, that includes the
+ * operands of code whose result nothing uses, since the original still runs it.
+ */
+function observedValues(routine: Routine, results: readonly Value[]): Set<Value> {
+  const passesOn = ({ op }: Value): boolean => op === "phi" || op === "gamma" || op === "final" || op === "copy";
+  const observes = (value: Value): boolean => (routine.elementTypes ? value.op === "store" : !passesOn(value));
+  const observed = new Set([
+    ...results,
+    ...conditionsIn(routine.body),
+    ...instructionsIn(routine.body).filter(observes),
+  ]);
+  for (const value of observed) for (const arg of value.args) observed.add(arg);
+  return observed;
+}
+
+function conditionsIn(block: readonly Statement[]): Value[] {
+  return block.flatMap((statement) => {
+    if (statement.op === "loop") return [statement.control, ...conditionsIn(statement.body)];
+    return statement.op === "if" ? [statement.condition, ...statement.arms.flatMap(conditionsIn)] : [];
+  });
+}

@@ -1,0 +1,214 @@
+/**
+ * The IR: static single assignment over a tree of loops. docs/architecture.md follows one nest through it.
+ *
+ * A routine is the fast path of one loop of the source, its root. It reads the variables around, runs some number of
+ * whole iterations of the root, and writes the variables back. The original loop follows it and runs the rest. So a
+ * pass may make the root stop early, but must keep the meaning of each iteration that runs.
+ */
+import type { Span } from "../diagnostic.js";
+import type { ElementType, Op, Type } from "./ops.js";
+
+export type Literal = number | string | boolean | null | undefined;
+
+/** Where an instruction comes from: its text, and the number of its statement in `Routine.statements`. */
+export interface Origin {
+  readonly span: Span;
+  readonly statement: number;
+}
+
+/** The least and the greatest that an integer can be. */
+export type Range = readonly [number, number];
+
+export const INT32: Range = [-(2 ** 31), 2 ** 31 - 1];
+
+export type Section = "prologue" | "kernel" | "epilogue";
+
+/** After expansion: which run of which operation a value is, and, if it runs in the pipeline, when. */
+export interface Slot {
+  /** The place of the operation in the body of the loop that was expanded. */
+  readonly operation: number;
+  /** Counted from the oldest iteration that is unfinished at the start of the section. */
+  readonly iteration: number;
+  readonly issue?: { readonly section: Section; readonly cycle: number; readonly node: number };
+}
+
+/** An instruction, and the value that it gives. */
+export class Value {
+  type: Type = "unknown";
+  range: Range | undefined = undefined;
+  /** The predicate. The instruction runs only if it is truthy, and otherwise gives 0. */
+  when: Value | undefined = undefined;
+  literal: Literal = undefined;
+  /** The variable, field or section that the op names. For any other op a hint: what the author called the value. */
+  name: string | undefined = undefined;
+  /** Whether a `read` or a `load` could throw, if it ran where the source does not run it. */
+  traps = false;
+  /**
+   * A floating value is one that a pass has made for an index, a counter or the guard. It cannot throw, has no
+   * predicate and takes no unit, so its place does not matter: `Editor.finish` finds it one.
+   */
+  floats = false;
+  /** The innermost loop around it. */
+  loop: Loop | undefined = undefined;
+  /** After unroll-and-jam: which of the outer iterations that run side by side it belongs to. */
+  lane = 0;
+  slot: Slot | undefined = undefined;
+
+  constructor(
+    readonly id: number,
+    public op: Op,
+    public args: Value[],
+    readonly origin: Origin,
+  ) {}
+}
+
+/**
+ * A counted loop makes `control` iterations. Any other runs each iteration in which `control` is truthy; the first in
+ * which it is not has no effect, and ends the loop. A check that fails ends the root in the same way.
+ */
+export class Loop {
+  readonly op = "loop";
+  phis: Value[] = [];
+  body: Statement[] = [];
+  counted = false;
+  /** With a predicate that is falsy, it makes no iteration. */
+  when: Value | undefined = undefined;
+
+  constructor(
+    public control: Value,
+    readonly origin: Origin,
+    /** The loop around it. */
+    public loop: Loop | undefined,
+  ) {}
+}
+
+/** Only the readers make these. If-conversion turns them into predicates. */
+export interface Branch {
+  readonly op: "if";
+  condition: Value;
+  readonly arms: readonly [Statement[], Statement[]];
+  readonly origin: Origin;
+}
+
+export type Statement = Value | Loop | Branch;
+
+export class Routine {
+  body: Statement[] = [];
+  /** The statements of the source, which are the nodes of the graph at that grain. */
+  statements: Span[] = [];
+  /** Ids are below this. */
+  size = 0;
+  readonly #constants = new Map<unknown, Value>();
+  readonly #fields = new Map<string, Value>();
+
+  constructor(
+    /** The root loop in the source. */
+    readonly origin: Origin,
+    /** The element type of each array, in a language that declares them. In such a one, no load may be speculated. */
+    readonly elementTypes?: ReadonlyMap<string, ElementType>,
+  ) {}
+
+  /** A new instruction, which stands in no block yet. */
+  create(op: Op, args: Value[], origin = this.origin): Value {
+    return new Value(this.size++, op, args, origin);
+  }
+
+  /** Equal constants are one value. */
+  constant(literal: Literal): Value {
+    const key = Object.is(literal, -0) ? NEGATIVE_ZERO : literal;
+    let value = this.#constants.get(key);
+    if (value) return value;
+    value = this.create("constant", []);
+    value.literal = literal;
+    if (typeof literal === "boolean") value.type = "boolean";
+    if (typeof literal === "number") value.type = Number.isSafeInteger(literal) ? "integer" : "number";
+    if (typeof literal === "number" && value.type === "integer") value.range = [literal, literal];
+    this.#constants.set(key, value);
+    return value;
+  }
+
+  field(name: string): Value {
+    let value = this.#fields.get(name);
+    if (value) return value;
+    value = this.create("field", []);
+    value.name = name;
+    this.#fields.set(name, value);
+    return value;
+  }
+
+  /** The loop that the routine stands for, until expansion. */
+  get root(): Loop {
+    const [root] = loopsIn(this.body);
+    return root;
+  }
+
+  /** The loop that is pipelined. */
+  get innermost(): Loop {
+    let loop = this.root;
+    for (let inner; (inner = loopsIn(loop.body).at(0));) loop = inner;
+    return loop;
+  }
+}
+
+/** A Map takes -0 for 0. */
+const NEGATIVE_ZERO = Symbol("-0");
+
+export function isInstruction(statement: Statement): statement is Value {
+  return statement.op !== "loop" && statement.op !== "if";
+}
+
+export function isLoop(statement: Statement): statement is Loop {
+  return statement.op === "loop";
+}
+
+export function loopsIn(block: readonly Statement[]): Loop[] {
+  return block.filter(isLoop);
+}
+
+/** Every instruction of a block and of the blocks inside it, in order, φs included. */
+export function instructionsIn(block: readonly Statement[], found: Value[] = []): Value[] {
+  for (const statement of block) {
+    if (statement.op === "loop") instructionsIn(statement.body, instructionsIn(statement.phis, found));
+    else if (statement.op === "if") for (const arm of statement.arms) instructionsIn(arm, found);
+    else found.push(statement);
+  }
+  return found;
+}
+
+/** The operands of an instruction, with its predicate. */
+export function inputsOf({ args, when }: Value): readonly Value[] {
+  return when ? [...args, when] : args;
+}
+
+/** The values, and all that they are computed from within one iteration: a backward slice that stops at φs. */
+export function sliceOf(values: Iterable<Value>): Set<Value> {
+  const slice = new Set(values);
+  for (const value of slice) if (value.op !== "phi") for (const input of inputsOf(value)) slice.add(input);
+  return slice;
+}
+
+export function isAccess({ op }: Value): boolean {
+  return op === "load" || op === "store";
+}
+
+/** A constant or a field's key, which is part of the instruction that uses it. */
+export function isImmediate({ op }: Value): boolean {
+  return op === "constant" || op === "field";
+}
+
+export function isInside(value: Value, loop: Loop): boolean {
+  for (let around = value.loop; around; around = around.loop) if (around === loop) return true;
+  return false;
+}
+
+/** The number that a value is, if it is a constant one. */
+export function numberOf({ op, literal }: Value): number | undefined {
+  return op === "constant" && typeof literal === "number" ? literal : undefined;
+}
+
+/** A counter is a φ that moves by an invariant integer. This is that step, or undefined for any other value. */
+export function stepOf(value: Value): Value | undefined {
+  if (value.op !== "phi" || value.type !== "integer") return undefined;
+  const { op, args } = value.args[1];
+  return op === "int.add" && args[0] === value ? args[1] : undefined;
+}

@@ -1,0 +1,98 @@
+/** Type inference and constant folding, one instruction at a time. */
+import { INT32, numberOf, type Range, type Routine, type Value } from "./ir.js";
+import { ARITHMETIC, inquiryType, isArithmetic, isInquiry, isMath, type Type } from "./ops.js";
+
+export function isNumber({ type }: Value): boolean {
+  return type === "number" || type === "integer";
+}
+
+/** Narrows the type of an instruction by those of its operands. A type that a reader or a pass has given stays. */
+export function inferType(value: Value): void {
+  if (value.type !== "unknown") return;
+  const { op, args } = value;
+  if (isInquiry(op)) value.type = inquiryType(op);
+  else if (op === "convert") value.type = "number";
+  else if (op === "final") value.type = args[0].type;
+  else if (op === "integer") setInt32(value);
+  else if (isArithmetic(op)) {
+    const { result } = ARITHMETIC[op];
+    if (result === "sum") value.type = args.every(isNumber) ? "number" : "unknown";
+    else if (result === "numeric") value.type = args.some(isNumber) ? "number" : "unknown";
+    else if (result === "operand") value.type = commonType(op === "select" ? args.slice(1) : args);
+    else if (result !== "bits") value.type = result;
+    else if (args.some(isNumber)) setInt32(value);
+  }
+}
+
+function setInt32(value: Value): void {
+  value.type = "integer";
+  value.range = INT32;
+}
+
+function commonType(values: readonly Value[]): Type {
+  if (values.every(isNumber)) return "number";
+  return values.every(({ type }) => type === "boolean") ? "boolean" : "unknown";
+}
+
+export function fitsInt32(range: Range | undefined): boolean {
+  return range !== undefined && range[0] >= INT32[0] && range[1] <= INT32[1];
+}
+
+/** A value that exists already and equals the instruction, or else the instruction, perhaps rewritten in a plainer way. */
+export function simplify(routine: Routine, value: Value): Value {
+  if (value.when?.op === "constant") {
+    if (!value.when.literal) return routine.constant(0);
+    value.when = undefined;
+  }
+  const { op, args } = value;
+  if (op === "integer") return fitsInt32(args[0].range) ? args[0] : value;
+  if (op === "convert") return value.literal === "float64" && isNumber(args[0]) ? args[0] : value;
+  if (!isArithmetic(op)) return value;
+  // Engines differ in the last bits of powers and of the functions of Math, so those are left to the one that runs them.
+  if (args.every(isConstant) && op !== "power" && !isMath(op)) {
+    const literals = args.map(({ literal }) => literal as number);
+    return routine.constant(ARITHMETIC[op].meaning(...literals) as Value["literal"]);
+  }
+
+  const [a, b] = args;
+  switch (op) {
+    case "select":
+      return isConstant(a) ? args[a.literal ? 1 : 2] : value;
+    case "both":
+      return isConstant(a) ? (a.literal ? b : a) : isConstant(b) ? (b.literal ? a : b) : value;
+    case "either":
+      return isConstant(a) ? (a.literal ? a : b) : isConstant(b) ? (b.literal ? b : a) : value;
+    case "is":
+    case "isnt":
+      return a === b && value.floats ? routine.constant(op === "is") : value;
+    case "numeric":
+      return isNumber(a) ? a : value;
+    case "increment":
+    case "decrement":
+      if (!isNumber(a)) return value;
+      value.op = op === "increment" ? "add" : "sub";
+      value.args = [a, routine.constant(1)];
+      return value;
+    case "int.add":
+    case "int.mul":
+      return reassociate(routine, value);
+    default:
+      return value;
+  }
+}
+
+function isConstant({ op }: Value): boolean {
+  return op === "constant";
+}
+
+/** Gathers the constants of an integer sum or product on its right, and drops a term of 0 or a factor of 1. */
+function reassociate(routine: Routine, value: Value): Value {
+  const isSum = value.op === "int.add";
+  if (isConstant(value.args[0])) value.args.reverse();
+  const [left, right] = value.args;
+  const outer = numberOf(right);
+  if (outer === undefined) return value;
+  const inner = left.op === value.op ? numberOf(left.args[1]) : undefined;
+  if (inner !== undefined) value.args = [left.args[0], routine.constant(isSum ? inner + outer : inner * outer)];
+  return numberOf(value.args[1]) === (isSum ? 0 : 1) ? value.args[0] : value;
+}

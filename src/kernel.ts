@@ -1,0 +1,95 @@
+/**
+ * A kernel of the loop language, as its author wrote it. docs/loop-language.md describes the language. Its loops are
+ * lowered to the IR; the back ends print the kernel itself as the plain code that their fast paths stand in front of.
+ */
+import type { Span } from "./diagnostic.js";
+import type { ArithmeticOp, ElementType } from "./ir/ops.js";
+
+export type Expression = { readonly span: Span } & (
+  | { readonly kind: "number"; readonly value: number }
+  | { readonly kind: "scalar"; readonly name: string }
+  | { readonly kind: "element"; readonly array: string; readonly indices: readonly Expression[] }
+  | { readonly kind: "apply"; readonly op: ArithmeticOp; readonly args: readonly Expression[] }
+);
+
+export type Place = Extract<Expression, { kind: "scalar" | "element" }>;
+export type ForStatement = Extract<Statement, { kind: "for" }>;
+
+export type Statement = { readonly span: Span } & (
+  | {
+      readonly kind: "assign";
+      readonly target: Place;
+      readonly value: Expression;
+      readonly label?: string;
+      readonly delay?: number;
+    }
+  | {
+      readonly kind: "for";
+      readonly counter: string;
+      readonly first: Expression;
+      readonly last: Expression;
+      /** The size of the step; `downward` gives its direction. */
+      readonly step: Expression;
+      readonly downward: boolean;
+      readonly body: readonly Statement[];
+      readonly pragma?: "on" | "off";
+    }
+  | {
+      readonly kind: "if";
+      readonly condition: Expression;
+      readonly consequent: readonly Statement[];
+      readonly alternate: readonly Statement[];
+    }
+);
+
+export interface Scalar {
+  readonly input: boolean;
+  readonly assigned: boolean;
+}
+
+/** A whole file: one function. */
+export interface Kernel {
+  readonly name: string;
+  readonly arrays: ReadonlyMap<string, { readonly type: ElementType; readonly dimensions: number }>;
+  /**
+   * In the order of first use, without the counters of loops. A scalar is an input unless the first thing that the file
+   * does with it is to assign it. Any that is assigned starts at 0, unless it is given.
+   */
+  readonly scalars: ReadonlyMap<string, Scalar>;
+  /** The scalars that the function returns. */
+  readonly results: readonly string[];
+  readonly body: readonly Statement[];
+}
+
+/** An operation on operands, which stands where they do, unless `span` says otherwise. */
+export function apply(op: ArithmeticOp, args: readonly Expression[], span?: Span): Expression {
+  span ??= { start: args[0].span.start, end: args[args.length - 1].span.end };
+  return { kind: "apply", op, args, span };
+}
+
+const CONDITIONS: ReadonlySet<ArithmeticOp> = new Set(["lt", "le", "gt", "ge", "eq", "ne", "both", "either", "not"]);
+
+/** Conditions and numbers are kept apart, so that every back end agrees on what they mean. */
+export function isCondition(expression: Expression): boolean {
+  return expression.kind === "apply" && CONDITIONS.has(expression.op);
+}
+
+/** Names that one of the output languages has a use for. */
+const RESERVED = new Set(
+  `Array ArrayBuffer Infinity Math NaN Object Symbol arguments async auto await break case catch char class const continue
+   debugger default delete do double else enum eval export extends extern false finally float for function globalThis goto
+   if implements import in inline instanceof int interface let long new null package private protected public register
+   restrict return short signed sizeof static struct super switch this throw true try typedef typeof undefined union
+   unsigned var void volatile while with yield main NAN INFINITY HUGE_VAL asm fabs fmod isfinite isnan signbit sqrt floor
+   ceil trunc exp log log2 log10 sin cos tan tanh atan atan2 pow int8_t int16_t int32_t int64_t uint8_t uint16_t uint32_t`.split(
+    /\s+/,
+  ),
+);
+
+/** What generated code calls a name of the kernel. */
+export function safeName(name: string): string {
+  return RESERVED.has(name.replace(/_+$/, "")) ||
+    /^(loopshift_|M_|FP_|MATH_|HUGE_|math_err|NULL$)|_M(AX|IN)$/.test(name)
+    ? `${name}_`
+    : name;
+}

@@ -1,0 +1,111 @@
+/** Reads any input: picks the reader for its format. */
+import { LoopshiftError, Source, unknownName } from "../diagnostic.js";
+import type { Graph } from "../graph/graph.js";
+import { buildCircuit, type Circuit, type Delays } from "../netlist/circuit.js";
+import type { Machine } from "../schedule/machine.js";
+import { readBench } from "./bench.js";
+import { readBlif } from "./blif.js";
+import { readDot } from "./dot.js";
+import { readGraphJson } from "./graph-json.js";
+import { readGraphml } from "./graphml.js";
+import { Script } from "./javascript/lower.js";
+import { type Dialect, parseProgram } from "./javascript/program.js";
+import { KernelFile } from "./loop-language/lower.js";
+import { parseKernel } from "./loop-language/parse.js";
+import { readMachineSource } from "./machine.js";
+
+export const FORMATS = ["js", "jsx", "ts", "tsx", "loop", "json", "graphml", "dot", "bench", "blif"] as const;
+export type Format = (typeof FORMATS)[number];
+
+const EXTENSIONS: Record<string, Format> = { mjs: "js", cjs: "js", mts: "ts", cts: "ts", gv: "dot", xml: "graphml" };
+
+/** What a download leaves in place of the file that was wanted, by how it starts. */
+const FAILED_DOWNLOADS: readonly [RegExp, string][] = [
+  [/^(<[?!][^>]*>\s*)*<(!doctype html|html)/i, "this is a web page, perhaps saved from a failed download"],
+  [/^([45]\d\d:? [a-z ]+|not found)\s*$/i, "this is a server's error message, saved from a failed download"],
+  [/^version https:\/\/git-lfs/, "this is a Git LFS pointer; fetch the file with `git lfs pull`"],
+];
+
+export interface InputOptions {
+  /** For messages and source maps. Its extension gives the format. */
+  readonly filename?: string;
+  /** The format, if the name does not give it. With neither, it is guessed from the text. */
+  readonly from?: Format;
+  /** For GraphML: the resource model that its nodes use, from `readMachine`. It is also the default machine. */
+  readonly resources?: Machine;
+  /** For a netlist: the delay of each gate, by its name, its type, or `*`. By default 1. */
+  readonly delays?: Delays;
+}
+
+export interface GraphInput {
+  readonly source: Source;
+  readonly graph: Graph;
+  readonly circuit?: Circuit;
+}
+
+export type CodeInput = Script | KernelFile;
+export type Input = CodeInput | GraphInput;
+
+export function isCode(input: Input): input is CodeInput {
+  return "sites" in input;
+}
+
+export function readInput(text: string, options: InputOptions): Input {
+  const format = formatOf(text, options);
+  if (/^[jt]sx?$/.test(format)) {
+    const source = new Source(text, options.filename);
+    try {
+      return new Script(parseProgram(source, format as Dialect));
+    } catch (error) {
+      refuseFailedDownload(source);
+      throw error;
+    }
+  }
+  const source = dataSource(text, options.filename);
+  if (format === "loop") return source.shallow(() => new KernelFile(source, parseKernel(source)));
+  if (format === "bench" || format === "blif") {
+    const { netlist, notes } = format === "blif" ? readBlif(source) : { netlist: readBench(source), notes: [] };
+    const circuit = buildCircuit(netlist, source, options.delays);
+    return { source, graph: circuit.graph, circuit: { ...circuit, notes: [...notes, ...circuit.notes] } };
+  }
+  const read = { json: readGraphJson, graphml: readGraphml, dot: readDot }[format as "json"] as typeof readGraphml;
+  return { source, graph: read(source, options.resources) };
+}
+
+/** A machine from its JSON, or from a HatScheT resource model. */
+export function readMachine(text: string, { filename }: Pick<InputOptions, "filename"> = {}): Machine {
+  return readMachineSource(dataSource(text, filename));
+}
+
+/** The text of a file that is not JavaScript, once it has been checked for the commonest accidents. */
+export function dataSource(text: string, filename?: string): Source {
+  const source = new Source(text.replace(/^\ufeff/, ""), filename);
+  if (!/\S/.test(source.text)) throw source.error("the file is empty");
+  refuseFailedDownload(source);
+  return source;
+}
+
+function refuseFailedDownload(source: Source): void {
+  const head = source.text.slice(0, 1000).trimStart();
+  const found = FAILED_DOWNLOADS.find(([pattern]) => pattern.test(head));
+  if (found) throw source.error(found[1], 0);
+}
+
+export function formatOfName(filename = ""): Format | undefined {
+  const extension = /\.(\w+)$/.exec(filename)?.[1].toLowerCase() ?? "";
+  return FORMATS.find((format) => format === extension || format === EXTENSIONS[extension]);
+}
+
+export function formatOf(text: string, { filename, from }: InputOptions): Format {
+  if (from && !FORMATS.includes(from)) throw new LoopshiftError(unknownName("format", from, FORMATS));
+  const named = from ?? formatOfName(filename);
+  if (named) return named;
+  const start = text.trimStart();
+  if (/^\s*\{\s*["“]/.test(start.slice(0, 10_000).replace(/\/\/.*|\/\*[^]*?\*\//g, ""))) return "json";
+  if (/^<(\?xml|!--|graphml)/.test(start)) return "graphml";
+  if (/^[ \t]*OUTPUT\s*\(/im.test(start) && /^[^\r\n=]+=\s*(N?AND|X?N?OR|NOT|DFF|BUFF?)\s*\(/im.test(start))
+    return "bench";
+  if (/^[ \t]*\.outputs[ \t]+[^\s(]/im.test(start)) return "blif";
+  if (/^[ \t]*(strict\s+)?digraph\b[^{(=]{0,200}\{/im.test(start)) return "dot";
+  return /^[ \t]*for[ \t]+[^\s(]+[ \t]*(=|:=|←)/im.test(start) ? "loop" : "js";
+}

@@ -1,0 +1,52 @@
+/** What the text around a loop means for code that is put in front of it. */
+import type * as ES from "estree";
+import type { Span } from "../../diagnostic.js";
+import type { Surroundings } from "../../surroundings.js";
+import { type LoopSite, type Program, spanOf } from "./program.js";
+
+export function surroundingsOf(
+  { source, directives }: Program,
+  { node, start, span, ancestors }: LoopSite,
+): Surroundings {
+  const { text } = source;
+  const initializer = node.type === "ForStatement" && node.init ? spanOf(node.init) : undefined;
+  const lineOf = (offset: number): number => source.position(offset).line;
+  const covering = (first: number, last: number): Span[] =>
+    directives.filter(({ end }) => {
+      const covered = lineOf(nextCode(text, end));
+      return covered >= lineOf(first) && covered <= lineOf(last);
+    });
+  return {
+    loop: { start, end: span.end },
+    initializer,
+    needsParentheses:
+      initializer !== undefined &&
+      /^(\{|function\b|class\b|async\b)/.test(text.slice(initializer.start, initializer.start + 9)),
+    needsSemicolon: isOpenEnded(previousStatement(ancestors, start), text),
+    directives: covering(start, initializer?.end ?? start),
+    endsCovered: covering(span.end, span.end).length > 0,
+  };
+}
+
+/** A directive covers the next line that has more than blanks and `//` comments. */
+function nextCode(text: string, from: number): number {
+  const skipped = /[^\r\n]*(?:\s|\/\/[^\r\n]*)*/y;
+  skipped.lastIndex = from;
+  skipped.test(text);
+  return skipped.lastIndex;
+}
+
+function previousStatement(ancestors: readonly ES.Node[], start: number): ES.Node | undefined {
+  const parent = ancestors.findLast(({ type }) => type !== "LabeledStatement");
+  const siblings: unknown =
+    parent?.type === "SwitchCase" ? parent.consequent : parent && "body" in parent && parent.body;
+  return Array.isArray(siblings) ? siblings.findLast((statement) => spanOf(statement).end <= start) : undefined;
+}
+
+/** To TypeScript, `(a)` before a brace starts an arrow function, and a declaration without a body gets one. */
+function isOpenEnded(statement: ES.Node | undefined, text: string): boolean {
+  if (!statement) return false;
+  const declared = (statement.type === "ExportNamedDeclaration" && statement.declaration) || statement;
+  const last = text[spanOf(statement).end - 1];
+  return last !== ";" && (last !== "}" || declared.type.startsWith("TS"));
+}
