@@ -1,5 +1,5 @@
 /** Properties of generated programs. The tests run a few hundred of each, and bench/fuzz.js as many as one likes. */
-import { deepStrictEqual } from "node:assert";
+import { deepStrictEqual, ok } from "node:assert";
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -7,7 +7,12 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { assertSame, watched } from "./differential.js";
 import { kernels } from "./kernels.js";
-import { asFunction, loops, materialize, nests, recipes } from "./programs.js";
+import { deepNests, keyedNests, nests, raggedNests, searchingNests, storingNests } from "./nests.js";
+import { asFunction, keyedLoops, loops, skippingLoops } from "./programs.js";
+import { materialize, recipes } from "./recipes.js";
+
+/** Far more than any of these programs needs. Code that is larger may take minutes to run. */
+const MOST_BYTES = 1e6;
 
 /** Ways to compile that lead to different pipelines. */
 const ways = fc.constantFrom(
@@ -32,6 +37,10 @@ const vliwWays = fc.constantFrom(
   { units: 3, unroll: 3 },
 );
 
+const pipelined = (seen) => seen.pipelines > 0;
+const interleaved = (seen) => seen.nests > 0;
+const either = (seen) => pipelined(seen) || interleaved(seen);
+
 /** Each campaign throws on a difference, and returns the share of its programs that ran through a pipeline. */
 export function campaigns({ compile, verify }) {
   const share = (arbitraries, reaches, parameters) => {
@@ -43,18 +52,22 @@ export function campaigns({ compile, verify }) {
     return reached / parameters.numRuns;
   };
 
-  const javascript = (programs, counter, options) => (parameters) =>
-    share(
-      [programs, options, fc.array(recipes, { minLength: 3, maxLength: 3 })],
-      (loop, options, recipes) => {
-        const source = asFunction(loop);
-        const { seen, result } = watched(compile(source, { ...options, force: true }).code);
-        const original = new Function(source)();
-        for (const recipe of recipes) assertSame(original, result, () => materialize(recipe));
-        return seen[counter] > 0;
-      },
-      parameters,
-    );
+  const javascript =
+    (programs, isFast, options = fc.constant({})) =>
+    (parameters) =>
+      share(
+        [programs, options, fc.array(recipes, { minLength: 3, maxLength: 3 })],
+        (loop, options, recipes) => {
+          const source = asFunction(loop);
+          const { code } = compile(source, { ...options, force: true });
+          ok(code.length < MOST_BYTES, `the output has ${code.length} bytes`);
+          const { seen, result } = watched(code);
+          const original = new Function(source)();
+          for (const recipe of recipes) assertSame(original, result, () => materialize(recipe));
+          return isFast(seen);
+        },
+        parameters,
+      );
 
   const simulated = (programs, from) => (parameters) =>
     share(
@@ -73,8 +86,15 @@ export function campaigns({ compile, verify }) {
   const asRunnable = (code) => watched(code.replace("export function", "function").replace("export default", "return"));
 
   return {
-    loops: javascript(loops, "pipelines", ways),
-    nests: javascript(nests, "nests", fc.constant({})),
+    loops: javascript(loops, pipelined, ways),
+    skippingLoops: javascript(skippingLoops, pipelined, ways),
+    keyedLoops: javascript(keyedLoops, pipelined, ways),
+    nests: javascript(nests, interleaved),
+    searchingNests: javascript(searchingNests, interleaved),
+    storingNests: javascript(storingNests, interleaved),
+    raggedNests: javascript(raggedNests, either),
+    keyedNests: javascript(keyedNests, either),
+    deepNests: javascript(deepNests, either),
     kernels: (parameters) =>
       share(
         [kernels, ways, fc.noBias(fc.nat(60))],

@@ -1,14 +1,15 @@
 /** Runs code before and after compiling, and compares everything that it can reach, bit for bit. */
 import { deepStrictEqual } from "node:assert";
 
-/** Typed arrays become plain ones, so that they compare by `Object.is`: -0 is not 0, and NaN is NaN. */
+/**
+ * Typed arrays become plain ones, so that they compare by `Object.is`: -0 is not 0, and NaN is NaN. An object becomes
+ * a list of entries, so that the order of its keys counts. That of an array's keys is outside the contract.
+ */
 function plain(value) {
   if (ArrayBuffer.isView(value)) return Array.from(value);
   if (typeof value !== "object" || value === null) return value;
-  return Object.assign(
-    Array.isArray(value) ? new Array(value.length) : {},
-    Object.fromEntries(Object.entries(value).map(([key, each]) => [key, plain(each)])),
-  );
+  const entries = Object.entries(value).map(([key, each]) => [key, plain(each)]);
+  return Array.isArray(value) ? Object.assign(new Array(value.length), Object.fromEntries(entries)) : { entries };
 }
 
 /** A function body as a function, with a count of the times that a guard has let a pipeline run. */

@@ -1,6 +1,6 @@
 /** Generates `.loop` kernels, with every operator that JavaScript and C must agree on, and their arguments. */
 import fc from "fast-check";
-import { among, oneOf, several, text } from "./programs.js";
+import { among, oneOf, several, text } from "./grammar.js";
 
 const LENGTH = 160;
 const TYPES = {
