@@ -13,6 +13,8 @@ import { assertSame, watched } from "./support/differential.js";
 import { ROOT } from "./support/samples.js";
 
 const WAYS = [{}, { units: 4, scheduler: "cdr" }, { units: 2, grain: "statement" }];
+/** Each case is a few lines long, so only code that is written once for each path comes near this. */
+const MOST_BYTES = 100_000;
 
 /** `fill` makes the data of the cases, and is not compiled with them. */
 const PRELUDE =
@@ -25,6 +27,7 @@ describe.each(readdirSync(`${ROOT}test/cases`))("%s", (name) => {
 
   test.each(WAYS)("%j", (options) => {
     const { code, loops } = compile(source, { ...options, force: true });
+    expect(code.length).toBeLessThan(MOST_BYTES);
     const { seen, result } = watched(wrap(code));
     expect(assertSame(new Function(wrap(source))(), result, () => ({}))).toBe(true);
     if (expected === "skipped") expect(loops.at(-1).reason).toContain(words);

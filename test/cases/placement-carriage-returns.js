@@ -1,0 +1,1 @@
+// expect: pipelineconst a = fill(Float64Array);for (let i = 1; i < 40; i++) {  // This comment ends at a carriage return.  a[i] += a[i - 1];}return a;
