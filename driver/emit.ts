@@ -53,7 +53,7 @@ export function addBlocks(blocks: Blocks, code: CodeInput, paths: readonly FastP
 /** The whole file as JavaScript, or only one loop of it. */
 export function writeJavaScript(code: CodeInput, blocks: Blocks, only?: Site): Output {
   if (code instanceof Script) {
-    const around = (site: Site): Omit<Insertion, "lines"> => surroundingsOf(code.program, code.own(site));
+    const around = (site: Site): Omit<Insertion, "lines"> => surroundingsOf(code.scopes, code.own(site));
     const insertions = Array.from(blocks, ([site, lines]) => ({ ...around(site), lines }));
     return splice(
       code.source,

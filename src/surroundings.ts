@@ -9,6 +9,11 @@ export interface Surroundings {
   readonly needsParentheses: boolean;
   /** Whether the statement before has no semicolon, and could take a brace for the start of its body. */
   readonly needsSemicolon: boolean;
+  /**
+   * Whether TypeScript learns the type of an array only from the loop. It then knows it in the fast path too, if both
+   * stand in a `do … while (0)`.
+   */
+  readonly needsBackEdge: boolean;
   /** The comments that tell TypeScript to pass over errors in the lines of its head, and whether one covers its last line. */
   readonly directives: readonly Span[];
   readonly endsCovered: boolean;

@@ -1,9 +1,9 @@
 import { instance } from "@viz-js/viz";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { writeDot } from "../codegen/dot.ts";
-import { writeGraphJson } from "../codegen/graph-json.ts";
-import { writeBench, writeBlif } from "../codegen/netlist.ts";
+import { writeDot } from "../codegen/graphs/dot.ts";
+import { writeGraphJson } from "../codegen/graphs/graph-json.ts";
+import { writeBench, writeBlif } from "../codegen/graphs/netlist.ts";
 import { createGraph, readGraph } from "../driver/index.ts";
 import { readInput } from "../src/read/input.ts";
 import { folder, loopshift } from "./support/cli.js";

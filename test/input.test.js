@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { writeDot } from "../codegen/dot.ts";
+import { writeDot } from "../codegen/graphs/dot.ts";
 import { compile, LoopshiftError, readGraph, readMachine, schedule } from "../driver/index.ts";
 import { formatOf } from "../src/read/input.ts";
 import { loadMilp, Milp } from "../passes/solvers/milp.ts";

@@ -66,7 +66,7 @@ describe.each(Object.entries(BUNDLERS))("in a build with %s", (_, bundle) => {
     expect([pipelines(result), ours, sum[199]]).toEqual([2, theirs, x.reduce((a, b) => a + b)]);
 
     const lines = result.chunk.code.split("\n");
-    const line = lines.findIndex((text) => /y\[i\] = y_/.test(text));
+    const line = lines.findIndex((text) => /y\[i_1\w*\] = y_/.test(text));
     const origin = originalPositionFor(new TraceMap(result.chunk.map), {
       line: line + 1,
       column: lines[line].search(/\S/),

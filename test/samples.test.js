@@ -48,7 +48,7 @@ describe("compile", () => {
       const line = lines.findLastIndex((text) => pattern.test(text));
       return originalPositionFor(new TraceMap(map), { line: line + 1, column: lines[line].search(pattern) });
     };
-    expect(origin(/y\[i\] = y_/)).toMatchObject({ source: "f.js", line: 4, column: 2 });
+    expect(origin(/y\[i_1\] = /)).toMatchObject({ source: "f.js", line: 4, column: 2 });
     expect(origin(/0\.5 \* y\[i - 1\]/)).toMatchObject({ line: 4, column: 16 });
     expect(origin(/marker/)).toMatchObject({ line: 6, column: 8 });
   });

@@ -76,7 +76,8 @@ export function splice(
   }
 
   function writeLoop(insertion: Insertion, levels: number): void {
-    const { loop, initializer, needsParentheses, needsSemicolon, directives, endsCovered, lines } = insertion;
+    const { loop, initializer, needsParentheses, needsSemicolon, needsBackEdge, directives, endsCovered, lines } =
+      insertion;
     const lineStart = lineStarts[source.position(loop.start).line - 1];
     const margin = (/^[ \t]*/.exec(text.slice(lineStart, loop.start))?.[0] ?? "") + tab.repeat(levels);
     const inner = margin + tab;
@@ -87,7 +88,7 @@ export function splice(
       output.newLine(inner);
     };
 
-    output.add(needsSemicolon ? ";{" : "{", loop);
+    output.add(needsBackEdge ? "do {" : needsSemicolon ? ";{" : "{", loop);
     if (initializer) {
       startSourceLine();
       output.add(needsParentheses ? "(" : "");
@@ -103,7 +104,7 @@ export function splice(
     write(initializer?.end ?? loop.start, loop.end, levels + 1);
     if (endsCovered) output.add(" ");
     else output.newLine(margin);
-    output.add("}", loop);
+    output.add(needsBackEdge ? "} while (0);" : "}", loop);
   }
 
   write(range.start, range.end, 0);

@@ -27,17 +27,20 @@ export class Naming {
   readonly #hosts = new Map<Value, { host: Host; user: Value | undefined }>();
   readonly #inline = new Set<Value>();
   readonly #storedBy = new Map<Value, Value>();
-  /** The variables that are read to compute what is written back, and so may have changed by then. */
-  readonly #stale: ReadonlySet<Value>;
+  /** The reads of a variable that a `write` needs after an earlier one has changed it. */
+  readonly #stale = new Set<Value>();
   #effects = 0;
 
   constructor(
     body: readonly Statement[],
     private readonly rules: NamingRules,
   ) {
-    const writes = body.filter(isInstruction).filter(({ op }) => op === "write");
-    const written = new Set(writes.map(({ name }) => name));
-    this.#stale = new Set([...sliceOf(writes)].filter(({ op, name }) => op === "read" && written.has(name)));
+    const written = new Set<string | undefined>();
+    for (const write of body.filter(isInstruction).filter(({ op }) => op === "write")) {
+      const reads = written.size > 0 ? [...sliceOf([write])] : [];
+      for (const read of reads) if (read.op === "read" && written.has(read.name)) this.#stale.add(read);
+      written.add(write.name);
+    }
     this.#visit(body);
   }
 
@@ -52,6 +55,7 @@ export class Naming {
 
   /** The author's word for a value: its variable, or the array or field that it comes from or goes to. */
   stemOf(value: Value): string {
+    if (value.op === "call") return "result";
     const access = value.op === "load" || value.op === "store" ? value : this.#storedBy.get(value);
     if (value.name !== undefined || !access)
       return value.name ?? (value.op === "buffer" ? "buffer" : value.floats ? "c" : "t");

@@ -8,15 +8,24 @@
  * A result that a round needs and does not compute is a φ of the kernel, which at the end of the round takes the result of
  * the same operation `perRound` iterations on. So an edge of weight w becomes w rotating locals.
  */
-import { copyInstruction } from "../../src/ir/copy.js";
+import { Copier, copyInstruction } from "../../src/ir/copy.js";
 import { Editor } from "../../src/ir/editor.js";
-import { isAccess, Loop, type Section, type Slot, type Statement, stepOf, type Value } from "../../src/ir/ir.js";
+import {
+  finalOf,
+  isAccess,
+  Loop,
+  type Section,
+  type Slot,
+  type Statement,
+  stepOf,
+  type Value,
+} from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { LIMITS } from "../../src/limits.js";
 import { depthOf, type Plan } from "./planning.js";
 import type { Recurrences } from "./recurrences.js";
 import { addCounter } from "./strength-reduction.js";
-import { paceOf } from "./test-replacement.js";
+import { type Pace, paceOf } from "./test-replacement.js";
 
 /** One run of one operation, and the node of the schedule that it is an instance of. */
 interface Step {
@@ -48,25 +57,30 @@ export function expand(plan: Plan, keepsSchedule: boolean): Loop {
   const state = loop.phis.map((phi) => (stepOf(phi) ? epilogue.at(phi, ahead) : epilogue.at(phi.args[1], ahead - 1)));
   const code = expansion.finish();
 
-  const around = loop.loop?.body ?? routine.body;
-  if (loop.loop && perRound > 1) {
-    // Only the root can leave iterations to the original. An inner loop stays, for those that fill no round.
-    loop.phis.forEach((phi, k) => (phi.args[0] = state[k]));
-    loop.when = pace.hasLeft(pace.phi.args[0], 1);
-    loop.control = pace.hasLeft(pace.phi, 1);
-    loop.counted = false;
-    around.splice(around.indexOf(loop), 0, ...code);
-  } else {
-    for (const final of around) {
-      if (final.op === "final" && final.args[0].loop === loop)
-        editor.replace(final, state[loop.phis.indexOf(final.args[0])]);
-    }
-    const place = around.indexOf(loop);
-    const block = [...around.slice(0, place), ...code, ...around.slice(place + 1)];
-    (loop.loop ?? routine).body = block;
+  // Only the root can leave iterations to the original. An inner loop runs those that fill no round by itself.
+  const results = loop.loop && perRound > 1 ? addRemainder(editor, loop, pace, state, code) : state;
+
+  const parent = loop.loop ?? routine;
+  for (const final of parent.body) {
+    if (final.op === "final") editor.replace(final, results[loop.phis.indexOf(final.args[0])]);
   }
+  parent.body = parent.body.flatMap((statement) => (statement === loop ? code : statement));
   editor.finish({ keepsSchedule });
   return expansion.loop;
+}
+
+/** Adds to `code` a copy of the loop whose φs start with `state`. Returns what they end with. */
+function addRemainder(editor: Editor, loop: Loop, pace: Pace, state: readonly Value[], code: Statement[]): Value[] {
+  const copier = new Copier(editor.routine);
+  const remainder = copier.loop(loop, loop.loop);
+  const counter = copier.of(pace.phi);
+  remainder.phis.forEach((phi, k) => (phi.args[0] = state[k]));
+  remainder.when = pace.hasLeft(counter.args[0], 1);
+  remainder.control = pace.hasLeft(counter, 1);
+  remainder.counted = false;
+  const finals = remainder.phis.map((phi) => finalOf(editor.routine, phi));
+  code.push(remainder, ...finals);
+  return finals;
 }
 
 /** The steps of each section, in the order in which they are written. */
@@ -206,9 +220,7 @@ class Expansion {
   }
 
   #final(phi: Value): Value {
-    const final = this.editor.routine.create("final", [phi], phi.origin);
-    final.type = phi.type;
-    final.slot = phi.slot;
+    const final = finalOf(this.editor.routine, phi);
     this.#finals.push(final);
     return final;
   }

@@ -12,6 +12,7 @@
 import { copyIteration } from "../../src/ir/copy.js";
 import { Editor } from "../../src/ir/editor.js";
 import {
+  finalOf,
   inputsOf,
   isInstruction,
   isLoop,
@@ -193,7 +194,7 @@ function fuse(editor: Editor, loops: readonly Loop[], lags: readonly number[], a
       loop.phis.map(({ args }) => args[0]),
       prologue,
     );
-    const finals = loop.phis.map((phi, k) => finalOf(editor, phi, initials[k], fused, epilogue));
+    const finals = loop.phis.map((phi, k) => lastValue(editor, phi, initials[k], fused, epilogue));
     peel(loop, lags[lane], finals, epilogue).forEach((value, k) => results.set(loop.phis[k], value));
     loop.phis.forEach((phi, k) => (phi.args[0] = initials[k]));
     fused.phis.push(...loop.phis);
@@ -207,11 +208,10 @@ function fuse(editor: Editor, loops: readonly Loop[], lags: readonly number[], a
 }
 
 /** What a φ holds when the fused loop ends. For a counter that is a closed form, so that the lanes can share counters. */
-function finalOf(editor: Editor, phi: Value, initial: Value, fused: Loop, code: Statement[]): Value {
+function lastValue(editor: Editor, phi: Value, initial: Value, fused: Loop, code: Statement[]): Value {
   const step = stepOf(phi);
   if (step) return editor.float("int.add", [initial, editor.float("int.mul", [step, fused.control])]);
-  const final = editor.routine.create("final", [phi], phi.origin);
-  final.name = phi.name;
+  const final = finalOf(editor.routine, phi);
   code.push(final);
   return final;
 }

@@ -69,9 +69,9 @@ function carriedPhis(loop: Loop): Value[] {
 export function insertCopies(routine: Routine): void {
   const loop = routine.innermost;
   const phis = carriedPhis(loop);
-  const last = loop.body.filter(isInstruction).findLast(({ floats }) => !floats);
   const breakAt = (phi: Value): void => {
-    const statement = Math.max(last?.origin.statement ?? 0, 0);
+    // It belongs to the last statement, since it must follow whatever it copies.
+    const statement = routine.statements.length - 1;
     const copy = routine.create("copy", [phi.args[1]], { span: phi.origin.span, statement });
     copy.name = phi.name;
     copy.lane = phi.lane;

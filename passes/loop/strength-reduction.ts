@@ -71,6 +71,7 @@ export function addCounter(editor: Editor, loop: Loop, name: string, start: Valu
   phi.loop = loop;
   phi.args = [start, editor.float("int.add", [phi, step])];
   loop.phis.push(phi);
+  loop.body.push(phi.args[1]);
   return phi;
 }
 

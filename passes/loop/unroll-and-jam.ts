@@ -29,8 +29,6 @@ export function unrollRoot(routine: Routine, lanes: number): void {
   const editor = new Editor(routine);
   const pace = paceOf(editor, root);
   editor.atLeast(root.control, lanes);
-  // A counter that was added for the pace has no next value in the body yet.
-  if (!root.body.includes(pace.phi.args[1])) root.body.push(pace.phi.args[1]);
 
   const body: Statement[] = [];
   let state = root.phis;

@@ -6,6 +6,7 @@
 import { Copier } from "../../src/ir/copy.js";
 import { Editor } from "../../src/ir/editor.js";
 import {
+  finalOf,
   inputsOf,
   instructionsIn,
   isInstruction,
@@ -93,7 +94,7 @@ export function specializeElementTypes(plan: Plan, kernel: Loop): void {
       type,
       ({ slot }) => slot !== undefined && rounding.has(operations[slot.operation]),
     );
-    const finals = version.phis.map((phi) => routine.create("final", [phi], phi.origin));
+    const finals = version.phis.map((phi) => finalOf(routine, phi));
     kernel.phis.forEach((phi, k) => (phi.args[0] = finals[k]));
     code.push(version, ...finals);
   }

@@ -201,6 +201,15 @@ export function isInside(value: Value, loop: Loop): boolean {
   return false;
 }
 
+/** What a φ holds once its loop has ended. It must be put after that loop. */
+export function finalOf(routine: Routine, phi: Value): Value {
+  const final = routine.create("final", [phi], phi.origin);
+  final.type = phi.type;
+  final.name = phi.name;
+  final.slot = phi.slot;
+  return final;
+}
+
 /** The number that a value is, if it is a constant one. */
 export function numberOf({ op, literal }: Value): number | undefined {
   return op === "constant" && typeof literal === "number" ? literal : undefined;

@@ -1,4 +1,4 @@
-// expect: fallback
+// expect: pipeline
 const a = fill(Array);
 run(false);
 const late = a;

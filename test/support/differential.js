@@ -16,8 +16,8 @@ function plain(value) {
 export function watched(code) {
   const seen = { pipelines: 0, nests: 0 };
   const counting = code.replace(
-    /(: for \(;;\) )?\{\s*\/\/ guard[^]*?\/\/ prologue/g,
-    (all, nest) => `${all}\n$seen.${nest ? "nests" : "pipelines"}++;`,
+    /\/\/ loopshift: ([^\r\n]*)[^]*?\/\/ prologue/g,
+    (all, plan) => `${all}\n$seen.${plan.includes("side by side") ? "nests" : "pipelines"}++;`,
   );
   return { seen, result: new Function("$seen", counting)(seen) };
 }

@@ -64,7 +64,8 @@ export function materialize({ seed, types, n, w, k, s, rows, slack, memory }) {
   const lengths = Int32Array.from({ length: rows + 2 }, () =>
     random() < 0.8 ? count : count * random() * (state % 2),
   );
-  const [d, e] = [{}, seed % 3 ? {} : { name: "e", [-width]: 1, 3: 2 }];
+  // An array takes the same keys, and is let into a fast path, where an object must not be.
+  const [d, e] = seed % 4 === 1 ? [[], []] : [{}, seed % 3 ? {} : { name: "e", [-width]: 1, 3: 2 }];
   const table = m.map(() => (memory === "same rows" ? d : {}));
   return { a, b, c, d, e, m, table, o, index, lengths, n, count, rows, width, w, k, s, t: 1, self: { y: 1.5 } };
 }

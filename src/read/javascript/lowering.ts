@@ -7,7 +7,7 @@ import type { Op } from "../../ir/ops.js";
 import { Refusal } from "../../ir/refusal.js";
 import { type LoopSite, spanOf } from "./program.js";
 import { type Binding, nameOf, type Scopes } from "./scopes.js";
-import { refuseUntypable } from "./typescript.js";
+import { refuseIfDeclaredLater } from "./typescript.js";
 
 /** A variable of the source, or one that lowering needs for itself, such as the result of an inlined call. */
 export type Name = Binding | symbol;
@@ -63,7 +63,7 @@ export class Lowering implements Variables<Name> {
       const fix = `rename one ${name}, or declare it before its use`;
       throw new Refusal(`${name} means something else where the loop starts`, at, fix);
     }
-    if (scopes.program.typescript && typeof binding !== "string") refuseUntypable(scopes, site, binding, at);
+    if (scopes.program.typescript && typeof binding !== "string") refuseIfDeclaredLater(scopes, site, binding, at);
     return !scopes.isReadable(site, binding);
   }
 }

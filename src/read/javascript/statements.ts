@@ -44,13 +44,13 @@ function lowerInnerLoop(lowering: Lowering, loop: LoopNode, labels: readonly str
 
 /** The body of a loop with these labels, up to a `continue`; or that of an inlined function, up to a `return`. */
 export function lowerBody(lowering: Lowering, body: ES.Statement, labels: readonly string[] = []): void {
-  lowerUpToJump(lowering, [body], { labels, flags: [] });
+  lowerUpToJump(lowering, [body], { labels });
 }
 
 interface Jumps {
   readonly labels: readonly string[];
-  /** The variables that a jump must set, since code further out has to know of it. */
-  readonly flags: readonly symbol[];
+  /** The variable that a jump must set, if code further out has to know of it. */
+  readonly flag?: symbol;
 }
 
 function lowerUpToJump(lowering: Lowering, statements: readonly ES.Statement[], jumps: Jumps): void {
@@ -65,7 +65,7 @@ function lowerUpToJump(lowering: Lowering, statements: readonly ES.Statement[], 
     else if (continues || (node.type === "ReturnStatement" && call)) {
       if (node.type === "ReturnStatement" && node.argument && call)
         builder.write(call.result, lowerExpression(lowering, node.argument), spanOf(node));
-      for (const flag of jumps.flags) builder.write(flag, builder.constant(true), spanOf(node));
+      if (jumps.flag) builder.write(jumps.flag, builder.constant(true), spanOf(node));
       return;
     } else lowerSimple(lowering, node);
   }
@@ -90,10 +90,10 @@ function lowerIf(lowering: Lowering, node: ES.IfStatement, rest: readonly ES.Sta
   if (rest.length === 0 || alwaysJumps(node.consequent)) branch(condition, consequent, [...alternate, ...rest], jumps);
   else if (alwaysJumps(node.alternate)) branch(condition, [...consequent, ...rest], alternate, jumps);
   else {
-    const jumped = Symbol("whether it has jumped");
-    builder.declare(jumped, builder.constant(false), span);
-    branch(condition, consequent, alternate, { ...jumps, flags: [...jumps.flags, jumped] });
-    branch(builder.release(jumped) ?? builder.constant(false), [], [...rest], jumps);
+    const flag = jumps.flag ?? Symbol("whether it has jumped");
+    builder.declare(flag, builder.constant(false), span);
+    branch(condition, consequent, alternate, { ...jumps, flag });
+    branch(builder.read(flag, span), [], [...rest], jumps);
   }
 }
 

@@ -2,12 +2,13 @@
 import type * as ES from "estree";
 import type { Span } from "../../diagnostic.js";
 import type { Surroundings } from "../../surroundings.js";
-import { type LoopSite, type Program, spanOf } from "./program.js";
+import { type LoopSite, spanOf } from "./program.js";
+import type { Scopes } from "./scopes.js";
+import { usesEvolvingArray } from "./typescript.js";
 
-export function surroundingsOf(
-  { source, directives }: Program,
-  { node, start, span, ancestors }: LoopSite,
-): Surroundings {
+export function surroundingsOf(scopes: Scopes, site: LoopSite): Surroundings {
+  const { source, directives, typescript } = scopes.program;
+  const { node, start, span, ancestors } = site;
   const { text } = source;
   const initializer = node.type === "ForStatement" && node.init ? spanOf(node.init) : undefined;
   const lineOf = (offset: number): number => source.position(offset).line;
@@ -23,6 +24,7 @@ export function surroundingsOf(
       initializer !== undefined &&
       /^(\{|function\b|class\b|async\b)/.test(text.slice(initializer.start, initializer.start + 9)),
     needsSemicolon: isOpenEnded(previousStatement(ancestors, start), text),
+    needsBackEdge: typescript && usesEvolvingArray(scopes, site),
     directives: covering(start, initializer?.end ?? start),
     endsCovered: covering(span.end, span.end).length > 0,
   };

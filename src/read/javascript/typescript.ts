@@ -1,11 +1,12 @@
-/** The variables that TypeScript lets a loop use, but would not let its fast path copy. */
+/** The variables that TypeScript lets a loop use, but would not simply let its fast path copy. */
 import type * as ES from "estree";
+import { walk } from "estree-walker";
 import type { Span } from "../../diagnostic.js";
 import { Refusal } from "../../ir/refusal.js";
 import { type LoopSite, spanOf } from "./program.js";
-import type { Scopes, Variable } from "./scopes.js";
+import type { Binding, Scopes, Variable } from "./scopes.js";
 
-export function refuseUntypable(scopes: Scopes, site: LoopSite, variable: Variable, at: Span): void {
+export function refuseIfDeclaredLater(scopes: Scopes, site: LoopSite, variable: Variable, at: Span): void {
   const { name, defs } = variable;
   const [definition] = defs;
   if (!definition || !scopes.isLocal(site, variable)) return;
@@ -16,17 +17,24 @@ export function refuseUntypable(scopes: Scopes, site: LoopSite, variable: Variab
   if (isBlockScoped && spanOf(definition.name).start > site.span.end) {
     throw new Refusal(`it needs ${name}, which is declared after it`, at, `declare ${name} before the loop`);
   }
-  if (definition.type === "Variable" && isEvolvingArray(variable, definition.node)) {
-    const fix = `give it one where it is declared, as in \`${name}: number[]\``;
-    throw new Refusal(`the array ${name} has no declared type`, at, fix);
-  }
 }
 
 /** TypeScript infers the type of `[]` from what is put into it, and until then forbids almost any other use. */
-function isEvolvingArray({ references }: Variable, { id, init }: ES.VariableDeclarator): boolean {
+export function usesEvolvingArray(scopes: Scopes, { node }: LoopSite): boolean {
+  let found = false;
+  walk(node, {
+    enter: (inner) => void (found ||= inner.type === "Identifier" && isEvolvingArray(scopes.binding(inner))),
+  });
+  return found;
+}
+
+function isEvolvingArray(binding: Binding): boolean {
+  const definition = typeof binding === "string" ? undefined : binding.defs[0];
+  if (typeof binding === "string" || definition?.type !== "Variable") return false;
+  const { id, init } = definition.node;
   if ("typeAnnotation" in id) return false;
   if (init && !isNothing(init)) return isEmptyArray(init);
-  return references.some(({ writeExpr }) => writeExpr && isEmptyArray(writeExpr));
+  return binding.references.some(({ writeExpr }) => writeExpr && isEmptyArray(writeExpr));
 }
 
 function isEmptyArray(wrapped: ES.Node): boolean {
