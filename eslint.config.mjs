@@ -14,7 +14,7 @@ const layer = (folder, forbidden) => ({
 });
 
 export default typescript.config(
-  { ignores: ["dist", "test/cases", "test/golden"] },
+  { ignores: ["dist", "coverage", "test/cases", "test/golden"] },
   js.configs.recommended,
   { files: ["**/*.js", "**/*.mjs"], languageOptions: { globals: globals.node } },
   {

@@ -14,5 +14,6 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
     isolate: false,
+    coverage: { include: ["{src,passes,codegen,tools,driver}/**/*.ts"], reporter: ["text-summary", "html"] },
   },
 });

@@ -7,20 +7,33 @@ import { stripVTControlCharacters } from "node:util";
 import { ROOT } from "../test/support/samples.js";
 import { printTable } from "./support/measure.js";
 
+const LOOP = "passes/loop";
 const MUTANTS = [
   ["nothing"],
-  ["the guard does not test for overlap", "src/loop/guard.ts", 'outside.require("apart",', '[].push("apart",'],
+  ["the guard does not test for overlap", `${LOOP}/alias-checks.ts`, 'this.#require("apart",', '[].push("apart",'],
   [
     "the guard admits too few trips",
-    "codegen/frame.ts",
-    "number(options.leastTrips)",
-    "number(options.leastTrips - 1)",
+    `${LOOP}/versioning.ts`,
+    "loop.control, leastTrips)",
+    "loop.control, leastTrips - 2)",
   ],
-  ["a distance of 1 is taken for 2", "src/loop/access.ts", "? distance :", "? (distance === 1 ? 2 : distance) :"],
-  ["the epilogue lacks its last step", "codegen/expand.ts", "filling, Infinity)", "filling, Infinity).slice(0, -1)"],
-  ["the epilogue runs backwards", "codegen/expand.ts", "filling, Infinity)", "filling, Infinity).reverse()"],
+  [
+    "a distance of 1 is taken for 2",
+    `${LOOP}/dependence-analysis.ts`,
+    "? distance :",
+    "? (distance === 1 ? 2 : distance) :",
+  ],
+  ["the epilogue lacks its last step", `${LOOP}/expansion.ts`, "filling, Infinity)", "filling, Infinity).slice(0, -1)"],
+  ["the epilogue runs backwards", `${LOOP}/expansion.ts`, "filling, Infinity)", "filling, Infinity).reverse()"],
+  ["the lanes of a nest are not skewed", `${LOOP}/fusion.ts`, "return [...lags];", "return [...lags].fill(0);"],
+  ["shifting is off", `${LOOP}/planning.ts`, 'without.includes("shifting")', "true"],
+  ["reuse is off", "driver/plan.ts", 'without.includes("reuse")', "true"],
+  ["interleaving is off", "driver/plan.ts", 'this.options.without?.includes("interleaving")', "true"],
+  ["unrolling is off", `${LOOP}/planning.ts`, '!without.includes("unrolling")', "false"],
 ];
-const TESTS = ["test/exactness.test.js", "test/samples.test.js"];
+/** A fault in exactness must be noticed by running code, and not only by a change in the text that is pinned. */
+const testsFor = (name) =>
+  (name.endsWith("is off") ? ["golden"] : ["exactness", "samples"]).map((test) => `test/${test}.test.js`);
 
 const copy = mkdtempSync(join(tmpdir(), "loopshift-mutants-"));
 const skipped = ["node_modules", ".git"].map((name) => join(ROOT, name));
@@ -32,7 +45,7 @@ const rows = MUTANTS.map(([name, file, right, wrong]) => {
   if (file && !original.includes(right)) throw new Error(`${file} no longer has ${right}`);
   if (file) writeFileSync(join(copy, file), original.replace(right, wrong));
   // A broken loop may never end, so the run stops at its first failure, or is killed with its threads.
-  const args = ["node_modules/vitest/vitest.mjs", "run", ...TESTS, "--pool=threads", "--bail=1"];
+  const args = ["node_modules/vitest/vitest.mjs", "run", ...testsFor(name), "--pool=threads", "--bail=1"];
   const options = { cwd: copy, encoding: "utf8", timeout: 60_000, killSignal: "SIGKILL" };
   const { status, stderr, error } = spawnSync(process.execPath, args, options);
   if (file) writeFileSync(join(copy, file), original);

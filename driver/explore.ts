@@ -2,11 +2,11 @@
 import { type InputOptions, isCode, readInput } from "../src/read/input.js";
 import { identicalUnits, UNLIMITED } from "../src/schedule/machine.js";
 import { VLIW4 } from "../src/schedule/presets.js";
-import { type ExploreReport, type Sweep, sweep } from "../tools/explore.js";
+import { type ExploreReport, type SweepOptions, sweep } from "../tools/explore.js";
 import { chosenMachine, type ScheduleOptions } from "./options.js";
 import { scheduleInput } from "./schedule.js";
 
-export interface ExploreOptions extends ScheduleOptions, Sweep {}
+export interface ExploreOptions extends ScheduleOptions, SweepOptions {}
 
 export interface ExploreInput extends InputOptions {
   readonly text: string;

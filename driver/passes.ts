@@ -7,7 +7,7 @@ import { countLoops } from "../passes/loop/induction-variables.js";
 import { hoistInvariants } from "../passes/loop/invariant-code-motion.js";
 import type { Candidate, Plan } from "../passes/loop/planning.js";
 import { insertCopies } from "../passes/loop/recurrences.js";
-import { replaceLoads, type ReuseLimits } from "../passes/loop/scalar-replacement.js";
+import { NO_REUSE, replaceLoads, type ReuseLimits } from "../passes/loop/scalar-replacement.js";
 import { shareCounters } from "../passes/loop/strength-reduction.js";
 import { hoistToTop, unrollRoot } from "../passes/loop/unroll-and-jam.js";
 import { completeGuard, specializeElementTypes } from "../passes/loop/versioning.js";
@@ -23,7 +23,8 @@ export interface Request {
   readonly grain: Grain;
   /** With more than one, the site is the outer loop of a nest. */
   readonly lanes: number;
-  readonly reuse: ReuseLimits;
+  /** Undefined leaves out scalar replacement. */
+  readonly reuse: ReuseLimits | undefined;
   readonly observe?: (pass: string, routine: Routine, skew?: Skew) => void;
 }
 
@@ -55,7 +56,7 @@ export function runPasses(code: Code, site: Site, { grain, lanes, reuse, observe
     observe?.("fusion", routine, skew);
     run("strength reduction", shareCounters);
   }
-  const reused = run("scalar replacement", () => replaceLoads(routine, reuse, grain));
+  const reused = reuse ? run("scalar replacement", () => replaceLoads(routine, reuse, grain)) : NO_REUSE;
   run("copy insertion", insertCopies);
   const graph = dependenceGraph(routine, grain, code);
 

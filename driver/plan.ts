@@ -30,8 +30,6 @@ export interface FastPath {
   readonly leastTrips: number;
 }
 
-const NO_REUSE = { loadLocals: 0, storeDistance: 0 };
-
 /** Whoever asks for a particular schedule is told its II, on any machine. Otherwise the machine says what counts. */
 export function targetOf(
   machine: Machine,
@@ -56,7 +54,7 @@ export class Planner {
     const { grain = "operation", without = [] } = options;
     refuseIfOff(site);
     let shortage = "";
-    for (const reuse of without.includes("reuse") ? [NO_REUSE] : target.reuse) {
+    for (const reuse of without.includes("reuse") ? [undefined] : target.reuse) {
       const prepared = runPasses(code, site, { grain, lanes, reuse, observe: this.#observer(site, lanes) });
       const plan = choosePlan(prepared, target, { ...options, ...more });
       if (plan.solution.fitsRegisters) return { ...plan, finish: prepared.finish, site };

@@ -15,7 +15,7 @@ export interface PluginOptions extends Omit<CompileOptions, "filename" | "from" 
 }
 
 /** As much of Rollup's types as we need, so that ours need neither Rollup nor Vite installed. */
-interface Context {
+export interface PluginContext {
   warn(message: string, position?: { line: number; column: number }): void;
   error(message: string, position?: { line: number; column: number }): never;
 }
@@ -24,7 +24,7 @@ export interface Plugin {
   readonly name: string;
   readonly enforce: "pre";
   buildStart(): Promise<void>;
-  transform(this: Context, code: string, id: string): { code: string; map: string | { mappings: "" } } | null;
+  transform(this: PluginContext, code: string, id: string): { code: string; map: string | { mappings: "" } } | null;
 }
 
 const MAY_HAVE_LOOP = /\b(?:for|while)\s*[(/]/;

@@ -5,7 +5,7 @@ import { innermostSites, type Site } from "../src/read/code.js";
 import type { CodeInput } from "../src/read/input.js";
 import { addProbe, simulatedHost } from "../tools/verify/hooks.js";
 import type { Hooks } from "../tools/verify/harness.js";
-import { type Outcome, tryInputs, type TrialOptions } from "../tools/verify/trials.js";
+import { type TrialOutcome, tryInputs, type TrialOptions } from "../tools/verify/trials.js";
 import { plannerFor, readCode } from "./compile.js";
 import { addBlocks, assemble, writeJavaScript } from "./emit.js";
 import type { ScheduleOptions } from "./options.js";
@@ -17,7 +17,7 @@ export interface VerifyOptions extends ScheduleOptions, TrialOptions {
   readonly emit?: "js" | "vliw";
 }
 
-export interface VerifiedLoop extends Place, Outcome {
+export interface VerifiedLoop extends Place, TrialOutcome {
   /** The longest run of the VLIW listing, and the same iterations in a schedule that overlaps none. */
   readonly simulated?: { readonly iterations: number; readonly cycles: number; readonly unpipelinedCycles: number };
 }
@@ -72,7 +72,7 @@ function run(
   paths: readonly FastPath[],
   options: VerifyOptions,
   simulate?: Hooks["simulate"],
-): Outcome {
+): TrialOutcome {
   const [{ plan }] = paths;
   for (const { routine } of paths) addProbe(routine);
   const versions = {

@@ -5,6 +5,8 @@
  * - In a `console` block, each `$ loopshift …` is run. The lines under it, except `…`, must appear in its output, in
  *   order. It must exit with 0, or with 1 if those lines show an error.
  * - A `js` block that imports from "loopshift" is run with Node, and must exit with 0.
+ *
+ * A page without such a block has no such test.
  */
 import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
@@ -49,7 +51,11 @@ function runScript(input, cwd) {
   expect.soft(status, `${input}\n${stderr}`).toBe(0);
 }
 
-test.each(PAGES)("the examples of %s do what it shows", (page) => {
+const isRun = (info, text) => info === "console" || (info.startsWith("js") && text.includes('from "loopshift"'));
+const hasExamples = (page) => [...read(page).matchAll(BLOCK)].some(([, , info, text]) => isRun(info, text));
+
+test.each(PAGES.filter(hasExamples))("the examples of %s do what it shows", (page) => {
+  expect.hasAssertions();
   const cwd = folder();
   cpSync(`${ROOT}samples`, join(cwd, "samples"), { recursive: true });
   mkdirSync(join(cwd, "node_modules"));
@@ -57,11 +63,9 @@ test.each(PAGES)("the examples of %s do what it shows", (page) => {
 
   for (const [, indent, info, indented] of read(page).matchAll(BLOCK)) {
     const text = indented.replace(new RegExp(`^${indent}`, "gm"), "");
-    const [language] = info.split(" ");
     const title = /\btitle=(\S+)/.exec(info)?.[1];
     if (title) writeFileSync(join(cwd, title), text);
-    if (language === "console") runConsole(text, cwd);
-    if (language === "js" && text.includes('from "loopshift"')) runScript(text, cwd);
+    if (isRun(info, text)) (info === "console" ? runConsole : runScript)(text, cwd);
   }
 });
 

@@ -6,7 +6,7 @@ import { LIMITS } from "../src/limits.js";
 import { type Input, isCode } from "../src/read/input.js";
 import type { Machine } from "../src/schedule/machine.js";
 
-export interface Sweep {
+export interface SweepOptions {
   /** The values to try, by parameter: a class of unit, `OPERATION.latency`, `issue`, `registers`, or `units`. */
   readonly vary: Readonly<Record<string, readonly number[]>>;
   readonly onProgress?: (done: number, total: number) => void;
@@ -52,7 +52,7 @@ const latencyOf = (parameter: string): string | undefined => /^(.+)\.latency$/.e
 
 export function sweep(
   subjects: readonly Subject[],
-  { vary, onProgress }: Sweep,
+  { vary, onProgress }: SweepOptions,
   schedule: (subject: Subject) => Attempt[],
 ): ExploreReport {
   checkParameters(vary, subjects);
@@ -92,7 +92,7 @@ export function sweep(
   };
 }
 
-function checkParameters(vary: Sweep["vary"], subjects: readonly Subject[]): void {
+function checkParameters(vary: SweepOptions["vary"], subjects: readonly Subject[]): void {
   const known = new Set(["issue", "registers"]);
   for (const { input, machine } of subjects) {
     const units = [...Object.keys(machine.units), ...freeUnits(machine, input)];

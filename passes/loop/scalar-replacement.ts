@@ -29,6 +29,8 @@ export interface Reuse {
   readonly carriesStores: boolean;
 }
 
+export const NO_REUSE: Reuse = { loads: 0, carriesStores: false };
+
 interface Source {
   readonly access: Access;
   readonly distance: number;
@@ -54,7 +56,7 @@ export function replaceLoads(routine: Routine, limits: ReuseLimits, grain: Grain
     if (!access.isStore) locals -= distance;
     origins.set(load, source);
   }
-  if (origins.size === 0) return { loads: 0, carriesStores: false };
+  if (origins.size === 0) return NO_REUSE;
 
   for (const load of origins.keys()) chains.replace(load, firstSource(load, origins));
   checks.separate(stores, [...origins.keys()]);

@@ -2,7 +2,7 @@
 import { LoopshiftError, unknownName } from "../diagnostic.js";
 import { type EdgeSpec, type Graph, isTime, registerDelays, WIRE_DELAYS } from "./graph.js";
 
-type WireDelays = Pick<EdgeSpec, (typeof WIRE_DELAYS)[number]>;
+export type WireDelays = Pick<EdgeSpec, (typeof WIRE_DELAYS)[number]>;
 
 /** By edge as `u->v`, by the node that drives it, or `*` for the rest. A number is the `delay`. */
 export type Wires = Readonly<Record<string, number | WireDelays>>;

@@ -13,7 +13,7 @@ export interface TrialOptions {
   readonly seed?: number;
 }
 
-export interface Outcome {
+export interface TrialOutcome {
   /** `untested`: no generated input got past the guard, so nothing was learnt. */
   readonly status: "identical" | "different" | "untested";
   /** The inputs on which the original ran to its end, and those of them that took the pipelined path. */
@@ -34,7 +34,10 @@ export interface Comparison {
 /** Tests of loops, past which a run is taken not to end. */
 const MOST_STEPS = 200_000;
 
-export function tryInputs({ code, site, versions, leastTrips, simulate }: Comparison, options: TrialOptions): Outcome {
+export function tryInputs(
+  { code, site, versions, leastTrips, simulate }: Comparison,
+  options: TrialOptions,
+): TrialOutcome {
   const { trials: wanted = 200, seed = 1 } = options;
   let harness: Harness;
   try {
