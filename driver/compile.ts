@@ -2,7 +2,9 @@
 import { SourceMap } from "magic-string";
 import { printCFile } from "../codegen/c/file.js";
 import type { Output } from "../codegen/text/output.js";
+import { printFastPath } from "../codegen/text/printer.js";
 import { printListing } from "../codegen/vliw/file.js";
+import { describePlan } from "../passes/loop/description.js";
 import { depthOf } from "../passes/loop/planning.js";
 import { plural } from "../src/diagnostic.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
@@ -11,7 +13,8 @@ import { type CodeInput, type InputOptions, isCode, readInput } from "../src/rea
 import { KernelFile } from "../src/read/loop-language/lower.js";
 import { V8, VLIW4 } from "../src/schedule/presets.js";
 import { stageCount } from "../src/schedule/schedule.js";
-import { addBlocks, assemble, type Blocks, linesOf, lookUp, writeJavaScript } from "./emit.js";
+import { assemble } from "./assemble.js";
+import { JavaScriptFile, lookUp, printOptions } from "./emit.js";
 import { checkChoice, chosenMachine, type RewriteOptions } from "./options.js";
 import type { BackEnd } from "./passes.js";
 import { type FastPath, Planner, targetOf } from "./plan.js";
@@ -83,13 +86,13 @@ interface Emitted {
 
 function emitJavaScript(code: CodeInput, options: CompileOptions): Emitted {
   const planner = plannerFor(code, options);
-  const blocks: Blocks = new Map();
+  const file = new JavaScriptFile(code);
   const loops = rewriteEach(code, (site) => {
     const paths = planner.fastPaths(planner.plan(site), "js");
-    addBlocks(blocks, code, paths);
+    for (const path of paths) file.add(path);
     return paths[0];
   });
-  return { output: writeJavaScript(code, blocks), loops };
+  return { output: file.write(), loops };
 }
 
 function emitC(code: CodeInput, options: CompileOptions): Emitted {
@@ -104,7 +107,7 @@ function emitC(code: CodeInput, options: CompileOptions): Emitted {
   });
   const fastPathOf = lookUp(code, (site, dialect) => {
     const path = paths.get(site);
-    return path && linesOf(code, path, dialect);
+    return path && printFastPath(path.routine.body, describePlan(path.plan), printOptions(code, path, dialect));
   });
   return { output: printCFile(code.kernel, fastPathOf), loops };
 }

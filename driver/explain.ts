@@ -8,7 +8,7 @@ import { type CodeInput, type Input, isCode, readInput } from "../src/read/input
 import { type Explanation, explainLesson } from "../tools/explain/explain.js";
 import { type ExplainedLoop, type Lesson, traceRetiming, traceSchedule } from "../tools/explain/lesson.js";
 import { plannerFor } from "./compile.js";
-import { linesOf } from "./emit.js";
+import { JavaScriptFile } from "./emit.js";
 import { chosenMachine, type RewriteOptions } from "./options.js";
 import type { Planner } from "./plan.js";
 import { subjectOf } from "./retime/subject.js";
@@ -73,12 +73,12 @@ function compiled(code: CodeInput, planner: Planner, site: Site): ExplainedLoop 
   const alone = planner.plan(site);
   const emitted = attempt(site.span, () => {
     const [path] = planner.fastPaths(alone, "js");
-    return { plan: path.plan, lines: linesOf(code, path) };
+    return { plan: path.plan, lines: new JavaScriptFile(code).add(path) };
   });
   if (!(emitted instanceof Refusal)) return { ...emitted, innermost: site, site: emitted.plan.site };
   const lines = planner.isWanted(alone)
     ? emitted
-    : attempt(site.span, () => linesOf(code, planner.generate(alone, "js")));
+    : attempt(site.span, () => new JavaScriptFile(code).add(planner.generate(alone, "js")));
   return {
     plan: alone,
     site,

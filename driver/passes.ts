@@ -1,16 +1,18 @@
 /** The loop compiler: its passes, in order. docs/architecture.md follows one nest through them. */
+import { propagateConstants } from "../passes/loop/constant-propagation.js";
 import { dependenceGraph } from "../passes/loop/dependence-graph.js";
 import { expand } from "../passes/loop/expansion.js";
 import { fuseLoops, type Skew } from "../passes/loop/fusion.js";
 import { convertBranches } from "../passes/loop/if-conversion.js";
 import { countLoops } from "../passes/loop/induction-variables.js";
 import { hoistInvariants } from "../passes/loop/invariant-code-motion.js";
+import { keepInline, type Module, outline, type Outlined } from "../passes/loop/outlining.js";
 import type { Candidate, Plan } from "../passes/loop/planning.js";
 import { insertCopies } from "../passes/loop/recurrences.js";
 import { NO_REUSE, replaceLoads, type ReuseLimits } from "../passes/loop/scalar-replacement.js";
 import { shareCounters } from "../passes/loop/strength-reduction.js";
 import { hoistToTop, unrollRoot } from "../passes/loop/unroll-and-jam.js";
-import { completeGuard, specializeElementTypes } from "../passes/loop/versioning.js";
+import { type Admission, completeGuard, specializeElementTypes } from "../passes/loop/versioning.js";
 import { workloadOf } from "../passes/targets/workload.js";
 import type { Grain } from "../src/ir/builder.js";
 import type { Loop, Routine } from "../src/ir/ir.js";
@@ -31,7 +33,9 @@ export interface Request {
 /** A loop that is ready for the planner, and the passes that are left once it has a plan. */
 export interface Prepared extends Candidate {
   /** Turns the routine into the fast path, and returns its kernel. */
-  finish(plan: Plan, leastTrips: number, backEnd: BackEnd): Loop;
+  finish(plan: Plan, admission: Admission, backEnd: BackEnd): Loop;
+  /** Then, for JavaScript: divides it between the loop and the top level of its file. */
+  place(module: Module, outlines: boolean): Outlined;
 }
 
 /** Any pass may throw a `Refusal`. */
@@ -45,9 +49,11 @@ export function runPasses(code: Code, site: Site, { grain, lanes, reuse, observe
   }
 
   run("if-conversion", convertBranches);
+  run("constant propagation", propagateConstants);
   const written = workloadOf(routine.innermost);
   run("invariant code motion", hoistInvariants);
   run("induction variables", countLoops);
+  const rows = lanes > 1 ? routine.root.control : undefined;
   let skew: Skew | undefined;
   if (lanes > 1) {
     run("unrolling the outer loop", () => unrollRoot(routine, lanes));
@@ -60,11 +66,18 @@ export function runPasses(code: Code, site: Site, { grain, lanes, reuse, observe
   run("copy insertion", insertCopies);
   const graph = dependenceGraph(routine, grain, code);
 
-  function finish(plan: Plan, leastTrips: number, backEnd: BackEnd): Loop {
-    run("versioning", () => completeGuard(plan, leastTrips, backEnd === "c"));
+  function finish(plan: Plan, admission: Admission, backEnd: BackEnd): Loop {
+    run("versioning", () => completeGuard(plan, admission, backEnd === "c"));
     const kernel = run("expansion", () => expand(plan, backEnd === "vliw"));
     if (backEnd === "js") run("versioning by element type", () => specializeElementTypes(plan, kernel));
     return kernel;
   }
-  return { ...graph, lanes, skew, written, reuse: reused, finish };
+
+  function place(module: Module, outlines: boolean): Outlined {
+    const { caller, callee } = (outlines ? outline : keepInline)(routine, module);
+    observe?.("outlining", caller);
+    if (callee) observe?.(`outlining, as ${callee.name}`, callee.routine);
+    return { caller, callee };
+  }
+  return { ...graph, lanes, rows, skew, written, reuse: reused, finish, place };
 }

@@ -18,7 +18,7 @@ import { checkChoice, type RewriteOptions } from "./options.js";
 import { type BackEnd, type Prepared, type Request, runPasses } from "./passes.js";
 
 /** A plan, with the loop that its fast path would go in front of. */
-export interface SitePlan extends Plan, Pick<Prepared, "finish"> {
+export interface SitePlan extends Plan, Pick<Prepared, "finish" | "place"> {
   readonly site: Site;
 }
 
@@ -57,7 +57,7 @@ export class Planner {
     for (const reuse of without.includes("reuse") ? [undefined] : target.reuse) {
       const prepared = runPasses(code, site, { grain, lanes, reuse, observe: this.#observer(site, lanes) });
       const plan = choosePlan(prepared, target, { ...options, ...more });
-      if (plan.solution.fitsRegisters) return { ...plan, finish: prepared.finish, site };
+      if (plan.solution.fitsRegisters) return { ...plan, finish: prepared.finish, place: prepared.place, site };
       shortage = tooFewRegisters(plan.solution, target.machine);
     }
     throw new Refusal(shortage, site.span, "split it into smaller loops, or choose a machine with more registers");
@@ -92,7 +92,8 @@ export class Planner {
     const { routine } = plan.recurrences;
     const isForced = this.options.force || plan.worthwhileTrips === Infinity;
     const least = Math.max(leastTripsOf(plan), isForced ? 1 : plan.worthwhileTrips);
-    const kernel = plan.finish(plan, least, backEnd);
+    const leastWork = isForced || backEnd !== "js" ? 0 : plan.worthwhileWork;
+    const kernel = plan.finish(plan, { leastTrips: least, leastWork }, backEnd);
     requireValid(routine, "its last pass");
     return { plan, routine, kernel, leastTrips: least + Math.max(0, ...(plan.skew?.lags ?? [])) };
   }

@@ -7,7 +7,8 @@ import { addProbe, simulatedHost } from "../tools/verify/hooks.js";
 import type { Hooks } from "../tools/verify/harness.js";
 import { type TrialOutcome, tryInputs, type TrialOptions } from "../tools/verify/trials.js";
 import { plannerFor, readCode } from "./compile.js";
-import { addBlocks, assemble, writeJavaScript } from "./emit.js";
+import { assemble } from "./assemble.js";
+import { JavaScriptFile } from "./emit.js";
 import type { ScheduleOptions } from "./options.js";
 import type { FastPath, Planner } from "./plan.js";
 import { type Place, placeOf, reportRefusal, type SkippedLoop } from "./report.js";
@@ -74,11 +75,13 @@ function run(
   simulate?: Hooks["simulate"],
 ): TrialOutcome {
   const [{ plan }] = paths;
-  for (const { routine } of paths) addProbe(routine);
-  const versions = {
-    original: writeJavaScript(code, new Map(), plan.site).text,
-    pipelined: writeJavaScript(code, addBlocks(new Map(), code, paths), plan.site).text,
-  };
+  const file = new JavaScriptFile(code);
+  const original = file.write(plan.site).text;
+  for (const path of paths) {
+    addProbe(path.routine);
+    file.add(path);
+  }
+  const versions = { original, pipelined: file.write(plan.site).text };
   const leastTrips = Math.max(...paths.map((path) => path.leastTrips));
   return tryInputs({ code, site: plan.site, versions, leastTrips, simulate }, options);
 }

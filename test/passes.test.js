@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { plannerFor, readCode } from "../driver/compile.ts";
-import { writeJavaScript } from "../driver/emit.ts";
+import { JavaScriptFile } from "../driver/emit.ts";
 import { runPasses } from "../driver/passes.ts";
 import { choosePlan } from "../passes/loop/planning.ts";
 import { leastTripsOf } from "../passes/loop/versioning.ts";
@@ -25,19 +25,21 @@ function compileWith(code, options, lanes, observe) {
   attempt(site.span, () => {
     const prepared = runPasses(code, site, { grain: options.grain ?? "operation", lanes, reuse: FULL_REUSE, observe });
     const plan = choosePlan(prepared, plannerFor(code, options).target, options);
-    prepared.finish(plan, leastTripsOf(plan), "js");
+    prepared.finish(plan, { leastTrips: leastTripsOf(plan), leastWork: 0 }, "js");
   });
 }
 
 test.each([
-  ["loops", fc.oneof(loops, skippingLoops), fc.constantFrom({}, { units: 3 }, { units: 2, grain: "statement" }), 1, 9],
-  ["nests", fc.oneof(nests, searchingNests, storingNests), fc.constant({}), 2, 13],
+  ["loops", fc.oneof(loops, skippingLoops), fc.constantFrom({}, { units: 3 }, { units: 2, grain: "statement" }), 1, 10],
+  ["nests", fc.oneof(nests, searchingNests, storingNests), fc.constant({}), 2, 14],
 ])("each pass keeps the meaning of generated %s", (_, programs, ways, lanes, passes) => {
   const exercised = new Set();
   const property = fc.property(programs, ways, recipes, (loop, options, recipe) => {
     const source = asFunction(loop);
     const code = readCode(source, {});
-    const hosted = writeJavaScript(code, new Map([[code.sites[0], [{ text: CALL, depth: 0 }]]])).text;
+    const file = new JavaScriptFile(code);
+    file.addBlock(code.sites[0], [{ text: CALL, depth: 0 }]);
+    const hosted = file.write().text;
     compileWith(code, options, lanes, (pass, routine) => {
       expect(verifyRoutine(routine), pass).toBeUndefined();
       const run = (variables) => interpret(routine, variables) > 0 && exercised.add(pass);

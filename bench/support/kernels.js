@@ -2,8 +2,7 @@
  * The kernels of `npm run bench`, written as one would write them without loopshift. Each comes with a maker of its
  * arguments: `array(length)` gives random numbers of the element type under test, and `n` is the number of elements.
  */
-const rows = (array, count, length) => Array.from({ length: count }, () => array(length));
-const square = (n) => Math.round(Math.sqrt(n));
+import { rows, square } from "./race.js";
 
 export const KERNELS = [
   [

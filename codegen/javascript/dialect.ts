@@ -1,4 +1,4 @@
-/** JavaScript and TypeScript as a dialect of the printers. The output needs nothing from outside its own block. */
+/** JavaScript and TypeScript as a dialect of the printers. The output needs nothing from outside its file. */
 import {
   type ElementType,
   type InquiryOp,
@@ -20,7 +20,6 @@ import {
   type Key,
   number,
   operand,
-  type Page,
   Precedence,
   unary,
 } from "../text/dialect.js";
@@ -36,13 +35,15 @@ export interface JavaScriptOptions {
   readonly global?: (name: Global) => string;
   /** Whether the author may have told TypeScript to pass over an error in reading a variable. */
   readonly mayBeUntyped?: (variable: string) => boolean;
+  /** The name of the function that tells whether two arrays are apart. */
+  readonly apart?: () => string;
 }
 
-/** For one fast path, since it remembers the helper that it has defined. */
 export function javascript({
   typescript = false,
   global = (name) => name,
   mayBeUntyped,
+  apart,
 }: JavaScriptOptions = {}): Dialect {
   const annotation = typescript ? ": any" : "";
   const asAny = (code: Code): Code => (typescript ? atom(`(${operand(code, Precedence.unary)} as any)`) : code);
@@ -51,11 +52,14 @@ export function javascript({
   const numeric = (code: Code): Code => (code.type === "boolean" ? asAny(code) : code);
   /** The cast keeps the test from narrowing the type of its operand. */
   const test = (owner: Global, method: string, ...args: Code[]): Code =>
-    call(`${global(owner)}.${method}`, args.map(asAny), "boolean");
+    call(
+      `${global(owner)}.${method}`,
+      args.map((arg) => (typescript ? atom(`${operand(arg, Precedence.unary)} as any`) : arg)),
+      "boolean",
+    );
   const isArray = (code: Code): Code => test("Array", "isArray", code);
   const isView = (code: Code): Code => test("ArrayBuffer", "isView", code);
   const tagOf = (code: Code): Code => member(code, atom(`${global("Symbol")}.toStringTag`), true);
-  let apart: string | undefined;
 
   function member(object: Code, key: Key, isOptional = false): Code {
     const base = object.number === undefined ? operand(untyped(object), Precedence.member) : `(${asAny(object).text})`;
@@ -63,18 +67,7 @@ export function javascript({
     return atom(`${base}${isOptional ? "?." : ""}[${numeric(key).text}]`);
   }
 
-  /** Two SharedArrayBuffer objects can be the same memory, so for them only the offsets count. */
-  function defineApart(page: Page): string {
-    const name = page.fresh("apart");
-    const [plain, view] = [`${global("Array")}.isArray`, `${global("ArrayBuffer")}.isView`];
-    const parameters = ["a", "b", "p", "q"].map((parameter) => parameter + annotation).join(", ");
-    page.write(`const ${name} = (${parameters}) => ${plain}(a) || ${plain}(b) ? a !== b :`);
-    page.write(`  ${view}(a) && ${view}(b) && (p !== q && p[${global("Symbol")}.toStringTag] === "ArrayBuffer" ||`);
-    page.write("    a.byteOffset + a.byteLength <= b.byteOffset || b.byteOffset + b.byteLength <= a.byteOffset);");
-    return name;
-  }
-
-  function inquire(op: InquiryOp, args: readonly Code[], type: ElementType, page?: Page): Code {
+  function inquire(op: InquiryOp, args: readonly Code[], type: ElementType): Code {
     const [a, b] = args;
     switch (op) {
       case "length":
@@ -91,8 +84,8 @@ export function javascript({
       case "writable":
         return binary(isView(a), "either", binary(isArray(a), "both", test("Object", "isExtensible", a)));
       case "apart":
-        if (!page) throw new Error("only a guard asks whether arrays are apart");
-        return call((apart ??= defineApart(page)), args, "boolean");
+        if (!apart) throw new Error("only a guard asks whether arrays are apart");
+        return call(apart(), args, "boolean");
       case "unrelated":
         return binary(
           binary(untyped(a), "isnt", b),
@@ -126,23 +119,20 @@ export function javascript({
       return atom(name === "undefined" ? name : `${name}!`);
     },
     load: member,
-    integer: (code) => ({
-      test: binary(
-        binary(unary("typeof ", asAny(code)), "is", atom('"number"')),
-        "both",
-        binary(binary(code, "or", number(0)), "is", code),
-      ),
-      whole: code,
-    }),
+    integer(code, isNumber) {
+      const isWhole = binary(binary(code, "or", number(0)), "is", code);
+      const hasType = binary(unary("typeof ", asAny(code)), "is", atom('"number"'));
+      return { test: isNumber ? isWhole : binary(hasType, "both", isWhole), whole: code };
+    },
     declare: (name, _, code, mutable) => `${mutable ? "let" : "const"} ${name}${annotation} = ${code.text};`,
     store: (object, key, value) => `${member(object, key).text} = ${value.text};`,
     assign: (variable, code) =>
       `${variable} = ${typescript ? `${untyped(code).text} as typeof ${variable}` : code.text};`,
     block: (label) => ({ open: `${label}: {`, leave: `break ${label};`, close: "}" }),
 
-    apply(op, operands, literal, page) {
+    apply(op, operands, literal) {
       const type = isElementType(literal) ? literal : "float64";
-      if (isInquiry(op)) return inquire(op, operands, type, page);
+      if (isInquiry(op)) return inquire(op, operands, type);
       if (op === "both" || op === "either") return binary(operands[0], op, operands[1]);
       if (op === "select") return conditional(operands[0], operands[1], operands[2]);
       if (op === "not") return unary("!", operands[0]);

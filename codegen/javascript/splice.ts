@@ -18,10 +18,11 @@ export interface Insertion extends Surroundings {
 
 const IGNORE = "// @ts-ignore";
 
-/** The part `range` of the source. `insertions` lie within it, in order. One may lie inside the loop of another. */
+/** The part `range` of the source. `insertions` lie within it, in order. One may lie inside the loop of another. `declarations` follow it. */
 export function splice(
   source: Source,
   insertions: readonly Insertion[],
+  declarations: readonly Line[],
   range: Span = { start: 0, end: source.text.length },
 ): Output {
   const { text, lineStarts } = source;
@@ -108,5 +109,7 @@ export function splice(
   }
 
   write(range.start, range.end, 0);
+  if (declarations.length > 0 && !/[\r\n]/.test(text[range.end - 1])) output.newLine();
+  output.addLines(declarations, tab);
   return output;
 }

@@ -28,8 +28,6 @@ export interface Line {
 
 /** Lets a dialect write a line of its own before the one being printed. */
 export interface Page {
-  /** A name that is used nowhere else. */
-  fresh(stem: string): string;
   write(text: string): void;
 }
 
@@ -38,11 +36,11 @@ export interface Dialect {
   readonly copiesVariables: boolean;
   literal(literal: Literal): Code;
   variable(name: string, page?: Page): Code;
-  apply(op: PureOp, args: readonly Code[], literal?: Literal, page?: Page): Code;
+  apply(op: PureOp, args: readonly Code[], literal?: Literal): Code;
   /** A speculative load must not throw if the object is missing. */
   load(object: Code, key: Key, isSpeculative?: boolean): Code;
   /** The test that `code` is a 32-bit integer, if one is needed, and `code` as that integer. */
-  integer(code: Code): { test?: Code; whole: Code };
+  integer(code: Code, isNumber: boolean): { test?: Code; whole: Code };
   /** `code` where a condition is expected. */
   truth(code: Code): Code;
   /** The type of a local that is declared for a value of this type. */

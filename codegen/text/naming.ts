@@ -90,9 +90,9 @@ export class Naming {
 
   #visitInstruction(value: Value, block: readonly Statement[]): void {
     const { op, args, when } = value;
-    const acts = op === "store" || op === "write" || op === "call";
+    const acts = op === "store" || op === "write" || op === "call" || op === "return";
     const isRead = this.uses(value) > 0;
-    if (op === "final" || !(acts || isRead || isCheck(op))) return;
+    if (op === "final" || op === "parameter" || !(acts || isRead || isCheck(op))) return;
 
     let host = acts || isCheck(op) ? undefined : this.#hostFor(value, block);
     if (host) this.#inline.add(value);
@@ -114,7 +114,9 @@ export class Naming {
     if (!host || this.uses(value) > 1 || host.block !== block || host.effects !== this.#effects) return undefined;
     const { op, name, floats, when, slot } = value;
     const needsLocal =
-      op === "increment" || op === "decrement" || (this.rules.copiesVariables && (op === "select" || op === "read"));
+      op === "increment" ||
+      op === "decrement" ||
+      (this.rules.copiesVariables && (op === "select" || (op === "read" && user?.op !== "call")));
     const isAuthors = name !== undefined && !floats && op !== "read" && user !== undefined && user.op !== "write";
     const leavesNode = this.rules.keepsOrder && slot?.issue && slot.issue.node !== host.node && user !== undefined;
     if (needsLocal || isAuthors || leavesNode || host.size >= LONGEST_EXPRESSION) return undefined;

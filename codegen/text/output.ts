@@ -39,9 +39,9 @@ export class Output {
   }
 
   /** Whole lines, each with its end. */
-  addLines(lines: readonly Line[]): void {
+  addLines(lines: readonly Line[], tab = "  "): void {
     for (const { text, depth, span } of lines) {
-      this.add("  ".repeat(depth));
+      this.add(tab.repeat(depth));
       this.add(text, span);
       this.add(this.newline);
     }

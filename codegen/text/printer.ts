@@ -1,7 +1,8 @@
 /** Prints the IR as statements of a language of the C family. Every loop must have its test, as expansion leaves it. */
 import type { Span } from "../../src/diagnostic.js";
-import { type Loop, type Statement, stepOf, type Value } from "../../src/ir/ir.js";
+import { isInstruction, type Loop, type Routine, type Statement, stepOf, type Value } from "../../src/ir/ir.js";
 import { isPure } from "../../src/ir/ops.js";
+import { isNumber } from "../../src/ir/simplify.js";
 import {
   atom,
   binary,
@@ -12,7 +13,9 @@ import {
   type Key,
   type Line,
   number,
+  operand,
   type Page,
+  Precedence,
   unary,
 } from "./dialect.js";
 import { Naming } from "./naming.js";
@@ -39,8 +42,18 @@ export function printFastPath(body: readonly Statement[], title: string, options
   ];
 }
 
+/** A fast path that has been outlined, in JavaScript. It returns nothing if its guard fails. */
+export function printFunction(name: string, { body, origin }: Routine, title: string, options: PrintOptions): Line[] {
+  const printer = new Printer(body, options);
+  const annotation = options.dialect.copiesVariables ? ": any" : "";
+  const parameters = body.filter(isInstruction).filter(({ op }) => op === "parameter");
+  const names = parameters.map((parameter) => printer.nameParameter(parameter) + annotation);
+  const head = { text: `function ${name}(${names.join(", ")})${annotation} {`, depth: 0, span: origin.span };
+  return [{ text: `// loopshift: ${title}`, depth: 0 }, head, ...printer.print("return;", 1), { text: "}", depth: 0, span: origin.span }];
+}
+
 /** These go without a number if they can. A word from the source always gets one: it may be `this`, or `default`. */
-const OUR_WORDS = new Set(["pipelined", "apart", "end", "left", "at", "buffer"]);
+const OUR_WORDS = new Set(["pipelined", "end", "left", "at", "buffer"]);
 
 export class Printer implements Page {
   readonly #lines: Line[] = [];
@@ -69,6 +82,13 @@ export class Printer implements Page {
     this.#depth = depth;
     this.#block(this.body, leave);
     return this.#lines;
+  }
+
+  /** One that stands for a variable keeps the name of that. */
+  nameParameter(parameter: Value): string {
+    const name = parameter.literal ? String(parameter.name) : this.fresh(this.#naming.stemOf(parameter));
+    this.#codes.set(parameter, atom(name));
+    return name;
   }
 
   fresh(word: string): string {
@@ -113,8 +133,21 @@ export class Printer implements Page {
         return test(binary(this.#code(args[0]), "ge", number(Number(literal))));
       case "exists":
         return this.write(`try { void ${dialect.variable(name, this).text}; } catch { ${leave} }`);
+      case "linked":
+        return this.write(`if (typeof ${name} !== "function") ${leave}`);
+      case "repays":
+        // Once it has got there, the counter is only read. It starts as undefined.
+        return test(
+          atom(
+            `(${name} >= ${literal} || (${name} = (${name} | 0) + ${operand(this.#code(args[0]), Precedence.sum)}) >= ${literal})`,
+          ),
+        );
+      case "parameter":
+        return;
+      case "return":
+        return this.write(`return ${this.#code(args[0]).text};`);
       case "integer": {
-        const checked = dialect.integer(this.#code(args[0]));
+        const checked = dialect.integer(this.#code(args[0]), isNumber(args[0]));
         this.#codes.set(value, checked.whole);
         return checked.test && test(checked.test);
       }
@@ -175,10 +208,14 @@ export class Printer implements Page {
     if (op === "read") return dialect.variable(name, this);
     if (op === "load" || op === "store")
       return dialect.load(this.#code(args[0]), this.#key(args[1]), op === "load" && !value.traps);
+    if (op === "record") {
+      const fields = args.flatMap((key, k) => (k % 2 === 0 ? `${key.name}: ${this.#code(args[k + 1]).text}` : []));
+      return atom(`{ ${fields.join(", ")} }`);
+    }
     const operands = args.map((arg) => this.#code(arg));
     if (op === "call") return call(name, operands, "unknown");
     if (!isPure(op)) throw new Error(`${op} is used before it is defined`);
-    return dialect.apply(op, operands, literal, this);
+    return dialect.apply(op, operands, literal);
   }
 
   #loop(loop: Loop): void {

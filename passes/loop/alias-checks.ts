@@ -45,8 +45,7 @@ export class AliasChecks {
   #separateObjects(store: Access, other: Access, object: Value): void {
     const { base, container } = store;
     if (!base) {
-      if (container && mayGrow(store, other))
-        this.#absent(container, object).forEach((test) => this.#editor.check(test));
+      if (container && mayGrow(store, other)) this.#absent(store, object).forEach((test) => this.#editor.check(test));
     } else if (store.field === undefined && other.field === undefined) {
       const pair = base.id < object.id ? [base, object] : [object, base];
       this.#require("apart", ...pair, ...pair.map((array) => this.#float("buffer", array)));
@@ -57,22 +56,26 @@ export class AliasChecks {
     }
   }
 
-  /** The tests that `object` is no row of `container`. A look at the rows is worth nothing if a store can replace one. */
-  #absent(container: Value, object: Value): Value[] {
-    const tests = [this.#float("absent", container, object)];
+  /** The tests that `object` is none of the rows that an access takes, and that no store replaces one of those. */
+  #absent(access: Access, object: Value): Value[] {
+    const rows = access.container?.array ?? object;
+    const tests = [this.#isNoRow(access, object)];
     for (const store of distinctKinds(this.stores)) {
-      if (store.field !== undefined) continue;
-      if (store.base) tests.push(this.#float("isnt", store.base, container));
-      else
-        tests.push(store.container ? this.#float("absent", store.container, container) : this.#editor.constant(false));
+      if (store.field === undefined)
+        tests.push(store.base ? this.#float("isnt", store.base, rows) : this.#isNoRow(store, rows));
     }
     return tests;
   }
 
+  #isNoRow({ container, loop }: Access, object: Value): Value {
+    if (!container) return this.#editor.constant(false);
+    const { array, index } = container;
+    return this.#float("both", this.#float("absent", array, object), this.inside({ index, loop }, array));
+  }
+
   /** Whether all the indices of an access are within its array. */
-  inside(access: Access, array: Value): Value {
+  inside({ index, loop }: Pick<Access, "index" | "loop">, array: Value): Value {
     const { evolution } = this;
-    const { index, loop } = access;
     if (!index) return this.#editor.constant(false);
     const { start, stride } = index;
     const last = loop ? start.plus(stride.times(evolution.trips(loop).plus(-1))) : start;
@@ -124,7 +127,7 @@ export class AliasChecks {
     if (overlap(a, b) === "never") return [];
     const [store, other] = a.isStore ? [a, b] : [b, a];
     if (store.base && store.field === undefined && !other.base && other.container && !other.isStore) {
-      return [this.#float("isArray", store.base), ...this.#absent(other.container, store.base)];
+      return [this.#float("isArray", store.base), ...this.#absent(other, store.base)];
     }
     if (!a.base || !b.base || !a.index || !b.index) return undefined;
 
@@ -146,8 +149,10 @@ export class AliasChecks {
     const known = gap.over(stride);
     if (known !== undefined) return !Number.isInteger(known) || (forwardsOnly && known < 0) ? [] : undefined;
 
-    const [zero, count] = [evolution.evaluate(ZERO), evolution.evaluate(trips)];
     const isUnit = Math.abs(stride.constant ?? 0) === 1;
+    if (isUnit && (isAtLeast(gap, trips) || isAtLeast(gap.times(-1), trips))) return [];
+
+    const [zero, count] = [evolution.evaluate(ZERO), evolution.evaluate(trips)];
     const fraction = isUnit ? [] : [evolution.evaluate(gap), evolution.evaluate(stride)];
     const strides = isUnit ? evolution.evaluate(gap.times(stride)) : this.#float("div", ...fraction);
     const beyond = forwardsOnly
@@ -167,6 +172,14 @@ export class AliasChecks {
   }
 }
 
+/** Whether `a ≥ trips` for any number of trips from 1 on, as when rows follow each other in one array. */
+function isAtLeast(a: Polynomial, trips: Polynomial): boolean {
+  const varying = (polynomial: Polynomial): Polynomial => polynomial.plus(-polynomial.constantTerm);
+  const factor = trips.constant === undefined ? varying(a).over(varying(trips)) : undefined;
+  // Then a = factor × trips + rest.
+  return factor !== undefined && factor >= 1 && factor + a.constantTerm - factor * trips.constantTerm >= 1;
+}
+
 function hasUnknownKey({ field, index }: Access): boolean {
   return field === undefined && !index;
 }
@@ -176,7 +189,7 @@ function distinctKinds(accesses: readonly Access[]): Access[] {
   const kinds = new Map<string, Access>();
   for (const access of accesses) {
     const { base, container, field, index } = access;
-    kinds.set(`${base?.id} ${container?.id} ${field} ${!index}`, access);
+    kinds.set(`${base?.id} ${container && access.instruction.args[0].id} ${field} ${!index}`, access);
   }
   return [...kinds.values()];
 }

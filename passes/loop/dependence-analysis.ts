@@ -14,6 +14,12 @@ import { gcd } from "../../src/numbers.js";
 import { type Polynomial, type Progression, ZERO } from "./polynomial.js";
 import type { ScalarEvolution } from "./scalar-evolution.js";
 
+/** An array of rows, and which of them an access takes. */
+export interface Container {
+  readonly array: Value;
+  readonly index: Progression;
+}
+
 export interface Access {
   readonly instruction: Value;
   readonly isStore: boolean;
@@ -22,7 +28,7 @@ export interface Access {
   /** The object, if the guard can see it. */
   readonly base: Value | undefined;
   /** Otherwise the array that the object is an element of, as in `rows[i][j]`, if the guard can see that. */
-  readonly container: Value | undefined;
+  readonly container: Container | undefined;
   /** With neither a field nor an index, the key may be anything. */
   readonly field: string | undefined;
   readonly index: Progression | undefined;
@@ -31,16 +37,21 @@ export interface Access {
 export function describeAccess(evolution: ScalarEvolution, instruction: Value, loop: Loop | undefined): Access {
   const [object, key] = instruction.args;
   const base = evolution.invariant(object, loop);
-  const isRow = !base && object.op === "load" && object.args[1].op !== "field";
   return {
     instruction,
     isStore: instruction.op === "store",
     loop,
     base,
-    container: isRow ? evolution.invariant(object.args[0], loop) : undefined,
+    container: base ? undefined : containerOf(evolution, object, loop),
     field: key.op === "field" ? key.name : undefined,
     index: key.op === "field" ? undefined : evolution.progression(key, loop),
   };
+}
+
+function containerOf(evolution: ScalarEvolution, { op, args }: Value, loop: Loop | undefined): Container | undefined {
+  const array = op === "load" && args[1].op !== "field" ? evolution.invariant(args[0], loop) : undefined;
+  const index = array && evolution.progression(args[1], loop);
+  return array && index && { array, index };
 }
 
 /** The accesses of some statements, or their stores alone, in the order of the program. */

@@ -57,6 +57,10 @@ export function fuseLoops(routine: Routine): Skew {
   requireIndependence(root, [...before, ...loops, ...after], checks, accessesOf);
   const dependences = dependencesBetween(loops.map(accessesOf), checks);
   const lags = leastLags(loops, dependences);
+  // Once they are fused, the exact distances between the lanes are found again, from indices that peeling has moved on.
+  const staysModest = ({ index }: Access): boolean =>
+    !index || index.start.plus(index.stride, Math.max(...lags) + 1).isModest;
+  if (!loops.flatMap(accessesOf).every(staysModest)) throw entangled(loops[0]);
   root.body = [...before, ...fuse(editor, loops, lags, after), ...after];
   editor.finish();
   return { lags, dependences };

@@ -4,10 +4,9 @@
  */
 import { Editor } from "../../src/ir/editor.js";
 import { type Loop, loopsIn, numberOf, type Range, type Routine, type Value } from "../../src/ir/ir.js";
-import { Refusal } from "../../src/ir/refusal.js";
 import type { Polynomial, Progression } from "./polynomial.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
-import { findIndices, reduceStrength } from "./strength-reduction.js";
+import { findIndices, reduceProducts, reduceStrength } from "./strength-reduction.js";
 
 export function countLoops(routine: Routine): void {
   const visit = (loop: Loop): void => {
@@ -20,24 +19,24 @@ export function countLoops(routine: Routine): void {
 function count(routine: Routine, loop: Loop): void {
   const editor = new Editor(routine);
   const evolution = new ScalarEvolution(editor);
-  const indices = loopsIn(loop.body).length === 0 ? findIndices(evolution, loop) : new Map<Value, Progression>();
+  const isInnermost = loopsIn(loop.body).length === 0;
+  const indices = isInnermost ? findIndices(evolution, loop) : new Map<Value, Progression>();
   const trips = evolution.trips(loop);
   loop.control = evolution.evaluate(trips);
   loop.counted = true;
 
   for (const { stride } of [...indices.values(), ...evolution.inductions.values()]) {
-    if (stride.constant !== undefined) continue;
-    const travel = stride.times(trips);
-    if (!travel.isModest)
-      throw new Refusal("its indices are too intricate", loop.origin.span, "keep each in a counter");
-    evolution.demand(travel);
+    // So far a counter moves in all, and no further than stays exact.
+    if (stride.constant === undefined)
+      editor.integer(editor.float("int.mul", [evolution.evaluate(stride), loop.control]));
   }
   const counters = loop.phis.flatMap((phi) => {
     const progression = evolution.inductions.get(phi);
     return progression ? [{ phi, progression }] : [];
   });
   for (const { phi, progression } of counters) makeCounter(evolution, loop, phi, progression, trips);
-  reduceStrength(evolution, loop, indices, counters);
+  if (isInnermost) reduceStrength(evolution, loop, indices, counters);
+  else reduceProducts(evolution, loop, trips);
   editor.finish();
 }
 
@@ -51,8 +50,8 @@ function makeCounter(
   const { editor } = evolution;
   const start = editor.integer(phi.args[0]);
   const step = evolution.evaluate(progression.stride);
-  // Whether a step of 0 keeps a start of -0 depends on how the step is written, which a progression does not record.
-  if (numberOf(step) === undefined && mayBeNegativeZero(start)) editor.check(editor.float("either", [start, step]));
+  // Whether a step of 0 keeps the sign of a start of 0 depends on how it is written, which a progression does not record.
+  if (numberOf(step) === undefined) editor.check(editor.float("either", [start, step]));
 
   phi.type = "integer";
   phi.range = rangeOf(progression, trips);
@@ -63,10 +62,6 @@ function makeCounter(
     if (final.op !== "final" || final.args[0] !== phi) continue;
     editor.replace(final, editor.float("int.add", [start, editor.float("int.mul", [step, loop.control])]));
   }
-}
-
-function mayBeNegativeZero(value: Value): boolean {
-  return value.op !== "constant" || Object.is(value.literal, -0);
 }
 
 /** What a counter can be while its loop runs: between its first value and its last. */

@@ -7,7 +7,9 @@
  */
 import { Editor } from "../../src/ir/editor.js";
 import {
+  inputsOf,
   isInside,
+  isLength,
   isInstruction,
   type Loop,
   loopsIn,
@@ -21,10 +23,7 @@ import { accessesIn, overlap } from "./dependence-analysis.js";
 
 export function hoistInvariants(routine: Routine): void {
   checkInitialValues(routine);
-  const hoistFrom = (loop: Loop): void => {
-    loopsIn(loop.body).forEach(hoistFrom);
-    hoist(routine, loop);
-  };
+  const hoistFrom = (loop: Loop): Value[] => hoist(routine, loop, loopsIn(loop.body).flatMap(hoistFrom));
   hoistFrom(routine.root);
 }
 
@@ -37,34 +36,50 @@ function checkInitialValues(routine: Routine): void {
   editor.finish();
 }
 
-function hoist(routine: Routine, loop: Loop): void {
+/** `innerBounds` are the values that decide whether the loops inside make a trip. Returns those of this one. */
+function hoist(routine: Routine, loop: Loop, innerBounds: readonly Value[]): Value[] {
   const pinned = new Set<Value>();
   for (;;) {
-    const motion = findInvariants(routine, loop, pinned);
+    const motion = findInvariants(routine, loop, pinned, innerBounds);
     const { editor, evolution, loads } = motion;
     const stores = accessesIn(evolution, loop.body, "store");
     const reached = loads.filter((load) => stores.some((store) => overlap(store, load) !== "never"));
     for (const { instruction } of reached) pinned.add(instruction);
     if (reached.length > 0) continue;
 
-    editor.atLeast(evolution.evaluate(evolution.exit(loop).gap), 1);
+    const { gap } = evolution.exit(loop);
+    editor.atLeast(evolution.evaluate(gap), 1);
     new AliasChecks(evolution, stores).separate(stores, loads);
     const around: Statement[] = loop.loop?.body ?? routine.body;
     const place = around.indexOf(loop);
     around.splice(place, 0, ...motion.apply());
-    return editor.finish();
+    editor.finish();
+    return gap.terms.flatMap(({ atoms }) => atoms);
   }
 }
 
-function findInvariants(routine: Routine, loop: Loop, pinned: ReadonlySet<Value>): Motion {
+function findInvariants(
+  routine: Routine,
+  loop: Loop,
+  pinned: ReadonlySet<Value>,
+  innerBounds: readonly Value[],
+): Motion {
   const motion = new Motion(routine, loop, (value) => !isInside(value, loop));
   const isOuter = loopsIn(loop.body).length > 0;
-  let surelyRuns = true;
+  /** A length that follows a store, and what is computed from it. The check that the array stays as long may come later. */
+  const doubtful = new Set<Value>();
+  let surelyRuns = !loop.phis.some((phi) => innerBounds.includes(phi));
+  let hasStored = false;
   for (const statement of loop.body) {
-    if (!isInstruction(statement) || statement.op === "store") surelyRuns &&= !isOuter;
-    else if (!pinned.has(statement)) motion.tryToMove(statement, surelyRuns);
+    if (!isInstruction(statement) || statement.op === "store") {
+      hasStored = true;
+      continue;
+    }
+    const isDoubtful = inputsOf(statement).some((input) => doubtful.has(input));
+    if (isDoubtful || (hasStored && isLength(statement))) doubtful.add(statement);
+    if (!pinned.has(statement)) motion.tryToMove(statement, surelyRuns && !isDoubtful && !(isOuter && hasStored));
     // What follows was hoisted from an inner loop that, in some iterations, may make no trip.
-    if (statement.op === "atLeast" && !motion.isAvailable(statement)) surelyRuns = false;
+    if (innerBounds.includes(statement) && !motion.isAvailable(statement)) surelyRuns = false;
   }
   return motion;
 }

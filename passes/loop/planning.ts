@@ -6,6 +6,7 @@
  * schedulers then try to beat it.
  */
 import { unrollGraph } from "../../src/graph/unroll.js";
+import type { Value } from "../../src/ir/ir.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import { createProblem, type Problem } from "../../src/schedule/problem.js";
 import { type Layout, stageCount } from "../../src/schedule/schedule.js";
@@ -27,6 +28,8 @@ export type Technique = (typeof TECHNIQUES)[number];
 export interface Candidate extends LoopGraph {
   /** How many iterations of the outer loop run side by side; 1 for a single loop. */
   readonly lanes: number;
+  /** In a nest: the trip count of the outer loop, and how the lanes are shifted. */
+  readonly rows?: Value;
   readonly skew?: Skew;
   readonly reuse: Reuse;
   /** The loop as its author wrote it. */
@@ -43,6 +46,8 @@ export interface Plan extends Candidate {
   readonly cycles: { readonly before: number; readonly after: number };
   /** Shorter loops would not win back the cost of the guard. Infinity, if the plan gains nothing. */
   readonly worthwhileTrips: number;
+  /** The iterations that must have been asked for, in all, before compiling the fast path repays the engine's time. */
+  readonly worthwhileWork: number;
 }
 
 export interface PlanOptions extends SchedulerOptions {
@@ -81,6 +86,7 @@ export function choosePlan(candidate: Candidate, target: Target, options: PlanOp
     layout: estimate.layout,
     cycles: { before: costs.asWritten, after: estimate.cycles },
     worthwhileTrips: costs.worthwhileTrips(estimate, rival ?? costs.asWritten),
+    worthwhileWork: costs.worthwhileWork(estimate),
   };
 }
 

@@ -3,8 +3,8 @@
  * in that constant share a counter, which is the author's own where there is one.
  */
 import { Editor } from "../../src/ir/editor.js";
-import { isAccess, isInstruction, type Loop, type Routine, stepOf, type Value } from "../../src/ir/ir.js";
-import type { Progression } from "./polynomial.js";
+import { INT32, isAccess, isInstruction, type Loop, type Routine, stepOf, type Value } from "../../src/ir/ir.js";
+import type { Polynomial, Progression } from "./polynomial.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
 
 export interface Counter {
@@ -43,6 +43,25 @@ export function reduceStrength(
       byShape.set(shapeOf(progression), (counter = { phi, progression }));
     }
     access.args[1] = editor.advance(counter.phi, start.constantTerm - counter.progression.start.constantTerm);
+  }
+}
+
+/**
+ * In an outer loop, a product such as `row × width` becomes a counter too. The guard then checks its first and its last
+ * value once for the whole nest, and not its value in every row.
+ */
+export function reduceProducts(evolution: ScalarEvolution, loop: Loop, trips: Polynomial): void {
+  const { editor } = evolution;
+  for (const check of loop.body.filter(isInstruction)) {
+    if (check.op !== "integer" || check.args[0].op !== "int.mul") continue;
+    const progression = evolution.progression(check, loop);
+    const last = progression?.start.plus(progression.stride.times(trips.plus(-1)));
+    if (!progression || !last?.isModest) continue;
+    const start = editor.integer(evolution.evaluate(progression.start));
+    editor.integer(evolution.evaluate(last));
+    const phi = addCounter(editor, loop, "row", start, evolution.evaluate(progression.stride));
+    phi.range = INT32;
+    editor.replace(check, phi);
   }
 }
 

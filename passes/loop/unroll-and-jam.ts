@@ -18,6 +18,7 @@ import {
   type Value,
 } from "../../src/ir/ir.js";
 import { isCheck } from "../../src/ir/ops.js";
+import { Refusal } from "../../src/ir/refusal.js";
 import { AliasChecks } from "./alias-checks.js";
 import { Motion } from "./code-motion.js";
 import { type Access, accessesIn } from "./dependence-analysis.js";
@@ -26,6 +27,7 @@ import { paceOf } from "./test-replacement.js";
 /** The root gets `lanes` copies of its body. It stops when fewer iterations are left, and leaves those to the original. */
 export function unrollRoot(routine: Routine, lanes: number): void {
   const { root } = routine;
+  if (root === routine.innermost) throw new Refusal("its inner loop never runs", root.origin.span, "remove that loop");
   const editor = new Editor(routine);
   const pace = paceOf(editor, root);
   editor.atLeast(root.control, lanes);

@@ -21,6 +21,7 @@ import { type ElementType, isInquiry } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { lateCheck } from "../../src/ir/verify.js";
 import { AliasChecks } from "./alias-checks.js";
+import { accessesIn } from "./dependence-analysis.js";
 import { depthOf, type Plan } from "./planning.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
 
@@ -33,35 +34,72 @@ export function leastTripsOf(plan: Plan): number {
   return Math.max(ahead + perRound, looksBack ? 2 : 1, ...Array.from(initials.values(), ({ length }) => length));
 }
 
+/** Which runs of a loop the guard lets into its fast path. */
+export interface Admission {
+  readonly leastTrips: number;
+  /** Of the innermost loop, over all runs so far, this one included. */
+  readonly leastWork: number;
+}
+
 /** With `trustsArrays`, as in C, the arrays are of their declared types, long enough, and apart; nothing tests that. */
-export function completeGuard(plan: Plan, leastTrips: number, trustsArrays: boolean): void {
+export function completeGuard(plan: Plan, { leastTrips, leastWork }: Admission, trustsArrays: boolean): void {
   const { routine, loop } = plan.recurrences;
   const editor = new Editor(routine);
   const evolution = new ScalarEvolution(editor);
   editor.atLeast(loop.control, leastTrips);
+  if (leastWork > 0) {
+    const work = plan.rows ? editor.float("mul", [plan.rows, loop.control]) : loop.control;
+    editor.repays(work, leastWork);
+  }
+
+  // An index may have become linear only by scalar replacement, and the plan relies on it all the same.
+  for (const { index } of plan.accesses)
+    if (index) for (const part of [index.start, index.stride]) evolution.demand(part);
 
   const instructions = instructionsIn(routine.body);
   if (trustsArrays) {
     const asksOfArrays = (check: Value): boolean => [...sliceOf([check])].some(({ op }) => isInquiry(op));
-    for (const check of instructions)
+    for (const check of instructions) {
       if (check.op === "check" && asksOfArrays(check)) editor.replace(check, editor.constant(true));
+      // A `long` holds whatever an index can be.
+      if (check.op === "integer" && check.args[0].type === "integer") editor.replace(check, check.args[0]);
+    }
   } else {
     // A store that throws would leave the variables unwritten; and an array, unlike an object, keeps its keys in order.
     for (const { op, args } of instructions) {
       const object = op === "store" && evolution.invariant(args[0], loop);
       if (object) editor.check(editor.float(args[1].op === "field" ? "extensible" : "writable", [object]));
     }
+    if (routine.exposed.reads || routine.exposed.writes) keepOffVariables(evolution);
     // The other orders keep that of the program within each lane.
     const stores = plan.accesses.filter(({ isStore }) => isStore);
     if (plan.layout.order === "cycle") new AliasChecks(evolution, stores).separate(stores, plan.accesses);
   }
   editor.finish();
+  refuseLateChecks(routine);
+}
 
-  const late = lateCheck(routine.body);
-  if (late) {
-    const cause = "what its guard must check is not known when an outer iteration starts";
-    throw new Refusal(cause, late.origin.span, "give each outer iteration its own variables");
+/** A variable that is also a property could be reached by a key that is no index. An array has no such property. */
+function keepOffVariables(evolution: ScalarEvolution): void {
+  const { editor } = evolution;
+  const { body, exposed } = editor.routine;
+  for (const { instruction, isStore, base, field, index } of accessesIn(evolution, body)) {
+    if (field !== undefined || index || !(exposed.writes || isStore)) continue;
+    if (!base)
+      throw new Refusal(
+        "a computed key may name one of its top-level variables",
+        instruction.origin.span,
+        "use local variables",
+      );
+    editor.check(editor.float("either", [editor.float("isView", [base]), editor.float("isArray", [base])]));
   }
+}
+
+function refuseLateChecks({ body }: Routine): void {
+  const late = lateCheck(body);
+  if (!late) return;
+  const cause = "what its guard must check is not known when an outer iteration starts";
+  throw new Refusal(cause, late.origin.span, "give each outer iteration its own variables");
 }
 
 const VERSIONS: readonly ElementType[] = ["float64", "float32"];
@@ -101,6 +139,7 @@ export function specializeElementTypes(plan: Plan, kernel: Loop): void {
   const around = kernel.loop?.body ?? routine.body;
   around.splice(around.indexOf(kernel), 0, ...code);
   editor.finish();
+  refuseLateChecks(routine);
 }
 
 /** Whatever reads the result of one of the stores reads a conversion of the stored value in its place. */

@@ -16,6 +16,7 @@ export function inOrderTarget(machine: Machine): Target {
         return { layout: { copies: 1, order: "cycle" }, cycles, rank: fitsRegisters ? cycles : Infinity };
       },
       worthwhileTrips: ({ cycles }, rival) => (cycles < rival ? 1 : Infinity),
+      worthwhileWork: () => 0,
     }),
     nestPlans: () => [],
   };

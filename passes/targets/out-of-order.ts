@@ -1,6 +1,5 @@
 /** A JavaScript engine on an out-of-order core, where the aim is time and not the II: what is worth doing there. */
 import { timing } from "../../src/graph/retiming.js";
-import { numberOf } from "../../src/ir/ir.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import type { Problem } from "../../src/schedule/problem.js";
 import { type Layout, peakLiveValues, stageCount } from "../../src/schedule/schedule.js";
@@ -8,7 +7,7 @@ import type { Candidate, Plan } from "../loop/planning.js";
 import { iterationBound } from "../retime/iteration-bound.js";
 import { cyclesAsWritten, guardCycles, kernelCost, ROUNDING, THROUGH_MEMORY, type Timing } from "./engine-costs.js";
 import { type Costs, FULL_REUSE, type Interleave, type Target } from "./target.js";
-import { workloadOf } from "./workload.js";
+import { expectedValue, workloadOf } from "./workload.js";
 
 /** The model is rough, so a plan must promise this much; more stages, or a longer kernel, must promise this much more. */
 const WORTH_REWRITING = 1.2;
@@ -54,7 +53,7 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
   const cost = (copies: number, stages: number): number =>
     kernel(copies, { recurrence, chain: chain / stages / lanes }) / lanes;
   const stalls = reuse.carriesStores && recurrence > 0 ? THROUGH_MEMORY : 0;
-  const trips = numberOf(loop.control) ?? Infinity;
+  const trips = expectedValue(loop.control) ?? Infinity;
 
   function copiesFor(stages: number): number {
     const fits = (copies: number): boolean =>
@@ -78,7 +77,7 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
       const stages = stageCount(schedule);
       // The engine spills what does not fit, which costs more than shifting gains.
       if (stages > 1 && peakLiveValues(problem.graph, schedule) > (machine.registers ?? Infinity)) return undefined;
-      const copies = mayRepeat ? copiesFor(stages) : 1;
+      const copies = process.env.COPIES ? Number(process.env.COPIES) : mayRepeat ? copiesFor(stages) : 1;
       const order =
         stages > 1 ? "cycle" : workload.arrays > FEW_ARRAYS && lanesRunForwards(candidate) ? "lane" : "pass";
       const layout: Layout = { copies, order };
@@ -91,6 +90,8 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
       const least = Math.ceil(Math.max(payback, lanes > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone));
       return rival >= WORTH_REWRITING * cycles && least <= trips ? least : Infinity;
     },
+
+    worthwhileWork: () => Number(process.env.WORK ?? 1e6),
   };
 }
 
@@ -114,6 +115,8 @@ function nestPlans<P extends Plan>(alone: Plan, interleave: Interleave<P>, force
   const { operations, loop } = alone.recurrences;
   const recurs = alone.solution.bounds.recurrence > 0;
   if (operations.length > (recurs || force ? LONGEST_LANE : SHORT_LANE)) return [];
+  if (process.env.LANES)
+    return process.env.LANES === "1" ? [] : [interleave(Number(process.env.LANES), 100)].filter((x) => x !== undefined);
   const stores = operations.some(({ op }) => op === "store");
   const rival = cyclesAlone(alone);
   const four = interleave(4, rival);

@@ -31,6 +31,8 @@ export interface Costs {
   estimate(solution: Solution, mayRepeat: boolean): Estimate | undefined;
   /** Shorter loops would not win back the guard, against a rival of so many cycles. Infinity, if none would. */
   worthwhileTrips(estimate: Estimate, rival: number): number;
+  /** The iterations, over all runs, that repay compiling the fast path; 0 where that is done ahead of time. */
+  worthwhileWork(estimate: Estimate): number;
 }
 
 export interface Estimate {

@@ -1,6 +1,6 @@
 /** What one iteration of a loop has to do, as a cost model counts it. */
-import { isAccess, isInstruction, type Loop, stepOf, type Value } from "../../src/ir/ir.js";
-import type { Op } from "../../src/ir/ops.js";
+import { isAccess, isInstruction, isLength, type Loop, numberOf, stepOf, type Value } from "../../src/ir/ir.js";
+import { ARITHMETIC, isArithmetic, type Op } from "../../src/ir/ops.js";
 
 export interface Workload {
   readonly operations: readonly { readonly op: Op; readonly isField: boolean; readonly isConditional: boolean }[];
@@ -19,4 +19,14 @@ export function workloadOf(loop: Loop): Workload {
     arrays: new Set(arrays.map((array) => (array.op === "read" ? array.name : array))).size,
     counters: loop.phis.filter(stepOf).length,
   };
+}
+
+/** What a trip count will be, if it follows from constants and from the lengths that arrays are made with. */
+export function expectedValue(value: Value): number | undefined {
+  const { op, args, floats } = value;
+  if (isLength(value)) return args[0].hint?.length;
+  if (!floats) return numberOf(value);
+  const operands = args.flatMap((arg) => expectedValue(arg) ?? []);
+  if (operands.length < args.length) return undefined;
+  return isArithmetic(op) ? Number(ARITHMETIC[op].meaning(...operands)) : operands[0];
 }

@@ -7,7 +7,16 @@
  */
 import type { Span } from "../diagnostic.js";
 import { LIMITS } from "../limits.js";
-import { instructionsIn, type Literal, Loop, type Origin, Routine, type Statement, type Value } from "./ir.js";
+import {
+  type ArrayHint,
+  instructionsIn,
+  type Literal,
+  Loop,
+  type Origin,
+  Routine,
+  type Statement,
+  type Value,
+} from "./ir.js";
 import type { ElementType, Op } from "./ops.js";
 import { Refusal } from "./refusal.js";
 
@@ -22,6 +31,8 @@ export interface Variables<Variable> {
   mayBeMissing(variable: Variable, at: Span): boolean;
   /** Whether code outside the loop reads it. */
   escapes(variable: Variable): boolean;
+  /** The number that it is, if it is a constant; or else the array that its declaration says it holds. */
+  declaredAs?(variable: Variable): number | ArrayHint | undefined;
   readonly elementTypes?: ReadonlyMap<string, ElementType>;
 }
 
@@ -182,6 +193,9 @@ export class Builder<Variable> {
     for (const { variable, read } of this.#frame.placeholders) {
       read.name = variables.nameOf(variable);
       read.traps = variables.mayBeMissing(variable, read.origin.span);
+      const declared = variables.declaredAs?.(variable);
+      if (typeof declared === "number") read.literal = declared;
+      else read.hint = declared;
     }
     for (const [variable, final] of finals) {
       if (observed.has(final.args[0]))

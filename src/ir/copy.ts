@@ -1,5 +1,5 @@
 /** Copies code. Unrolling, peeling, versioning and expansion all make their copies here. */
-import { Loop, Routine, type Statement, type Value } from "./ir.js";
+import { Loop, type Routine, type Statement, type Value } from "./ir.js";
 
 /** An instruction like `value`, with other inputs. */
 export function copyInstruction(routine: Routine, value: Value, input: (value: Value) => Value): Value {
@@ -19,6 +19,7 @@ function blankCopy(routine: Routine, value: Value): Value {
   copy.floats = value.floats;
   copy.lane = value.lane;
   copy.slot = value.slot;
+  copy.hint = value.hint;
   return copy;
 }
 
@@ -79,11 +80,4 @@ export function copyIteration(
   loop.phis.forEach((phi, k) => copier.bind(phi, state[k]));
   const code = copier.block(loop.body, around);
   return { code, state: loop.phis.map(({ args }) => copier.of(args[1])) };
-}
-
-export function copyRoutine(routine: Routine): Routine {
-  const copy = new Routine(routine.origin, routine.elementTypes);
-  copy.statements = routine.statements;
-  copy.body = new Copier(copy).block(routine.body, undefined);
-  return copy;
 }

@@ -5,7 +5,7 @@
  */
 import { placeValues } from "./global-code-motion.js";
 import { type Literal, numberOf, type Routine, type Value } from "./ir.js";
-import type { CheckOp, PureOp } from "./ops.js";
+import { type CheckOp, isCheck, type PureOp } from "./ops.js";
 import { fitsInt32, inferType, simplify } from "./simplify.js";
 import { numberValues, ValueTable } from "./value-numbering.js";
 
@@ -47,6 +47,11 @@ export class Editor {
     this.#make("atLeast", [value], least);
   }
 
+  /** Has the guard add up the work of its runs, and fail until there has been so much. */
+  repays(work: Value, least: number): void {
+    this.#make("repays", [work], least);
+  }
+
   /** Has the guard check that the variable of a `read` exists, after which the read cannot throw. */
   ensureExists(read: Value): void {
     const check = this.routine.create("exists", [], read.origin);
@@ -76,7 +81,7 @@ export class Editor {
     inferType(value);
     const simpler = simplify(this.routine, value);
     if (simpler !== value) return simpler;
-    if (op === "check" || op === "integer" || op === "atLeast") this.#checks.push(value);
+    if (isCheck(op)) this.#checks.push(value);
     return this.#made.intern(value);
   }
 }

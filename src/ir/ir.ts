@@ -32,6 +32,13 @@ export interface Slot {
   readonly issue?: { readonly section: Section; readonly cycle: number; readonly node: number };
 }
 
+/** What a declaration says of an array. It only steers the plan: nothing is taken on trust. */
+export interface ArrayHint {
+  /** `any` is a plain array. */
+  readonly elements: ElementType | "any";
+  readonly length?: number;
+}
+
 /** An instruction, and the value that it gives. */
 export class Value {
   type: Type = "unknown";
@@ -53,6 +60,8 @@ export class Value {
   /** After unroll-and-jam: which of the outer iterations that run side by side it belongs to. */
   lane = 0;
   slot: Slot | undefined = undefined;
+  /** On a `read`. */
+  hint: ArrayHint | undefined = undefined;
 
   constructor(
     readonly id: number,
@@ -96,6 +105,8 @@ export class Routine {
   body: Statement[] = [];
   /** The statements of the source, which are the nodes of the graph at that grain. */
   statements: Span[] = [];
+  /** Whether it reads, and whether it writes, a variable that is also a property: of the global object, or of a module. */
+  exposed = { reads: false, writes: false };
   /** Ids are below this. */
   size = 0;
   readonly #constants = new Map<unknown, Value>();
@@ -189,6 +200,10 @@ export function sliceOf(values: Iterable<Value>): Set<Value> {
 
 export function isAccess({ op }: Value): boolean {
   return op === "load" || op === "store";
+}
+
+export function isLength({ op, args }: Value): boolean {
+  return op === "load" && args[1].op === "field" && args[1].name === "length";
 }
 
 /** A constant or a field's key, which is part of the instruction that uses it. */

@@ -216,8 +216,10 @@ export function inquiryType(op: InquiryOp): Type {
  * | `integer` a | `a` is a 32-bit integer. Its result is `a`, with that type |
  * | `atLeast` a | The integer `a` is `literal` or more. It bounds a trip count |
  * | `exists` | Variable `name` can be read: it is declared, and past its temporal dead zone |
+ * | `repays` a | The `a` of all runs so far add up to `literal`: enough work to repay compiling the fast path |
+ * | `linked` | Function `name`, at the top level of the file, can be reached |
  */
-export type CheckOp = "check" | "integer" | "atLeast" | "exists";
+export type CheckOp = "check" | "integer" | "atLeast" | "exists" | "repays" | "linked";
 
 /** What computes a value from its operands alone. `convert` gives it as an element of type `literal` would hold it. */
 export type PureOp = ArithmeticOp | InquiryOp | "convert";
@@ -226,7 +228,7 @@ export type PureOp = ArithmeticOp | InquiryOp | "convert";
  * | op | operands | meaning |
  * | --- | --- | --- |
  * | `constant`, `field` | | `literal`; the key of property `name`. They stand in no block |
- * | `read` | | Variable `name` of the code around |
+ * | `read` | | Variable `name` of the code around. If that is a constant, `literal` is its value |
  * | `write` | value | Assigns that variable |
  * | `load` | object, key | An element or a field |
  * | `store` | object, key, value | Assigns one. Its result is the element as memory then holds it |
@@ -234,7 +236,9 @@ export type PureOp = ArithmeticOp | InquiryOp | "convert";
  * | `final` | φ | The φ once its loop has ended |
  * | `gamma` | condition, a, b | After an `if`: `a` if the first arm ran, and `b` if the second did |
  * | `mark` | | The start of section `name` of a pipeline |
- * | `call` | any | Calls function `name` of whoever runs the code. Only `verify` adds these |
+ * | `call` | any | Calls function `name`: a fast path that has been outlined, or a hook of `verify` |
+ * | `parameter`, `return` | ; value | In such a function. With a `literal` of true, a parameter stands for variable `name` |
+ * | `record` | key, value, … | An object with those fields |
  */
 export type Op =
   | PureOp
@@ -249,7 +253,10 @@ export type Op =
   | "final"
   | "gamma"
   | "mark"
-  | "call";
+  | "call"
+  | "parameter"
+  | "return"
+  | "record";
 
 function memberOf<Table extends object>(table: Table): (op: string) => op is keyof Table & string {
   const names = new Set(Object.keys(table));
@@ -266,7 +273,9 @@ export function isPure(op: string): op is PureOp {
 }
 
 export function isCheck(op: string): op is CheckOp {
-  return op === "check" || op === "integer" || op === "atLeast" || op === "exists";
+  return (
+    op === "check" || op === "integer" || op === "atLeast" || op === "exists" || op === "repays" || op === "linked"
+  );
 }
 
 const BY_SYMBOL = new Map(Object.entries(SYMBOLS).map(([op, symbol]) => [symbol, op as BinaryOp]));

@@ -1,5 +1,6 @@
 /** The IR as text, for `--dump-ir`. Values are numbered in the order in which they are first named. */
 import type { Literal, Routine, Statement, Value } from "./ir.js";
+import { isCheck } from "./ops.js";
 
 export function printRoutine(routine: Routine): string {
   const names = new Map<Value, string>();
@@ -15,11 +16,16 @@ export function printRoutine(routine: Routine): string {
 
   function instruction(value: Value): string {
     const { op, args, when, literal, type, range, slot } = value;
-    const isNamed = op === "read" || op === "write" || op === "exists" || op === "mark" || op === "call";
-    const hasResult = !(op === "write" || op === "mark" || op === "check" || op === "atLeast" || op === "exists");
+    const isNamed =
+      op === "read" || op === "write" || op === "exists" || op === "mark" || op === "call" || op === "linked";
+    const hasResult = op === "integer" || !(isCheck(op) || op === "write" || op === "mark" || op === "return");
     const bounds = range && op === "phi" ? ` ${range[0]}..${range[1]}` : "";
     const target = hasResult ? `${name(value)}${type === "unknown" ? "" : `: ${type}${bounds}`} = ` : "";
-    const operands = [...(isNamed ? [value.name] : []), ...args.map(name), ...(literal === undefined ? [] : [literal])];
+    const operands = [
+      ...(isNamed ? [value.name] : []),
+      ...args.map(name),
+      ...(literal === undefined || op === "parameter" ? [] : [literal]),
+    ];
     return [
       `${target}${op}${op === "load" && !value.traps ? "?" : ""} ${operands.join(", ")}`,
       when && ` when ${name(when)}`,

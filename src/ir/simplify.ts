@@ -12,6 +12,7 @@ export function inferType(value: Value): void {
   const { op, args } = value;
   if (isInquiry(op)) value.type = inquiryType(op);
   else if (op === "convert") value.type = "number";
+  else if (op === "final") value.type = args[0].type;
   else if (op === "integer") setInt32(value);
   else if (isArithmetic(op)) {
     const { result } = ARITHMETIC[op];

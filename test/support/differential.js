@@ -16,7 +16,7 @@ function plain(value) {
 export function watched(code) {
   const seen = { pipelines: 0, nests: 0 };
   const counting = code.replace(
-    /\/\/ loopshift: ([^\r\n]*)[^]*?\/\/ prologue/g,
+    /\/\/ loopshift: ([^\r\n]*)(?:(?!\/\/ loopshift:)[^])*?\/\/ prologue/g,
     (all, plan) => `${all}\n$seen.${plan.includes("side by side") ? "nests" : "pipelines"}++;`,
   );
   return { seen, result: new Function("$seen", counting)(seen) };

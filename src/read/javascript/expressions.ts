@@ -97,7 +97,16 @@ export function place(lowering: Lowering, wrapped: ES.Node): Place {
   const node = unwrap(wrapped);
   if (node.type === "Identifier") {
     const binding = lowering.scopes.binding(node);
-    if (lowering.scopes.program.constEnums.has(node.name)) {
+    const { program, isModule } = lowering.scopes;
+    // Scope analysis does not know where an enum, or a function that sloppy code hoists out of a block, is visible.
+    if (lowering.calls.length > 0 && program.hoistable.has(node.name) && (program.typescript || !isModule)) {
+      throw refusal(
+        `${node.name} may mean something else where the loop starts`,
+        node,
+        `pass ${node.name} as an argument`,
+      );
+    }
+    if (program.constEnums.has(node.name)) {
       throw refusal(`it uses the const enum ${node.name}`, node, "copy the member into a constant before the loop");
     }
     return {

@@ -42,7 +42,7 @@ export class Script extends Code<LoopSite> {
     }
     lowerIterations(lowering, node, site.labels);
     const routine = lowering.builder.finish();
-    refuseGlobalObject(scopes, site, routine);
+    noteGlobalObject(scopes, site, routine);
     return routine;
   }
 
@@ -73,7 +73,7 @@ function checkInitializer(init: ES.VariableDeclaration | ES.Expression): boolean
 }
 
 /** A counter that starts at a literal needs no check. */
-function assumeInitialValues({ scopes, builder }: Lowering, init: ES.VariableDeclaration | ES.Expression): void {
+function assumeInitialValues({ scopes, builder, site }: Lowering, init: ES.VariableDeclaration | ES.Expression): void {
   const settings: (readonly [ES.Pattern, ES.Expression | null | undefined])[] = [];
   if (init.type === "VariableDeclaration")
     settings.push(...init.declarations.map(({ id, init }) => [id, init] as const));
@@ -83,17 +83,21 @@ function assumeInitialValues({ scopes, builder }: Lowering, init: ES.VariableDec
   for (const [target, source] of settings) {
     const binding = scopes.binding(target as ES.Identifier);
     const value = source && unwrap(source);
-    if (value?.type === "Literal" && typeof value.value === "number")
+    const isPlain = typeof binding !== "string" && !scopes.hasAlias(site, binding);
+    if (isPlain && value?.type === "Literal" && typeof value.value === "number")
       builder.write(binding, builder.constant(value.value), spanOf(value));
     else builder.release(binding);
   }
 }
 
 /** A top-level variable may also be a property: of the global object, or of the module's own namespace. */
-function refuseGlobalObject(scopes: Scopes, site: LoopSite, routine: Routine): void {
+function noteGlobalObject(scopes: Scopes, site: LoopSite, routine: Routine): void {
   const instructions = instructionsIn(routine.body);
   const read = new Set(instructions.filter(({ op }) => op === "read").map(({ name }) => name));
   const assigned = new Set(routine.root.phis.map(({ name }) => name));
+  const isExposed = (name: string | undefined): boolean =>
+    name !== undefined && scopes.isProperty(scopes.lookUp(site, name));
+  routine.exposed = { reads: [...read].some(isExposed), writes: [...assigned].some(isExposed) };
   for (const { op, args, origin } of instructions.filter(isAccess)) {
     const { name } = args[1];
     if (args[1].op !== "field" || name === undefined) continue;

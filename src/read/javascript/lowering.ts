@@ -2,12 +2,13 @@
 import type * as ES from "estree";
 import type { Span } from "../../diagnostic.js";
 import { Builder, type Grain, type Variables } from "../../ir/builder.js";
-import type { Value } from "../../ir/ir.js";
+import type { ArrayHint, Value } from "../../ir/ir.js";
 import type { Op } from "../../ir/ops.js";
 import { Refusal } from "../../ir/refusal.js";
+import { arrayOf, constantOf } from "./declarations.js";
 import { type LoopSite, spanOf } from "./program.js";
 import { type Binding, nameOf, type Scopes } from "./scopes.js";
-import { refuseIfDeclaredLater } from "./typescript.js";
+import { refuseIfDeclaredLater, refuseIfNarrowed } from "./typescript.js";
 
 /** A variable of the source, or one that lowering needs for itself, such as the result of an inlined call. */
 export type Name = Binding | symbol;
@@ -41,6 +42,9 @@ export class Lowering implements Variables<Name> {
       (definition?.type === "Variable" && /^(let|var)$/.test(definition.parent.kind));
     if (!mutable)
       throw refusal(`it assigns ${nameOf(binding)}, which is no declared variable`, node, "declare it with `let`");
+    const call = this.calls.at(-1);
+    const isOuter = call && typeof binding !== "string" && !contains(spanOf(call.callee), spanOf(binding.scope.block));
+    if (isOuter && this.scopes.program.typescript) refuseIfNarrowed(this.scopes, binding, spanOf(node));
     this.builder.write(binding, value, spanOf(node));
   }
 
@@ -50,6 +54,10 @@ export class Lowering implements Variables<Name> {
 
   escapes(name: Name): boolean {
     return typeof name !== "symbol" && (typeof name === "string" || this.scopes.escapes(this.site, name));
+  }
+
+  declaredAs(name: Name): number | ArrayHint | undefined {
+    return typeof name === "symbol" ? undefined : (constantOf(this.scopes, name) ?? arrayOf(this.scopes, name));
   }
 
   mayBeMissing(binding: Name, at: Span): boolean {
@@ -63,9 +71,13 @@ export class Lowering implements Variables<Name> {
       const fix = `rename one ${name}, or declare it before its use`;
       throw new Refusal(`${name} means something else where the loop starts`, at, fix);
     }
-    if (scopes.program.typescript && typeof binding !== "string") refuseIfDeclaredLater(scopes, site, binding, at);
+    if (scopes.program.typescript && typeof binding !== "string") refuseIfDeclaredLater(site, binding, at);
     return !scopes.isReadable(site, binding);
   }
+}
+
+function contains(outer: Span, inner: Span): boolean {
+  return outer.start <= inner.start && inner.end <= outer.end;
 }
 
 export function refusal(cause: string, node: ES.Node, fix: string): Refusal {

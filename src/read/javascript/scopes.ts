@@ -14,16 +14,18 @@ export function nameOf(binding: Binding): string {
   return typeof binding === "string" ? binding : binding.name;
 }
 
+const CONSTANT_GLOBALS = new Set(["Math", "Number", "undefined", "NaN", "Infinity"]);
+
 export class Scopes {
   readonly #manager: Eslint.ScopeManager;
   readonly #resolved = new Map<ES.Node, Variable>();
-  readonly #isModule: boolean;
+  readonly isModule: boolean;
 
   constructor(readonly program: Program) {
     // Analysed as a module, so that top-level names resolve in scripts too.
     const options = { ecmaVersion: 2025, sourceType: "module", jsx: true, fallback: "iteration" } as const;
     this.#manager = program.source.shallow(() => analyze(program.ast, options as Parameters<typeof analyze>[1]));
-    this.#isModule = program.ast.body.some(({ type }) => /^(Import|Export)/.test(type));
+    this.isModule = program.ast.body.some(({ type }) => /^(Import|Export)/.test(type));
     for (const { references, variables } of this.#manager.scopes) {
       for (const { identifier, resolved } of references) if (resolved) this.#resolved.set(identifier, resolved);
       for (const variable of variables) for (const id of variable.identifiers) this.#resolved.set(id, variable);
@@ -51,6 +53,27 @@ export class Scopes {
 
   isTopLevel(binding: Binding): boolean {
     return typeof binding === "string" || binding.scope.type === "module";
+  }
+
+  /** Whether a variable that can change is also a property: of the global object, or of the module's own namespace. */
+  isProperty(binding: Binding): boolean {
+    if (typeof binding === "string") return !CONSTANT_GLOBALS.has(binding) && binding !== "this";
+    const [definition] = binding.defs;
+    if (!this.isTopLevel(binding) || definition?.type !== "Variable" || definition.parent.kind === "const")
+      return false;
+    const exports = (node: ES.Node): boolean =>
+      node.type === "ExportNamedDeclaration" &&
+      (node.declaration === definition.parent ||
+        node.specifiers.some(({ local }) => "name" in local && local.name === binding.name));
+    return this.isModule ? this.program.ast.body.some(exports) : definition.parent.kind === "var";
+  }
+
+  /** Whether a function at the top level of the file would find by a name what the loop finds. */
+  meansTheSameAtTopLevel(site: LoopSite, name: string): boolean {
+    // Scope analysis does not follow namespaces, nor functions that sloppy code hoists out of blocks.
+    const isPlain =
+      !this.program.hoistable.has(name) && !site.ancestors.some(({ type }) => (type as string) === "TSModuleBlock");
+    return isPlain && name !== "this" && this.isTopLevel(this.lookUp(site, name));
   }
 
   /** Whether a variable belongs to the function that a loop is in. */
@@ -119,7 +142,7 @@ export class Scopes {
   isReadable(site: LoopSite, binding: Binding): boolean {
     if (binding === "this")
       return !site.ancestors.some((node) => node.type === "MethodDefinition" && node.kind === "constructor");
-    if (typeof binding === "string") return /^(Math|Number|undefined|NaN|Infinity)$/.test(binding);
+    if (typeof binding === "string") return CONSTANT_GLOBALS.has(binding);
     const [definition] = binding.defs;
     if (definition?.type !== "Variable") return definition?.type === "Parameter" || definition?.type === "FunctionName";
     const isLocal = this.isLocal(site, binding) && binding.scope.type !== "switch";
@@ -139,7 +162,7 @@ export class Scopes {
 
   /** Whether a variable is a parameter that `arguments` is another name for, as it is in sloppy code. */
   hasAlias(site: LoopSite, binding: Binding): boolean {
-    if (typeof binding === "string" || binding.defs[0]?.type !== "Parameter" || this.#isModule) return false;
+    if (typeof binding === "string" || binding.defs[0]?.type !== "Parameter" || this.isModule) return false;
     const { block, set } = binding.scope;
     const enclosing = site.ancestors.slice(0, site.ancestors.indexOf(block as ES.Node) + 1);
     return (set.get("arguments")?.references.length ?? 0) > 0 && !enclosing.some(isStrict);

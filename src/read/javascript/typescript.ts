@@ -3,19 +3,38 @@ import type * as ES from "estree";
 import { walk } from "estree-walker";
 import type { Span } from "../../diagnostic.js";
 import { Refusal } from "../../ir/refusal.js";
-import { type LoopSite, spanOf } from "./program.js";
+import { isFunction, type LoopSite, spanOf, unwrap } from "./program.js";
 import type { Binding, Scopes, Variable } from "./scopes.js";
 
-export function refuseIfDeclaredLater(scopes: Scopes, site: LoopSite, variable: Variable, at: Span): void {
+export function refuseIfDeclaredLater(site: LoopSite, variable: Variable, at: Span): void {
   const { name, defs } = variable;
   const [definition] = defs;
-  if (!definition || !scopes.isLocal(site, variable)) return;
+  if (!definition || !runsAtOnce(site, variable)) return;
 
   // Only an inlined function can have used it.
   const isBlockScoped =
     definition.type === "ClassName" || (definition.type === "Variable" && definition.parent.kind !== "var");
   if (isBlockScoped && spanOf(definition.name).start > site.span.end) {
     throw new Refusal(`it needs ${name}, which is declared after it`, at, `declare ${name} before the loop`);
+  }
+}
+
+/** Whether every function between a variable's scope and a loop is called just where it is written. */
+function runsAtOnce({ ancestors }: LoopSite, { scope }: Variable): boolean {
+  const between = ancestors.slice(ancestors.indexOf(scope.block as ES.Node) + 1);
+  const called = between.flatMap((node) =>
+    node.type === "CallExpression" || node.type === "NewExpression" ? unwrap(node.callee as ES.Node) : [],
+  );
+  return between.filter(isFunction).every((node) => called.includes(node));
+}
+
+/** A call leaves what TypeScript knows of `state.p` as it is. An assignment to `state` in the fast path would not. */
+export function refuseIfNarrowed(scopes: Scopes, { name, references }: Variable, at: Span): void {
+  const member = /\s*[!?]?\s*[.[]/y;
+  for (const { identifier } of references) {
+    member.lastIndex = spanOf(identifier as ES.Node).end;
+    if (member.test(scopes.program.source.text))
+      throw new Refusal(`it assigns the object ${name}`, at, "do that in the loop itself");
   }
 }
 

@@ -1,0 +1,76 @@
+/** What the fast paths of a file need at its top level. All of it is hoisted, and so can stand at the end of the file. */
+import type { Line } from "../text/dialect.js";
+
+export class Declarations {
+  readonly #functions: Line[] = [];
+  readonly #counters: string[] = [];
+  #count = 0;
+  #apart: string | undefined;
+
+  /** The names start with `prefix`, unless the file has `taken` them. */
+  constructor(
+    private readonly prefix: string,
+    private readonly taken: (name: string) => boolean,
+    private readonly typescript: boolean,
+  ) {}
+
+  declare(kind: "function" | "counter"): string {
+    const name = this.#fresh(kind === "function" ? "" : "work_");
+    if (kind === "counter") this.#counters.push(name);
+    return name;
+  }
+
+  add(lines: readonly Line[]): void {
+    this.#functions.push({ text: "", depth: 0 }, ...lines);
+  }
+
+  /**
+   * The function that tells whether two arrays, given with their buffers, share no element. Two SharedArrayBuffer objects
+   * can be the same memory, so for them only the offsets count. `global` says how to reach a built-in.
+   */
+  apart(global: (name: "Array" | "ArrayBuffer" | "Symbol") => string): string {
+    if (this.#apart) return this.#apart;
+    this.#apart = this.#fresh("apart_");
+    const [isArray, isView] = [`${global("Array")}.isArray`, `${global("ArrayBuffer")}.isView`];
+    this.add([
+      { text: `function ${this.#apart}(${["a", "b", "p", "q"].map(this.#typed).join(", ")}) {`, depth: 0 },
+      { text: `if (${isArray}(a) || ${isArray}(b)) return a !== b;`, depth: 1 },
+      {
+        text: `return ${isView}(a) && ${isView}(b) && (p !== q && p[${global("Symbol")}.toStringTag] === "ArrayBuffer" ||`,
+        depth: 1,
+      },
+      {
+        text: "a.byteOffset + a.byteLength <= b.byteOffset || b.byteOffset + b.byteLength <= a.byteOffset);",
+        depth: 2,
+      },
+      { text: "}", depth: 0 },
+    ]);
+    return this.#apart;
+  }
+
+  get lines(): Line[] {
+    const counters =
+      this.#counters.length > 0 ? [{ text: `var ${this.#counters.map(this.#typed).join(", ")};`, depth: 0 }] : [];
+    return [...this.#functions, ...counters];
+  }
+
+  readonly #typed = (name: string): string => (this.typescript ? `${name}: any` : name);
+
+  #fresh(stem: string): string {
+    for (;;) {
+      const name = `${this.prefix}${stem}${++this.#count}`;
+      if (!this.taken(name)) return name;
+    }
+  }
+}
+
+/** The top level of a script is the global scope, which it shares with other scripts. So there names depend on its text. */
+export function prefixFor(text: string, isModule: boolean): string {
+  if (isModule) return "loopshift_";
+  let [low, high] = [0x811c9dc5, 0x9e3779b9];
+  for (let k = 0; k < text.length; k++) {
+    low = Math.imul(low ^ text.charCodeAt(k), 0x01000193);
+    high = Math.imul(high ^ (low >>> 15), 0x85ebca6b);
+  }
+  return `loopshift_${((high >>> 12) * 2 ** 32 + (low >>> 0)).toString(36)}_`;
+}

@@ -1,0 +1,41 @@
+/** A loop as VLIW code: planned, given its registers, expanded and printed. */
+import { type Listing, printBundles } from "../codegen/vliw/listing.js";
+import { allocateRegisters } from "../passes/loop/register-allocation.js";
+import { LoopshiftError } from "../src/diagnostic.js";
+import type { Site } from "../src/read/code.js";
+import { peakLiveValues, stageCount } from "../src/schedule/schedule.js";
+import type { FastPath, Planner, SitePlan } from "./plan.js";
+
+export interface Assembly extends FastPath {
+  readonly listing: Listing;
+  readonly registers: number;
+}
+
+/** A loop as VLIW code. Whole registers can be more than the live values, and then the loop is planned again with fewer. */
+export function assemble(planner: Planner, site: Site): Assembly {
+  const { machine } = planner.target;
+  if (planner.options.grain === "statement")
+    throw new LoopshiftError("a VLIW listing is made of operations; leave out --grain statement");
+  if (machine.reorderWindow !== undefined)
+    throw new LoopshiftError(`${machine.name} is no VLIW machine; choose another with --machine`);
+
+  for (let mostLive = Infinity; ;) {
+    const assembly = assemblePlan(planner, planner.plan(site, 1, { mostLive }));
+    if (assembly.registers <= (machine.registers ?? Infinity)) return assembly;
+    const { problem, schedule } = assembly.plan.solution;
+    mostLive = peakLiveValues(problem.graph, schedule) - 1;
+  }
+}
+
+function assemblePlan(planner: Planner, plan: SitePlan): Assembly {
+  const { problem, schedule } = plan.solution;
+  const { copies, count, register } = allocateRegisters(plan);
+  const path = planner.generate({ ...plan, layout: { copies, order: "cycle" } }, "vliw");
+  const listing = printBundles({
+    ...path,
+    lengths: { prologue: (stageCount(schedule) - 1) * schedule.ii, kernel: copies * schedule.ii },
+    unitOf: (node) => problem.units[schedule.unit[node]]?.name,
+    registerOf: register,
+  });
+  return { ...path, listing, registers: listing.fixedRegisters + count };
+}

@@ -1,0 +1,157 @@
+/**
+ * Partial outlining: all of a fast path but the head of its guard moves into a function of its own. The author's function
+ * then stays small enough for an engine to optimise and to inline, and a fast path that never runs is never compiled.
+ *
+ * The head ends with the checks of the trip counts, so that a short loop does not pay for a call. Nothing changes order,
+ * except that variables are read before the call.
+ */
+import { Copier } from "../../src/ir/copy.js";
+import {
+  inputsOf,
+  instructionsIn,
+  isAccess,
+  isInstruction,
+  Routine,
+  type Statement,
+  type Value,
+} from "../../src/ir/ir.js";
+import { isCheck, type Op } from "../../src/ir/ops.js";
+
+/** Where the function will stand: at the top level of the file. */
+export interface Module {
+  /** A new name there. */
+  declare(kind: "function" | "counter"): string;
+  /** The name of a function that is there anyway. */
+  anchor(): string;
+  /** Whether a name means there what it means at the loop. */
+  sees(variable: string): boolean;
+}
+
+export interface Outlined {
+  /** What stays in front of the loop. */
+  readonly caller: Routine;
+  /** The function, unless the loop has a private field, which only its class can name. */
+  readonly callee?: { readonly name: string; readonly routine: Routine };
+}
+
+/** Leaves the whole fast path where it is. */
+export function keepInline(routine: Routine, module: Module): Outlined {
+  const instructions = instructionsIn(routine.body);
+  nameCounter(instructions, module);
+  if (instructions.some(({ op }) => op === "apart" || op === "repays"))
+    routine.body.unshift(linked(routine, module.anchor()));
+  return { caller: routine };
+}
+
+export function outline(routine: Routine, module: Module): Outlined {
+  const { body } = routine;
+  const end = body.findLastIndex(mustStay) + 1;
+  const instructions = instructionsIn(body.slice(end));
+  if (instructions.some(isPrivate) || body.slice(0, end).some(acts)) return keepInline(routine, module);
+
+  const name = module.declare("function");
+  nameCounter(instructionsIn(body), module);
+  const writes = instructions.filter(({ op }) => op === "write");
+  const reads = instructions.filter(({ op, traps, name = "" }) => op === "read" && !(traps && module.sees(name)));
+  // That an array takes stores protects nothing in the head, and can wait.
+  const head = body
+    .slice(0, end)
+    .filter(isInstruction)
+    .filter((value) => !isAboutStores(value));
+  const given = new Set<Statement>([...head, ...reads]);
+  const rest = body.filter((statement) => !given.has(statement) && statement.op !== "write");
+  const results = writes.map(({ args }) => args[0]);
+  const used = new Set([...results, ...operandsIn(rest)]);
+  const parameters = [...head, ...reads].filter((value) => used.has(value));
+
+  const caller = new Routine(routine.origin);
+  const copier = new Copier(caller);
+  const before = copier.block(head, undefined);
+  const firstUse = before.findIndex((statement) => statement.op === "repays" || statement.op === "apart");
+  before.splice(firstUse < 0 ? before.length : firstUse, 0, linked(caller, name));
+  const checks = reads.filter(({ traps }) => traps).map((read) => named(caller, "exists", read.name, [], true));
+  for (const read of reads) [read.when, read.traps] = [undefined, false];
+  const operands = copier.block(reads, undefined);
+  const call = named(caller, "call", name, parameters.map(copier.of));
+  caller.body = [...before, ...checks, ...operands, call, ...receive(caller, call, writes)];
+
+  for (const parameter of parameters) {
+    parameter.literal = parameter.op === "read" && parameter.name !== "this";
+    [parameter.op, parameter.args, parameter.when, parameter.floats] = ["parameter", [], undefined, false];
+  }
+  routine.body = [...parameters, ...rest, ...send(routine, writes)];
+  return { caller, callee: { name, routine } };
+}
+
+/** A counter alone is returned as it is. Anything else could be `undefined`, which stands for a guard that has failed. */
+function isBare(writes: readonly Value[]): boolean {
+  return writes.length === 1 && writes[0].args[0].type === "integer";
+}
+
+function send(callee: Routine, writes: readonly Value[]): Value[] {
+  if (isBare(writes)) return [callee.create("return", writes[0].args)];
+  const record = callee.create(
+    "record",
+    writes.flatMap(({ name = "", args }) => [callee.field(keyOf(name)), args[0]]),
+  );
+  return [record, callee.create("return", [record])];
+}
+
+/** In an object literal, `__proto__` would set the prototype. No variable can be called `default`. */
+function keyOf(variable: string): string {
+  return variable === "__proto__" ? "default" : variable;
+}
+
+function receive(caller: Routine, call: Value, writes: readonly Value[]): Value[] {
+  const hasRun = isBare(writes) ? [caller.create("isnt", [call, caller.constant(undefined)])] : [];
+  const check = caller.create("check", [hasRun[0] ?? call]);
+  if (isBare(writes)) return [...hasRun, check, named(caller, "write", writes[0].name, [call])];
+  const assignments = writes.flatMap(({ name = "" }) => {
+    const load = caller.create("load", [call, caller.field(keyOf(name))]);
+    load.traps = true;
+    return [load, named(caller, "write", name, [load])];
+  });
+  return [check, ...assignments];
+}
+
+function named(routine: Routine, op: Op, name: string | undefined, args: Value[], floats = false): Value {
+  const value = routine.create(op, args);
+  value.name = name;
+  value.floats = floats;
+  return value;
+}
+
+/** A function that has been turned into text, and is run elsewhere, cannot reach the declarations of its file. */
+function linked(routine: Routine, name: string): Value {
+  return named(routine, "linked", name, [], true);
+}
+
+function nameCounter(instructions: readonly Value[], module: Module): void {
+  for (const check of instructions) if (check.op === "repays") check.name = module.declare("counter");
+}
+
+function mustStay(statement: Statement): boolean {
+  const { op } = statement;
+  return op === "atLeast" || op === "repays" || op === "exists" || (isInstruction(statement) && isPrivate(statement));
+}
+
+function acts(statement: Statement): boolean {
+  return statement.op === "loop" || statement.op === "store" || statement.op === "mark";
+}
+
+function isPrivate(value: Value): boolean {
+  return isAccess(value) && value.args[1].op === "field" && String(value.args[1].name).startsWith("#");
+}
+
+function isAboutStores(value: Value): boolean {
+  const { op } = isCheck(value.op) && value.args.length > 0 ? value.args[0] : value;
+  return op === "writable" || op === "extensible";
+}
+
+function operandsIn(block: readonly Statement[]): Value[] {
+  return block.flatMap((statement) => {
+    if (statement.op === "if") return [];
+    if (statement.op !== "loop") return inputsOf(statement);
+    return [...(statement.when ? [statement.when] : []), ...operandsIn(statement.phis), ...operandsIn(statement.body)];
+  });
+}
