@@ -1,0 +1,47 @@
+/** Input for the jobs, the same on every run. */
+import { seeded } from "../support/graphs.js";
+
+export { seeded };
+
+export const SAMPLE_RATE = 44100;
+
+/** Numbers from -scale to scale. */
+export function noise(Type, length, random, scale = 1) {
+  return Type.from({ length }, () => scale * (2 * random() - 1));
+}
+
+/** Rows of measurements, whose columns are correlated. */
+export function table(rows, columns, random) {
+  const loadings = noise(Array, columns, random);
+  return Array.from({ length: rows }, () => {
+    const factor = 4 * random();
+    return loadings.map((loading) => loading * factor + random());
+  });
+}
+
+/** A chord, with some hiss. */
+export function sound(seconds, random) {
+  return Float32Array.from({ length: seconds * SAMPLE_RATE }, (_, i) => {
+    const phase = (2 * Math.PI * i) / SAMPLE_RATE;
+    return 0.4 * Math.sin(220 * phase) + 0.3 * Math.sin(277 * phase) + 0.2 * Math.sin(330 * phase) + 0.1 * random();
+  });
+}
+
+/** An RGBA image with gradients, edges and grain. */
+export function picture(width, height, random) {
+  const data = new Uint8ClampedArray(4 * width * height);
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const light = 40 * (((x >> 5) + (y >> 5)) & 1) + 12 * random();
+      const ripple = 100 + 90 * Math.sin(Math.hypot(x, y) / 20);
+      data.set([light + (200 * x) / width, light + (200 * y) / height, light + ripple, 255], 4 * (y * width + x));
+    }
+  }
+  return { width, height, data };
+}
+
+/** Made-up words of 3 to 12 letters, in which some letters are more common than others. */
+export function words(count, random) {
+  const letter = () => "etaoinshrdlcumwfgypbvkjxqz"[Math.floor(26 * random() ** 2)];
+  return Array.from({ length: count }, () => Array.from({ length: 3 + Math.floor(10 * random()) }, letter).join(""));
+}
