@@ -18,27 +18,10 @@ import { pathToFileURL } from "node:url";
 import { Source } from "../../src/diagnostic.js";
 import { LIMITS } from "../../src/limits.js";
 import { decodeText } from "../../src/read/text.js";
+import { explained } from "../file-errors.js";
 
 /** Our own package.json. */
 export const PACKAGE = pathToFileURL(createRequire(import.meta.url).resolve("loopshift/package.json"));
-
-const CAUSES: Record<string, string> = {
-  ENOENT: "no such file or folder",
-  EISDIR: "it is a folder",
-  ENOTDIR: "part of its path is not a folder",
-  EEXIST: "it is not a folder",
-  EACCES: "permission denied",
-  EPERM: "permission denied",
-  EROFS: "the file system is read-only",
-  ELOOP: "its symbolic links form a cycle",
-  ENAMETOOLONG: "its name is too long",
-  ENOSPC: "the disk is full",
-};
-
-function explained(error: unknown, path: string, verb: string): unknown {
-  const { code, syscall } = error as NodeJS.ErrnoException;
-  return code && syscall ? new Source("", path).error(`cannot ${verb} it: ${CAUSES[code] ?? code}`) : error;
-}
 
 function writing(path: string, action: () => void): void {
   try {
