@@ -18,11 +18,12 @@ import { JavaScriptFile, lookUp, printOptions } from "./emit.js";
 import { checkChoice, chosenMachine, type RewriteOptions } from "./options.js";
 import type { BackEnd } from "./passes.js";
 import { type FastPath, Planner, targetOf } from "./plan.js";
+import { Guide, type ProfileOptions, type ProfileWarning } from "./profile/guide.js";
 import { type LoopReport, placeOf, reportPlan, reportRefusal } from "./report.js";
 
 export const TARGETS = ["js", "c", "vliw"] as const satisfies readonly BackEnd[];
 
-export interface CompileOptions extends RewriteOptions {
+export interface CompileOptions extends RewriteOptions, ProfileOptions {
   /** `js` by default. For the others, the default machine is `vliw4`. */
   readonly emit?: (typeof TARGETS)[number];
 }
@@ -33,13 +34,16 @@ export interface CompileResult {
   readonly map: SourceMap;
   /** One entry for each innermost loop. */
   readonly loops: readonly LoopReport[];
+  /** Says so if the profile does not fit the file. */
+  readonly warnings: readonly ProfileWarning[];
 }
 
 export function compile(text: string, options: CompileOptions = {}): CompileResult {
   const input = readCode(text, options);
   const { source } = input;
   const emit = { js: emitJavaScript, c: emitC, vliw: emitVliw }[options.emit ?? "js"];
-  const { output, loops } = source.blame(() => emit(input, options));
+  const guide = new Guide(input, options);
+  const { output, loops } = source.blame(() => emit(input, options, guide));
   let map: SourceMap | undefined;
   return {
     code: typeof output === "string" ? output : output.text,
@@ -53,7 +57,8 @@ export function compile(text: string, options: CompileOptions = {}): CompileResu
         mappings,
       }));
     },
-    loops,
+    loops: guide.withShares(loops),
+    warnings: guide.warnings,
   };
 }
 
@@ -84,24 +89,24 @@ interface Emitted {
   readonly loops: LoopReport[];
 }
 
-function emitJavaScript(code: CodeInput, options: CompileOptions): Emitted {
+function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {
   const planner = plannerFor(code, options);
   const file = new JavaScriptFile(code);
   const loops = rewriteEach(code, (site) => {
-    const paths = planner.fastPaths(planner.plan(site), "js");
+    const paths = planner.fastPaths(guide.admit(planner.plan(site)), "js");
     for (const path of paths) file.add(path);
     return paths[0];
   });
   return { output: file.write(), loops };
 }
 
-function emitC(code: CodeInput, options: CompileOptions): Emitted {
+function emitC(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {
   if (!(code instanceof KernelFile))
     throw code.source.error("C output needs a .loop file, which declares its element types");
   const planner = plannerFor(code, options);
   const paths = new Map<Site, FastPath>();
   const loops = rewriteEach(code, (site) => {
-    const [path] = planner.fastPaths(planner.plan(site), "c");
+    const [path] = planner.fastPaths(guide.admit(planner.plan(site)), "c");
     paths.set(site, path);
     return path;
   });

@@ -63,6 +63,8 @@ export interface PipelinedLoop extends Place {
   readonly aim?: "ii" | "time";
   /** From `compile`: the shortest loop that the fast path runs. */
   readonly leastTrips?: number;
+  /** With a profile: the share of its non-idle time, from 0 to 1, that the loop may have taken. */
+  readonly share?: number;
 }
 
 export interface SkippedLoop extends Place {
@@ -74,6 +76,8 @@ export interface SkippedLoop extends Place {
   readonly at: { readonly line: number; readonly column: number };
   /** Whether the loop is marked `// @pipeline`. */
   readonly marked: boolean;
+  /** With a profile: the share of its non-idle time, from 0 to 1, that the loop may have taken. */
+  readonly share?: number;
 }
 
 export function reportSolution(place: Place, graph: Graph, machine: Machine, solution: Solution): PipelinedLoop {

@@ -3,6 +3,7 @@ import { createFilter, type FilterPattern } from "@rollup/pluginutils";
 import { LoopshiftError } from "../src/diagnostic.js";
 import { compile, type CompileOptions, type CompileResult } from "./compile.js";
 import { formatOfName } from "../src/read/input.js";
+import { ProfiledBuild } from "./profile/build.js";
 import { loadSolvers } from "./solvers.js";
 
 export interface PluginOptions extends Omit<CompileOptions, "filename" | "from" | "emit" | "resources"> {
@@ -10,6 +11,8 @@ export interface PluginOptions extends Omit<CompileOptions, "filename" | "from" 
   readonly include?: FilterPattern;
   /** Patterns of files to leave alone. By default `node_modules`; `[]` leaves none. */
   readonly exclude?: FilterPattern;
+  /** A CPU profile: its path, its JSON, or the parsed object. */
+  readonly profile?: string | object;
   /** True by default. */
   readonly sourceMap?: boolean;
 }
@@ -17,6 +20,7 @@ export interface PluginOptions extends Omit<CompileOptions, "filename" | "from" 
 /** As much of Rollup's types as we need, so that ours need neither Rollup nor Vite installed. */
 export interface PluginContext {
   warn(message: string, position?: { line: number; column: number }): void;
+  info?(message: string): void;
   error(message: string, position?: { line: number; column: number }): never;
 }
 
@@ -25,6 +29,7 @@ export interface Plugin {
   readonly enforce: "pre";
   buildStart(): Promise<void>;
   transform(this: PluginContext, code: string, id: string): { code: string; map: string | { mappings: "" } } | null;
+  buildEnd(this: PluginContext, error?: Error): void;
 }
 
 const MAY_HAVE_LOOP = /\b(?:for|while)\s*[(/]/;
@@ -33,15 +38,19 @@ export default function loopshift({
   include,
   exclude = /[\\/]node_modules[\\/]/,
   sourceMap = true,
+  profile,
+  sourceMaps,
   ...options
 }: PluginOptions = {}): Plugin {
   const wanted = createFilter(include, exclude);
+  const build = profile === undefined ? undefined : new ProfiledBuild(profile, sourceMaps);
   return {
     name: "loopshift",
     // Before Vite's own transforms, which drop comments and so our pragmas.
     enforce: "pre",
 
     async buildStart() {
+      build?.load();
       if (options.scheduler === "exact" || options.goal === "locality") await loadSolvers();
     },
 
@@ -50,11 +59,12 @@ export default function loopshift({
       // The script of a component is `App.vue?vue&type=script&lang.ts`; `x.js?raw` is not code at all.
       const from = formatOfName(/&lang\.\w+$/.test(query) ? query : filename);
       const isCode = from !== undefined && /^([jt]sx?|loop)$/.test(from) && !/(^|&)(raw|url)(&|$)/.test(query);
+      if (isCode) build?.add(id, filename);
       if (!isCode || (from !== "loop" && !MAY_HAVE_LOOP.test(code)) || !wanted(filename)) return null;
 
       let result: CompileResult;
       try {
-        result = compile(code, { ...options, filename, from });
+        result = compile(code, { ...options, filename, from, profile: build?.load() });
       } catch (error) {
         if (!(error instanceof LoopshiftError)) throw error;
         const position = error.line === undefined ? undefined : { line: error.line, column: error.column! - 1 };
@@ -64,6 +74,7 @@ export default function loopshift({
         return null;
       }
 
+      build?.record(id, result, this);
       for (const loop of result.loops) {
         if (loop.status !== "skipped" || !loop.marked) continue;
         const message = `the loop marked @pipeline at line ${loop.line} cannot be pipelined: ${loop.reason}. To pipeline it, ${loop.fix}.`;
@@ -72,6 +83,10 @@ export default function loopshift({
       return result.code === code
         ? null
         : { code: result.code, map: sourceMap ? result.map.toString() : { mappings: "" } };
+    },
+
+    buildEnd(error) {
+      if (!error) build?.finish(this);
     },
   };
 }

@@ -1,6 +1,8 @@
 import { basename, dirname, relative, sep } from "node:path";
 import type { Command } from "commander";
 import { compile, type CompileOptions, TARGETS } from "../compile.js";
+import { hotLoopsLeft } from "../profile/hot-loops.js";
+import { loadProfile } from "../profile/load.js";
 import { remark } from "../report.js";
 import { json, type Output, writeOutputs } from "./files.js";
 import { choice, type Flags, withExamples, withRewriting } from "./shared-options.js";
@@ -8,6 +10,7 @@ import { load } from "./load.js";
 import { printable } from "./table.js";
 
 interface CompileFlags extends Flags, Pick<CompileOptions, "emit" | "force" | "without"> {
+  readonly profile?: string;
   readonly report?: string;
   readonly sourceMap?: boolean;
   readonly dumpIr?: boolean;
@@ -18,6 +21,7 @@ export function addCompile(program: Command): void {
   withExamples(withRewriting(command), "compile filter.js -o filter.fast.js")
     .addOption(choice("--emit <target>", "what to write (default: js)", TARGETS))
     .option("--dump-ir", "print the IR after each pass, on standard error")
+    .option("--profile <file>", "rewrite only where this CPU profile shows time, and list the hot loops left")
     .option("--report <file>", "write what became of each loop, as JSON")
     .option("--source-map", "write a source map beside the output, or inside it without -o")
     .action(run);
@@ -27,7 +31,9 @@ async function run(file: string, flags: CompileFlags, command: Command): Promise
   if (flags.sourceMap && (flags.emit ?? "js") !== "js") command.error("error: only JavaScript has a source map");
   const { text, options } = await load(file, flags);
   const { filename } = options;
-  const result = compile(text, { ...options, dumpIr: flags.dumpIr ? (ir) => console.error(printable(ir)) : undefined });
+  const dumpIr = flags.dumpIr ? (ir: string) => console.error(printable(ir)) : undefined;
+  const profile = flags.profile === undefined ? undefined : loadProfile(flags.profile);
+  const result = compile(text, { ...options, dumpIr, profile });
   const { output, report } = flags;
   const outputs: Output[] = report ? [{ path: report, text: json({ version: 1, loops: result.loops }) }] : [];
 
@@ -49,4 +55,7 @@ async function run(file: string, flags: CompileFlags, command: Command): Promise
   writeOutputs([...outputs, { path: output, text: code }]);
 
   for (const loop of result.loops) console.error(printable(remark(loop)));
+  for (const { message } of result.warnings) console.error(printable(`${filename}: warning: ${message}`));
+  const left = hotLoopsLeft(result.loops);
+  if (left) console.error(printable(left));
 }

@@ -1,4 +1,4 @@
-// expect: fallback
+// expect: skipped computed key
 globalThis.q$ = 1;
 const keys = Array(40).fill("q$"), objects = Array(40).fill(globalThis);
 let s = 0;
