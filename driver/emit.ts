@@ -1,6 +1,6 @@
 /** Hands fast paths to the printers of JavaScript, with what those must know of the code around. */
 import { Declarations, prefixFor } from "../codegen/javascript/declarations.js";
-import { type Global, GLOBALS, javascript, type JavaScriptOptions } from "../codegen/javascript/dialect.js";
+import { GLOBALS, javascript, type JavaScriptOptions } from "../codegen/javascript/dialect.js";
 import { javascriptStyle, printModule } from "../codegen/javascript/module.js";
 import { type Insertion, splice } from "../codegen/javascript/splice.js";
 import type { Dialect, Line } from "../codegen/text/dialect.js";
@@ -40,14 +40,14 @@ export class JavaScriptFile {
     const declarations = this.#declarations;
     const apart = (): string => declarations.apart(options.global ?? ((name) => name));
     const module: Module = { declare: (kind) => declarations.declare(kind), anchor: apart, sees };
-    const { caller, callee } = plan.place(module, !plan.target.issuesInOrder);
+    const { caller, callees } = plan.place(module, !plan.target.issuesInOrder);
 
     const printing = printOptions(code, path, javascript({ ...options, apart }));
     const block = printFastPath(caller.body, describePlan(plan), printing);
-    const outlined = callee ? printFunction(callee.name, callee.routine, describePlan(plan), printing) : [];
-    if (callee) declarations.add(outlined);
+    const functions = callees.map(({ name, routine }) => printFunction(name, routine, describePlan(plan), printing));
+    for (const lines of functions) declarations.add(lines);
     this.addBlock(plan.site, block);
-    return [...block, ...outlined];
+    return [...block, ...(functions.at(0) ?? [])];
   }
 
   addBlock(site: Site, lines: readonly Line[]): void {
@@ -81,7 +81,7 @@ export class JavaScriptFile {
     if (!(code instanceof Script)) return { sees: () => false };
     const { scopes, program } = code;
     const site = code.own(anySite);
-    const hidden: readonly Global[] = GLOBALS.filter((name) => !scopes.isBuiltIn(site, name));
+    const hidden = GLOBALS.filter((name) => !scopes.isBuiltIn(site, name));
     if (hidden.length > 0 && !scopes.isBuiltIn(site, "globalThis")) {
       throw new Refusal(`both ${hidden[0]} and globalThis are redefined here`, site.span, "rename one of them");
     }

@@ -10,9 +10,10 @@ import { keepInline, type Module, outline, type Outlined } from "../passes/loop/
 import type { Candidate, Plan } from "../passes/loop/planning.js";
 import { insertCopies } from "../passes/loop/recurrences.js";
 import { NO_REUSE, replaceLoads, type ReuseLimits } from "../passes/loop/scalar-replacement.js";
+import { forwardStores } from "../passes/loop/element-types.js";
 import { shareCounters } from "../passes/loop/strength-reduction.js";
 import { hoistToTop, unrollRoot } from "../passes/loop/unroll-and-jam.js";
-import { type Admission, completeGuard, specializeElementTypes } from "../passes/loop/versioning.js";
+import { type Admission, completeGuard } from "../passes/loop/versioning.js";
 import { workloadOf } from "../passes/targets/workload.js";
 import type { Grain } from "../src/ir/builder.js";
 import type { Loop, Routine } from "../src/ir/ir.js";
@@ -69,15 +70,15 @@ export function runPasses(code: Code, site: Site, { grain, lanes, reuse, observe
   function finish(plan: Plan, admission: Admission, backEnd: BackEnd): Loop {
     run("versioning", () => completeGuard(plan, admission, backEnd === "c"));
     const kernel = run("expansion", () => expand(plan, backEnd === "vliw"));
-    if (backEnd === "js") run("versioning by element type", () => specializeElementTypes(plan, kernel));
+    if (backEnd === "js") run("store forwarding", () => forwardStores(plan, kernel, !plan.target.issuesInOrder));
     return kernel;
   }
 
   function place(module: Module, outlines: boolean): Outlined {
-    const { caller, callee } = (outlines ? outline : keepInline)(routine, module);
+    const { caller, callees } = (outlines ? outline : keepInline)(routine, module);
     observe?.("outlining", caller);
-    if (callee) observe?.(`outlining, as ${callee.name}`, callee.routine);
-    return { caller, callee };
+    for (const callee of callees) observe?.(`outlining, as ${callee.name}`, callee.routine);
+    return { caller, callees };
   }
   return { ...graph, lanes, rows, skew, written, reuse: reused, finish, place };
 }

@@ -1,7 +1,7 @@
 /** Plans the loops of a file for a target, and makes fast paths of the plans that gain. */
 import type { Skew } from "../passes/loop/fusion.js";
 import { choosePlan, type Plan, type PlanOptions, TECHNIQUES } from "../passes/loop/planning.js";
-import { leastTripsOf } from "../passes/loop/versioning.js";
+import { EVERY_RUN, leastTripsOf } from "../passes/loop/versioning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
 import { inOrderTarget } from "../passes/targets/in-order.js";
 import { outOfOrderTarget } from "../passes/targets/out-of-order.js";
@@ -67,10 +67,7 @@ export class Planner {
   isWanted(plan: SitePlan): boolean {
     const { force, goal } = this.options;
     return (
-      !!force ||
-      goal === "locality" ||
-      plan.worthwhileTrips < Infinity ||
-      (plan.site.pragma === "on" && plan.lanes === 1)
+      !!force || goal === "locality" || plan.admission !== undefined || (plan.site.pragma === "on" && plan.lanes === 1)
     );
   }
 
@@ -90,10 +87,10 @@ export class Planner {
   /** Runs the rest of the passes. That uses up the plan's routine. */
   generate(plan: SitePlan, backEnd: BackEnd): FastPath {
     const { routine } = plan.recurrences;
-    const isForced = this.options.force || plan.worthwhileTrips === Infinity;
-    const least = Math.max(leastTripsOf(plan), isForced ? 1 : plan.worthwhileTrips);
-    const leastWork = isForced || backEnd !== "js" ? 0 : plan.worthwhileWork;
-    const kernel = plan.finish(plan, { leastTrips: least, leastWork }, backEnd);
+    const admission = (!this.options.force && plan.admission) || EVERY_RUN;
+    const least = Math.max(leastTripsOf(plan), admission.leastTrips);
+    const leastWork = backEnd === "js" ? admission.leastWork : 0;
+    const kernel = plan.finish(plan, { ...admission, leastTrips: least, leastWork }, backEnd);
     requireValid(routine, "its last pass");
     return { plan, routine, kernel, leastTrips: least + Math.max(0, ...(plan.skew?.lags ?? [])) };
   }

@@ -5,7 +5,7 @@ import { plannerFor, readCode } from "../driver/compile.ts";
 import { JavaScriptFile } from "../driver/emit.ts";
 import { runPasses } from "../driver/passes.ts";
 import { choosePlan } from "../passes/loop/planning.ts";
-import { leastTripsOf } from "../passes/loop/versioning.ts";
+import { EVERY_RUN, leastTripsOf } from "../passes/loop/versioning.ts";
 import { FULL_REUSE } from "../passes/targets/target.ts";
 import { instructionsIn } from "../src/ir/ir.ts";
 import { attempt } from "../src/ir/refusal.ts";
@@ -25,7 +25,7 @@ function compileWith(code, options, lanes, observe) {
   attempt(site.span, () => {
     const prepared = runPasses(code, site, { grain: options.grain ?? "operation", lanes, reuse: FULL_REUSE, observe });
     const plan = choosePlan(prepared, plannerFor(code, options).target, options);
-    prepared.finish(plan, { leastTrips: leastTripsOf(plan), leastWork: 0 }, "js");
+    prepared.finish(plan, { ...EVERY_RUN, leastTrips: leastTripsOf(plan) }, "js");
   });
 }
 

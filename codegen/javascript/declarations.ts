@@ -25,23 +25,20 @@ export class Declarations {
   }
 
   /**
-   * The function that tells whether two arrays, given with their buffers, share no element. Two SharedArrayBuffer objects
-   * can be the same memory, so for them only the offsets count. `global` says how to reach a built-in.
+   * The function that tells whether two arrays, given with their buffers, share no element. A plain array has no buffer.
+   * Two SharedArrayBuffer objects can be the same memory, so for them only the offsets count.
+   * `global` says how to reach a built-in.
    */
-  apart(global: (name: "Array" | "ArrayBuffer" | "Symbol") => string): string {
+  apart(global: (name: string) => string): string {
     if (this.#apart) return this.#apart;
     this.#apart = this.#fresh("apart_");
-    const [isArray, isView] = [`${global("Array")}.isArray`, `${global("ArrayBuffer")}.isView`];
     this.add([
       { text: `function ${this.#apart}(${["a", "b", "p", "q"].map(this.#typed).join(", ")}) {`, depth: 0 },
-      { text: `if (${isArray}(a) || ${isArray}(b)) return a !== b;`, depth: 1 },
+      { text: "if (!p || !q) return a !== b;", depth: 1 },
+      { text: `if (p !== q && p instanceof ${global("ArrayBuffer")}) return true;`, depth: 1 },
       {
-        text: `return ${isView}(a) && ${isView}(b) && (p !== q && p[${global("Symbol")}.toStringTag] === "ArrayBuffer" ||`,
+        text: "return a.byteOffset + a.byteLength <= b.byteOffset || b.byteOffset + b.byteLength <= a.byteOffset;",
         depth: 1,
-      },
-      {
-        text: "a.byteOffset + a.byteLength <= b.byteOffset || b.byteOffset + b.byteLength <= a.byteOffset);",
-        depth: 2,
       },
       { text: "}", depth: 0 },
     ]);

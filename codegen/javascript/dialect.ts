@@ -25,14 +25,19 @@ import {
 } from "../text/dialect.js";
 
 /** The globals that generated code may use. */
-export const GLOBALS = ["Array", "ArrayBuffer", "Math", "Object", "Symbol"] as const;
-export type Global = (typeof GLOBALS)[number];
+export const GLOBALS = [
+  "Array",
+  "ArrayBuffer",
+  "Math",
+  "Object",
+  ...Object.values(TYPED_ARRAYS).map(({ name }) => name),
+];
 
 export interface JavaScriptOptions {
   /** In TypeScript a fast path works on untyped copies of the variables, since it no longer has the author's narrowing. */
   readonly typescript?: boolean;
   /** How to reach a global from the loop. By default, by its name. */
-  readonly global?: (name: Global) => string;
+  readonly global?: (name: string) => string;
   /** Whether the author may have told TypeScript to pass over an error in reading a variable. */
   readonly mayBeUntyped?: (variable: string) => boolean;
   /** The name of the function that tells whether two arrays are apart. */
@@ -51,15 +56,15 @@ export function javascript({
   /** TypeScript does no arithmetic on booleans. */
   const numeric = (code: Code): Code => (code.type === "boolean" ? asAny(code) : code);
   /** The cast keeps the test from narrowing the type of its operand. */
-  const test = (owner: Global, method: string, ...args: Code[]): Code =>
+  const test = (owner: string, method: string, ...args: Code[]): Code =>
     call(
       `${global(owner)}.${method}`,
       args.map((arg) => (typescript ? atom(`${operand(arg, Precedence.unary)} as any`) : arg)),
       "boolean",
     );
   const isArray = (code: Code): Code => test("Array", "isArray", code);
+  const isNumber = (code: Code): Code => binary(unary("typeof ", asAny(code)), "is", atom('"number"'));
   const isView = (code: Code): Code => test("ArrayBuffer", "isView", code);
-  const tagOf = (code: Code): Code => member(code, atom(`${global("Symbol")}.toStringTag`), true);
 
   function member(object: Code, key: Key, isOptional = false): Code {
     const base = object.number === undefined ? operand(untyped(object), Precedence.member) : `(${asAny(object).text})`;
@@ -74,7 +79,13 @@ export function javascript({
       case "buffer":
         return member(a, op, true);
       case "holds":
-        return binary(tagOf(a), "is", atom(`"${TYPED_ARRAYS[type].name}"`));
+        return {
+          text: `${operand(asAny(a), Precedence.sum)} instanceof ${global(TYPED_ARRAYS[type].name)}`,
+          precedence: Precedence.comparison,
+          type: "boolean",
+        };
+      case "isNumber":
+        return isNumber(a);
       case "isView":
         return isView(a);
       case "isArray":
@@ -119,10 +130,9 @@ export function javascript({
       return atom(name === "undefined" ? name : `${name}!`);
     },
     load: member,
-    integer(code, isNumber) {
+    integer(code, isKnownNumber) {
       const isWhole = binary(binary(code, "or", number(0)), "is", code);
-      const hasType = binary(unary("typeof ", asAny(code)), "is", atom('"number"'));
-      return { test: isNumber ? isWhole : binary(hasType, "both", isWhole), whole: code };
+      return { test: isKnownNumber ? isWhole : binary(isNumber(code), "both", isWhole), whole: code };
     },
     declare: (name, _, code, mutable) => `${mutable ? "let" : "const"} ${name}${annotation} = ${code.text};`,
     store: (object, key, value) => `${member(object, key).text} = ${value.text};`,

@@ -90,7 +90,7 @@ export class Naming {
 
   #visitInstruction(value: Value, block: readonly Statement[]): void {
     const { op, args, when } = value;
-    const acts = op === "store" || op === "write" || op === "call" || op === "return";
+    const acts = op === "store" || op === "write" || op === "call" || op === "return" || op === "handOver";
     const isRead = this.uses(value) > 0;
     if (op === "final" || op === "parameter" || !(acts || isRead || isCheck(op))) return;
 

@@ -49,11 +49,16 @@ export function printFunction(name: string, { body, origin }: Routine, title: st
   const parameters = body.filter(isInstruction).filter(({ op }) => op === "parameter");
   const names = parameters.map((parameter) => printer.nameParameter(parameter) + annotation);
   const head = { text: `function ${name}(${names.join(", ")})${annotation} {`, depth: 0, span: origin.span };
-  return [{ text: `// loopshift: ${title}`, depth: 0 }, head, ...printer.print("return;", 1), { text: "}", depth: 0, span: origin.span }];
+  return [
+    { text: `// loopshift: ${title}`, depth: 0 },
+    head,
+    ...printer.print("return;", 1),
+    { text: "}", depth: 0, span: origin.span },
+  ];
 }
 
 /** These go without a number if they can. A word from the source always gets one: it may be `this`, or `default`. */
-const OUR_WORDS = new Set(["pipelined", "end", "left", "at", "buffer"]);
+const OUR_WORDS = new Set(["pipelined", "result", "row", "end", "left", "at", "buffer"]);
 
 export class Printer implements Page {
   readonly #lines: Line[] = [];
@@ -144,6 +149,10 @@ export class Printer implements Page {
         );
       case "parameter":
         return;
+      case "handOver": {
+        const [condition, ...operands] = args.map((arg) => this.#code(arg));
+        return this.write(`if (${unary("!", condition).text}) return ${call(name, operands).text};`);
+      }
       case "return":
         return this.write(`return ${this.#code(args[0]).text};`);
       case "integer": {

@@ -194,7 +194,7 @@ class Expansion {
   /** A result from before the first iteration that has no initial value is never looked at. */
   #initial(slot: Slot): Value {
     if (slot.iteration >= 0) throw new Error("a result is read before it is computed");
-    const initial = this.recurrences.initials.get(slot.operation)?.[-1 - slot.iteration];
+    const initial = this.recurrences.delays.get(slot.operation)?.[-1 - slot.iteration]?.args[0];
     return initial ? this.#start(initial, initial.type, slot) : this.editor.constant(0);
   }
 

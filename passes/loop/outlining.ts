@@ -11,11 +11,13 @@ import {
   instructionsIn,
   isAccess,
   isInstruction,
+  isLength,
   Routine,
   type Statement,
   type Value,
 } from "../../src/ir/ir.js";
 import { isCheck, type Op } from "../../src/ir/ops.js";
+import { specialize, versionOf, versionsNeeded } from "./element-types.js";
 
 /** Where the function will stand: at the top level of the file. */
 export interface Module {
@@ -30,19 +32,21 @@ export interface Module {
 export interface Outlined {
   /** What stays in front of the loop. */
   readonly caller: Routine;
-  /** The function, unless the loop has a private field, which only its class can name. */
-  readonly callee?: { readonly name: string; readonly routine: Routine };
+  /** The function that it calls, and then the versions that this hands over to. */
+  readonly callees: readonly { readonly name: string; readonly routine: Routine }[];
 }
 
 /** Leaves the whole fast path where it is. */
 export function keepInline(routine: Routine, module: Module): Outlined {
+  specialize(routine, undefined);
   const instructions = instructionsIn(routine.body);
   nameCounter(instructions, module);
   if (instructions.some(({ op }) => op === "apart" || op === "repays"))
     routine.body.unshift(linked(routine, module.anchor()));
-  return { caller: routine };
+  return { caller: routine, callees: [] };
 }
 
+/** A loop that uses a private field stays inline, since only its class can name that. */
 export function outline(routine: Routine, module: Module): Outlined {
   const { body } = routine;
   const end = body.findLastIndex(mustStay) + 1;
@@ -53,7 +57,7 @@ export function outline(routine: Routine, module: Module): Outlined {
   nameCounter(instructionsIn(body), module);
   const writes = instructions.filter(({ op }) => op === "write");
   const reads = instructions.filter(({ op, traps, name = "" }) => op === "read" && !(traps && module.sees(name)));
-  // That an array takes stores protects nothing in the head, and can wait.
+  // What kind of array takes a store protects nothing in the head, and can wait.
   const head = body
     .slice(0, end)
     .filter(isInstruction)
@@ -76,11 +80,21 @@ export function outline(routine: Routine, module: Module): Outlined {
   caller.body = [...before, ...checks, ...operands, call, ...receive(caller, call, writes)];
 
   for (const parameter of parameters) {
+    if (parameter.op === "integer")
+      parameter.name ??= parameter.args[0].name ?? (isLength(parameter.args[0]) ? "length" : undefined);
     parameter.literal = parameter.op === "read" && parameter.name !== "this";
     [parameter.op, parameter.args, parameter.when, parameter.floats] = ["parameter", [], undefined, false];
   }
   routine.body = [...parameters, ...rest, ...send(routine, writes)];
-  return { caller, callee: { name, routine } };
+
+  const types = versionsNeeded(routine);
+  const names = types.map((_, k) => (k === 0 ? name : module.declare("function")));
+  const callees = types.map((type, k) => ({
+    name: names[k],
+    routine: type ? versionOf(routine, type, names[k + 1]) : routine,
+  }));
+  specialize(routine, undefined);
+  return { caller, callees };
 }
 
 /** A counter alone is returned as it is. Anything else could be `undefined`, which stands for a guard that has failed. */
@@ -145,7 +159,7 @@ function isPrivate(value: Value): boolean {
 
 function isAboutStores(value: Value): boolean {
   const { op } = isCheck(value.op) && value.args.length > 0 ? value.args[0] : value;
-  return op === "writable" || op === "extensible";
+  return op === "writable" || op === "extensible" || op === "holds";
 }
 
 function operandsIn(block: readonly Statement[]): Value[] {

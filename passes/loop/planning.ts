@@ -19,6 +19,7 @@ import type { Workload } from "../targets/workload.js";
 import type { LoopGraph } from "./dependence-graph.js";
 import type { Skew } from "./fusion.js";
 import type { Reuse } from "./scalar-replacement.js";
+import type { Admission } from "./versioning.js";
 
 /** What can be done to a loop, by the names that a report and `--without` have for it. */
 export const TECHNIQUES = ["shifting", "reuse", "interleaving", "unrolling"] as const;
@@ -44,10 +45,8 @@ export interface Plan extends Candidate {
   readonly layout: Layout;
   /** Modelled cycles for one iteration, as written and as planned. */
   readonly cycles: { readonly before: number; readonly after: number };
-  /** Shorter loops would not win back the cost of the guard. Infinity, if the plan gains nothing. */
-  readonly worthwhileTrips: number;
-  /** The iterations that must have been asked for, in all, before compiling the fast path repays the engine's time. */
-  readonly worthwhileWork: number;
+  /** The runs on which it gains. Undefined, if there are none. */
+  readonly admission: Admission | undefined;
 }
 
 export interface PlanOptions extends SchedulerOptions {
@@ -85,8 +84,7 @@ export function choosePlan(candidate: Candidate, target: Target, options: PlanOp
     request: best.request,
     layout: estimate.layout,
     cycles: { before: costs.asWritten, after: estimate.cycles },
-    worthwhileTrips: costs.worthwhileTrips(estimate, rival ?? costs.asWritten),
-    worthwhileWork: costs.worthwhileWork(estimate),
+    admission: costs.admission(estimate, rival ?? costs.asWritten),
   };
 }
 

@@ -15,8 +15,8 @@ export class Recurrences {
   /** In the order of the program. */
   readonly operations: readonly Value[];
   readonly counters: readonly Value[];
-  /** For each operation: its results in iterations -1, -2 and so on, which the first iterations read. */
-  readonly initials = new Map<number, Value[]>();
+  /** For each operation: the φs that hold its result of 1, 2 and more iterations ago. */
+  readonly delays = new Map<number, Value[]>();
   readonly #sources = new Map<Value, Source>();
 
   /** `insertCopies` must have run. */
@@ -27,11 +27,11 @@ export class Recurrences {
     const delayOf = new Map(carriedPhis(this.loop).map((phi) => [phi.args[1], phi]));
     for (const [operation, value] of this.operations.entries()) {
       this.#sources.set(value, { operation, distance: 0 });
-      const initials: Value[] = [];
+      const delays: Value[] = [];
       for (let phi = delayOf.get(value); phi; phi = delayOf.get(phi)) {
-        this.#sources.set(phi, { operation, distance: initials.push(phi.args[0]) });
+        this.#sources.set(phi, { operation, distance: delays.push(phi) });
       }
-      if (initials.length > 0) this.initials.set(operation, initials);
+      if (delays.length > 0) this.delays.set(operation, delays);
     }
   }
 

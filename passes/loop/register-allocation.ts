@@ -27,7 +27,7 @@ export function allocateRegisters({ recurrences, solution }: Plan): Allocation {
   const lifetime = lifetimes(graph, schedule);
 
   /** For each operation that is set before the loop or read after it: how many iterations must be held at once. */
-  const held = operations.map((_, operation) => recurrences.initials.get(operation)?.length ?? 0);
+  const held = operations.map((_, operation) => recurrences.delays.get(operation)?.length ?? 0);
   for (const { op, args } of routine.body.filter(isInstruction)) {
     const last = op === "final" ? recurrences.sourceOf(args[0].args[1]) : undefined;
     if (last) held[last.operation] = Math.max(held[last.operation], last.distance + 1);

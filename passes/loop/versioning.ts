@@ -1,56 +1,50 @@
 /**
  * Loop versioning: the fast path is one version of the loop and the original another, and a guard chooses between them.
- * The earlier passes have each added the checks that they need. This one adds those that the plan needs, and gives a
- * kernel that uses stored values again a version for each common element type.
+ * The earlier passes have each added the checks that they need. This one adds those that the plan needs.
  */
-import { Copier } from "../../src/ir/copy.js";
 import { Editor } from "../../src/ir/editor.js";
-import {
-  finalOf,
-  inputsOf,
-  instructionsIn,
-  isInstruction,
-  type Loop,
-  type Routine,
-  sliceOf,
-  type Statement,
-  stepOf,
-  type Value,
-} from "../../src/ir/ir.js";
-import { type ElementType, isInquiry } from "../../src/ir/ops.js";
+import { instructionsIn, type Routine, sliceOf, stepOf, type Value } from "../../src/ir/ir.js";
+import { isInquiry } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { lateCheck } from "../../src/ir/verify.js";
 import { AliasChecks } from "./alias-checks.js";
 import { accessesIn } from "./dependence-analysis.js";
 import { depthOf, type Plan } from "./planning.js";
+import type { Recurrences } from "./recurrences.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
 
 /** The shortest loop that a plan can run. */
 export function leastTripsOf(plan: Plan): number {
-  const { loop, initials } = plan.recurrences;
+  const { loop, delays } = plan.recurrences;
   const { ahead, perRound } = depthOf(plan);
   // The last value of a counter is found by stepping back, which after a single trip would not bring back a start of -0.
   const looksBack = loop.phis.some((phi) => stepOf(phi.args[1]));
-  return Math.max(ahead + perRound, looksBack ? 2 : 1, ...Array.from(initials.values(), ({ length }) => length));
+  return Math.max(ahead + perRound, looksBack ? 2 : 1, ...Array.from(delays.values(), ({ length }) => length));
 }
 
 /** Which runs of a loop the guard lets into its fast path. */
 export interface Admission {
+  /** Of the innermost loop: each time that it is reached; in all the rows of a nest; and over all runs so far. */
   readonly leastTrips: number;
-  /** Of the innermost loop, over all runs so far, this one included. */
+  readonly leastInNest: number;
   readonly leastWork: number;
 }
 
+export const EVERY_RUN: Admission = { leastTrips: 1, leastInNest: 0, leastWork: 0 };
+
 /** With `trustsArrays`, as in C, the arrays are of their declared types, long enough, and apart; nothing tests that. */
-export function completeGuard(plan: Plan, { leastTrips, leastWork }: Admission, trustsArrays: boolean): void {
+export function completeGuard(
+  plan: Plan,
+  { leastTrips, leastInNest, leastWork }: Admission,
+  trustsArrays: boolean,
+): void {
   const { routine, loop } = plan.recurrences;
   const editor = new Editor(routine);
   const evolution = new ScalarEvolution(editor);
   editor.atLeast(loop.control, leastTrips);
-  if (leastWork > 0) {
-    const work = plan.rows ? editor.float("mul", [plan.rows, loop.control]) : loop.control;
-    editor.repays(work, leastWork);
-  }
+  const work = plan.rows ? editor.float("int.mul", [plan.rows, loop.control]) : loop.control;
+  if (leastInNest > leastTrips * plan.lanes) editor.atLeast(work, leastInNest);
+  if (leastWork > 0) editor.repays(work, leastWork);
 
   // An index may have become linear only by scalar replacement, and the plan relies on it all the same.
   for (const { index } of plan.accesses)
@@ -71,6 +65,7 @@ export function completeGuard(plan: Plan, { leastTrips, leastWork }: Admission, 
       if (object) editor.check(editor.float(args[1].op === "field" ? "extensible" : "writable", [object]));
     }
     if (routine.exposed.reads || routine.exposed.writes) keepOffVariables(evolution);
+    if (!plan.target.issuesInOrder) typeAccumulators(editor, plan.recurrences);
     // The other orders keep that of the program within each lane.
     const stores = plan.accesses.filter(({ isStore }) => isStore);
     if (plan.layout.order === "cycle") new AliasChecks(evolution, stores).separate(stores, plan.accesses);
@@ -95,70 +90,24 @@ function keepOffVariables(evolution: ScalarEvolution): void {
   }
 }
 
-function refuseLateChecks({ body }: Routine): void {
+export function refuseLateChecks({ body }: Routine): void {
   const late = lateCheck(body);
   if (!late) return;
   const cause = "what its guard must check is not known when an outer iteration starts";
   throw new Refusal(cause, late.origin.span, "give each outer iteration its own variables");
 }
 
-const VERSIONS: readonly ElementType[] = ["float64", "float32"];
-
 /**
- * In general the result of a store has to be read back, since the array converts it, or loses it if it is out of bounds.
- * For a known element type it is a conversion. Each version is a loop of its own, since a branch inside the kernel that
- * is never taken would stop V8 from hoisting its checks. The general one comes last, and finds nothing left to do if
- * another has run.
+ * A sum that starts at a variable's value gets a check that this is a number, and starts at `+value`. SpiderMonkey would
+ * otherwise keep it boxed for the whole loop.
  */
-export function specializeElementTypes(plan: Plan, kernel: Loop): void {
-  const { routine, operations, loop } = plan.recurrences;
-  const read = new Set([...operations, ...loop.phis].flatMap(inputsOf));
-  const stores = plan.accesses.filter(({ isStore, index, instruction }) => isStore && index && read.has(instruction));
-  if (stores.length === 0) return;
-
-  const editor = new Editor(routine);
-  const checks = new AliasChecks(new ScalarEvolution(editor), stores);
-  const arrays = stores.map(({ instruction }) => instruction.args[0]);
-  const inside = checks.all(stores.map((store, k) => checks.inside(store, arrays[k])));
-  const rounding = new Set(stores.map(({ instruction }) => instruction));
-
-  const code: Statement[] = [];
-  for (const type of VERSIONS) {
-    const version = new Copier(routine).loop(kernel, kernel.loop);
-    version.when = checks.all([inside, ...arrays.map((array) => editor.float("holds", [array], type))]);
-    convertStoredValues(
-      routine,
-      version,
-      type,
-      ({ slot }) => slot !== undefined && rounding.has(operations[slot.operation]),
-    );
-    const finals = version.phis.map((phi) => finalOf(routine, phi));
-    kernel.phis.forEach((phi, k) => (phi.args[0] = finals[k]));
-    code.push(version, ...finals);
+function typeAccumulators(editor: Editor, { loop, operations }: Recurrences): void {
+  const computes = ({ op, when }: Value): boolean => !when && (op === "add" || op === "sub" || op === "mul");
+  const operands = new Set(operations.filter(computes).flatMap(({ args }) => args));
+  for (const phi of loop.phis) {
+    const [initial] = phi.args;
+    if (initial.op !== "read" || !operands.has(phi)) continue;
+    editor.check(editor.float("isNumber", [initial]));
+    phi.args[0] = editor.float("plus", [initial]);
   }
-  const around = kernel.loop?.body ?? routine.body;
-  around.splice(around.indexOf(kernel), 0, ...code);
-  editor.finish();
-  refuseLateChecks(routine);
-}
-
-/** Whatever reads the result of one of the stores reads a conversion of the stored value in its place. */
-function convertStoredValues(routine: Routine, loop: Loop, type: ElementType, rounds: (store: Value) => boolean): void {
-  const conversions = new Map<Value, Value>();
-  const convert = (value: Value): Value => conversions.get(value) ?? value;
-  const body: Value[] = [];
-  for (const value of loop.body.filter(isInstruction)) {
-    value.args = value.args.map(convert);
-    value.when &&= convert(value.when);
-    body.push(value);
-    if (value.op !== "store" || !rounds(value)) continue;
-    const conversion = routine.create("convert", [value.args[2]], value.origin);
-    conversion.literal = type;
-    conversion.name = value.args[0].name;
-    conversion.slot = value.slot;
-    conversions.set(value, conversion);
-    body.push(conversion);
-  }
-  for (const phi of loop.phis) phi.args[1] = convert(phi.args[1]);
-  loop.body = body;
 }

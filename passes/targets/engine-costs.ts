@@ -7,7 +7,7 @@
  * engine checks each array's shape and reloads its length and address in every round of a loop, so the instructions
  * depend on how many iterations a round has.
  */
-import { instructionsIn, type Routine } from "../../src/ir/ir.js";
+import { instructionsIn, type Routine, type Value } from "../../src/ir/ir.js";
 import { classOf, type Op, type OperationClass } from "../../src/ir/ops.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import type { Workload } from "./workload.js";
@@ -39,9 +39,26 @@ const COST: Record<OperationClass | "field" | "array" | "round" | "counter" | "b
 };
 const SLOW_OPS: Partial<Record<Op, number>> = { rem: 60, min: 12, max: 12 };
 
-/** Cycles for entering a fast path, and for the dearer ops of a guard. Getting a buffer is a call into the runtime. */
-const ENTRY = 30;
-const GUARD: Partial<Record<Op, number>> = { buffer: 35, apart: 16, unrelated: 6, absent: 30, check: 0, read: 0 };
+/**
+ * The dearest engine's cycles for calling a fast path, and for the dearer ops of its guard. Getting a buffer is a call into
+ * the runtime. `absent` goes through the rows of a matrix.
+ */
+const CALL = 35;
+const GUARD: Partial<Record<Op, number>> = {
+  buffer: 40,
+  apart: 8,
+  holds: 8,
+  writable: 12,
+  extensible: 35,
+  unrelated: 30,
+  absent: 60,
+  check: 0,
+  read: 0,
+};
+const GUARD_ARITHMETIC = 0.5;
+
+/** The leanest engine's cycles for an instruction. It has next to nothing to pay for a round, or for an array. */
+const LEAN_INSTRUCTION = 0.12;
 
 /** What the graph of a loop says of it, with the machine's latencies. */
 export interface Timing {
@@ -81,9 +98,26 @@ export function kernelCost(
   return (copies, timing) => slowest(machine, instructions + (COST.round + COST.array * arrays) / copies, timing);
 }
 
-/** All that runs outside the innermost loop. `arraysApart` more arrays have yet to be checked for overlap. */
-export function guardCycles({ body, innermost }: Routine, arraysApart: number): number {
-  let cycles = ENTRY + arraysApart * ((GUARD.buffer ?? 0) + (GUARD.apart ?? 0));
-  for (const { op, loop } of instructionsIn(body)) if (loop !== innermost) cycles += GUARD[op] ?? 1;
+/** One iteration on the leanest engine, which is all that a fast path can count on. */
+export function leanCycles({ operations }: Workload, recurrence: number): number {
+  return Math.max(recurrence, LEAN_INSTRUCTION * operations.reduce((sum, operation) => sum + costOf(operation), 0));
+}
+
+/** What runs outside the innermost loop: once for each call of a fast path, and in a nest, once for each round of rows. */
+export function guardCycles(
+  { body, root, innermost }: Routine,
+  arraysApart: number,
+): { perCall: number; perRound: number } {
+  const cycles = { perCall: CALL + arraysApart * ((GUARD.buffer ?? 0) + (GUARD.apart ?? 0)), perRound: 0 };
+  const charge = ({ loop }: Value, op: Op): void => {
+    if (loop !== innermost) cycles[loop === root ? "perRound" : "perCall"] += GUARD[op] ?? GUARD_ARITHMETIC;
+  };
+  const written = new Map<Value, Op>();
+  for (const value of instructionsIn(body)) {
+    charge(value, value.op);
+    if (value.op === "store") written.set(value.args[0], value.args[1].op === "field" ? "extensible" : "writable");
+  }
+  // These are checked once the plan is made.
+  for (const [object, op] of written) charge(object, op);
   return cycles;
 }

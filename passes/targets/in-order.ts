@@ -1,5 +1,6 @@
 /** A machine that issues in order, such as a VLIW: an iteration takes the II, and nothing else counts. */
 import type { Machine } from "../../src/schedule/machine.js";
+import { EVERY_RUN } from "../loop/versioning.js";
 import { listSchedule } from "../schedule/list.js";
 import { FULL_REUSE, type Target } from "./target.js";
 
@@ -15,8 +16,7 @@ export function inOrderTarget(machine: Machine): Target {
         const cycles = schedule.ii / unroll;
         return { layout: { copies: 1, order: "cycle" }, cycles, rank: fitsRegisters ? cycles : Infinity };
       },
-      worthwhileTrips: ({ cycles }, rival) => (cycles < rival ? 1 : Infinity),
-      worthwhileWork: () => 0,
+      admission: ({ cycles }, rival) => (cycles < rival ? EVERY_RUN : undefined),
     }),
     nestPlans: () => [],
   };

@@ -5,7 +5,15 @@ import type { Problem } from "../../src/schedule/problem.js";
 import { type Layout, peakLiveValues, stageCount } from "../../src/schedule/schedule.js";
 import type { Candidate, Plan } from "../loop/planning.js";
 import { iterationBound } from "../retime/iteration-bound.js";
-import { cyclesAsWritten, guardCycles, kernelCost, ROUNDING, THROUGH_MEMORY, type Timing } from "./engine-costs.js";
+import {
+  cyclesAsWritten,
+  guardCycles,
+  kernelCost,
+  leanCycles,
+  ROUNDING,
+  THROUGH_MEMORY,
+  type Timing,
+} from "./engine-costs.js";
 import { type Costs, FULL_REUSE, type Interleave, type Target } from "./target.js";
 import { expectedValue, workloadOf } from "./workload.js";
 
@@ -17,9 +25,13 @@ const WORTH_A_COPY = 1.04;
 const STAGES = [6, 4, 2];
 /** A stage cannot end inside an operation, so the period gets this much slack. */
 const PERIOD_SLACK = 3;
-const COPIES = [1, 2, 4, 8];
+const COPIES = [1, 2, 4];
 /** Operations in a kernel, past which it is not repeated further: code size, and the optimiser's time. */
-const LARGEST_KERNEL = 210;
+const LARGEST_KERNEL = Number(process.env.KERNEL ?? 72);
+const TOLERANCE = Number(process.env.TOL ?? 0.05);
+const LEAN_THROUGH_MEMORY = 2;
+const LEAST_IN_NEST = 128;
+const COMPILING = Number(process.env.COMPILING ?? 3e7);
 /** With more arrays than this, their addresses do not fit the registers unless the lanes take turns. */
 const FEW_ARRAYS = 4;
 /** A guard may cost this share of what the shortest loop that it admits would gain. */
@@ -58,10 +70,10 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
   function copiesFor(stages: number): number {
     const fits = (copies: number): boolean =>
       copies * operations.length <= LARGEST_KERNEL && copies + stages - 1 <= trips;
-    const allowed = COPIES.filter((copies) => copies === 1 || fits(copies));
+    const allowed = COPIES.filter((copies) => copies === 1 || (fits(copies) && (lanes === 1 || copies <= 2)));
     const most = allowed[allowed.length - 1];
     // V8 boxes a local that only takes over another's value from the last round. Repeating the kernel avoids those.
-    const longest = Math.max(0, ...Array.from(recurrences.initials.values(), ({ length }) => length));
+    const longest = Math.max(0, ...Array.from(recurrences.delays.values(), ({ length }) => length));
     const least = longest > 0 || stages > 1 ? Math.max(2, longest) : 1;
     return (
       allowed.find((copies) => copies >= least && cost(copies, stages) <= WORTH_A_COPY * cost(most, stages)) ?? most
@@ -84,14 +96,19 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
       return { layout, cycles: cost(copies, stages), rank: cost(2, stages) * (stages > 1 ? WORTH_SHIFTING : 1) };
     },
 
-    worthwhileTrips({ layout, cycles }, rival) {
+    admission({ layout, cycles }, rival) {
+      if (rival < WORTH_REWRITING * cycles) return undefined;
       const guard = guardCycles(routine, layout.order === "cycle" ? workload.arrays : 0);
-      const payback = guard / (GUARD_SHARE * (rival - cycles) * lanes);
-      const least = Math.ceil(Math.max(payback, lanes > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone));
-      return rival >= WORTH_REWRITING * cycles && least <= trips ? least : Infinity;
+      const before = leanCycles(written, recurrence + (stalls > 0 ? LEAN_THROUGH_MEMORY : 0));
+      const after = leanCycles(workload, recurrence) / lanes;
+      // What an iteration can give to the guard: a share of what it is sure to gain, and a loss too small to notice.
+      const spare = GUARD_SHARE * Math.max(0, before - after) + TOLERANCE * before;
+      const eachTime = lanes > 1 ? guard.perRound / lanes : guard.perCall;
+      const leastTrips = Math.ceil(Math.max(eachTime / spare, lanes > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone));
+      const leastInNest = lanes > 1 ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
+      const leastWork = process.env.WORK ? Number(process.env.WORK) : Math.ceil(COMPILING / before / 1000) * 1000;
+      return leastTrips <= trips ? { leastTrips, leastInNest, leastWork } : undefined;
     },
-
-    worthwhileWork: () => Number(process.env.WORK ?? 1e6),
   };
 }
 
@@ -126,13 +143,11 @@ function nestPlans<P extends Plan>(alone: Plan, interleave: Interleave<P>, force
   const [one, all] = [workloadOf(loop), workloadOf(four.recurrences.loop)];
   const shares = all.counters <= one.counters && all.arrays <= one.arrays;
   if (!stores && shares && operations.length <= SHORT_SUM) return [interleave(8, rival) ?? four];
-  const two = stores && recurs && (force || four.worthwhileTrips < Infinity) ? interleave(2, rival) : undefined;
+  const two = stores && recurs && (force || four.admission) ? interleave(2, rival) : undefined;
   return two ? [four, two] : [four];
 }
 
 /** What an iteration of a nest costs if it is not interleaved. */
-function cyclesAlone({ cycles, worthwhileTrips, recurrences }: Plan): number {
-  return worthwhileTrips < Infinity
-    ? cycles.after + guardCycles(recurrences.routine, 0) / TYPICAL_TRIPS
-    : cycles.before;
+function cyclesAlone({ cycles, admission, recurrences }: Plan): number {
+  return admission ? cycles.after + guardCycles(recurrences.routine, 0).perCall / TYPICAL_TRIPS : cycles.before;
 }

@@ -4,6 +4,7 @@ import type { Problem } from "../../src/schedule/problem.js";
 import type { Layout } from "../../src/schedule/schedule.js";
 import type { Candidate, Plan } from "../loop/planning.js";
 import type { ReuseLimits } from "../loop/scalar-replacement.js";
+import type { Admission } from "../loop/versioning.js";
 import type { Solution } from "../schedule/scheduler.js";
 
 export interface Target {
@@ -29,10 +30,8 @@ export interface Costs {
   readonly periods: readonly (number | undefined)[];
   /** Undefined for a schedule that the target has no use for. With `mayRepeat`, its kernel may be unrolled further. */
   estimate(solution: Solution, mayRepeat: boolean): Estimate | undefined;
-  /** Shorter loops would not win back the guard, against a rival of so many cycles. Infinity, if none would. */
-  worthwhileTrips(estimate: Estimate, rival: number): number;
-  /** The iterations, over all runs, that repay compiling the fast path; 0 where that is done ahead of time. */
-  worthwhileWork(estimate: Estimate): number;
+  /** Which runs a fast path should take, against a rival of so many cycles. Undefined, if it gains on none. */
+  admission(estimate: Estimate, rival: number): Admission | undefined;
 }
 
 export interface Estimate {

@@ -71,7 +71,7 @@ export function placeValues(routine: Routine, checks: readonly Value[]): void {
 }
 
 function hasEffect({ op }: Value): boolean {
-  return op === "store" || op === "write" || op === "mark" || op === "call";
+  return op === "store" || op === "write" || op === "mark" || op === "call" || op === "return" || op === "parameter";
 }
 
 /** By id: whether an effect, a check or the control of a loop depends on a value. */

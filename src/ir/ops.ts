@@ -176,16 +176,16 @@ export const ARITHMETIC = { ...BINARY, ...OTHER, ...INTEGER, ...MATH };
 export type ArithmeticOp = keyof typeof ARITHMETIC;
 
 /**
- * What a guard may ask of objects. None of them can throw.
+ * What a guard may ask of values. None of them can throw.
  *
  * | op | gives |
  * | --- | --- |
- * | `apart` a, b, and their buffers | Whether both are arrays, and share no element |
+ * | `apart` a, b, and their buffers | Whether they share no element |
  * | `unrelated` a, b | Whether a write to a property of `a` cannot show in `b` |
  * | `absent` array, a | Whether the first is a plain array, and `a` is none of its elements |
  * | `writable` a | Whether `a` is an array that takes stores: a typed one, or a plain one that is extensible |
  * | `extensible` a | Whether `a` takes new fields |
- * | `isView` a, `isArray` a | Whether `a` is a typed array; a plain array |
+ * | `isNumber` a, `isView` a, `isArray` a | Whether `a` is a number; a typed array; a plain array |
  * | `holds` a | Whether `a` is a typed array whose element type is `literal` |
  * | `length` a, `buffer` a | The length of `a`; its buffer, which is slow to get and so is got once |
  */
@@ -195,6 +195,7 @@ const INQUIRIES = {
   absent: "boolean",
   writable: "boolean",
   extensible: "boolean",
+  isNumber: "boolean",
   isView: "boolean",
   isArray: "boolean",
   holds: "boolean",
@@ -238,6 +239,8 @@ export type PureOp = ArithmeticOp | InquiryOp | "convert";
  * | `mark` | | The start of section `name` of a pipeline |
  * | `call` | any | Calls function `name`: a fast path that has been outlined, or a hook of `verify` |
  * | `parameter`, `return` | ; value | In such a function. With a `literal` of true, a parameter stands for variable `name` |
+ * | `handOver` | condition, any | Unless the condition holds, returns what function `name` gives for the other operands |
+ * | `stored` | store | The result of that store, until the element type of its array is filled in |
  * | `record` | key, value, … | An object with those fields |
  */
 export type Op =
@@ -256,6 +259,8 @@ export type Op =
   | "call"
   | "parameter"
   | "return"
+  | "handOver"
+  | "stored"
   | "record";
 
 function memberOf<Table extends object>(table: Table): (op: string) => op is keyof Table & string {

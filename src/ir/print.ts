@@ -17,8 +17,15 @@ export function printRoutine(routine: Routine): string {
   function instruction(value: Value): string {
     const { op, args, when, literal, type, range, slot } = value;
     const isNamed =
-      op === "read" || op === "write" || op === "exists" || op === "mark" || op === "call" || op === "linked";
-    const hasResult = op === "integer" || !(isCheck(op) || op === "write" || op === "mark" || op === "return");
+      op === "read" ||
+      op === "write" ||
+      op === "exists" ||
+      op === "mark" ||
+      op === "call" ||
+      op === "linked" ||
+      op === "handOver";
+    const hasResult =
+      op === "integer" || !(isCheck(op) || op === "write" || op === "mark" || op === "return" || op === "handOver");
     const bounds = range && op === "phi" ? ` ${range[0]}..${range[1]}` : "";
     const target = hasResult ? `${name(value)}${type === "unknown" ? "" : `: ${type}${bounds}`} = ` : "";
     const operands = [

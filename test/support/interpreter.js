@@ -6,14 +6,14 @@ const bytes = (view) => [view.byteOffset, view.byteOffset + view.byteLength];
 
 const INQUIRIES = {
   apart(a, b) {
-    if (Array.isArray(a) || Array.isArray(b)) return a !== b;
-    if (!isView(a) || !isView(b)) return false;
+    if (!isView(a) || !isView(b)) return a !== b;
     return a.buffer !== b.buffer || bytes(a)[1] <= bytes(b)[0] || bytes(b)[1] <= bytes(a)[0];
   },
   unrelated: (a, b) => a !== b && !Object.prototype.isPrototypeOf.call(a, b),
   absent: (array, a) => Array.isArray(array) && !array.includes(a),
   writable: (a) => isView(a) || (Array.isArray(a) && Object.isExtensible(a)),
   extensible: Object.isExtensible,
+  isNumber: (a) => typeof a === "number",
   isView,
   isArray: Array.isArray,
   length: (a) => a?.length,
@@ -57,7 +57,8 @@ export function interpret(routine, variables) {
       load: () => (traps ? a[b] : a?.[b]),
       store: () => store(a, b, c),
       convert: () => TYPED_ARRAYS[literal].of(a)[0],
-      holds: () => a instanceof TYPED_ARRAYS[literal],
+      holds: () => !literal || a instanceof TYPED_ARRAYS[literal],
+      stored: () => a,
       gamma: () => (a ? b : c),
       final: () => a,
       check: () => require(a),
