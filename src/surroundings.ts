@@ -5,6 +5,8 @@ export interface Surroundings {
   /** The loop, with its labels. */
   readonly loop: Span;
   readonly initializer?: Span;
+  /** The variables that the initialiser sets and the loop changes. */
+  readonly counters: readonly string[];
   /** Whether the initialiser would be taken for a block or a declaration, if it started a statement. */
   readonly needsParentheses: boolean;
   /** Whether the statement before has no semicolon, and could take a brace for the start of its body. */

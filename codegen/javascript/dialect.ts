@@ -33,6 +33,14 @@ export const GLOBALS = [
   ...Object.values(TYPED_ARRAYS).map(({ name }) => name),
 ];
 
+/**
+ * The new initialiser of a loop that follows a fast path. It changes nothing, but without it JavaScriptCore runs the loop
+ * at half its speed, even if the fast path has never been taken. A plain `i = i` would be dropped before it helped.
+ */
+export function restate(counters: readonly string[]): string {
+  return counters.map((name) => `${name} = ${name} ?? ${name}`).join(", ");
+}
+
 export interface JavaScriptOptions {
   /** In TypeScript a fast path works on untyped copies of the variables, since it no longer has the author's narrowing. */
   readonly typescript?: boolean;
@@ -77,7 +85,7 @@ export function javascript({
     switch (op) {
       case "length":
       case "buffer":
-        return member(a, op, true);
+        throw new Error(`${op} is printed as a load`);
       case "holds":
         return {
           text: `${operand(asAny(a), Precedence.sum)} instanceof ${global(TYPED_ARRAYS[type].name)}`,

@@ -2,10 +2,10 @@
 import { type Kernel, safeName } from "../../src/kernel.js";
 import type { Line } from "../text/dialect.js";
 import { type KernelStyle, printStatements } from "../text/kernel.js";
-import { javascript } from "./dialect.js";
+import { javascript, restate } from "./dialect.js";
 
 export function javascriptStyle(fastPathOf: KernelStyle["fastPathOf"]): KernelStyle {
-  return { dialectAt: () => javascript(), fastPathOf };
+  return { dialectAt: () => javascript(), resume: (counter) => restate([counter]), fastPathOf };
 }
 
 export function printModule(

@@ -4,12 +4,13 @@
  *     for (let i = 0; i < n; i++) …      becomes      {
  *                                                       let i = 0;
  *                                                       pipelined: { … }
- *                                                       for (; i < n; i++) …
+ *                                                       for (i = i ?? i; i < n; i++) …
  *                                                     }
  */
 import type { Source, Span } from "../../src/diagnostic.js";
 import type { Surroundings } from "../../src/surroundings.js";
 import type { Line } from "../text/dialect.js";
+import { restate } from "./dialect.js";
 import { Output } from "../text/output.js";
 
 export interface Insertion extends Surroundings {
@@ -102,6 +103,7 @@ export function splice(
     }
     startSourceLine();
     if (initializer) copyIndented(loop.start, initializer.start, levels + 1);
+    output.add(restate(insertion.counters), loop);
     write(initializer?.end ?? loop.start, loop.end, levels + 1);
     if (endsCovered) output.add(" ");
     else output.newLine(margin);

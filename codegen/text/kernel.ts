@@ -6,6 +6,8 @@ import { atom, type Code, type Dialect, type Line, number } from "./dialect.js";
 export interface KernelStyle {
   /** The dialect inside loops whose counters with these names are integers. */
   dialectAt(counters: readonly string[]): Dialect;
+  /** The initialiser of a loop that follows its fast paths. */
+  resume?(counter: string): string;
   /** The fast paths of a loop; none, if it is left as it is. */
   fastPathOf(loop: ForStatement, dialect: Dialect): readonly Line[];
 }
@@ -81,7 +83,11 @@ export function printStatements(
     const fastPath = style.fastPathOf(loop, style.dialectAt(inside));
     const level = fastPath.length > 0 ? depth + 1 : depth;
     const plain: Line[] = [
-      { text: `for (${fastPath.length > 0 ? ";" : declaration} ${test.text}; ${update}) {`, depth: level, span },
+      {
+        text: `for (${fastPath.length > 0 ? `${style.resume?.(name) ?? ""};` : declaration} ${test.text}; ${update}) {`,
+        depth: level,
+        span,
+      },
       ...printStatements(body, style, level + 1, inside),
       { text: "}", depth: level, span },
     ];

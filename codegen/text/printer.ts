@@ -1,7 +1,15 @@
 /** Prints the IR as statements of a language of the C family. Every loop must have its test, as expansion leaves it. */
 import type { Span } from "../../src/diagnostic.js";
-import { isInstruction, type Loop, type Routine, type Statement, stepOf, type Value } from "../../src/ir/ir.js";
-import { isPure } from "../../src/ir/ops.js";
+import {
+  isInstruction,
+  isLength,
+  type Loop,
+  type Routine,
+  type Statement,
+  stepOf,
+  type Value,
+} from "../../src/ir/ir.js";
+import { isPure, type Op } from "../../src/ir/ops.js";
 import { isNumber } from "../../src/ir/simplify.js";
 import {
   atom,
@@ -60,12 +68,23 @@ export function printFunction(name: string, { body, origin }: Routine, title: st
 /** These go without a number if they can. A word from the source always gets one: it may be `this`, or `default`. */
 const OUR_WORDS = new Set(["pipelined", "result", "row", "end", "left", "at", "buffer"]);
 
+const ABOUT_OBJECTS = new Set<Op>(["holds", "writable", "extensible", "isView", "isArray"]);
+
+/** The value that is an object, or at least no null, once the guard has got past an instruction. */
+function provesPresent(value: Value): Value | undefined {
+  const { op, args } = value;
+  if ((op === "check" || op === "handOver") && ABOUT_OBJECTS.has(args[0].op)) return args[0].args[0];
+  return op === "integer" && isLength(args[0]) && !args[0].when ? args[0].args[0] : undefined;
+}
+
 export class Printer implements Page {
   readonly #lines: Line[] = [];
   readonly #naming: Naming;
   readonly #dialect: Dialect;
   readonly #codes = new Map<Value, Code>();
   readonly #numbers = new Map<string, number>();
+  /** What cannot be null or undefined at this point, and so needs no `?.`, which is slow in JavaScriptCore. */
+  readonly #present: Value[] = [];
   #depth = 0;
   #section: Line["section"] = "guard";
   /** The instruction that is being printed. */
@@ -131,6 +150,8 @@ export class Printer implements Page {
     const { op, args, literal, name = "" } = value;
     const test = (condition: Code): void => this.write(`if (${unary("!", condition).text}) ${leave}`);
     const isUsed = this.#naming.uses(value) > 0;
+    const object = provesPresent(value);
+    if (object) this.#present.push(object);
     switch (op) {
       case "check":
         return test(dialect.truth(this.#code(args[0])));
@@ -215,8 +236,9 @@ export class Printer implements Page {
     const { op, args, literal, name = "" } = value;
     if (op === "constant") return dialect.literal(literal);
     if (op === "read") return dialect.variable(name, this);
-    if (op === "load" || op === "store")
-      return dialect.load(this.#code(args[0]), this.#key(args[1]), op === "load" && !value.traps);
+    const mayBeAbsent = (): boolean => op !== "store" && !value.traps && !this.#present.includes(args[0]);
+    if (op === "load" || op === "store") return dialect.load(this.#code(args[0]), this.#key(args[1]), mayBeAbsent());
+    if (op === "length" || op === "buffer") return dialect.load(this.#code(args[0]), op, mayBeAbsent());
     if (op === "record") {
       const fields = args.flatMap((key, k) => (k % 2 === 0 ? `${key.name}: ${this.#code(args[k + 1]).text}` : []));
       return atom(`{ ${fields.join(", ")} }`);
@@ -240,7 +262,9 @@ export class Printer implements Page {
     const head = `for (; ${this.#expression(loop.control).text}; ${moves.join(", ")}) {`;
     this.write(when ? `if (${this.#dialect.truth(this.#code(when)).text}) ${head}` : head, origin.span);
     this.#depth++;
+    const known = this.#present.length;
     this.#block(loop.body, "break;");
+    this.#present.length = known;
     this.#rotate(phis.filter((phi) => !stepOf(phi)));
     this.#depth--;
     this.write("}", origin.span);

@@ -2,8 +2,8 @@
  * Partial outlining: all of a fast path but the head of its guard moves into a function of its own. The author's function
  * then stays small enough for an engine to optimise and to inline, and a fast path that never runs is never compiled.
  *
- * The head ends with the checks of the trip counts, so that a short loop does not pay for a call. Nothing changes order,
- * except that variables are read before the call.
+ * The head is the checks of the trip counts, so that a short loop does not pay for a call. Nothing that could throw changes
+ * order, and variables are read before the call.
  */
 import { Copier } from "../../src/ir/copy.js";
 import {
@@ -13,10 +13,11 @@ import {
   isInstruction,
   isLength,
   Routine,
+  sliceOf,
   type Statement,
   type Value,
 } from "../../src/ir/ir.js";
-import { isCheck, type Op } from "../../src/ir/ops.js";
+import { isCheck, isPure, type Op } from "../../src/ir/ops.js";
 import { specialize, versionOf, versionsNeeded } from "./element-types.js";
 
 /** Where the function will stand: at the top level of the file. */
@@ -57,11 +58,7 @@ export function outline(routine: Routine, module: Module): Outlined {
   nameCounter(instructionsIn(body), module);
   const writes = instructions.filter(({ op }) => op === "write");
   const reads = instructions.filter(({ op, traps, name = "" }) => op === "read" && !(traps && module.sees(name)));
-  // What kind of array takes a store protects nothing in the head, and can wait.
-  const head = body
-    .slice(0, end)
-    .filter(isInstruction)
-    .filter((value) => !isAboutStores(value));
+  const head = headOf(body.slice(0, end).filter(isInstruction));
   const given = new Set<Statement>([...head, ...reads]);
   const rest = body.filter((statement) => !given.has(statement) && statement.op !== "write");
   const results = writes.map(({ args }) => args[0]);
@@ -97,6 +94,14 @@ export function outline(routine: Routine, module: Module): Outlined {
   return { caller, callees };
 }
 
+/** What cannot wait until the call, of the instructions up to the last that must stay. */
+function headOf(instructions: readonly Value[]): Value[] {
+  const needed = sliceOf(instructions.filter((value) => mustStay(value) || !value.floats));
+  // A check may be what keeps a later instruction from throwing, unless it only asks what kind of array takes a store.
+  const lastRisk = instructions.findLastIndex(({ op, floats, traps }) => traps || (!floats && isPure(op)));
+  return instructions.filter((value, place) => needed.has(value) || (place < lastRisk && !isAboutStores(value)));
+}
+
 /** A counter alone is returned as it is. Anything else could be `undefined`, which stands for a guard that has failed. */
 function isBare(writes: readonly Value[]): boolean {
   return writes.length === 1 && writes[0].args[0].type === "integer";
@@ -119,11 +124,16 @@ function keyOf(variable: string): string {
 function receive(caller: Routine, call: Value, writes: readonly Value[]): Value[] {
   const hasRun = isBare(writes) ? [caller.create("isnt", [call, caller.constant(undefined)])] : [];
   const check = caller.create("check", [hasRun[0] ?? call]);
-  if (isBare(writes)) return [...hasRun, check, named(caller, "write", writes[0].name, [call])];
-  const assignments = writes.flatMap(({ name = "" }) => {
-    const load = caller.create("load", [call, caller.field(keyOf(name))]);
+  // A `+` tells the engine that a counter is a number, which it cannot see through the call.
+  const assign = ({ name, args }: Value, result: Value): Value[] => {
+    const typed = args[0].type === "integer" ? [caller.create("plus", [result])] : [];
+    return [...typed, named(caller, "write", name, [typed[0] ?? result])];
+  };
+  if (isBare(writes)) return [...hasRun, check, ...assign(writes[0], call)];
+  const assignments = writes.flatMap((write) => {
+    const load = caller.create("load", [call, caller.field(keyOf(write.name ?? ""))]);
     load.traps = true;
-    return [load, named(caller, "write", name, [load])];
+    return [load, ...assign(write, load)];
   });
   return [check, ...assignments];
 }

@@ -3,8 +3,8 @@
  * The earlier passes have each added the checks that they need. This one adds those that the plan needs.
  */
 import { Editor } from "../../src/ir/editor.js";
-import { instructionsIn, type Routine, sliceOf, stepOf, type Value } from "../../src/ir/ir.js";
-import { isInquiry } from "../../src/ir/ops.js";
+import { instructionsIn, isLength, type Routine, sliceOf, stepOf, type Value } from "../../src/ir/ir.js";
+import { isInquiry, isPure } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { lateCheck } from "../../src/ir/verify.js";
 import { AliasChecks } from "./alias-checks.js";
@@ -42,9 +42,14 @@ export function completeGuard(
   const editor = new Editor(routine);
   const evolution = new ScalarEvolution(editor);
   editor.atLeast(loop.control, leastTrips);
-  const work = plan.rows ? editor.float("int.mul", [plan.rows, loop.control]) : loop.control;
-  if (leastInNest > leastTrips * plan.lanes) editor.atLeast(work, leastInNest);
-  if (leastWork > 0) editor.repays(work, leastWork);
+  if (leastInNest > 0 || leastWork > 0) {
+    // Where each row has a length of its own, the first speaks for all. A nest of short rows then fails before it starts.
+    const trips = inFirstIteration(editor, loop.control) ?? loop.control;
+    const work = plan.rows ? editor.float("int.mul", [plan.rows, trips]) : trips;
+    editor.atLeast(trips, leastTrips);
+    if (leastInNest > leastTrips * plan.lanes) editor.atLeast(work, leastInNest);
+    if (leastWork > 0) editor.repays(work, leastWork);
+  }
 
   // An index may have become linear only by scalar replacement, and the plan relies on it all the same.
   for (const { index } of plan.accesses)
@@ -72,6 +77,23 @@ export function completeGuard(
   }
   editor.finish();
   refuseLateChecks(routine);
+}
+
+/** A guess at a value in the first iteration of the root, made in front of it by code that cannot throw. */
+function inFirstIteration(editor: Editor, value: Value): Value | undefined {
+  const { routine } = editor;
+  const { op, args, literal, floats, loop } = value;
+  if (!loop) return value;
+  if (op === "phi") return loop === routine.root ? args[0] : undefined;
+  const operands = args.flatMap((arg) => inFirstIteration(editor, arg) ?? []);
+  if (operands.length < args.length) return undefined;
+  if (op === "integer") return editor.integer(operands[0]);
+  if (floats && isPure(op)) return editor.float(op, operands, literal);
+  if (!isLength(value) && !(op === "load" && operands[1].type === "integer")) return undefined;
+  const load = routine.create("load", operands, value.origin);
+  load.name = value.name;
+  routine.body.splice(routine.body.indexOf(routine.root), 0, load);
+  return load;
 }
 
 /** A variable that is also a property could be reached by a key that is no index. An array has no such property. */

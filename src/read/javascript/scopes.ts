@@ -2,6 +2,7 @@
 import type { Scope as Eslint } from "eslint";
 import { analyze } from "eslint-scope";
 import type * as ES from "estree";
+import type { Span } from "../../diagnostic.js";
 import { isFunction, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
 
 type Scope = Eslint.Scope;
@@ -91,6 +92,11 @@ export class Scopes {
       this.program.inDecorators.has(variable.name) ||
       variable.references.some((each) => each.isRead() && outside(each.identifier as ES.Node))
     );
+  }
+
+  isAssignedIn(binding: Binding, { start, end }: Span): boolean {
+    const writes = typeof binding === "string" ? [] : binding.references.filter((each) => each.isWrite());
+    return writes.map(({ identifier }) => spanOf(identifier as ES.Node).start).some((at) => at >= start && at < end);
   }
 
   /** The variables that a piece of code uses and does not own. */

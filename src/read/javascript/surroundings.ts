@@ -20,6 +20,7 @@ export function surroundingsOf(scopes: Scopes, site: LoopSite): Surroundings {
   return {
     loop: { start, end: span.end },
     initializer,
+    counters: node.type === "ForStatement" && node.init ? countersOf(scopes, site, node.init) : [],
     needsParentheses:
       initializer !== undefined &&
       /^(\{|function\b|class\b|async\b)/.test(text.slice(initializer.start, initializer.start + 9)),
@@ -28,6 +29,20 @@ export function surroundingsOf(scopes: Scopes, site: LoopSite): Surroundings {
     directives: covering(start, initializer?.end ?? start),
     endsCovered: covering(span.end, span.end).length > 0,
   };
+}
+
+function countersOf(scopes: Scopes, site: LoopSite, initializer: ES.VariableDeclaration | ES.Expression): string[] {
+  const parts = initializer.type === "SequenceExpression" ? initializer.expressions : [initializer];
+  const targets = parts.flatMap((part): ES.Node[] => {
+    if (part.type === "AssignmentExpression") return [part.left];
+    if (part.type !== "VariableDeclaration" || part.kind === "const") return [];
+    return part.declarations.filter(({ init }) => init).map(({ id }) => id);
+  });
+  const loop = { start: spanOf(initializer).end, end: site.span.end };
+  return targets
+    .filter((target) => target.type === "Identifier")
+    .filter((target) => scopes.isAssignedIn(scopes.binding(target), loop))
+    .map(({ name }) => name);
 }
 
 /** A directive covers the next line that has more than blanks and `//` comments. */
