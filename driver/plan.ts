@@ -76,9 +76,11 @@ export class Planner {
    * around it, if it has one, and then its own. Throws a `Refusal` if none gains.
    */
   fastPaths(alone: SitePlan, backEnd: BackEnd): FastPath[] {
-    const nests = backEnd === "js" ? this.#nestPlans(alone).filter((plan) => this.isWanted(plan)) : [];
+    const plans = backEnd === "js" ? this.#nestPlans(alone) : [alone];
+    const nests = plans.filter((plan) => plan !== alone && this.isWanted(plan));
     const paths = nests.flatMap((plan) => unlessRefused(plan.site, () => this.generate(plan, backEnd)) ?? []);
-    if (this.isWanted(alone)) paths.push(this.generate(alone, backEnd));
+    const isOfUse = paths.length === 0 || plans.includes(alone) || alone.site.pragma === "on";
+    if (isOfUse && this.isWanted(alone)) paths.push(this.generate(alone, backEnd));
     if (paths.length > 0) return paths;
     const cause = `it would gain nothing on ${this.target.machine.name}`;
     throw new Refusal(cause, alone.site.span, "mark it `// @pipeline`, or use --force");
@@ -97,7 +99,7 @@ export class Planner {
 
   #nestPlans(alone: SitePlan): SitePlan[] {
     const { outer } = alone.site;
-    if (!outer || outer.inner.length > 1 || this.options.without?.includes("interleaving")) return [];
+    if (!outer || outer.inner.length > 1 || this.options.without?.includes("interleaving")) return [alone];
     const interleave = (lanes: number, rival: number): SitePlan | undefined =>
       unlessRefused(outer, () => this.plan(outer, lanes, { rival }));
     return this.target.nestPlans(alone, interleave, this.options.force ?? false);

@@ -90,7 +90,11 @@ function timeWarm(heat) {
 
 /** A single call of a new function, which the engine has to compile while the loop is running. */
 function timeCold(heat) {
-  const { sources, turns = heat.size > 2 ** 18 ? 7 : 21 } = heat;
+  const { sources, turns = heat.size > 2 ** 18 ? 8 : 24 } = heat;
   const inputs = dataFor(heat);
-  return Array.from({ length: turns }, () => sources.map((source) => time(instantiate(source, inputs), inputs, 1)));
+  const timeEach = (list) => list.map((source) => time(instantiate(source, inputs), inputs, 1));
+  // Whichever goes first is at a disadvantage, so they take turns at that.
+  return Array.from({ length: turns }, (_, k) =>
+    k % 2 ? timeEach(sources.toReversed()).reverse() : timeEach(sources),
+  );
 }

@@ -14,6 +14,8 @@ import type { Workload } from "./workload.js";
 
 /** Cycles from a store to the load that reads it. */
 export const THROUGH_MEMORY = 7;
+/** The same on the leanest engine, whose code lets the core forward the value. */
+export const LEAN_THROUGH_MEMORY = 2;
 /** Cycles to round a stored value, halfway between none for Float64Array and eight for Float32Array. */
 export const ROUNDING = 4;
 

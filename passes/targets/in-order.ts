@@ -18,6 +18,6 @@ export function inOrderTarget(machine: Machine): Target {
       },
       admission: ({ cycles }, rival) => (cycles < rival ? EVERY_RUN : undefined),
     }),
-    nestPlans: () => [],
+    nestPlans: (alone) => [alone],
   };
 }

@@ -9,6 +9,7 @@ import {
   cyclesAsWritten,
   guardCycles,
   kernelCost,
+  LEAN_THROUGH_MEMORY,
   leanCycles,
   ROUNDING,
   THROUGH_MEMORY,
@@ -27,17 +28,21 @@ const STAGES = [6, 4, 2];
 const PERIOD_SLACK = 3;
 const COPIES = [1, 2, 4];
 /** Operations in a kernel, past which it is not repeated further: code size, and the optimiser's time. */
-const LARGEST_KERNEL = Number(process.env.KERNEL ?? 72);
-const TOLERANCE = Number(process.env.TOL ?? 0.05);
-const LEAN_THROUGH_MEMORY = 2;
-const LEAST_IN_NEST = 128;
-const COMPILING = Number(process.env.COMPILING ?? 3e7);
+const LARGEST_KERNEL = 72;
+/** The lanes of a nest already fill a kernel. More copies than this make it slower in SpiderMonkey. */
+const COPIES_IN_NEST = 2;
+/** Cycles that a loop must have run before its fast path is worth warming up and compiling. */
+const COMPILING = 3e7;
 /** With more arrays than this, their addresses do not fit the registers unless the lanes take turns. */
 const FEW_ARRAYS = 4;
 /** A guard may cost this share of what the shortest loop that it admits would gain. */
 const GUARD_SHARE = 0.6;
+/** And this share of the whole loop, which is too little to notice. */
+const TOLERANCE = 0.05;
 /** Below this, the loop's own start and end outweigh anything in its body. */
 const LEAST_TRIPS = { alone: 20, interleaved: 8 };
+/** The same, for all the rows of a nest together. */
+const LEAST_IN_NEST = 128;
 /** A lane of a longer body would not find registers. */
 const LONGEST_LANE = 32;
 /** With no recurrence to hide, interleaving only shares loads and the guard, which matters to a short body alone. */
@@ -70,7 +75,9 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
   function copiesFor(stages: number): number {
     const fits = (copies: number): boolean =>
       copies * operations.length <= LARGEST_KERNEL && copies + stages - 1 <= trips;
-    const allowed = COPIES.filter((copies) => copies === 1 || (fits(copies) && (lanes === 1 || copies <= 2)));
+    const allowed = COPIES.filter(
+      (copies) => copies === 1 || (fits(copies) && (lanes === 1 || copies <= COPIES_IN_NEST)),
+    );
     const most = allowed[allowed.length - 1];
     // V8 boxes a local that only takes over another's value from the last round. Repeating the kernel avoids those.
     const longest = Math.max(0, ...Array.from(recurrences.delays.values(), ({ length }) => length));
@@ -89,7 +96,7 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
       const stages = stageCount(schedule);
       // The engine spills what does not fit, which costs more than shifting gains.
       if (stages > 1 && peakLiveValues(problem.graph, schedule) > (machine.registers ?? Infinity)) return undefined;
-      const copies = process.env.COPIES ? Number(process.env.COPIES) : mayRepeat ? copiesFor(stages) : 1;
+      const copies = mayRepeat ? copiesFor(stages) : 1;
       const order =
         stages > 1 ? "cycle" : workload.arrays > FEW_ARRAYS && lanesRunForwards(candidate) ? "lane" : "pass";
       const layout: Layout = { copies, order };
@@ -106,7 +113,7 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
       const eachTime = lanes > 1 ? guard.perRound / lanes : guard.perCall;
       const leastTrips = Math.ceil(Math.max(eachTime / spare, lanes > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone));
       const leastInNest = lanes > 1 ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
-      const leastWork = process.env.WORK ? Number(process.env.WORK) : Math.ceil(COMPILING / before / 1000) * 1000;
+      const leastWork = Math.ceil(COMPILING / before / 1000) * 1000;
       return leastTrips <= trips ? { leastTrips, leastInNest, leastWork } : undefined;
     },
   };
@@ -127,24 +134,26 @@ function lanesRunForwards({ graph, recurrences: { operations } }: Candidate): bo
   return graph.from.every((u, e) => operations[u].lane <= operations[graph.to[e]].lane);
 }
 
-/** The widest nest, and perhaps a narrower one for the outer iterations that it leaves. */
-function nestPlans<P extends Plan>(alone: Plan, interleave: Interleave<P>, force: boolean): P[] {
+/** The widest nest, and perhaps narrower plans for the outer iterations that it leaves. */
+function nestPlans<P extends Plan>(alone: P, interleave: Interleave<P>, force: boolean): P[] {
   const { operations, loop } = alone.recurrences;
   const recurs = alone.solution.bounds.recurrence > 0;
-  if (operations.length > (recurs || force ? LONGEST_LANE : SHORT_LANE)) return [];
-  if (process.env.LANES)
-    return process.env.LANES === "1" ? [] : [interleave(Number(process.env.LANES), 100)].filter((x) => x !== undefined);
+  if (operations.length > (recurs || force ? LONGEST_LANE : SHORT_LANE)) return [alone];
   const stores = operations.some(({ op }) => op === "store");
   const rival = cyclesAlone(alone);
   const four = interleave(4, rival);
-  if (!four) return [];
+  if (!four || !(force || four.admission)) return [alone];
 
-  // Eight short sums fit the registers if they share their arrays and indices. A signal often has just two channels.
+  // Eight short sums fit the registers if they share their arrays and indices.
   const [one, all] = [workloadOf(loop), workloadOf(four.recurrences.loop)];
   const shares = all.counters <= one.counters && all.arrays <= one.arrays;
-  if (!stores && shares && operations.length <= SHORT_SUM) return [interleave(8, rival) ?? four];
-  const two = stores && recurs && (force || four.admission) ? interleave(2, rival) : undefined;
-  return two ? [four, two] : [four];
+  const widest = (!stores && shares && operations.length <= SHORT_SUM && interleave(8, rival)) || four;
+
+  // A signal may have just one channel or two. A matrix or a grid has many rows, and the last few hardly matter.
+  const isSignal = stores && recurs && !four.skew?.lags.some((lag) => lag > 0);
+  if (!isSignal && !force) return [widest];
+  const two = stores && recurs ? interleave(2, rival) : undefined;
+  return two ? [widest, two, alone] : [widest, alone];
 }
 
 /** What an iteration of a nest costs if it is not interleaved. */

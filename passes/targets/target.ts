@@ -15,10 +15,10 @@ export interface Target {
   readonly reuse: readonly ReuseLimits[];
   costsOf(candidate: Candidate, problem: Problem): Costs;
   /**
-   * Plans for the nest around a loop, in the order in which they would run. `interleave` makes one of so many lanes, if
-   * that is legal; `rival` is what an iteration costs without it.
+   * Plans for the nest around a loop, in the order in which they would run; the last is `alone`, if that is still of use.
+   * `interleave` makes one of so many lanes, if that is legal; `rival` is what an iteration costs without it.
    */
-  nestPlans<P extends Plan>(alone: Plan, interleave: Interleave<P>, force: boolean): P[];
+  nestPlans<P extends Plan>(alone: P, interleave: Interleave<P>, force: boolean): P[];
 }
 
 export type Interleave<P extends Plan> = (lanes: number, rival: number) => P | undefined;
