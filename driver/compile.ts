@@ -80,7 +80,7 @@ function rewriteEach(code: CodeInput, rewrite: (site: Site) => FastPath): LoopRe
     const path = attempt(site.span, () => rewrite(site));
     return path instanceof Refusal
       ? reportRefusal(code, site, path)
-      : reportPlan(code, site, path.plan, path.leastTrips);
+      : reportPlan(code, site, path.plan, path.admission);
   });
 }
 

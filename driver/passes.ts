@@ -17,7 +17,7 @@ import { type Admission, completeGuard } from "../passes/loop/versioning.js";
 import { workloadOf } from "../passes/targets/workload.js";
 import type { Grain } from "../src/ir/builder.js";
 import type { Loop, Routine } from "../src/ir/ir.js";
-import type { Code, Site } from "../src/read/code.js";
+import { type Code, nestingOf, type Site } from "../src/read/code.js";
 
 export type BackEnd = "js" | "c" | "vliw";
 
@@ -80,5 +80,5 @@ export function runPasses(code: Code, site: Site, { grain, lanes, reuse, observe
     for (const callee of callees) observe?.(`outlining, as ${callee.name}`, callee.routine);
     return { caller, callees };
   }
-  return { ...graph, lanes, rows, skew, written, reuse: reused, finish, place };
+  return { ...graph, lanes, rows, skew, nesting: nestingOf(site), written, reuse: reused, finish, place };
 }

@@ -1,7 +1,7 @@
 /** Plans the loops of a file for a target, and makes fast paths of the plans that gain. */
 import type { Skew } from "../passes/loop/fusion.js";
 import { choosePlan, type Plan, type PlanOptions, TECHNIQUES } from "../passes/loop/planning.js";
-import { EVERY_RUN, leastTripsOf } from "../passes/loop/versioning.js";
+import { type Admission, EVERY_RUN, leastTripsOf } from "../passes/loop/versioning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
 import { inOrderTarget } from "../passes/targets/in-order.js";
 import { outOfOrderTarget } from "../passes/targets/out-of-order.js";
@@ -26,8 +26,8 @@ export interface FastPath {
   readonly plan: SitePlan;
   readonly routine: Routine;
   readonly kernel: Loop;
-  /** The shortest loop that it runs. */
-  readonly leastTrips: number;
+  /** The runs that it takes, in trips of the loop as it is written. */
+  readonly admission: Admission;
 }
 
 /** Whoever asks for a particular schedule is told its II, on any machine. Otherwise the machine says what counts. */
@@ -89,12 +89,17 @@ export class Planner {
   /** Runs the rest of the passes. That uses up the plan's routine. */
   generate(plan: SitePlan, backEnd: BackEnd): FastPath {
     const { routine } = plan.recurrences;
-    const admission = (!this.options.force && plan.admission) || EVERY_RUN;
+    // Only in JavaScript does a guard cost anything to speak of.
+    const admission = (backEnd === "js" && !this.options.force && plan.admission) || EVERY_RUN;
     const least = Math.max(leastTripsOf(plan), admission.leastTrips);
-    const leastWork = backEnd === "js" ? admission.leastWork : 0;
-    const kernel = plan.finish(plan, { ...admission, leastTrips: least, leastWork }, backEnd);
+    const kernel = plan.finish(plan, { ...admission, leastTrips: least }, backEnd);
     requireValid(routine, "its last pass");
-    return { plan, routine, kernel, leastTrips: least + Math.max(0, ...(plan.skew?.lags ?? [])) };
+    return {
+      plan,
+      routine,
+      kernel,
+      admission: { ...admission, leastTrips: least + Math.max(0, ...(plan.skew?.lags ?? [])) },
+    };
   }
 
   #nestPlans(alone: SitePlan): SitePlan[] {

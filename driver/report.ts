@@ -1,6 +1,7 @@
 /** The JSON of `schedule --json` and `compile --report`. docs/commands.md describes each field. */
 import { describeOutline } from "../passes/loop/description.js";
 import { type Plan, type Technique, techniquesOf } from "../passes/loop/planning.js";
+import type { Admission } from "../passes/loop/versioning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
 import { plural, type Span } from "../src/diagnostic.js";
 import { byNode, type Graph } from "../src/graph/graph.js";
@@ -63,6 +64,8 @@ export interface PipelinedLoop extends Place {
   readonly aim?: "ii" | "time";
   /** From `compile`: the shortest loop that the fast path runs. */
   readonly leastTrips?: number;
+  /** From `compile`: the iterations that the loop must have been asked for, over all its runs, before the fast path takes any. */
+  readonly leastWork?: number;
   /** With a profile: the share of its non-idle time, from 0 to 1, that the loop may have taken. */
   readonly share?: number;
 }
@@ -109,7 +112,7 @@ export function reportSolution(place: Place, graph: Graph, machine: Machine, sol
   };
 }
 
-export function reportPlan(code: Code, site: Site, plan: Plan, leastTrips?: number): PipelinedLoop {
+export function reportPlan(code: Code, site: Site, plan: Plan, admission?: Admission): PipelinedLoop {
   const { graph, target, solution, cycles } = plan;
   return {
     ...reportSolution(placeOf(code, site.span), graph, target.machine, solution),
@@ -119,7 +122,8 @@ export function reportPlan(code: Code, site: Site, plan: Plan, leastTrips?: numb
     interleaved: plan.lanes,
     techniques: techniquesOf(plan),
     aim: target.issuesInOrder ? "ii" : "time",
-    leastTrips,
+    leastTrips: admission?.leastTrips,
+    leastWork: admission?.leastWork,
   };
 }
 
@@ -153,7 +157,8 @@ export function remark(loop: LoopReport): string {
       ii: aim === "time" ? undefined : ii,
     });
     const gain = cycles ? `; modelled gain ${(cycles.before / cycles.after).toFixed(1)}×` : "";
-    return `${file}:${line}:${column}: loop rewritten: ${how}; from ${plural(leastTrips, "trip")} on${gain}`;
+    const wait = loop.leastWork ? `, after ${loop.leastWork.toLocaleString("en")} in all` : "";
+    return `${file}:${line}:${column}: loop rewritten: ${how}; from ${plural(leastTrips, "trip")} on${wait}${gain}`;
   }
   const { at, reason, fix } = loop;
   return `${file}:${at.line}:${at.column}: ${at.line === line ? "loop" : `loop of line ${line}`} left as it is: ${reason}. To pipeline it, ${fix}.`;

@@ -82,6 +82,6 @@ function run(
     file.add(path);
   }
   const versions = { original, pipelined: file.write(plan.site).text };
-  const leastTrips = Math.max(...paths.map((path) => path.leastTrips));
+  const leastTrips = Math.max(...paths.map((path) => path.admission.leastTrips));
   return tryInputs({ code, site: plan.site, versions, leastTrips, simulate }, options);
 }

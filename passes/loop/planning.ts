@@ -33,6 +33,8 @@ export interface Candidate extends LoopGraph {
   readonly rows?: Value;
   readonly skew?: Skew;
   readonly reuse: Reuse;
+  /** How many loops of its function stand around the root. */
+  readonly nesting: number;
   /** The loop as its author wrote it. */
   readonly written: Workload;
 }

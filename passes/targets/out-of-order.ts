@@ -33,6 +33,11 @@ const LARGEST_KERNEL = 72;
 const COPIES_IN_NEST = 2;
 /** Cycles that a loop must have run before its fast path is worth warming up and compiling. */
 const COMPILING = 3e7;
+/**
+ * The first call of a fast path makes the engine compile its caller again, and in a deep nest once for each level. There
+ * it must come before the caller is first compiled, which is after about so many iterations.
+ */
+const DEEP = { nesting: 2, leastWork: 10_000 };
 /** With more arrays than this, their addresses do not fit the registers unless the lanes take turns. */
 const FEW_ARRAYS = 4;
 /** A guard may cost this share of what the shortest loop that it admits would gain. */
@@ -113,7 +118,8 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
       const eachTime = lanes > 1 ? guard.perRound / lanes : guard.perCall;
       const leastTrips = Math.ceil(Math.max(eachTime / spare, lanes > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone));
       const leastInNest = lanes > 1 ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
-      const leastWork = Math.ceil(COMPILING / before / 1000) * 1000;
+      const leastWork =
+        candidate.nesting >= DEEP.nesting ? DEEP.leastWork : Math.ceil(COMPILING / before / 1000) * 1000;
       return leastTrips <= trips ? { leastTrips, leastInNest, leastWork } : undefined;
     },
   };

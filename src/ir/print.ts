@@ -1,6 +1,9 @@
 /** The IR as text, for `--dump-ir`. Values are numbered in the order in which they are first named. */
 import type { Literal, Routine, Statement, Value } from "./ir.js";
-import { isCheck } from "./ops.js";
+import { isCheck, type Op } from "./ops.js";
+
+/** The ops whose name is an operand, and no mere hint. */
+const NAMED = new Set<Op>(["read", "write", "exists", "mark", "call", "linked", "handOver", "repays"]);
 
 export function printRoutine(routine: Routine): string {
   const names = new Map<Value, string>();
@@ -16,25 +19,17 @@ export function printRoutine(routine: Routine): string {
 
   function instruction(value: Value): string {
     const { op, args, when, literal, type, range, slot } = value;
-    const isNamed =
-      op === "read" ||
-      op === "write" ||
-      op === "exists" ||
-      op === "mark" ||
-      op === "call" ||
-      op === "linked" ||
-      op === "handOver";
     const hasResult =
       op === "integer" || !(isCheck(op) || op === "write" || op === "mark" || op === "return" || op === "handOver");
     const bounds = range && op === "phi" ? ` ${range[0]}..${range[1]}` : "";
     const target = hasResult ? `${name(value)}${type === "unknown" ? "" : `: ${type}${bounds}`} = ` : "";
     const operands = [
-      ...(isNamed ? [value.name] : []),
+      ...(NAMED.has(op) && value.name ? [value.name] : []),
       ...args.map(name),
       ...(literal === undefined || op === "parameter" ? [] : [literal]),
     ];
     return [
-      `${target}${op}${op === "load" && !value.traps ? "?" : ""} ${operands.join(", ")}`,
+      `${target}${op}${op === "load" && !value.traps ? "?" : ""} ${operands.join(", ")}`.trimEnd(),
       when && ` when ${name(when)}`,
       slot?.issue && `  ; iteration ${slot.iteration}`,
     ].join("");

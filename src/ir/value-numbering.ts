@@ -99,7 +99,11 @@ function distinctChecks(leaders: readonly Value[]): Value[] {
     const [operand] = check.args;
     if (check.op === "check" && operand.op === "constant") {
       if (operand.literal) continue;
-      throw new Refusal("its guard could never pass", check.origin.span, "give it arrays that do not overlap");
+      throw new Refusal(
+        "its guard could never pass",
+        check.origin.span,
+        "keep its indices whole, and what it writes apart from what it reads",
+      );
     } else if (check.op === "atLeast") {
       const earlier = bounds.get(operand);
       if (earlier) earlier.literal = Math.max(Number(earlier.literal), Number(check.literal));

@@ -36,6 +36,10 @@ export abstract class Code<OwnSite extends Site = Site> {
   }
 }
 
+export function nestingOf({ outer }: Site): number {
+  return outer ? nestingOf(outer) + 1 : 0;
+}
+
 export function innermostSites({ sites }: Code): Site[] {
   return sites.filter(({ inner }) => inner.length === 0);
 }
