@@ -14,6 +14,8 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
     isolate: false,
+    // The default leaves one core idle, which is half of a small machine.
+    maxWorkers: "100%",
     coverage: { include: ["{src,passes,codegen,tools,driver}/**/*.ts"], reporter: ["text-summary", "html"] },
   },
 });

@@ -5,7 +5,7 @@ import { javascriptStyle, printModule } from "../codegen/javascript/module.js";
 import { type Insertion, splice } from "../codegen/javascript/splice.js";
 import type { Dialect, Line } from "../codegen/text/dialect.js";
 import { type KernelStyle, printStatements } from "../codegen/text/kernel.js";
-import { Output } from "../codegen/text/output.js";
+import { formatOf, Output, PLAIN } from "../codegen/text/output.js";
 import { printFastPath, printFunction, type PrintOptions } from "../codegen/text/printer.js";
 import { describePlan } from "../passes/loop/description.js";
 import type { Module } from "../passes/loop/outlining.js";
@@ -29,7 +29,13 @@ export class JavaScriptFile {
   constructor(private readonly code: CodeInput) {
     const script = code instanceof Script ? code : undefined;
     const prefix = prefixFor(code.source.text, code.sites.length === 0 || (script?.scopes.isModule ?? true));
-    this.#declarations = new Declarations(prefix, (name) => code.uses(name), script?.program.typescript ?? false);
+    const output = new Output(code.source, script ? formatOf(code.source.text) : PLAIN);
+    this.#declarations = new Declarations(
+      output,
+      prefix,
+      (name) => code.uses(name),
+      script?.program.typescript ?? false,
+    );
   }
 
   /** Returns what goes in front of the loop, and then the function that this calls, if it calls one. */
@@ -57,12 +63,12 @@ export class JavaScriptFile {
   /** The whole file, or only one loop of it. */
   write(only?: Site): Output {
     const { code } = this;
-    const { lines } = this.#declarations;
+    const declarations = this.#declarations.finish();
     if (code instanceof Script) {
       const around = (site: Site): Omit<Insertion, "lines"> => surroundingsOf(code.scopes, code.own(site));
       const insertions = Array.from(this.#blocks, ([site, block]) => ({ ...around(site), lines: block }));
       insertions.sort((a, b) => a.loop.start - b.loop.start);
-      return splice(code.source, insertions, lines, only && around(only).loop);
+      return splice(insertions, declarations, only && around(only).loop);
     }
     const fastPathOf = lookUp(code, (site) => this.#blocks.get(site));
     const output = new Output(code.source);
@@ -71,7 +77,7 @@ export class JavaScriptFile {
         ? printStatements([code.own(only).statement], javascriptStyle(fastPathOf), 0)
         : printModule(code.kernel, fastPathOf),
     );
-    output.addLines(lines);
+    output.append(declarations);
     return output;
   }
 

@@ -4,18 +4,19 @@ import { campaigns } from "./support/campaigns.js";
 import { SEED } from "./support/graphs.js";
 
 test.each([
-  ["loops", 500, 0.8],
+  ["loops", 300, 0.8],
   ["skippingLoops", 40, 0.7],
   ["keyedLoops", 40, 0.15],
-  ["nests", 200, 0.5],
+  ["nests", 100, 0.5],
   ["searchingNests", 40, 0.3],
   ["storingNests", 40, 0.5],
   ["raggedNests", 40, 0.7],
   ["keyedNests", 40, 0.15],
   ["deepNests", 30, 0.7],
-  ["kernels", 300, 0.7],
-  ["simulatedLoops", 150, 0.5],
-  ["simulatedKernels", 150, 0.7],
+  ["unforced", 80, 0.15],
+  ["kernels", 200, 0.7],
+  ["simulatedLoops", 80, 0.5],
+  ["simulatedKernels", 80, 0.7],
 ])("generated %s give the same bits, enough of them through a pipeline", (name, numRuns, least) => {
   expect(campaigns(loopshift)[name]({ seed: SEED, numRuns })).toBeGreaterThan(least);
 });

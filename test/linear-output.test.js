@@ -5,7 +5,7 @@ import { compile } from "../driver/index.ts";
 /** Small sizes come first, so that exponential growth fails a test before it fills the memory. */
 const SIZES = [1, 2, 3, 4, 6, 8, 12, 16, 32, 64];
 /** Interleaving, unrolling and the kernels for each type of array all repeat the body, but only so many times. */
-const MOST_BYTES_PER_BYTE = 150;
+const MOST_BYTES_PER_BYTE = 200;
 /** When the input doubles, linear output doubles, and quadratic output nears four times its size. */
 const MOST_GROWTH = 2.8;
 

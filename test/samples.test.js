@@ -76,3 +76,13 @@ test("verify tells -0 from 0, and sees an array grow", () => {
   expect(difference({ a: Float64Array.of(1, 0) }, { a: Float64Array.of(1, -0) })).toMatch(/a\[1\] is -0/);
   expect(difference({ a: [NaN] }, { a: [NaN, undefined] })).toMatch(/a.length/);
 });
+
+test("an index that is linear only once a stored value is reused still gets its checks", async () => {
+  const kernel = "for i = 0 to n - 1\n  p[i] = i + d - d\n  y[p[i]] = y[p[i]] * 0.5 + x[i]\nend";
+  const outcome = async (source) => {
+    const [x, y, p] = [1, 0, 0].map((scale) => Float64Array.from({ length: 48 }, (_, k) => scale * (k + 1)));
+    (await load(compile(source, { from: "loop", machine: "vliw4" }).code)).default({ x, y, p, d: 2 ** 54, n: 40 });
+    return y;
+  };
+  expect(await outcome(kernel)).toEqual(await outcome(`# @pipeline off\n${kernel}`));
+});

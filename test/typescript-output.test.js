@@ -69,3 +69,36 @@ test.each(Object.keys(typedPrograms).filter((name) => name !== "comments that su
   "%s: most loops are rewritten with force",
   (name) => expect(Math.min(shareRewritten(samples[name], 1), shareRewritten(samples[name], 2))).toBeGreaterThan(0.7),
 );
+
+test.each([
+  [
+    "a constant that is declared after a function that is called at once",
+    `const x = [1];
+    export let s = 0;
+    function g(v: number) { return v * k; }
+    (() => { if (x.length > 5) for (let i = 0; i < x.length; i++) s += g(x[i]!); })();
+    const k = 2;`,
+  ],
+  [
+    "an enum that is declared later",
+    `const x = [1];
+    export let s = 0;
+    function g(v: number) { return v * E.A; }
+    if (x.length > 5) for (let i = 0; i < x.length; i++) s += g(x[i]!);
+    enum E { A = 2 }`,
+  ],
+  [
+    "a narrowing that outlasts an inlined assignment",
+    `export function f(x: Float64Array, y: Float64Array, n: number) {
+      let o: { p?: number[] } = { p: [] };
+      const other = { p: [1] };
+      const set = () => { o = other; };
+      if (!o.p) return 0;
+      for (let i = 0; i < n; i++) { y[i] = x[i]! * 2; set(); }
+      return o.p.length;
+    }`,
+  ],
+])("%s", (_, source) => {
+  const modules = [source, ...WAYS.map((options) => compile(source, { ...options, from: "ts" }).code)];
+  expect(modules.flatMap(checker(modules))).toEqual([]);
+});

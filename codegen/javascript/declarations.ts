@@ -1,14 +1,15 @@
 /** What the fast paths of a file need at its top level. All of it is hoisted, and so can stand at the end of the file. */
 import type { Line } from "../text/dialect.js";
+import type { Output } from "../text/output.js";
 
 export class Declarations {
-  readonly #functions: Line[] = [];
   readonly #counters: string[] = [];
   #count = 0;
   #apart: string | undefined;
 
   /** The names start with `prefix`, unless the file has `taken` them. */
   constructor(
+    private readonly output: Output,
     private readonly prefix: string,
     private readonly taken: (name: string) => boolean,
     private readonly typescript: boolean,
@@ -21,7 +22,7 @@ export class Declarations {
   }
 
   add(lines: readonly Line[]): void {
-    this.#functions.push({ text: "", depth: 0 }, ...lines);
+    this.output.addLines([{ text: "", depth: 0 }, ...lines]);
   }
 
   /**
@@ -45,10 +46,11 @@ export class Declarations {
     return this.#apart;
   }
 
-  get lines(): Line[] {
-    const counters =
-      this.#counters.length > 0 ? [{ text: `var ${this.#counters.map(this.#typed).join(", ")};`, depth: 0 }] : [];
-    return [...this.#functions, ...counters];
+  /** All that has been declared. */
+  finish(): Output {
+    const counters = this.#counters.splice(0).map(this.#typed);
+    if (counters.length > 0) this.output.addLines([{ text: `var ${counters.join(", ")};`, depth: 0 }]);
+    return this.output;
   }
 
   readonly #typed = (name: string): string => (this.typescript ? `${name}: any` : name);

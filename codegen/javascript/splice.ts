@@ -7,7 +7,7 @@
  *                                                       for (i = i ?? i; i < n; i++) …
  *                                                     }
  */
-import type { Source, Span } from "../../src/diagnostic.js";
+import type { Span } from "../../src/diagnostic.js";
 import type { Surroundings } from "../../src/surroundings.js";
 import type { Line } from "../text/dialect.js";
 import { restate } from "./dialect.js";
@@ -21,15 +21,14 @@ const IGNORE = "// @ts-ignore";
 
 /** The part `range` of the source. `insertions` lie within it, in order. One may lie inside the loop of another. `declarations` follow it. */
 export function splice(
-  source: Source,
   insertions: readonly Insertion[],
-  declarations: readonly Line[],
-  range: Span = { start: 0, end: source.text.length },
+  declarations: Output,
+  range: Span = { start: 0, end: declarations.source.text.length },
 ): Output {
+  const { source, format } = declarations;
+  const { newline, tab } = format;
   const { text, lineStarts } = source;
-  const newline = /\r\n?|\n/.exec(text)?.[0] ?? "\n";
-  const tab = /^\t/m.test(text) ? "\t" : /^ {4}\S/m.test(text) && !/^( {4})* {2}\S/m.test(text) ? "    " : "  ";
-  const output = new Output(source, newline);
+  const output = new Output(source, format);
   // A line that is split may lose its error to the new line, and then expects one in vain.
   const expectations = [...new Set(insertions.flatMap(({ directives }) => directives))].filter(
     ({ start }) => start >= range.start,
@@ -83,8 +82,8 @@ export function splice(
     const lineStart = lineStarts[source.position(loop.start).line - 1];
     const margin = (/^[ \t]*/.exec(text.slice(lineStart, loop.start))?.[0] ?? "") + tab.repeat(levels);
     const inner = margin + tab;
-    const startSourceLine = (): void => {
-      output.newLine(inner);
+    const indentSourceLine = (): void => {
+      output.add(inner);
       if (directives.length === 0) return;
       output.add(IGNORE);
       output.newLine(inner);
@@ -92,16 +91,15 @@ export function splice(
 
     output.add(needsBackEdge ? "do {" : needsSemicolon ? ";{" : "{", loop);
     if (initializer) {
-      startSourceLine();
+      output.newLine();
+      indentSourceLine();
       output.add(needsParentheses ? "(" : "");
       output.copy(initializer.start, initializer.end);
       output.add(needsParentheses ? ");" : ";");
     }
-    for (const line of lines) {
-      output.newLine(inner + tab.repeat(line.depth));
-      output.add(line.text, line.span ?? loop);
-    }
-    startSourceLine();
+    output.newLine();
+    output.addLines(lines, inner, loop);
+    indentSourceLine();
     if (initializer) copyIndented(loop.start, initializer.start, levels + 1);
     output.add(restate(insertion.counters), loop);
     write(initializer?.end ?? loop.start, loop.end, levels + 1);
@@ -111,7 +109,7 @@ export function splice(
   }
 
   write(range.start, range.end, 0);
-  if (declarations.length > 0 && !/[\r\n]/.test(text[range.end - 1])) output.newLine();
-  output.addLines(declarations, tab);
+  if (!declarations.isEmpty && !/[\r\n]/.test(text[range.end - 1])) output.newLine();
+  output.append(declarations);
   return output;
 }

@@ -7,9 +7,21 @@ type Mappings = DecodedSourceMap["mappings"];
 
 interface Piece {
   readonly text: string;
-  /** The offset in the source of the piece itself, if it is a copy; otherwise that of what it was generated from. */
-  readonly origin: number | undefined;
-  readonly isCopy: boolean;
+  /** For a copy, its offset in the source. For generated text: by line, the offset of what that was generated from. */
+  readonly origin: number | readonly (number | undefined)[];
+}
+
+/** How a file ends its lines, and indents them. */
+export interface Format {
+  readonly newline: string;
+  readonly tab: string;
+}
+
+export const PLAIN: Format = { newline: "\n", tab: "  " };
+
+export function formatOf(text: string): Format {
+  const isWide = /^ {4}\S/m.test(text) && !/^( {4})* {2}\S/m.test(text);
+  return { newline: /\r\n?|\n/.exec(text)?.[0] ?? "\n", tab: /^\t/m.test(text) ? "\t" : isWide ? "    " : "  " };
 }
 
 /** The end of a line; or a word or a sign, at each of which a copy gets a mapping. */
@@ -19,32 +31,37 @@ export class Output {
   readonly #pieces: Piece[] = [];
 
   constructor(
-    private readonly source: Source,
-    private readonly newline = "\n",
+    readonly source: Source,
+    readonly format = PLAIN,
   ) {}
 
+  get isEmpty(): boolean {
+    return this.#pieces.length === 0;
+  }
+
   copy(start: number, end: number): void {
-    this.#pieces.push({ text: this.source.text.slice(start, end), origin: start, isCopy: true });
+    this.#pieces.push({ text: this.source.text.slice(start, end), origin: start });
   }
 
   /** Text within one line. */
   add(text: string, span?: Span): void {
-    this.#pieces.push({ text, origin: span?.start, isCopy: false });
+    this.#pieces.push({ text, origin: [span?.start] });
   }
 
   /** Ends the line, and starts the next with a margin. */
   newLine(margin = ""): void {
-    this.add(this.newline);
-    this.add(margin);
+    this.add(this.format.newline + margin);
   }
 
-  /** Whole lines, each with its end. */
-  addLines(lines: readonly Line[], tab = "  "): void {
-    for (const { text, depth, span } of lines) {
-      this.add(tab.repeat(depth));
-      this.add(text, span);
-      this.add(this.newline);
-    }
+  /** Whole lines, each with its end. They become one piece, so that a large file does not keep an object for each. */
+  addLines(lines: readonly Line[], margin = "", fallback?: Span): void {
+    const { newline, tab } = this.format;
+    const text = lines.map(({ text, depth }) => margin + tab.repeat(depth) + text + newline).join("");
+    this.#pieces.push({ text, origin: lines.map(({ span = fallback }) => span?.start) });
+  }
+
+  append(other: Output): void {
+    for (const piece of other.#pieces) this.#pieces.push(piece);
   }
 
   get text(): string {
@@ -54,24 +71,31 @@ export class Output {
   mappings(): Mappings {
     const mappings: Mappings = [[]];
     let column = 0;
-    const map = (generated: number, offset: number): void => {
+    const map = (generated: number, offset: number | undefined): void => {
+      if (offset === undefined) return;
       const { line, column } = this.source.position(offset);
       mappings[mappings.length - 1].push([generated, 0, line - 1, column - 1]);
     };
-    /** From then on, `column` is where the piece would start if all of it were on the new line. */
-    const startLine = (offsetInPiece: number): void => {
+    const startLine = (): void => {
       mappings.push([]);
-      column = -offsetInPiece;
+      column = 0;
     };
-    for (const { text, origin, isCopy } of this.#pieces) {
-      if (isCopy && origin !== undefined) {
+    for (const { text, origin } of this.#pieces) {
+      if (typeof origin === "number") {
+        let lineStart = 0;
         for (const { 0: token, 1: lineEnd, index } of text.matchAll(BOUNDARY)) {
-          if (lineEnd) startLine(index + token.length);
-          else map(column + index, origin + index);
+          if (lineEnd) startLine();
+          else map(column + index - lineStart, origin + index);
+          if (lineEnd) lineStart = index + token.length;
         }
-      } else if (text === this.newline) startLine(text.length);
-      else if (origin !== undefined) map(column, origin);
-      column += text.length;
+        column += text.length - lineStart;
+        continue;
+      }
+      text.split(this.format.newline).forEach((line, k) => {
+        if (k > 0) startLine();
+        if (line.trim()) map(column + line.search(/\S/), origin[k]);
+        column += line.length;
+      });
     }
     return mappings;
   }

@@ -26,6 +26,9 @@ import type { Plan } from "./planning.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
 import { refuseLateChecks } from "./versioning.js";
 
+/** Marks a check that the general version does without, so that it can serve an array that grows. */
+const IF_CONVERTED = "if converted";
+
 /** The stores to elements whose results the loop uses. */
 export function forwardedStores({ recurrences, accesses }: Pick<Plan, "recurrences" | "accesses">): Access[] {
   const read = new Set([...recurrences.operations, ...recurrences.loop.phis].flatMap(inputsOf));
@@ -47,7 +50,7 @@ export function forwardStores(plan: Plan, kernel: Loop, hasVersions: boolean): v
   for (const store of stores) {
     const [array] = store.instruction.args;
     editor.check(editor.float("holds", [array], typeOf(store)));
-    editor.check(checks.inside(store, array));
+    editor.check(checks.inside(store, array), typeOf(store) ? undefined : IF_CONVERTED);
   }
 
   const accessOf = new Map(stores.map((store) => [store.instruction, store]));
@@ -86,7 +89,7 @@ function hasConstantStep(phi: Value): boolean {
 }
 
 function isOpen({ op, literal }: Value): boolean {
-  return op === "stored" || (op === "holds" && literal === undefined);
+  return op === "stored" || (op === "holds" && literal === undefined) || (op === "check" && literal === IF_CONVERTED);
 }
 
 /** Fills in the element type of a routine. */
@@ -96,9 +99,9 @@ export function specialize(routine: Routine, type: ElementType | undefined): voi
   const editor = new Editor(routine);
   for (const value of open) {
     const [operand] = value.args;
-    if (!type) editor.replace(value, value.op === "holds" ? editor.constant(true) : operand);
+    if (!type) editor.replace(value, value.op === "stored" ? operand : editor.constant(true));
     else if (value.op === "stored") [value.op, value.args] = ["convert", [operand.args[2]]];
-    value.literal = type;
+    value.literal = value.op === "check" ? undefined : type;
   }
   editor.finish();
 }

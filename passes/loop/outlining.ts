@@ -7,7 +7,6 @@
  */
 import { Copier } from "../../src/ir/copy.js";
 import {
-  inputsOf,
   instructionsIn,
   isAccess,
   isInstruction,
@@ -62,7 +61,7 @@ export function outline(routine: Routine, module: Module): Outlined {
   const given = new Set<Statement>([...head, ...reads]);
   const rest = body.filter((statement) => !given.has(statement) && statement.op !== "write");
   const results = writes.map(({ args }) => args[0]);
-  const used = new Set([...results, ...operandsIn(rest)]);
+  const used = addOperands(rest, new Set(results));
   const parameters = [...head, ...reads].filter((value) => used.has(value));
 
   const caller = new Routine(routine.origin);
@@ -172,10 +171,12 @@ function isAboutStores(value: Value): boolean {
   return op === "writable" || op === "extensible" || op === "holds";
 }
 
-function operandsIn(block: readonly Statement[]): Value[] {
-  return block.flatMap((statement) => {
-    if (statement.op === "if") return [];
-    if (statement.op !== "loop") return inputsOf(statement);
-    return [...(statement.when ? [statement.when] : []), ...operandsIn(statement.phis), ...operandsIn(statement.body)];
-  });
+function addOperands(block: readonly Statement[], operands: Set<Value>): Set<Value> {
+  for (const statement of block) {
+    if (statement.op === "if") continue;
+    if (statement.when) operands.add(statement.when);
+    if (statement.op === "loop") addOperands(statement.body, addOperands(statement.phis, operands));
+    else for (const arg of statement.args) operands.add(arg);
+  }
+  return operands;
 }

@@ -33,9 +33,9 @@ export class Editor {
     return this.float("int.add", [value, change ?? this.constant((known ?? 0) * count)]);
   }
 
-  /** Has the guard check that a floating condition holds. */
-  check(condition: Value): void {
-    this.#make("check", [condition]);
+  /** Has the guard check that a floating condition holds. A `purpose` lets a later pass find the check again. */
+  check(condition: Value, purpose?: string): void {
+    this.#make("check", [condition], purpose);
   }
 
   /** The value itself, once the guard has seen that it is a 32-bit integer. */

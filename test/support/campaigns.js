@@ -5,7 +5,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
-import { assertSame, watched } from "./differential.js";
+import { assertSame, watched, withoutWaiting } from "./differential.js";
 import { kernels } from "./kernels.js";
 import { deepNests, keyedNests, nests, raggedNests, searchingNests, storingNests } from "./nests.js";
 import { asFunction, keyedLoops, loops, skippingLoops } from "./programs.js";
@@ -59,7 +59,7 @@ export function campaigns({ compile, verify }) {
         [programs, options, fc.array(recipes, { minLength: 3, maxLength: 3 })],
         (loop, options, recipes) => {
           const source = asFunction(loop);
-          const { code } = compile(source, { ...options, force: true });
+          const code = withoutWaiting(compile(source, { force: true, ...options }).code);
           ok(code.length < MOST_BYTES, `the output has ${code.length} bytes`);
           const { seen, result } = watched(code);
           const original = new Function(source)();
@@ -95,6 +95,7 @@ export function campaigns({ compile, verify }) {
     raggedNests: javascript(raggedNests, either),
     keyedNests: javascript(keyedNests, either),
     deepNests: javascript(deepNests, either),
+    unforced: javascript(fc.oneof(loops, nests, storingNests, raggedNests), either, fc.constant({ force: false })),
     kernels: (parameters) =>
       share(
         [kernels, ways, fc.noBias(fc.nat(60))],

@@ -5,11 +5,16 @@ import { deepStrictEqual } from "node:assert";
  * Typed arrays become plain ones, so that they compare by `Object.is`: -0 is not 0, and NaN is NaN. An object becomes
  * a list of entries, so that the order of its keys counts. That of an array's keys is outside the contract.
  */
-function plain(value) {
+export function plain(value) {
   if (ArrayBuffer.isView(value)) return Array.from(value);
   if (typeof value !== "object" || value === null) return value;
   const entries = Object.entries(value).map(([key, each]) => [key, plain(each)]);
   return Array.isArray(value) ? Object.assign(new Array(value.length), Object.fromEntries(entries)) : { entries };
+}
+
+/** Code whose guards do not wait for work to add up, and are otherwise as they were. */
+export function withoutWaiting(code) {
+  return code.replace(/(_work_\d+ \| 0\) \+ .*\) >= )\d+/g, (_, test) => `${test}0`);
 }
 
 /** A function body as a function, with a count of the times that a guard has let a pipeline run. */
