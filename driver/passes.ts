@@ -80,5 +80,5 @@ export function runPasses(code: Code, site: Site, { grain, lanes, reuse, observe
     for (const callee of callees) observe?.(`outlining, as ${callee.name}`, callee.routine);
     return { caller, callees };
   }
-  return { ...graph, lanes, rows, skew, nesting: nestingOf(site), written, reuse: reused, finish, place };
+  return { lanes, rows, skew, nesting: nestingOf(site), written, reuse: reused, finish, place, ...graph };
 }

@@ -80,13 +80,13 @@ export function choosePlan(candidate: Candidate, target: Target, options: PlanOp
   if (!best) throw new Error("the target has refused a plan of one stage");
   const { solution, estimate } = best;
   return {
-    ...candidate,
     target,
     solution,
     request: best.request,
     layout: estimate.layout,
     cycles: { before: costs.asWritten, after: estimate.cycles },
     admission: costs.admission(estimate, rival ?? costs.asWritten),
+    ...candidate,
   };
 }
 

@@ -21,7 +21,7 @@ export class Polynomial {
 
   static of(constantTerm: number, terms: readonly Term[] = []): Polynomial {
     const merged: Term[] = [];
-    for (const term of terms.toSorted(compareAtoms)) {
+    for (const term of terms.length > 1 ? terms.toSorted(compareAtoms) : terms) {
       const last = merged.at(-1);
       if (!last || compareAtoms(last, term) !== 0) merged.push(term);
       else merged[merged.length - 1] = { coefficient: last.coefficient + term.coefficient, atoms: term.atoms };

@@ -14,7 +14,7 @@ import { isImmediate, type Loop, type Routine, type Statement, type Value } from
 export function placeValues(routine: Routine, checks: readonly Value[]): void {
   const live = findLive(routine, checks);
   const due = checksByLastOperand(routine, checks);
-  const placed = new Uint8Array(routine.size);
+  const placed = new Array<boolean>(routine.size);
   /** The blocks that are being filled, outermost first. */
   const open: { loop: Loop | undefined; block: Statement[] }[] = [];
 
@@ -23,7 +23,7 @@ export function placeValues(routine: Routine, checks: readonly Value[]): void {
     if (value.floats && !placed[value.id]) {
       let depth = 0;
       for (const arg of value.args) depth = Math.max(depth, place(arg));
-      placed[value.id] = 1;
+      placed[value.id] = true;
       value.loop = open[depth].loop;
       open[depth].block.push(value);
       return depth;
@@ -75,7 +75,7 @@ function hasEffect({ op }: Value): boolean {
 }
 
 /** By id: whether an effect, a check or the control of a loop depends on a value. */
-function findLive(routine: Routine, checks: readonly Value[]): Uint8Array {
+function findLive(routine: Routine, checks: readonly Value[]): boolean[] {
   const stack = [...checks];
   const addRoots = (block: readonly Statement[]): void => {
     for (const statement of block) {
@@ -88,10 +88,10 @@ function findLive(routine: Routine, checks: readonly Value[]): Uint8Array {
   };
   addRoots(routine.body);
 
-  const live = new Uint8Array(routine.size);
+  const live = new Array<boolean>(routine.size);
   for (let value; (value = stack.pop());) {
     if (live[value.id]) continue;
-    live[value.id] = 1;
+    live[value.id] = true;
     for (const arg of value.args) stack.push(arg);
     if (value.when) stack.push(value.when);
   }
@@ -103,8 +103,8 @@ type Point = Value | Loop | undefined;
 
 function checksByLastOperand(routine: Routine, checks: readonly Value[]): Map<Point, Value[]> {
   const points: Point[] = [undefined];
-  /** By id: the number of the first point at which a value can be had, or -1 while that is not known. */
-  const ready = new Int32Array(routine.size).fill(-1);
+  /** By id: the number of the first point at which a value can be had, once that is known. */
+  const ready = new Array<number | undefined>(routine.size);
   const number = (block: readonly Statement[]): void => {
     for (const statement of block) {
       if (statement.op === "if") continue;
@@ -120,7 +120,8 @@ function checksByLastOperand(routine: Routine, checks: readonly Value[]): Map<Po
 
   function readyAt(value: Value): number {
     if (isImmediate(value)) return 0;
-    if (ready[value.id] >= 0) return ready[value.id];
+    const known = ready[value.id];
+    if (known !== undefined) return known;
     let latest = 0;
     for (const arg of value.args) latest = Math.max(latest, readyAt(arg));
     return (ready[value.id] = latest);
