@@ -91,6 +91,9 @@ export class JavaScriptFile {
     if (hidden.length > 0 && !scopes.isBuiltIn(site, "globalThis")) {
       throw new Refusal(`both ${hidden[0]} and globalThis are redefined here`, site.span, "rename one of them");
     }
+    const replaced = hidden.find((name) => scopes.replacesGlobal(name));
+    if (replaced)
+      throw new Refusal(`this script replaces the global ${replaced}`, site.span, "rename that declaration");
     return {
       typescript: program.typescript,
       global: (name) => (hidden.includes(name) ? `globalThis.${name}` : name),

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { runInNewContext } from "node:vm";
 import ts from "typescript";
 import { expect, test } from "vitest";
 import { compile, verify } from "../driver/index.ts";
@@ -67,4 +68,18 @@ test.each([
   const source = `function f(c,y,n){let Best; for(let i=0;i<n;i++){y[i]*=2; Best=c[i];} ${reader}}`;
   const { code } = compile(source, { filename, force: true });
   expect(code.slice(code.indexOf("pipelined:"), code.lastIndexOf("for"))).toMatch(/\bBest = /);
+});
+
+const SUM = "(x: number[]) => { let s = 0; for (let i = 0; i < 20; i++) s += x[i] * K; return s; }";
+
+test.each([
+  ["a namespace's own constant", `namespace P { const K = 4; }\nconst sum = (${SUM})(ones);`],
+  ["a constant that is only declared", `declare const K = 4;\nconst sum = (${SUM})(ones);`],
+  ["a constant that an enum's member hides", `const K = 4;\nenum E { K = 9, b = (${SUM})(ones) }\nconst sum = E.b;`],
+  ["the member of an enum", `enum E { K = 3, b = (${SUM})(ones) }\nconst sum = E.b;`],
+])("a name is not mistaken for %s", (_, text) => {
+  const outcome = (program) => runInNewContext(`${ts.transpile(program)}; sum`, { K: 9, ones: Array(20).fill(1) });
+  const compiled = compile(text, { from: "ts", force: true });
+  expect(compiled.loops[0].status).toBe("pipelined");
+  expect(outcome(compiled.code)).toBe(outcome(text));
 });

@@ -75,7 +75,11 @@ export function javascript({
   const isView = (code: Code): Code => test("ArrayBuffer", "isView", code);
 
   function member(object: Code, key: Key, isOptional = false): Code {
-    const base = object.number === undefined ? operand(untyped(object), Precedence.member) : `(${asAny(object).text})`;
+    // In sloppy code an array may be called `let`, and `let[` would start a declaration.
+    const base =
+      object.number === undefined && object.text !== "let"
+        ? operand(untyped(object), Precedence.member)
+        : `(${asAny(object).text})`;
     if (typeof key === "string") return atom(`${base}${isOptional ? "?" : ""}.${key}`);
     return atom(`${base}${isOptional ? "?." : ""}[${numeric(key).text}]`);
   }

@@ -109,7 +109,11 @@ export function splice(
   }
 
   write(range.start, range.end, 0);
-  if (!declarations.isEmpty && !/[\r\n]/.test(text[range.end - 1])) output.newLine();
+  if (!declarations.isEmpty && !text.endsWith(newline, range.end)) {
+    // The blank keeps a lone carriage return from joining a line feed.
+    if (text[range.end - 1] === "\r") output.add(" ");
+    output.newLine();
+  }
   output.append(declarations);
   return output;
 }

@@ -120,6 +120,7 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
         if (id) (hoistable.has(id.name) ? rebound : hoistable).add(id.name);
         if (id && isConst) constEnums.add(id.name);
       }
+      for (const id of unscopedNames(node, ancestors)) noteNames(id, rebound);
 
       if (LOOPS.has(type)) {
         const labelled = ancestors.slice(ancestors.findLastIndex(({ type }) => type !== "LabeledStatement") + 1);
@@ -148,6 +149,15 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
   });
   const directives = comments.filter(({ value }) => /^[\s/*]*@ts-(expect-error|ignore)/m.test(value));
   return { loops, names, rebound, hoistable, constEnums, inDecorators, directives };
+}
+
+/** The variables that scope analysis gets wrong: members of enums and namespaces, and those that TypeScript erases. */
+function unscopedNames(node: ES.Node, ancestors: readonly ES.Node[]): ES.Node[] {
+  if ((node.type as string) === "TSEnumMember") return [(node as unknown as { id: ES.Node }).id];
+  if (node.type !== "VariableDeclaration") return [];
+  const home = ancestors.findLast(({ type }) => type !== "ExportNamedDeclaration");
+  const isUnscoped = (home?.type as string) === "TSModuleBlock" || ("declare" in node && node.declare === true);
+  return isUnscoped ? node.declarations.map(({ id }) => id) : [];
 }
 
 export function isFunction(node: ES.Node): node is ES.Function {

@@ -52,6 +52,17 @@ export class Scopes {
     return this.lookUp(site, name) === name && !rebound.has(name) && !hoistable.has(name);
   }
 
+  /** Whether a declaration at the top of a script takes the place of a property of the global object. */
+  replacesGlobal(name: string): boolean {
+    const definitions = this.#manager.acquire(this.program.ast, true)?.set.get(name)?.defs ?? [];
+    return (
+      !this.isModule &&
+      definitions.some(
+        (each) => each.type === "FunctionName" || (each.type === "Variable" && each.parent.kind === "var"),
+      )
+    );
+  }
+
   isTopLevel(binding: Binding): boolean {
     return typeof binding === "string" || binding.scope.type === "module";
   }
@@ -71,9 +82,10 @@ export class Scopes {
 
   /** Whether a function at the top level of the file would find by a name what the loop finds. */
   meansTheSameAtTopLevel(site: LoopSite, name: string): boolean {
-    // Scope analysis does not follow namespaces, nor functions that sloppy code hoists out of blocks.
+    // Scope analysis does not follow namespaces and enums, nor functions that sloppy code hoists out of blocks.
     const isPlain =
-      !this.program.hoistable.has(name) && !site.ancestors.some(({ type }) => (type as string) === "TSModuleBlock");
+      !this.program.hoistable.has(name) &&
+      !site.ancestors.some(({ type }) => /^TS(ModuleBlock|EnumDeclaration)$/.test(type));
     return isPlain && name !== "this" && this.isTopLevel(this.lookUp(site, name));
   }
 
