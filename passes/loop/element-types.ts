@@ -30,7 +30,7 @@ import { refuseLateChecks } from "./versioning.js";
 const IF_CONVERTED = "if converted";
 
 /** The stores to elements whose results the loop uses. */
-export function forwardedStores({ recurrences, accesses }: Pick<Plan, "recurrences" | "accesses">): Access[] {
+function forwardedStores({ recurrences, accesses }: Pick<Plan, "recurrences" | "accesses">): Access[] {
   const read = new Set([...recurrences.operations, ...recurrences.loop.phis].flatMap(inputsOf));
   return accesses.filter(({ isStore, index, instruction }) => isStore && index && read.has(instruction));
 }

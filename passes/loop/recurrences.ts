@@ -52,7 +52,7 @@ export class Recurrences {
 }
 
 /** A finite number or the name of a field is part of an instruction. */
-export function takesRegister(value: Value): boolean {
+function takesRegister(value: Value): boolean {
   return !isImmediate(value) || (value.op === "constant" && !Number.isFinite(value.literal));
 }
 
