@@ -25,13 +25,7 @@ import {
 } from "../text/dialect.js";
 
 /** The globals that generated code may use. */
-export const GLOBALS = [
-  "Array",
-  "ArrayBuffer",
-  "Math",
-  "Object",
-  ...Object.values(TYPED_ARRAYS).map(({ name }) => name),
-];
+export const GLOBALS = ["Array", "ArrayBuffer", "Float32Array", "Float64Array", "Math", "Object", "Symbol"];
 
 /**
  * The new initialiser of a loop that follows a fast path. It changes nothing, but without it JavaScriptCore runs the loop
@@ -84,6 +78,30 @@ export function javascript({
     return atom(`${base}${isOptional ? "?." : ""}[${numeric(key).text}]`);
   }
 
+  /**
+   * The tag of an array tells its type, but is very slow to get in JavaScriptCore. The prototype is quick, and can be
+   * replaced. So for floats it is confirmed by the size of an element, and by an element that no integer array could hold.
+   */
+  function holds(array: Code, type: ElementType): Code {
+    const { name, BYTES_PER_ELEMENT } = TYPED_ARRAYS[type];
+    const tag = member(array, atom(`${global("Symbol")}.toStringTag`), true);
+    const isTagged = binary(tag, "is", atom(`"${name}"`));
+    if (type !== "float64" && type !== "float32") return isTagged;
+
+    const text = `${operand(asAny(array), Precedence.sum)} instanceof ${global(name)}`;
+    const bytes = binary(number(BYTES_PER_ELEMENT), "mul", member(array, "length"));
+    // The first element is often an initial 0.
+    const element = member(array, number(type === "float32" ? 1 : 0));
+    const isFraction = binary(call(`${global("Math")}.floor`, [element]), "lt", element);
+    const tests: Code[] = [
+      { text, precedence: Precedence.comparison, type: "boolean" },
+      isView(array),
+      binary(member(array, "byteLength"), "is", bytes),
+      type === "float64" ? isNumber(element) : binary(isFraction, "either", isTagged),
+    ];
+    return tests.reduce((all, next) => binary(all, "both", next));
+  }
+
   function inquire(op: InquiryOp, args: readonly Code[], type: ElementType): Code {
     const [a, b] = args;
     switch (op) {
@@ -91,11 +109,7 @@ export function javascript({
       case "buffer":
         throw new Error(`${op} is printed as a load`);
       case "holds":
-        return {
-          text: `${operand(asAny(a), Precedence.sum)} instanceof ${global(TYPED_ARRAYS[type].name)}`,
-          precedence: Precedence.comparison,
-          type: "boolean",
-        };
+        return holds(a, type);
       case "isNumber":
         return isNumber(a);
       case "isView":

@@ -43,13 +43,14 @@ const SLOW_OPS: Partial<Record<Op, number>> = { rem: 60, min: 12, max: 12 };
 
 /**
  * The dearest engine's cycles for calling a fast path, and for the dearer ops of its guard. Getting a buffer is a call into
- * the runtime. `absent` goes through the rows of a matrix.
+ * the runtime. `absent` goes through the rows of a matrix. The call is what puts the least trip count of a short
+ * recurrence where JavaScriptCore breaks even.
  */
-const CALL = 35;
+const CALL = 60;
 const GUARD: Partial<Record<Op, number>> = {
   buffer: 40,
   apart: 8,
-  holds: 8,
+  holds: 16,
   writable: 12,
   extensible: 35,
   unrelated: 30,
