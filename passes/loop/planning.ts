@@ -129,7 +129,9 @@ function preferOneStage(proposal: Proposal, { scheduler = "auto", goal }: Schedu
 function oneStage({ graph }: Candidate, machine: Machine, rolled: Problem, options: SchedulerOptions): Solution {
   const unroll = typeof options.unroll === "number" ? options.unroll : 1;
   const problem = unroll === 1 ? rolled : createProblem(unrollGraph(graph, unroll), machine);
-  const schedule = listSchedule(problem);
+  const pattern = listSchedule(problem);
+  // An operation that takes no time may start just as the pattern ends, which would count as a second stage.
+  const schedule = stageCount(pattern) > 1 ? { ...pattern, ii: pattern.ii + 1 } : pattern;
   const bounds = lowerBounds(problem);
   const fitsRegisters = fits(problem, schedule);
   return checked({ problem, schedule, bounds, unroll, foundBy: "list", provenBound: bounds.least, fitsRegisters });
