@@ -4,7 +4,15 @@
  * pinned, and the pass starts again. So a motion changes nothing until it is applied.
  */
 import { Editor } from "../../src/ir/editor.js";
-import { isImmediate, type Literal, type Loop, type Routine, type Statement, type Value } from "../../src/ir/ir.js";
+import {
+  isImmediate,
+  isPrivate,
+  type Literal,
+  type Loop,
+  type Routine,
+  type Statement,
+  type Value,
+} from "../../src/ir/ir.js";
 import { isPure } from "../../src/ir/ops.js";
 import { type Access, describeAccess } from "./dependence-analysis.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
@@ -70,8 +78,7 @@ export class Motion {
   #tryLoad(load: Value, isSpeculative: boolean): void {
     const { evolution } = this;
     const [object, key] = load.args;
-    const isPrivate = key.op === "field" && key.name?.startsWith("#");
-    if (!this.isAvailable(object) || (isSpeculative && (isPrivate || this.routine.elementTypes))) return;
+    if (!this.isAvailable(object) || (isSpeculative && (isPrivate(load) || this.routine.elementTypes))) return;
 
     // An index is computed anew, in integers, so that `m[j + 1 - 1]` is `m[j]`, and has no predicate.
     const isIndex = key.op !== "field" && evolution.polynomial(key).everyAtom((atom) => this.isAvailable(atom));

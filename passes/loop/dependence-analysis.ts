@@ -9,7 +9,15 @@
  * must have the guard check it, through `AliasChecks`.
  */
 import type { EdgeKind } from "../../src/graph/graph.js";
-import { instructionsIn, isAccess, type Loop, loopsIn, type Statement, type Value } from "../../src/ir/ir.js";
+import {
+  instructionsIn,
+  isAccess,
+  isPrivate,
+  type Loop,
+  loopsIn,
+  type Statement,
+  type Value,
+} from "../../src/ir/ir.js";
 import { gcd } from "../../src/numbers.js";
 import { type Polynomial, type Progression, ZERO } from "./polynomial.js";
 import type { ScalarEvolution } from "./scalar-evolution.js";
@@ -113,8 +121,8 @@ export function mayGrow(store: Access, load: Access): boolean {
  * to it that an element whose object it can see goes into an array, whose keys have their own order.
  */
 export function mayAddKeys(a: Access, b: Access): boolean {
-  const adds = ({ isStore, field, base }: Access): boolean =>
-    isStore && (field === undefined ? !base : !field.startsWith("#"));
+  const adds = ({ instruction, isStore, field, base }: Access): boolean =>
+    isStore && (field === undefined ? !base : !isPrivate(instruction));
   return adds(a) && adds(b) && (a.field !== b.field || a.field === undefined);
 }
 

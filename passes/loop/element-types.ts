@@ -16,7 +16,6 @@ import {
   type Loop,
   Routine,
   type Statement,
-  stepOf,
   type Value,
 } from "../../src/ir/ir.js";
 import type { ElementType } from "../../src/ir/ops.js";
@@ -24,13 +23,14 @@ import { AliasChecks } from "./alias-checks.js";
 import type { Access } from "./dependence-analysis.js";
 import type { Plan } from "./planning.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
+import { constantStep } from "./test-replacement.js";
 import { refuseLateChecks } from "./versioning.js";
 
 /** Marks a check that the general version does without, so that it can serve an array that grows. */
 const IF_CONVERTED = "if converted";
 
 /** The stores to elements whose results the loop uses. */
-function forwardedStores({ recurrences, accesses }: Pick<Plan, "recurrences" | "accesses">): Access[] {
+function forwardedStores({ recurrences, accesses }: Plan): Access[] {
   const read = new Set([...recurrences.operations, ...recurrences.loop.phis].flatMap(inputsOf));
   return accesses.filter(({ isStore, index, instruction }) => isStore && index && read.has(instruction));
 }
@@ -84,10 +84,6 @@ export function versionsNeeded({ body }: Routine): (ElementType | undefined)[] {
   return instructionsIn(body).some(isOpen) ? ["float64", "float32", undefined] : [undefined];
 }
 
-function hasConstantStep(phi: Value): boolean {
-  return stepOf(phi)?.op === "constant";
-}
-
 function isOpen({ op, literal }: Value): boolean {
   return op === "stored" || (op === "holds" && literal === undefined) || (op === "check" && literal === IF_CONVERTED);
 }
@@ -129,7 +125,7 @@ export function versionOf(general: Routine, type: ElementType, next: string): Ro
   }
   // The rows of a nest are seen only in its first iteration, which then has had no effect.
   const { root } = routine;
-  const counter = tests.some(({ loop }) => loop) ? root.phis.find(hasConstantStep) : undefined;
+  const counter = tests.some(({ loop }) => loop) ? root.phis.find((phi) => constantStep(phi) !== 0) : undefined;
   if (counter) {
     const final = finalOf(routine, counter);
     const hasMoved = routine.create("isnt", [final, counter.args[0]]);

@@ -22,6 +22,7 @@ import {
 } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { LIMITS } from "../../src/limits.js";
+import { stageOf } from "../../src/schedule/schedule.js";
 import { depthOf, type Plan } from "./planning.js";
 import type { Recurrences } from "./recurrences.js";
 import { addCounter } from "./strength-reduction.js";
@@ -110,7 +111,7 @@ function stepsOf(plan: Plan): Record<Section, Step[]> {
     for (let copy = 0; copy < unroll; copy++) {
       nodeOf.forEach((own, operation) => {
         const node = copy * graph.size + own;
-        const stage = Math.floor(start[node] / ii);
+        const stage = stageOf(schedule, node);
         for (let block = Math.max(0, first - stage); block < Math.min(blocks, end - stage); block++) {
           steps.push({ operation, iteration: block * unroll + copy, node, cycle: start[node] + (block - first) * ii });
         }

@@ -8,9 +8,9 @@
 import { Copier } from "../../src/ir/copy.js";
 import {
   instructionsIn,
-  isAccess,
   isInstruction,
   isLength,
+  isPrivate,
   Routine,
   sliceOf,
   type Statement,
@@ -160,10 +160,6 @@ function mustStay(statement: Statement): boolean {
 
 function acts(statement: Statement): boolean {
   return statement.op === "loop" || statement.op === "store" || statement.op === "mark";
-}
-
-function isPrivate(value: Value): boolean {
-  return isAccess(value) && value.args[1].op === "field" && String(value.args[1].name).startsWith("#");
 }
 
 function isAboutStores(value: Value): boolean {

@@ -25,7 +25,7 @@ export function paceOf(editor: Editor, loop: Loop): Pace {
   };
 }
 
-function constantStep(phi: Value): number {
+export function constantStep(phi: Value): number {
   const step = stepOf(phi);
   return (step && numberOf(step)) ?? 0;
 }

@@ -206,6 +206,11 @@ export function isLength({ op, args }: Value): boolean {
   return op === "load" && args[1].op === "field" && args[1].name === "length";
 }
 
+/** An access to a private field, which only its class can name. */
+export function isPrivate(value: Value): boolean {
+  return isAccess(value) && value.args[1].op === "field" && String(value.args[1].name).startsWith("#");
+}
+
 /** A constant or a field's key, which is part of the instruction that uses it. */
 export function isImmediate({ op }: Value): boolean {
   return op === "constant" || op === "field";
