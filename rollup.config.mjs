@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { dts } from "rollup-plugin-dts";
 import esbuild from "rollup-plugin-esbuild";
 import { bundleCommandLine, bundlePlayground } from "./scripts/bundle.js";
+import { minified } from "./scripts/minified.js";
 
 rmSync("dist", { recursive: true, force: true });
 
@@ -20,6 +21,7 @@ const code = {
   },
   external,
   plugins: [
+    minified,
     esbuild({ target: "node20" }),
     {
       name: "bundles",

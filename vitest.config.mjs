@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { defineConfig } from "vitest/config";
+import { minified } from "./scripts/minified.js";
 import { DATA } from "./test/support/data.js";
 
 // `npm test` runs what needs only Node. `npm run test:full` runs test/full, which needs system packages and data.
@@ -8,6 +9,7 @@ const withoutData = full && !process.env.LOOPSHIFT_DATA && !existsSync(DATA);
 if (withoutData) console.warn("The real loops and circuits are NOT tested: set LOOPSHIFT_DATA (docs/benchmarks.md).");
 
 export default defineConfig({
+  plugins: [minified],
   test: {
     include: [full ? "test/full/*.test.js" : "test/*.test.js"],
     exclude: withoutData ? ["test/full/{corpus,circuits}.test.js"] : [],

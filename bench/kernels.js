@@ -5,17 +5,14 @@
  * or `engines`, and the pattern picks kernels by name. The engine is the Node that runs this, unless others are named;
  * `engines` takes all six.
  */
-import { compile } from "../dist/index.js";
 import { ENGINES } from "../test/support/engines.js";
 import { KERNELS } from "./support/kernels.js";
-import { geometricMean, machine, printTable } from "./support/measure.js";
-import { race } from "./support/race.js";
+import { machine } from "./support/measure.js";
+import { measure, show } from "./support/tables.js";
 
 const [F64, F32] = ["Float64Array", "Float32Array"];
-const TECHNIQUES = ["unrolling", "reuse", "shifting", "interleaving"];
-const BIG = 4096;
+const TECHNIQUES = ["unrolling", "reuse", "shifting", "interleaving", "wasm"];
 
-/** Each column is a heat for each kernel. One with `itself` times the original against itself, which shows the noise. */
 const TABLES = {
   sizes: {
     noise: { itself: true },
@@ -41,34 +38,6 @@ const TABLES = {
     ...Object.fromEntries([12, 16, 19, 22].map((power) => [`2^${power} elements`, { cold: true, size: 2 ** power }])),
   },
 };
-
-/** The ratio, or undefined where there is nothing to time, since the column's code is that of `all`. */
-async function measure(engine, columns, kernels) {
-  const heats = kernels.flatMap(({ name, source, makeArguments }) =>
-    Object.values(columns).map(({ itself, without, types = [F64], size = BIG, cold }) => {
-      const code = itself ? source : compile(source, { without }).code;
-      if (without && code === compile(source).code) return undefined;
-      // A matrix product takes the size to the power of 1.5.
-      const scaled = cold && name === "matrixProduct" ? Math.round(size ** (2 / 3)) : size;
-      return { sources: [source, code], makeArguments, types, size: scaled, cold };
-    }),
-  );
-  const results = await race(engine, heats.filter(Boolean));
-  const ratios = heats.map((heat) => heat && results.shift()[1]);
-  return kernels.map(() => ratios.splice(0, Object.keys(columns).length));
-}
-
-function show(headings, kernels, rows) {
-  const columns = headings.map((_, k) => rows.map((row) => row[k] ?? row[1]));
-  printTable(
-    ["kernel", ...headings],
-    [
-      ...kernels.map(({ name }, k) => [name, ...rows[k].map((ratio) => ratio?.toFixed(2) ?? "same code")]),
-      ["**geometric mean**", ...columns.map((column) => geometricMean(column).toFixed(2))],
-      ["**lowest**", ...columns.map((column) => Math.min(...column).toFixed(2))],
-    ],
-  );
-}
 
 const [table = "sizes", pattern = "", ...named] = process.argv.slice(2);
 const kernels = KERNELS.filter(({ name }) => new RegExp(pattern, "i").test(name));

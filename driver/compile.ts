@@ -1,6 +1,7 @@
 /** `compile`: read, make the fast paths of each loop, and print them in their places. */
 import { SourceMap } from "magic-string";
 import { printCFile } from "../codegen/c/file.js";
+import type { Line } from "../codegen/text/dialect.js";
 import type { Output } from "../codegen/text/output.js";
 import { printFastPath } from "../codegen/text/printer.js";
 import { printListing } from "../codegen/vliw/file.js";
@@ -19,7 +20,8 @@ import { checkChoice, chosenMachine, type RewriteOptions } from "./options.js";
 import type { BackEnd } from "./passes.js";
 import { type FastPath, Planner, targetOf } from "./plan.js";
 import { Guide, type ProfileOptions, type ProfileWarning } from "./profile/guide.js";
-import { type LoopReport, placeOf, reportPlan, reportRefusal } from "./report.js";
+import { type LoopReport, placeOf, reportPlan, reportRefusal, reportScalar, reportVectors } from "./report.js";
+import type { VectorPath } from "./vectorize.js";
 
 export const TARGETS = ["js", "c", "vliw"] as const satisfies readonly BackEnd[];
 
@@ -92,12 +94,24 @@ interface Emitted {
 function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {
   const planner = plannerFor(code, options);
   const file = new JavaScriptFile(code);
+  const sites = innermostSites(code);
+  const vectors = sites.map((site) => (guide.isCold(site) ? undefined : planner.vectorPath(site)));
+  const written = new Map<VectorPath, Refusal | Line[]>();
+  for (const path of new Set(vectors)) {
+    if (path && !(path instanceof Refusal)) written.set(path, attempt(path.site.span, () => file.addVectors(path)));
+  }
   const loops = rewriteEach(code, (site) => {
     const paths = planner.fastPaths(guide.admit(planner.plan(site)), "js");
     for (const path of paths) file.add(path);
     return paths[0];
   });
-  return { output: file.write(), loops };
+  const withKernel = (loop: LoopReport, k: number): LoopReport => {
+    const path = vectors[k];
+    const refusal = path instanceof Refusal ? path : path && written.get(path);
+    if (refusal instanceof Refusal) return reportScalar(code, sites[k], loop, refusal);
+    return path && !(path instanceof Refusal) ? reportVectors(code, sites[k], loop, path) : loop;
+  };
+  return { output: file.write(), loops: loops.map(withKernel) };
 }
 
 function emitC(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {

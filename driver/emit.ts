@@ -9,6 +9,8 @@ import { formatOf, Output, PLAIN } from "../codegen/text/output.js";
 import { printFastPath, printFunction, type PrintOptions } from "../codegen/text/printer.js";
 import { describePlan } from "../passes/loop/description.js";
 import type { Module } from "../passes/loop/outlining.js";
+import { describeTiles } from "../passes/vector/description.js";
+import type { Routine } from "../src/ir/ir.js";
 import { Refusal } from "../src/ir/refusal.js";
 import type { Code, Site } from "../src/read/code.js";
 import type { CodeInput } from "../src/read/input.js";
@@ -16,6 +18,7 @@ import { Script } from "../src/read/javascript/lower.js";
 import { surroundingsOf } from "../src/read/javascript/surroundings.js";
 import type { KernelFile } from "../src/read/loop-language/lower.js";
 import type { FastPath } from "./plan.js";
+import type { VectorPath } from "./vectorize.js";
 
 export function printOptions(code: Code, { plan }: FastPath, dialect: Dialect): PrintOptions {
   return { dialect, taken: (name) => code.uses(name), keepsOrder: plan.layout.order === "cycle" };
@@ -54,6 +57,22 @@ export class JavaScriptFile {
     for (const lines of functions) declarations.add(lines);
     this.addBlock(plan.site, block);
     return [...block, ...(functions.at(0) ?? [])];
+  }
+
+  /** It must come before any other fast path of its loop. `instrument` may add to its routine. Returns its lines. */
+  addVectors(path: VectorPath, instrument?: (routine: Routine) => void): Line[] {
+    const { code } = this;
+    const declarations = this.#declarations;
+    const options = this.#optionsAt(path.site);
+    const routine = path.finish({
+      link: (table) => declarations.embed({ table, kernels: path.kernels }),
+      declareCounter: () => declarations.declare("counter"),
+    });
+    instrument?.(routine);
+    const printing = { dialect: javascript(options), taken: (name: string) => code.uses(name), keepsOrder: false };
+    const block = printFastPath(routine.body, `WebAssembly, ${describeTiles(path.nest, path.arrangements)}`, printing);
+    this.addBlock(path.site, block);
+    return block;
   }
 
   addBlock(site: Site, lines: readonly Line[]): void {

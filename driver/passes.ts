@@ -1,6 +1,7 @@
 /** The loop compiler: its passes, in order. docs/architecture.md follows one nest through them. */
 import { propagateConstants } from "../passes/loop/constant-propagation.js";
 import { dependenceGraph } from "../passes/loop/dependence-graph.js";
+import { describeSkew } from "../passes/loop/description.js";
 import { expand } from "../passes/loop/expansion.js";
 import { fuseLoops, type Skew } from "../passes/loop/fusion.js";
 import { convertBranches } from "../passes/loop/if-conversion.js";
@@ -24,12 +25,17 @@ export type BackEnd = "js" | "c" | "vliw";
 /** Which version of a loop to make, and who is told of each pass. */
 export interface Request {
   readonly grain: Grain;
+  /** Whether no other fast path of the same loop runs before it. */
+  readonly comesFirst: boolean;
   /** With more than one, the site is the outer loop of a nest. */
   readonly lanes: number;
   /** Undefined leaves out scalar replacement. */
   readonly reuse: ReuseLimits | undefined;
-  readonly observe?: (pass: string, routine: Routine, skew?: Skew) => void;
+  readonly observe?: Observer;
 }
+
+/** Is told of the routine after each pass, and of what the pass has found. */
+export type Observer = (pass: string, routine: Routine, notes?: readonly string[]) => void;
 
 /** A loop that is ready for the planner, and the passes that are left once it has a plan. */
 export interface Prepared extends Candidate {
@@ -40,8 +46,8 @@ export interface Prepared extends Candidate {
 }
 
 /** Any pass may throw a `Refusal`. */
-export function runPasses(code: Code, site: Site, { grain, lanes, reuse, observe }: Request): Prepared {
-  const routine = code.lower(site, grain);
+export function runPasses(code: Code, site: Site, { grain, comesFirst, lanes, reuse, observe }: Request): Prepared {
+  const routine = code.lower(site, grain, comesFirst);
   observe?.("lowering", routine);
   function run<Result>(name: string, pass: (routine: Routine) => Result): Result {
     const result = pass(routine);
@@ -60,7 +66,7 @@ export function runPasses(code: Code, site: Site, { grain, lanes, reuse, observe
     run("unrolling the outer loop", () => unrollRoot(routine, lanes));
     run("hoisting to its top", hoistToTop);
     skew = fuseLoops(routine);
-    observe?.("fusion", routine, skew);
+    observe?.("fusion", routine, describeSkew(skew));
     run("strength reduction", shareCounters);
   }
   const reused = reuse ? run("scalar replacement", () => replaceLoads(routine, reuse, grain)) : NO_REUSE;

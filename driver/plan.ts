@@ -1,21 +1,20 @@
 /** Plans the loops of a file for a target, and makes fast paths of the plans that gain. */
-import type { Skew } from "../passes/loop/fusion.js";
 import { choosePlan, type Plan, type PlanOptions, TECHNIQUES } from "../passes/loop/planning.js";
 import { type Admission, EVERY_RUN, leastTripsOf } from "../passes/loop/versioning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
 import { inOrderTarget } from "../passes/targets/in-order.js";
 import { outOfOrderTarget } from "../passes/targets/out-of-order.js";
 import type { Target } from "../passes/targets/target.js";
-import { plural } from "../src/diagnostic.js";
 import type { Loop, Routine } from "../src/ir/ir.js";
 import { printRoutine } from "../src/ir/print.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
 import { verifyRoutine } from "../src/ir/verify.js";
-import type { Code, Site } from "../src/read/code.js";
+import { type Code, type Site, sitesIn } from "../src/read/code.js";
 import type { Machine } from "../src/schedule/machine.js";
 import { peakLiveValues } from "../src/schedule/schedule.js";
 import { checkChoice, type RewriteOptions } from "./options.js";
-import { type BackEnd, type Prepared, type Request, runPasses } from "./passes.js";
+import { type BackEnd, type Observer, type Prepared, runPasses } from "./passes.js";
+import { vectorize, type VectorPath } from "./vectorize.js";
 
 /** A plan, with the loop that its fast path would go in front of. */
 export interface SitePlan extends Plan, Pick<Prepared, "finish" | "place"> {
@@ -40,6 +39,9 @@ export function targetOf(
 }
 
 export class Planner {
+  /** For each loop that has been tried as the root of a vector kernel. */
+  readonly #vectors = new Map<Site, VectorPath | Refusal>();
+
   constructor(
     readonly code: Code,
     readonly target: Target,
@@ -53,14 +55,41 @@ export class Planner {
     const { code, target, options } = this;
     const { grain = "operation", without = [] } = options;
     refuseIfOff(site);
+    const vectors = this.#vectors.get(site);
+    const comesFirst = lanes === 1 && (!vectors || vectors instanceof Refusal);
+    const observe = this.#observer(site, lanes > 1 ? `, in ${lanes} lanes` : "");
     let shortage = "";
     for (const reuse of without.includes("reuse") ? [undefined] : target.reuse) {
-      const prepared = runPasses(code, site, { grain, lanes, reuse, observe: this.#observer(site, lanes) });
+      const prepared = runPasses(code, site, { grain, comesFirst, lanes, reuse, observe });
       const plan = choosePlan(prepared, target, { ...options, ...more });
       if (plan.solution.fitsRegisters) return { ...plan, finish: prepared.finish, place: prepared.place, site };
       shortage = tooFewRegisters(plan.solution, target.machine);
     }
     throw new Refusal(shortage, site.span, "split it into smaller loops, or choose a machine with more registers");
+  }
+
+  /**
+   * The vector kernel of the largest nest around an innermost loop that can have one and gains by it. If there is none, why
+   * the nest that came closest has none. Undefined, if vectors are not asked for. It must be asked before `plan` is.
+   */
+  vectorPath(innermost: Site): VectorPath | Refusal | undefined {
+    const { code, target, options } = this;
+    if (target.issuesInOrder || options.without?.includes("wasm")) return undefined;
+    const nests = [innermost];
+    for (let { outer } = innermost; outer; outer = outer.outer) nests.unshift(outer);
+    let closest: Refusal | undefined;
+    for (const site of nests) {
+      const path =
+        this.#vectors.get(site) ??
+        attempt(site.span, () => {
+          for (const each of sitesIn(site)) refuseIfOff(each);
+          return vectorize(code, site, options, this.#observer(site, ", in vectors"));
+        });
+      this.#vectors.set(site, path);
+      if (!(path instanceof Refusal)) return path;
+      if (site !== innermost || !closest) closest = path;
+    }
+    return closest;
   }
 
   /** Whether `compile` makes a fast path of a plan. */
@@ -110,16 +139,15 @@ export class Planner {
     return this.target.nestPlans(alone, interleave, this.options.force ?? false);
   }
 
-  #observer(site: Site, lanes: number): Request["observe"] {
+  #observer(site: Site, how: string): Observer | undefined {
     const { dumpIr } = this.options;
     if (!dumpIr) return undefined;
     const { source } = this.code;
     const { line, column } = source.position(site.span.start);
-    const subject = `${source.file}:${line}:${column}${lanes > 1 ? `, in ${lanes} lanes` : ""}`;
-    return (pass, routine, skew) => {
-      dumpIr(
-        [`; ${subject}, after ${pass}`, ...(skew ? describeSkew(skew) : []), printRoutine(routine), ""].join("\n"),
-      );
+    const subject = `${source.file}:${line}:${column}${how}`;
+    return (pass, routine, notes = []) => {
+      const comments = [`${subject}, after ${pass}`, ...notes].map((line) => `; ${line}`);
+      dumpIr([...comments, printRoutine(routine), ""].join("\n"));
       requireValid(routine, pass);
     };
   }
@@ -137,14 +165,6 @@ function unlessRefused<T>(site: Site, action: () => T): T | undefined {
 function requireValid(routine: Routine, pass: string): void {
   const fault = verifyRoutine(routine);
   if (fault) throw new Error(`invalid IR after ${pass}: ${fault}`);
-}
-
-function describeSkew({ dependences, lags }: Skew): string[] {
-  const vectors = new Set(dependences.map(({ kind, distance }) => `${kind} (${distance.join(", ")})`));
-  return [
-    `; ${plural(vectors.size, "distance vector")} between lanes${vectors.size > 0 ? ": " : ""}${[...vectors].join(", ")}`,
-    `; lags ${lags.join(", ")}`,
-  ];
 }
 
 export function tooFewRegisters({ problem, schedule }: Solution, { name, registers = Infinity }: Machine): string {

@@ -3,6 +3,7 @@ import { describeOutline } from "../passes/loop/description.js";
 import { type Plan, type Technique, techniquesOf } from "../passes/loop/planning.js";
 import type { Admission } from "../passes/loop/versioning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
+import { describeTiles } from "../passes/vector/description.js";
 import { plural, type Span } from "../src/diagnostic.js";
 import { byNode, type Graph } from "../src/graph/graph.js";
 import { tidy } from "../src/graph/retiming.js";
@@ -10,6 +11,7 @@ import type { Refusal } from "../src/ir/refusal.js";
 import type { Code, Site } from "../src/read/code.js";
 import type { Machine } from "../src/schedule/machine.js";
 import { peakLiveValues, stageCount, stageOf } from "../src/schedule/schedule.js";
+import type { VectorPath } from "./vectorize.js";
 
 export interface Report {
   readonly version: 1;
@@ -68,6 +70,25 @@ export interface PipelinedLoop extends Place {
   readonly leastWork?: number;
   /** With a profile: the share of its non-idle time, from 0 to 1, that the loop may have taken. */
   readonly share?: number;
+  /** From `compile`, for JavaScript: the WebAssembly kernel that the loop is in, or why its nest has none. */
+  readonly wasm?: VectorKernel | NoVectorKernel;
+}
+
+export interface VectorKernel {
+  readonly status: "vectorized";
+  /** Where the outermost loop of the nest starts. */
+  readonly nest: { readonly line: number; readonly column: number };
+  /** The register tiles, in words. */
+  readonly tiles: string;
+  /** Modelled cycles for an iteration of the busiest loop: in the best JavaScript, and in vectors with the copying. */
+  readonly cycles: { readonly before: number; readonly after: number };
+  /** The iterations of that loop that a run must have, and that all runs so far must have, before the launcher is asked. */
+  readonly leastIterations: number;
+  readonly leastWork: number;
+}
+
+export interface NoVectorKernel extends Pick<SkippedLoop, "reason" | "fix" | "at"> {
+  readonly status: "skipped";
 }
 
 export interface SkippedLoop extends Place {
@@ -79,6 +100,8 @@ export interface SkippedLoop extends Place {
   readonly at: { readonly line: number; readonly column: number };
   /** Whether the loop is marked `// @pipeline`. */
   readonly marked: boolean;
+  /** From `compile`, for JavaScript: why the nest around it has no WebAssembly kernel. */
+  readonly wasm?: NoVectorKernel;
   /** With a profile: the share of its non-idle time, from 0 to 1, that the loop may have taken. */
   readonly share?: number;
 }
@@ -140,12 +163,47 @@ export function reportRefusal(code: Code, site: Site, { message, fix, span }: Re
   };
 }
 
+/** A loop that has no other fast path is reported with the plan that it has in the kernel. */
+export function reportVectors(code: Code, site: Site, scalar: LoopReport, path: VectorPath): LoopReport {
+  const { nest, arrangements, plans, cycles, admission } = path;
+  const own = plans.find(({ recurrences }) => recurrences.loop.origin.span.start === site.span.start) ?? plans[0];
+  const loop = scalar.status === "pipelined" ? scalar : reportPlan(code, site, own);
+  const wasm: VectorKernel = {
+    status: "vectorized",
+    nest: code.source.position(path.site.span.start),
+    tiles: describeTiles(nest, arrangements),
+    cycles: { before: tidy(cycles.before), after: tidy(cycles.after) },
+    leastIterations: admission.leastInNest,
+    leastWork: admission.leastWork,
+  };
+  return { ...loop, techniques: [...(loop.techniques ?? []), "wasm"], wasm };
+}
+
+/** Only a nest is told why it has no kernel, and only if that says something new. */
+export function reportScalar(code: Code, site: Site, loop: LoopReport, { message, fix, span }: Refusal): LoopReport {
+  if (!site.outer || (loop.status === "skipped" && loop.reason === message)) return loop;
+  return { ...loop, wasm: { status: "skipped", reason: message, fix, at: code.source.position(span.start) } };
+}
+
 export function placeOf({ source }: Code, span: Span): Place {
   return { file: source.file, ...source.position(span.start) };
 }
 
 /** What became of a loop, in one line. */
 export function remark(loop: LoopReport): string {
+  const { file, line, column, wasm } = loop;
+  if (!wasm) return scalarRemark(loop);
+  if (wasm.status === "skipped") {
+    const place = wasm.at.line === line ? "" : ` (line ${wasm.at.line})`;
+    return `${scalarRemark(loop).replace(/\.?$/, ".")} No WebAssembly: ${wasm.reason}${place}; to get it, ${wasm.fix}.`;
+  }
+  const gain = (wasm.cycles.before / wasm.cycles.after).toFixed(1);
+  const vectors = `the nest of line ${wasm.nest.line} runs in WebAssembly, in tiles of ${wasm.tiles}; modelled gain ${gain}× over JavaScript's best`;
+  const hasOwn = loop.status === "pipelined" && loop.leastTrips !== undefined;
+  return hasOwn ? `${scalarRemark(loop)}. Where it can, ${vectors}` : `${file}:${line}:${column}: loop rewritten: ${vectors}`;
+}
+
+function scalarRemark(loop: LoopReport): string {
   const { file, line, column } = loop;
   if (loop.status === "pipelined") {
     const { ii, stages, unroll, copies = 1, interleaved = 1, techniques = [], aim, leastTrips = 1, cycles } = loop;

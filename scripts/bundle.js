@@ -2,6 +2,7 @@
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { build } from "esbuild";
+import { minifiedForEsbuild } from "./minified.js";
 
 const { resolve } = createRequire(import.meta.url);
 
@@ -45,7 +46,7 @@ export async function bundlePlayground(outdir, machineNames) {
 
 /** Also writes the licence of each package that went in. */
 async function bundle(outdir, options) {
-  const { metafile } = await build({ ...options, outdir, bundle: true, metafile: true });
+  const { metafile } = await build({ ...options, outdir, bundle: true, metafile: true, plugins: [minifiedForEsbuild] });
   const folders = Object.keys(metafile.inputs).flatMap(
     (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
   );

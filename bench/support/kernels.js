@@ -165,6 +165,8 @@ export const KERNELS = [
       }
     },
     (array, n) => [...rows(array, 3, n), square(n)],
+    // It takes the size to the power of 1.5.
+    (n) => Math.round(n ** (2 / 3)),
   ],
   [
     function stencil3(u, next, r) {
@@ -262,4 +264,4 @@ export const KERNELS = [
     },
     (array, n) => [array(n), array(n), 2.5],
   ],
-].map(([kernel, makeArguments]) => ({ name: kernel.name, source: String(kernel), makeArguments }));
+].map(([kernel, makeArguments, coldSize]) => ({ name: kernel.name, source: String(kernel), makeArguments, coldSize }));

@@ -2,7 +2,7 @@
  * Times versions of one function side by side, in any engine. Everything but `race` itself runs inside the engine.
  *
  * A heat is `{ sources, makeArguments, types, size, cold }`. Its result says how many times as fast each source is as the
- * first. With several `types`, the same function is called with arrays of each in turn.
+ * first; or, with `inSeconds`, how long a call of each takes. With several `types`, the same function is called with arrays of each in turn.
  */
 import { runIn } from "../../test/support/engines.js";
 
@@ -25,7 +25,7 @@ function runHeat(heat) {
   // The best turns are those that nothing else on the machine has disturbed. A first call varies by itself, too.
   const typical = (times) => times.sort((a, b) => a - b)[heat.cold ? times.length >> 1 : 1];
   const times = heat.sources.map((_, k) => typical(turns.map((turn) => turn[k])));
-  return times.map((ms) => times[0] / ms);
+  return times.map((ms) => (heat.inSeconds ? ms / 1000 : times[0] / ms));
 }
 
 /** A function with type feedback of its own, and a caller of its own. The count keeps an engine from sharing them. */
@@ -83,7 +83,7 @@ function timeWarm(heat) {
       spent += ms;
     }
   }
-  const times = Array.from({ length: turns }, () => runs.map((run) => time(run, inputs, calls)));
+  const times = Array.from({ length: turns }, () => runs.map((run) => time(run, inputs, calls) / calls));
   requireSame(heat, runs);
   return times;
 }

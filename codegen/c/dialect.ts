@@ -27,7 +27,7 @@ export const C_TYPES: Record<ElementType, string> = {
   uint8: "uint8_t",
 };
 
-const LOCAL_TYPES: Record<Type, string> = { unknown: "double", number: "double", integer: "long", boolean: "int" };
+const LOCAL_TYPES: Partial<Record<Type, string>> = { integer: "long", boolean: "int" };
 
 /** Where C's own functions and casts differ from JavaScript's. Only those that a file uses are printed. */
 export const C_HELPERS = {
@@ -109,7 +109,7 @@ export function c({ arrays, isInteger, helpers }: CNames): Dialect {
       test: code.type === "integer" ? undefined : binary(signed(bits(code)), "eq", code),
       whole: whole(code),
     }),
-    declare: (name, type, code, mutable) => `${mutable ? "" : "const "}${LOCAL_TYPES[type]} ${name} = ${code.text};`,
+    declare: (name, type, code, mutable) => `${mutable ? "" : "const "}${LOCAL_TYPES[type] ?? "double"} ${name} = ${code.text};`,
     store(array, key, value) {
       const { code, type } = element(array, key);
       return `${code.text} = ${narrowed(value, type).text};`;

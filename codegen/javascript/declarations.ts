@@ -1,11 +1,13 @@
 /** What the fast paths of a file need at its top level. All of it is hoisted, and so can stand at the end of the file. */
 import type { Line } from "../text/dialect.js";
 import type { Output } from "../text/output.js";
+import { type EmbeddedNest, printEmbedded } from "../wasm/embedding.js";
 
 export class Declarations {
   readonly #counters: string[] = [];
   #count = 0;
   #apart: string | undefined;
+  #wasm: { readonly launcher: string; readonly nests: EmbeddedNest[] } | undefined;
 
   /** The names start with `prefix`, unless the file has `taken` them. */
   constructor(
@@ -46,8 +48,20 @@ export class Declarations {
     return this.#apart;
   }
 
+  /** Adds a nest to the file's WebAssembly module. Returns the function that gives its launcher, and the nest's number. */
+  embed(nest: EmbeddedNest): { launcher: string; number: number } {
+    this.#wasm ??= { launcher: this.#fresh("wasm_"), nests: [] };
+    return { launcher: this.#wasm.launcher, number: this.#wasm.nests.push(nest) - 1 };
+  }
+
   /** All that has been declared. */
   finish(): Output {
+    if (this.#wasm) {
+      const state = this.#fresh("launcher_");
+      this.#counters.push(state);
+      this.add(printEmbedded(this.#wasm.launcher, state, this.#wasm.nests, this.typescript));
+      this.#wasm = undefined;
+    }
     const counters = this.#counters.splice(0).map(this.#typed);
     if (counters.length > 0) this.output.addLines([{ text: `var ${counters.join(", ")};`, depth: 0 }]);
     return this.output;

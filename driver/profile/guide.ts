@@ -48,11 +48,15 @@ export class Guide {
     this.#shares = attribution.shares;
   }
 
+  isCold(site: Site): boolean {
+    return (this.#shareOf(site) ?? Infinity) < HOT_SHARE && !this.#force && site.pragma !== "on";
+  }
+
   /** Throws a `Refusal` if the loop is cold. It is asked once there is a plan, for only then would its fix work. */
   admit<Plan extends { readonly site: Site }>(plan: Plan): Plan {
     const { site } = plan;
-    const share = this.#shareOf(site);
-    if (share === undefined || share >= HOT_SHARE || this.#force || site.pragma === "on") return plan;
+    if (!this.isCold(site)) return plan;
+    const share = this.#shareOf(site) ?? 0;
     const cause = `it is cold: the profile gives it ${percent(share)} of the time, less than ${percent(HOT_SHARE)}`;
     throw new Refusal(cause, site.span, "mark it `// @pipeline`, or use --force");
   }

@@ -79,7 +79,7 @@ function firstLoop(input: CodeInput, { grain = "operation" }: SubjectOptions): G
   for (const site of innermostSites(input)) {
     const analysis = attempt(site.span, () => {
       refuseIfOff(site);
-      return runPasses(input, site, { grain, lanes: 1, reuse: FULL_REUSE });
+      return runPasses(input, site, { grain, comesFirst: true, lanes: 1, reuse: FULL_REUSE });
     });
     if (!(analysis instanceof Refusal)) return analysis.graph;
     first ??= analysis;

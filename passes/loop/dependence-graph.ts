@@ -34,9 +34,9 @@ const SHORT: Partial<Record<OperationClass, string>> = {
   convert: "cvt",
 };
 
-export function dependenceGraph(routine: Routine, grain: Grain, naming: Naming): LoopGraph {
-  const recurrences = new Recurrences(routine);
-  const { operations, loop } = recurrences;
+export function dependenceGraph(routine: Routine, grain: Grain, naming: Naming, loop = routine.innermost): LoopGraph {
+  const recurrences = new Recurrences(routine, loop);
+  const { operations } = recurrences;
   if (operations.length === 0) throw new Refusal("it only counts", loop.origin.span, "compute the counters directly");
   if (operations.length > LIMITS.operations) throw tooLong(routine);
 

@@ -1,6 +1,7 @@
 /** What a plan does, in words: for a remark, for the comment above a fast path, and for `explain`. */
 import { plural } from "../../src/diagnostic.js";
 import { stageCount } from "../../src/schedule/schedule.js";
+import type { Skew } from "./fusion.js";
 import { depthOf, type Plan, type Technique, techniquesOf } from "./planning.js";
 
 /** The facts of a plan that its description needs. A report has them too. */
@@ -22,6 +23,14 @@ export function describePlan(plan: Plan): string {
     lanes,
     ii: target.issuesInOrder ? solution.schedule.ii : undefined,
   });
+}
+
+export function describeSkew({ dependences, lags }: Skew): string[] {
+  const vectors = new Set(dependences.map(({ kind, distance }) => `${kind} (${distance.join(", ")})`));
+  return [
+    `${plural(vectors.size, "distance vector")} between lanes${vectors.size > 0 ? ": " : ""}${[...vectors].join(", ")}`,
+    `lags ${lags.join(", ")}`,
+  ];
 }
 
 export function describeOutline({ techniques, stages, perRound, lanes, ii }: Outline): string {

@@ -22,7 +22,7 @@ import type { Reuse } from "./scalar-replacement.js";
 import type { Admission } from "./versioning.js";
 
 /** What can be done to a loop, by the names that a report and `--without` have for it. */
-export const TECHNIQUES = ["shifting", "reuse", "interleaving", "unrolling"] as const;
+export const TECHNIQUES = ["shifting", "reuse", "interleaving", "unrolling", "wasm"] as const;
 export type Technique = (typeof TECHNIQUES)[number];
 
 /** A loop that is ready to be scheduled. */
@@ -143,6 +143,7 @@ export function techniquesOf({ solution, reuse, lanes, layout }: Plan): Techniqu
     reuse: reuse.loads > 0,
     interleaving: lanes > 1,
     unrolling: layout.copies * solution.unroll > 1,
+    wasm: false,
   };
   return TECHNIQUES.filter((technique) => applies[technique]);
 }

@@ -76,6 +76,39 @@ export class Polynomial {
     return Polynomial.of(this.constantTerm * other.constantTerm, [...products, ...mixed]);
   }
 
+  /** The same without the terms that have cancelled. */
+  get reduced(): Polynomial {
+    return Polynomial.of(
+      this.constantTerm,
+      this.terms.filter(({ coefficient }) => coefficient !== 0),
+    );
+  }
+
+  /** With what `replace` gives in place of each atom. An atom for which it gives nothing stays. */
+  substitute(replace: (atom: Value) => Polynomial | undefined): Polynomial {
+    let sum = ZERO.plus(this.constantTerm);
+    for (const { coefficient, atoms } of this.terms) {
+      const factors = atoms.map((atom) => replace(atom) ?? Polynomial.atom(atom));
+      sum = sum.plus(
+        factors.reduce((product, factor) => product.times(factor)),
+        coefficient,
+      );
+    }
+    return sum;
+  }
+
+  /** `start + atom × stride`. If the atom occurs squared, it is still in the stride. */
+  along(atom: Value): Progression {
+    let stride = ZERO;
+    for (const { coefficient, atoms } of this.terms) {
+      if (!atoms.includes(atom)) continue;
+      const others = atoms.toSpliced(atoms.indexOf(atom), 1);
+      stride = stride.plus(others.length > 0 ? Polynomial.of(0, [{ coefficient, atoms: others }]) : coefficient);
+    }
+    const steady = this.terms.filter(({ atoms }) => !atoms.includes(atom));
+    return { start: Polynomial.of(this.constantTerm, steady), stride };
+  }
+
   /** The number `q`, whole or not, for which `this = q × divisor`, if there is one. The divisor is not 0. */
   over(divisor: Polynomial): number | undefined {
     const lead = divisor.terms.find(({ coefficient }) => coefficient !== 0);
@@ -96,8 +129,8 @@ export class Polynomial {
 
   /** With each product of atoms below 2³¹, as the guard checks, such a polynomial is computed exactly in doubles. */
   get isModest(): boolean {
-    const modest = ({ coefficient, atoms }: Term): boolean => atoms.length <= 3 && Math.abs(coefficient) <= 2 ** 16;
-    return Math.abs(this.constantTerm) <= 2 ** 32 && this.terms.length <= 16 && this.terms.every(modest);
+    const modest = ({ coefficient, atoms }: Term): boolean => atoms.length <= 6 && Math.abs(coefficient) <= 2 ** 16;
+    return Math.abs(this.constantTerm) <= 2 ** 32 && this.terms.length <= 32 && this.terms.every(modest);
   }
 }
 

@@ -11,7 +11,6 @@ export interface Source {
 }
 
 export class Recurrences {
-  readonly loop: Loop;
   /** In the order of the program. */
   readonly operations: readonly Value[];
   readonly counters: readonly Value[];
@@ -20,8 +19,10 @@ export class Recurrences {
   readonly #sources = new Map<Value, Source>();
 
   /** `insertCopies` must have run. */
-  constructor(readonly routine: Routine) {
-    this.loop = routine.innermost;
+  constructor(
+    readonly routine: Routine,
+    readonly loop: Loop,
+  ) {
     this.operations = this.loop.body.filter(isInstruction).filter(({ floats }) => !floats);
     this.counters = this.loop.phis.filter(stepOf);
     const delayOf = new Map(carriedPhis(this.loop).map((phi) => [phi.args[1], phi]));
@@ -66,14 +67,14 @@ function carriedPhis(loop: Loop): Value[] {
  * Gives each φ that the loop reads an operation of its own to delay, directly or through other φs. A copy is needed where
  * a φ takes over a counter or an invariant, where two take over one value, and in a cycle of φs such as a swap.
  */
-export function insertCopies(routine: Routine): void {
-  const loop = routine.innermost;
+export function insertCopies(routine: Routine, loop = routine.innermost): void {
   const phis = carriedPhis(loop);
   const breakAt = (phi: Value): void => {
     // It belongs to the last statement, since it must follow whatever it copies.
     const statement = routine.statements.length - 1;
     const copy = routine.create("copy", [phi.args[1]], { span: phi.origin.span, statement });
     copy.name = phi.name;
+    if (phi.type === "vector") copy.type = phi.type;
     copy.lane = phi.lane;
     copy.loop = loop;
     loop.body.push(copy);

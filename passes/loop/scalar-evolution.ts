@@ -98,11 +98,11 @@ export class ScalarEvolution {
   }
 
   /** The test of a loop that is not counted yet. Throws a `Refusal` unless it is linear in the iteration. */
-  exit(loop: Loop): Exit {
+  exit(loop: Loop, progression = (value: Value): Progression | undefined => this.progression(value, loop)): Exit {
     const { op, args, origin } = loop.control;
     const compares = op in ORDERINGS || op === "ne" || op === "isnt";
-    const left = this.progression(compares ? args[0] : loop.control, loop);
-    const right = compares ? this.progression(args[1], loop) : { start: ZERO, stride: ZERO };
+    const left = progression(compares ? args[0] : loop.control);
+    const right = compares ? progression(args[1]) : { start: ZERO, stride: ZERO };
     const refuse = (cause: string): Refusal =>
       new Refusal(cause, origin.span, "compare a counter that moves by a fixed step with a bound that stays the same");
     if (!left || !right) throw refuse("its trip count is not known before it starts");
@@ -117,9 +117,11 @@ export class ScalarEvolution {
 
   /** How often a loop runs, given that it runs at all. */
   trips(loop: Loop): Polynomial {
-    if (loop.counted) return this.polynomial(loop.control);
+    return loop.counted ? this.polynomial(loop.control) : this.tripsUntil(this.exit(loop));
+  }
+
+  tripsUntil({ gap, rate, exact }: Exit): Polynomial {
     const { editor } = this;
-    const { gap, rate, exact } = this.exit(loop);
     if (rate.constant === 1) return gap;
     const operands = [this.evaluate(gap), this.evaluate(rate)];
     const zero = editor.constant(0);

@@ -1,6 +1,6 @@
 /** Linear function test replacement: a trip count becomes a test on a counter again, as real code needs it. */
-import type { Editor } from "../../src/ir/editor.js";
-import { type Loop, numberOf, stepOf, type Value } from "../../src/ir/ir.js";
+import { Editor } from "../../src/ir/editor.js";
+import { allLoopsIn, type Loop, numberOf, type Routine, stepOf, type Value } from "../../src/ir/ir.js";
 import { addCounter } from "./strength-reduction.js";
 
 export interface Pace {
@@ -23,6 +23,17 @@ export function paceOf(editor: Editor, loop: Loop): Pace {
     hasLeft: (position, count) =>
       editor.float(step > 0 ? "lt" : "gt", [editor.advance(position, step * (count - 1)), end]),
   };
+}
+
+/** Gives each loop that is still counted its test. */
+export function replaceTests(routine: Routine): void {
+  const editor = new Editor(routine);
+  for (const loop of allLoopsIn(routine.body).filter(({ counted }) => counted)) {
+    const pace = paceOf(editor, loop);
+    loop.control = pace.hasLeft(pace.phi, 1);
+    loop.counted = false;
+  }
+  editor.finish();
 }
 
 export function constantStep(phi: Value): number {

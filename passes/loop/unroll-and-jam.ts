@@ -32,19 +32,24 @@ export function unrollRoot(routine: Routine, lanes: number): void {
   const pace = paceOf(editor, root);
   editor.atLeast(root.control, lanes);
 
-  const body: Statement[] = [];
-  let state = root.phis;
-  for (let lane = 0; lane < lanes; lane++) {
-    const iteration = copyIteration(routine, root, state, root);
-    for (const instruction of instructionsIn(iteration.code)) instruction.lane = lane;
-    body.push(...iteration.code);
-    state = iteration.state;
-  }
-  root.phis.forEach((phi, k) => (phi.args[1] = state[k]));
-  root.body = body;
+  repeatBody(routine, root, lanes);
   root.control = pace.hasLeft(pace.phi, lanes);
   root.counted = false;
   editor.finish();
+}
+
+/** Each copy of the body is a lane. The test of the loop becomes that of the last copy. */
+export function repeatBody(routine: Routine, loop: Loop, copies: number): void {
+  const body: Statement[] = [];
+  let [state, control] = [loop.phis, loop.control];
+  for (let lane = 0; lane < copies; lane++) {
+    const iteration = copyIteration(routine, loop, state, loop);
+    for (const instruction of instructionsIn(iteration.code)) instruction.lane = lane;
+    body.push(...iteration.code);
+    ({ state, control } = iteration);
+  }
+  loop.phis.forEach((phi, k) => (phi.args[1] = state[k]));
+  [loop.body, loop.control] = [body, control];
 }
 
 /**

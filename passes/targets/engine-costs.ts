@@ -74,7 +74,7 @@ function costOf({ op, isField }: Workload["operations"][number]): number {
   return isField ? COST.field : (SLOW_OPS[op] ?? COST[classOf(op)]);
 }
 
-function slowest(machine: Machine, instructions: number, { recurrence, chain }: Timing): number {
+export function slowest(machine: Machine, instructions: number, { recurrence, chain }: Timing): number {
   const { issueWidth = Infinity, reorderWindow = 1 } = machine;
   return Math.max(instructions / issueWidth, recurrence, chain / Math.max(1, reorderWindow / instructions));
 }
@@ -102,7 +102,7 @@ export function kernelCost(
 }
 
 /** One iteration on the leanest engine, which is all that a fast path can count on. */
-export function leanCycles({ operations }: Workload, recurrence: number): number {
+export function leanCycles({ operations }: Pick<Workload, "operations">, recurrence: number): number {
   return Math.max(recurrence, LEAN_INSTRUCTION * operations.reduce((sum, operation) => sum + costOf(operation), 0));
 }
 

@@ -69,15 +69,15 @@ export class Copier {
   }
 }
 
-/** Straight code for one iteration of a loop whose φs hold `state`, and what they hold after it. */
+/** Straight code for one iteration of a loop whose φs hold `state`; what they hold after it; and its test. */
 export function copyIteration(
   routine: Routine,
   loop: Loop,
   state: readonly Value[],
   around: Loop | undefined,
-): { code: Statement[]; state: Value[] } {
+): { code: Statement[]; state: Value[]; control: Value } {
   const copier = new Copier(routine);
   loop.phis.forEach((phi, k) => copier.bind(phi, state[k]));
   const code = copier.block(loop.body, around);
-  return { code, state: loop.phis.map(({ args }) => copier.of(args[1])) };
+  return { code, state: loop.phis.map(({ args }) => copier.of(args[1])), control: copier.of(loop.control) };
 }

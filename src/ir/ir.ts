@@ -176,6 +176,16 @@ export function loopsIn(block: readonly Statement[]): Loop[] {
   return block.filter(isLoop);
 }
 
+/** Every loop of a block, outer ones before those inside them. */
+export function allLoopsIn(block: readonly Statement[]): Loop[] {
+  return loopsIn(block).flatMap((loop) => [loop, ...allLoopsIn(loop.body)]);
+}
+
+/** The loops around an instruction or a loop, outermost first. */
+export function loopsAround({ loop }: Value | Loop): Loop[] {
+  return loop ? [...loopsAround(loop), loop] : [];
+}
+
 /** Every instruction of a block and of the blocks inside it, in order, φs included. */
 export function instructionsIn(block: readonly Statement[], found: Value[] = []): Value[] {
   for (const statement of block) {
@@ -216,7 +226,7 @@ export function isImmediate({ op }: Value): boolean {
   return op === "constant" || op === "field";
 }
 
-export function isInside(value: Value, loop: Loop): boolean {
+export function isInside(value: Value | Loop, loop: Loop): boolean {
   for (let around = value.loop; around; around = around.loop) if (around === loop) return true;
   return false;
 }

@@ -17,9 +17,9 @@ export type OperationClass =
 
 /**
  * What is known of a value. An `integer` is a whole number that a double holds exactly, and may be -0. An `unknown` is
- * anything that JavaScript has: a string, a BigInt, an array.
+ * anything that JavaScript has: a string, a BigInt, an array. A `vector` has 128 bits, and occurs only in a vector kernel.
  */
-export type Type = "unknown" | "number" | "integer" | "boolean";
+export type Type = "unknown" | "number" | "integer" | "boolean" | "vector";
 
 export const TYPED_ARRAYS = {
   float64: Float64Array,
@@ -127,7 +127,7 @@ const INTEGER = {
   "int.add": op("add", "integer", (a, b) => a + b),
   "int.sub": op("add", "integer", (a, b) => a - b),
   "int.mul": op("multiply", "integer", (a, b) => a * b),
-  /** Rounds up. Both operands are above 0. */
+  /** Rounds up. The divisor is above 0, and the result is not below 0. */
   "int.divide": op("divide", "integer", (a, b) => Math.ceil(a / b)),
 };
 
@@ -222,6 +222,29 @@ export function inquiryType(op: InquiryOp): Type {
  */
 export type CheckOp = "check" | "integer" | "atLeast" | "exists" | "repays" | "linked";
 
+/**
+ * What a vector kernel has besides arithmetic. There, arithmetic works on each of the two lanes of a vector. A lane holds
+ * a double; or a mask, whose bits are all equal; or, for the bit operators, a word: 32 bits in its lower half.
+ *
+ * | op | gives |
+ * | --- | --- |
+ * | `setting` | Entry `literal` of what the launcher has told the kernel: an integer, or a number in both lanes |
+ * | `spread` a | The number `a` in the first lane, and `a + literal` in the second |
+ * | `nearest` a | `a`, rounded to the nearest whole number, and to the even one at a tie |
+ * | `fromWord` a | The words as numbers of type `literal`: `int32` or `uint32` |
+ * | `host` any | The result of the operation `literal`, which JavaScript computes for each lane |
+ *
+ * A `load` or a `store` takes a panel and an address. Its last operand is the distance between its lanes, in bytes.
+ */
+const VECTOR = {
+  setting: "load",
+  spread: "convert",
+  nearest: "convert",
+  fromWord: "convert",
+  host: "math",
+} satisfies Record<string, OperationClass>;
+export type VectorOp = keyof typeof VECTOR;
+
 /** What computes a value from its operands alone. `convert` gives it as an element of type `literal` would hold it. */
 export type PureOp = ArithmeticOp | InquiryOp | "convert";
 
@@ -246,6 +269,7 @@ export type PureOp = ArithmeticOp | InquiryOp | "convert";
 export type Op =
   | PureOp
   | CheckOp
+  | VectorOp
   | "constant"
   | "field"
   | "read"
@@ -272,6 +296,7 @@ export const isArithmetic = memberOf(ARITHMETIC);
 export const isBinary = memberOf(BINARY);
 export const isMath = memberOf(MATH);
 export const isInquiry = memberOf(INQUIRIES);
+const isVectorOp = memberOf(VECTOR);
 
 export function isPure(op: string): op is PureOp {
   return isArithmetic(op) || op === "convert" || isInquiry(op);
@@ -292,6 +317,7 @@ export function binaryOp(symbol: string): BinaryOp | undefined {
 /** The class of an operation that takes a unit. It is a fault to ask for that of any other. */
 export function classOf(op: Op): OperationClass {
   if (isArithmetic(op)) return ARITHMETIC[op].unit;
+  if (isVectorOp(op)) return VECTOR[op];
   if (op === "load" || op === "store" || op === "convert") return op;
   throw new Error(`${op} runs on no unit`);
 }

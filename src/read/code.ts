@@ -17,8 +17,11 @@ export abstract class Code<OwnSite extends Site = Site> {
   abstract readonly source: Source;
   /** Every loop, outer ones before those inside them. */
   abstract readonly sites: readonly OwnSite[];
-  /** A loop, with those inside it. It starts after the loop's initialiser, which stays as it is. May throw a `Refusal`. */
-  abstract lower(site: OwnSite, grain: Grain): Routine;
+  /**
+   * A loop, with those inside it. It starts after the loop's initialiser, which stays as it is. A loop may get several fast
+   * paths, one after another, and only the one that `comesFirst` finds its counter at the first value. May throw a `Refusal`.
+   */
+  abstract lower(site: OwnSite, grain: Grain, comesFirst: boolean): Routine;
   /** Whether the file has a use for a name, which generated code must then not take. */
   abstract uses(name: string): boolean;
   /** The label and the delay that the author has given a statement. */
@@ -38,6 +41,11 @@ export abstract class Code<OwnSite extends Site = Site> {
 
 export function nestingOf({ outer }: Site): number {
   return outer ? nestingOf(outer) + 1 : 0;
+}
+
+/** A loop, and all those inside it. */
+export function sitesIn(site: Site): Site[] {
+  return [site, ...site.inner.flatMap(sitesIn)];
 }
 
 export function innermostSites({ sites }: Code): Site[] {

@@ -27,7 +27,7 @@ export class Script extends Code<LoopSite> {
     return (this.#scopes ??= new Scopes(this.program));
   }
 
-  lower(site: LoopSite, grain: Grain): Routine {
+  lower(site: LoopSite, grain: Grain, comesFirst: boolean): Routine {
     const { scopes } = this;
     const node = counted(site.node);
     const hazard = scopes.hazard(site);
@@ -37,8 +37,7 @@ export class Script extends Code<LoopSite> {
     const lowering = new Lowering(scopes, site, grain);
     if (node.type === "ForStatement" && node.init) {
       const isPlain = checkInitializer(node.init);
-      // A nest may get several fast paths, one after another, and only the first finds the counter at its first value.
-      if (isPlain && site.inner.length === 0) assumeInitialValues(lowering, node.init);
+      if (isPlain && comesFirst) assumeInitialValues(lowering, node.init);
     }
     lowerIterations(lowering, node, site.labels);
     const routine = lowering.builder.finish();

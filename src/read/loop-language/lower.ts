@@ -50,7 +50,7 @@ export class KernelFile extends Code<KernelSite> {
     return this.#assignments.get(statement) ?? {};
   }
 
-  lower({ statement, inner }: KernelSite, grain: Grain): Routine {
+  lower({ statement }: KernelSite, grain: Grain, comesFirst: boolean): Routine {
     const variables = {
       nameOf: (variable: Variable) => safeName(typeof variable === "string" ? variable : variable.counter),
       mayBeMissing: () => false,
@@ -59,8 +59,7 @@ export class KernelFile extends Code<KernelSite> {
     };
     const builder = new Builder<Variable>(statement.span, variables, grain);
     const { counter, first } = statement;
-    // A nest may get several fast paths, one after another, and only the first finds the counter at its first value.
-    if (first.kind === "number" && inner.length === 0)
+    if (first.kind === "number" && comesFirst)
       builder.write(counter, builder.constant(first.value), first.span);
     new Lowering(builder).iterations(statement);
     return builder.finish();

@@ -1,0 +1,498 @@
+/**
+ * The launcher, which runs in the user's program: it is minified, and printed into each file that has a vector kernel. It
+ * weighs a nest's work against the copying, checks the arrays, and then goes through the nest in blocks: it packs the
+ * panels of a block, calls the kernel, and copies the results back. docs/webassembly.md describes each step.
+ *
+ * Nothing of the user's is changed before the last check has passed. Once it is warm it allocates nothing, unless it copies
+ * `LARGE` parts of still larger arrays.
+ */
+import { type CostTable, Cycles, type Form, type NestTable, Scratch, Use } from "../../src/launch.js";
+
+export interface Launcher {
+  /** The guard stores the scalars here. */
+  readonly settings: Float64Array;
+  /** Runs a nest and returns true; or else returns false, and has done nothing. */
+  run(nest: number, ...operands: unknown[]): boolean;
+}
+
+/** Computes an operation for both lanes, in the first settings. `sample` is one element of the kind that is read back. */
+export type Host = (settings: Float64Array, sample: Float64Array) => void;
+
+const enum Doubles {
+  /** The most that the kernel's memory holds: 32 MB. */
+  Cap = 1 << 22,
+  /** Panels that take more than this are cut into blocks, if that costs little, so that they stay in the cache. */
+  Cache = 1 << 16,
+  /** Elements come and go through the stage, which follows the settings, and is no larger than this. */
+  Stage = 1 << 18,
+  Large = 1 << 16,
+  /** A shorter run is not worth copying in bulk. */
+  Short = 16,
+  Line = 8,
+  Page = 1 << 13,
+}
+
+const enum Ratio {
+  /** The kernel must promise to be so much faster. */
+  WorthIt = 1.15,
+  /** Copying in bulk is so much quicker than one by one. */
+  Bulk = 8,
+  /** The share of its time that a nest gives for smaller blocks. */
+  ForBlocks = 0.02,
+}
+
+interface Loop {
+  readonly splits: number;
+  trips: number;
+  /** The length of a whole block; and the start and the length of the current one. */
+  block: number;
+  start: number;
+  count: number;
+}
+
+interface Dimension {
+  readonly table: NestTable[1][number][2][number];
+  origin: number;
+  stride: number;
+  pitch: number;
+  /** Of the box that is being looked at: its first subscript, the index that this adds, and its size. */
+  low: number;
+  offset: number;
+  size: number;
+}
+
+type Elements = Float64Array;
+
+interface Panel {
+  readonly use: number;
+  readonly contiguous: number;
+  readonly dimensions: Dimension[];
+  array: unknown;
+  /** The name of its kind of typed array; undefined for a plain one. */
+  kind: string | undefined;
+  address: number;
+  /** A view of the stage, for the last length of run that was copied out. */
+  view: Elements | undefined;
+}
+
+interface Exports {
+  readonly m: { readonly buffer: ArrayBuffer; grow(pages: number): void };
+  p(to: number, toStep: number, from: number, fromStep: number, count: number): void;
+  readonly [kernel: number]: () => void;
+}
+
+interface Engine {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => { exports: Exports };
+}
+
+/** `text` is the module, as codegen/wasm/embedding.ts writes it. */
+export function createLauncher(text: string, tables: readonly NestTable[], hosts: readonly Host[]): Launcher {
+  const { Array, ArrayBuffer, Float64Array, Math, Object, Symbol, Uint8Array } = globalThis;
+  const { abs, ceil, max, min } = Math;
+  // A subclass may have a `set` of its own, and any object may claim a tag.
+  const typed = Object.getPrototypeOf(Float64Array.prototype);
+  const { set } = typed;
+  const tagOf = Object.getOwnPropertyDescriptor(typed, Symbol.toStringTag)?.get as (this: unknown) => string | undefined;
+
+  const settings = new Float64Array(Scratch.Settings);
+  const samples: Record<string, Elements> = {};
+  let kernels = 0;
+  const nests = tables.map(([splits, panels, rival, versions]) => ({
+    loops: splits.map((splits): Loop => ({ splits, trips: 0, block: 0, start: 0, count: 0 })),
+    panels: panels.map(([use, contiguous, tables]): Panel => {
+      const dimensions = tables.map((table) => ({ table, origin: 0, stride: 0, pitch: 0, low: 0, offset: 0, size: 0 }));
+      return { use, contiguous, dimensions, array: 0, kind: undefined, address: 0, view: undefined };
+    }),
+    rival,
+    versions: versions.map(([kind, costs]) => ({ kind, costs, kernel: kernels++ })),
+  }));
+  let [{ loops, panels }] = nests;
+  let wasm: Exports;
+  let heap = new Float64Array(0);
+  let sample: Elements;
+  let hasFailed = false;
+  let stage = 0;
+  /** The cycles of JavaScript, of the kernel, and of copying. In variables, each would be boxed. */
+  const cycles = new Float64Array(3);
+
+  /** Sets the box of a panel, or that of its stores alone, for the current block. Returns its elements, up to 2³⁰. */
+  function measure({ dimensions }: Panel, isStored?: boolean): number {
+    let elements = 1;
+    for (const dimension of dimensions) {
+      const { table } = dimension;
+      const extremes = table[isStored ? 2 : 1];
+      let low = valueOf(extremes[0]);
+      let high = low;
+      for (const form of extremes) {
+        low = min(low, valueOf(form));
+        high = max(high, valueOf(form));
+      }
+      let first = low;
+      for (let l = 0; l < table[3].length; l++) first += table[3][l] * loops[l].start;
+      dimension.low = low;
+      dimension.offset = dimension.origin + first * dimension.stride;
+      dimension.size = high - low + 1;
+      elements = min(elements * dimension.size, 1 << 29);
+    }
+    return elements;
+  }
+
+  function valueOf(form: Form): number {
+    let value = 0;
+    for (let k = 0; k < form.length; k++) value += k > 0 ? form[k] * loops[k - 1].count : form[k];
+    return value;
+  }
+
+  function weigh(costs: readonly CostTable[], slot: number): void {
+    cycles[slot] = 0;
+    for (const cost of costs) {
+      let total = cost[0];
+      for (let k = 1; k < cost.length; k++) if (cost[k]) total *= ceil(loops[k - 1].trips / cost[k]);
+      cycles[slot] += total;
+    }
+  }
+
+  /** Gives each panel its place for whole blocks, and weighs the copying. Returns the doubles that all panels take. */
+  function layOut(): number {
+    let end = 0;
+    let blocks = 1;
+    for (const loop of loops) {
+      loop.start = 0;
+      loop.count = loop.block;
+      blocks *= ceil(loop.trips / loop.block);
+    }
+    cycles[2] = blocks * (Cycles.Block + Cycles.Panel * panels.length);
+    for (const panel of panels) {
+      const { use, contiguous, dimensions, kind } = panel;
+      const elements = measure(panel);
+      const { size, stride } = dimensions[dimensions.length - 1];
+      const inBulk = size < Doubles.Short ? Cycles.OneByOne : Cycles.InBulk;
+      const narrowed = stride !== 1 ? Cycles.OneByOne : kind === "Float64Array" ? inBulk : Cycles.Narrowed;
+      let each = Cycles.Run / size;
+      if (use & Use.CopyIn) each += kind ? inBulk : 2 * Cycles.OneByOne;
+      if (use & Use.CopyOut) each += kind ? narrowed : Cycles.OneByOne;
+      cycles[2] += copiesOf(panel) * elements * each;
+
+      let doubles = 1;
+      panel.address = end;
+      for (let k = dimensions.length; k >= 0; k--) {
+        if (k === contiguous) continue;
+        const dimension = dimensions[k] ?? dimensions[contiguous];
+        dimension.pitch = doubles;
+        panel.address += doubles * dimension.table[4];
+        doubles = min(doubles * (dimension.size + dimension.table[4] + dimension.table[5]), 2 * Doubles.Cap);
+        // An odd number of cache lines, so that the rows of a strip do not all fall into a few sets of the cache.
+        if (doubles > Doubles.Line) doubles = (ceil(doubles / Doubles.Line) | 1) * Doubles.Line;
+      }
+      end += ceil(doubles / Doubles.Line) * Doubles.Line;
+    }
+    return end;
+  }
+
+  /** The last loop whose next block needs a panel anew, or -1. */
+  function lastToMove({ use, dimensions }: Panel): number {
+    for (let l = loops.length; l-- > 0;) {
+      if (loops[l].block >= loops[l].trips) continue;
+      for (const { table } of dimensions) if (use & Use.CopyOut || (l < table[3].length && table[3][l])) return l;
+    }
+    return -1;
+  }
+
+  function copiesOf(panel: Panel): number {
+    let copies = 1;
+    for (let l = lastToMove(panel); l >= 0; l--) copies *= ceil(loops[l].trips / loops[l].block);
+    return copies;
+  }
+
+  /** Halves the loop that frees the most memory, for as long as that is needed, or cheap. Returns what `layOut` does. */
+  function chooseBlocks(): number {
+    const halved = (block: number): number => (block > Doubles.Short ? ((block + 31) >> 5) << 4 : (block + 1) >> 1);
+    for (;;) {
+      const doubles = layOut();
+      if (doubles <= Doubles.Cache) return doubles;
+      const isNeeded = doubles + Doubles.Stage + Scratch.Settings > Doubles.Cap;
+      const budget = cycles[2] + Ratio.ForBlocks * (cycles[1] + cycles[2]);
+      let best: Loop | undefined;
+      let least = isNeeded ? Infinity : doubles - (doubles >> 3);
+      for (const loop of loops) {
+        const { block } = loop;
+        if (!loop.splits || block <= (isNeeded ? 1 : 4 * Doubles.Short)) continue;
+        loop.block = halved(block);
+        const fewer = layOut();
+        const isBetter = fewer < least || (fewer === least && best && block > best.block);
+        if (isBetter && (isNeeded || cycles[2] <= budget)) [best, least] = [loop, fewer];
+        loop.block = block;
+      }
+      if (!best) return layOut();
+      best.block = halved(best.block);
+    }
+  }
+
+  /** The least and the greatest index of the box in one array, from dimension `k` to the last that indexes that array. */
+  function reach(dimensions: readonly Dimension[], k: number, sign: number): number {
+    let index = 0;
+    for (; k < dimensions.length; k++) {
+      const { offset, stride, size, table } = dimensions[k];
+      index += offset + (stride * sign > 0 ? stride * (size - 1) : 0);
+      if (table[0]) break;
+    }
+    return index;
+  }
+
+  /** What has been claimed so far: the buffer or the plain array, its first byte or element, and its end, negated if it is only read. */
+  const owners: unknown[] = [];
+  const bounds: number[] = [];
+  let claims = 0;
+
+  /** Checks one array of a panel, which dimension `k` is the first to index, and then the rows in it. */
+  function admit(panel: Panel, k: number, array: Elements): boolean {
+    const { use, dimensions } = panel;
+    let last = k;
+    while (last + 1 < dimensions.length && !dimensions[last].table[0]) last++;
+    const hasRows = last + 1 < dimensions.length;
+    const isWritten = !hasRows && use & Use.CopyOut;
+    const kind = tagOf.call(array);
+    if (kind !== (hasRows ? undefined : panel.kind)) return false;
+    if (kind ? kind[0] === "B" : !Array.isArray(array) || (isWritten && !Object.isExtensible(array))) return false;
+    let from = reach(dimensions, k, -1);
+    let to = reach(dimensions, k, 1) + 1;
+    if ((from < 0 || to > array.length) && (hasRows || !(use & Use.Overhangs))) return false;
+
+    let owner: unknown = array;
+    if (kind) {
+      owner = array.buffer;
+      from = array.byteOffset + from * array.BYTES_PER_ELEMENT;
+      to = array.byteOffset + to * array.BYTES_PER_ELEMENT;
+      // Two SharedArrayBuffer objects can be the same memory, and another thread may own the gaps.
+      if (!(owner instanceof ArrayBuffer)) owner = Math;
+      if (owner === Math && use & Use.HasGaps) return false;
+    }
+    for (let c = owners.indexOf(owner); c >= 0; c = owners.indexOf(owner, c + 1)) {
+      const end = bounds[2 * c + 1];
+      if ((isWritten || end > 0) && from < abs(end) && bounds[2 * c] < to) return false;
+    }
+    if (isWritten || hasRows) {
+      bounds[2 * claims] = from;
+      bounds[2 * claims + 1] = isWritten ? to : -to;
+      owners[claims++] = owner;
+    }
+    if (isWritten && !isOneToOne(dimensions, k)) return false;
+    return (!hasRows && (!!kind || !(use & Use.CopyIn))) || admitEach(panel, k, array, 0);
+  }
+
+  function admitEach(panel: Panel, k: number, array: Elements, index: number): boolean {
+    const { offset, stride, size, table } = panel.dimensions[k];
+    const isLast = k + 1 === panel.dimensions.length;
+    for (let n = size, at = index + offset; n > 0; n--, at += stride) {
+      if (table[0]) {
+        if (!admit(panel, k + 1, array[at] as unknown as Elements)) return false;
+      } else if (!isLast) {
+        if (!admitEach(panel, k + 1, array, at)) return false;
+      } else if (at >= 0 && at < array.length ? typeof array[at] !== "number" : at in array) return false;
+    }
+    return true;
+  }
+
+  /** Whether each stride is longer than all that the shorter ones span, so that no element is in the box twice. */
+  function isOneToOne(dimensions: readonly Dimension[], first: number): boolean {
+    for (let k = first; k < dimensions.length; k++) {
+      let span = 0;
+      for (let other = first; other < dimensions.length; other++) {
+        const { stride, size } = dimensions[other];
+        if (other !== k && abs(stride) <= abs(dimensions[k].stride)) span += abs(stride) * (size - 1);
+      }
+      if (dimensions[k].size > 1 && abs(dimensions[k].stride) <= span) return false;
+    }
+    return true;
+  }
+
+  /** Compiles the module if this is its first use, and gets the memory. After one failure there is no second attempt. */
+  function reserve(doubles: number): boolean {
+    if (doubles <= heap.length) return true;
+    try {
+      wasm ??= instantiate();
+      wasm.m.grow(ceil(doubles / Doubles.Page) - wasm.m.buffer.byteLength / (8 * Doubles.Page));
+      heap = new Float64Array(wasm.m.buffer);
+    } catch {
+      hasFailed = true;
+    }
+    return !hasFailed;
+  }
+
+  function instantiate(): Exports {
+    const { Module, Instance } = (globalThis as unknown as { WebAssembly: Engine }).WebAssembly;
+    const bytes = new Uint8Array(text.length);
+    let length = 0;
+    for (let k = 0, page = 0; k < text.length; k++) {
+      const code = text.charCodeAt(k);
+      if (code < 40) page = code - 34;
+      else [bytes[length++], page] = [64 * page + code - (code > 92 ? 62 : 61), 0];
+    }
+    const imports = { h: hosts.map((host) => () => host(heap, sample)) };
+    return new Instance(new Module(bytes.subarray(0, length)), imports).exports;
+  }
+
+  /**
+   * Copies a box in, from dimension `k` on. Where it pays, all that the box spans is first put on the stage in bulk, and
+   * `staged` is then the place there of the array's element 0.
+   */
+  function copyIn(panel: Panel, k: number, array: Elements, index: number, at: number, isLarge: boolean, staged?: number): void {
+    const { dimensions } = panel;
+    const { offset, stride, size, pitch, table } = dimensions[k];
+    const { length } = array;
+    if (staged === undefined && panel.kind && tagOf.call(array)) {
+      let elements = 1;
+      for (let inner = k; inner < dimensions.length; inner++) elements *= dimensions[inner].size;
+      const most = elements < Doubles.Short ? 0 : min(stage, Ratio.Bulk * elements);
+      const from = max(0, index + reach(dimensions, k, -1));
+      const span = min(length, index + reach(dimensions, k, 1) + 1) - from;
+      if (length <= (isLarge ? min(most, span + (span >> 3)) : most)) {
+        set.call(heap, array, (staged = Scratch.Settings));
+      } else if (isLarge && span > 0 && span <= min(most, 2 * elements)) {
+        const View = (globalThis as unknown as Record<string, Float64ArrayConstructor>)[panel.kind];
+        set.call(heap, new View(array.buffer as ArrayBuffer, array.byteOffset + from * array.BYTES_PER_ELEMENT, span), Scratch.Settings);
+        staged = Scratch.Settings - from;
+      }
+    }
+    index += offset;
+    if (k + 1 < dimensions.length) {
+      for (let n = size; n > 0; n--, index += stride, at += pitch) {
+        if (table[0]) copyIn(panel, k + 1, array[index] as unknown as Elements, 0, at, isLarge);
+        else copyIn(panel, k + 1, array, index, at, isLarge, staged);
+      }
+      return;
+    }
+    let count = size;
+    const isInside = (place: number): boolean => place >= 0 && place < length;
+    for (; count > 0 && !isInside(index); count--, index += stride, at += pitch) heap[at] = NaN;
+    while (count > 0 && !isInside(index + (count - 1) * stride)) heap[at + --count * pitch] = NaN;
+    if (staged === undefined) gather(heap, at, pitch, array, index, stride, count);
+    else if (count > 0) wasm.p(8 * at, 8 * pitch, 8 * (staged + index), 8 * stride, count);
+  }
+
+  function copyOut(panel: Panel, k: number, array: Elements, index: number, at: number): void {
+    const { offset, stride, size, pitch, table } = panel.dimensions[k];
+    index += offset;
+    if (k + 1 < panel.dimensions.length) {
+      for (let n = size; n > 0; n--, index += stride, at += pitch) {
+        if (table[0]) copyOut(panel, k + 1, array[index] as unknown as Elements, 0, at);
+        else copyOut(panel, k + 1, array, index, at);
+      }
+    } else if (!panel.kind || stride !== 1 || size < Doubles.Short || size > stage) {
+      scatter(array, index, stride, heap, at, pitch, size);
+    } else {
+      if (panel.view?.length !== size) panel.view = heap.subarray(Scratch.Settings, Scratch.Settings + size);
+      wasm.p(8 * Scratch.Settings, 8, 8 * at, 8 * pitch, size);
+      set.call(array, panel.view, index);
+    }
+  }
+
+  // These two are alike, but an engine must see a single kind of array on one side of each.
+  function gather(to: Elements, at: number, pitch: number, from: Elements, index: number, stride: number, count: number): void {
+    for (; count > 0; count--, at += pitch, index += stride) to[at] = from[index];
+  }
+
+  function scatter(to: Elements, index: number, stride: number, from: Elements, at: number, pitch: number, count: number): void {
+    for (; count > 0; count--, at += pitch, index += stride) to[index] = from[at];
+  }
+
+  /** Runs the current block. The loop with the number `moved` has gone on to its next block, and those after it start over. */
+  function runBlock(kernel: number, moved: number): void {
+    const base = Scratch.Settings + stage;
+    let setting: number = Scratch.FirstLoop;
+    for (const loop of loops) {
+      heap[setting++] = loop.count = min(loop.block, loop.trips - loop.start);
+      heap[setting++] = loop.start;
+    }
+    for (const panel of panels) {
+      if (!panel.use) continue;
+      const isLarge = measure(panel) * copiesOf(panel) >= Doubles.Large;
+      const first = setting++;
+      let zero = base + panel.address;
+      for (const { low, pitch } of panel.dimensions) {
+        zero -= low * pitch;
+        heap[setting++] = 8 * pitch;
+      }
+      heap[first] = 8 * zero;
+      if (panel.use & Use.CopyIn && moved <= lastToMove(panel)) copyIn(panel, 0, panel.array as Elements, 0, base + panel.address, isLarge);
+    }
+    wasm[kernel]();
+    for (const panel of panels) {
+      if (!(panel.use & Use.CopyOut)) continue;
+      let at = base + panel.address;
+      for (const { low, pitch } of panel.dimensions) at -= low * pitch;
+      measure(panel, true);
+      for (const { low, pitch } of panel.dimensions) at += low * pitch;
+      copyOut(panel, 0, panel.array as Elements, 0, at);
+    }
+  }
+
+  function launch({ rival, versions }: (typeof nests)[number]): boolean {
+    let readBack = "";
+    let longest = 0;
+    for (const panel of panels) {
+      let array = panel.array as Elements | undefined;
+      let index = 0;
+      measure(panel);
+      for (const { offset, table } of panel.dimensions) {
+        index += offset;
+        if (table[0]) [array, index] = [array?.[index] as Elements | undefined, 0];
+      }
+      panel.kind = tagOf.call(array);
+      if (panel.kind && array) longest = max(longest, array.length);
+      if (!(panel.use & Use.ReadsBack)) continue;
+      const kind = panel.kind ?? "Float64Array";
+      if (readBack && readBack !== kind) return false;
+      readBack = kind;
+    }
+    let version;
+    for (const each of versions) if (!each.kind || each.kind === readBack) version ??= each;
+    if (!version) return false;
+
+    weigh(rival, 0);
+    weigh(version.costs, 1);
+    const doubles = chooseBlocks();
+    stage = ceil(min(longest, Ratio.Bulk * doubles, Doubles.Stage) / Doubles.Line) * Doubles.Line;
+    const needed = Scratch.Settings + stage + doubles;
+    if (needed > Doubles.Cap || (rival.length > 0 && cycles[0] < Ratio.WorthIt * (cycles[1] + cycles[2]))) return false;
+    for (const loop of loops) loop.count = loop.trips;
+    for (const panel of panels) if (!(measure(panel) && admit(panel, 0, panel.array as Elements))) return false;
+    if (!reserve(needed)) return false;
+
+    if (readBack) sample = samples[readBack] ??= new (globalThis as unknown as Record<string, Float64ArrayConstructor>)[readBack](1);
+    heap.set(settings);
+    for (let moved = -1; ;) {
+      runBlock(version.kernel, moved);
+      for (moved = loops.length - 1; (loops[moved].start += loops[moved].block) >= loops[moved].trips; moved--) {
+        loops[moved].start = 0;
+        if (moved === 0) return true;
+      }
+    }
+  }
+
+  function run(number: number, ...operands: unknown[]): boolean {
+    if (hasFailed) return false;
+    const nest = nests[number];
+    ({ loops, panels } = nest);
+    let k = 0;
+    for (const panel of panels) panel.array = operands[k++];
+    for (const loop of loops) {
+      loop.trips = loop.block = loop.count = (operands[k++] as number) | 0;
+      loop.start = 0;
+    }
+    for (const { dimensions } of panels) {
+      for (const dimension of dimensions) {
+        dimension.origin = (operands[k++] as number) | 0;
+        dimension.stride = (operands[k++] as number) | 0;
+      }
+    }
+    const hasRun = launch(nest);
+    // The user's arrays must not be kept alive.
+    for (const panel of panels) panel.array = 0;
+    while (claims > 0) owners[--claims] = 0;
+    return hasRun;
+  }
+
+  return { settings, run };
+}

@@ -1,0 +1,74 @@
+/**
+ * The WebAssembly module of a file. It exports its memory as `m`, the function `p` that packs a run of elements, and each
+ * kernel under its number. It imports each operation that is left to the host, as `h.0`, `h.1` and so on.
+ */
+import { instructionsIn, type Literal, type Routine, type Value } from "../../src/ir/ir.js";
+import { type Bytes, control, f64, I32, i32, local, memory, name, sized, unsigned, vector } from "./binary.js";
+import { type EncodedFunction, encodeFunction } from "./function.js";
+
+export interface HostOperation {
+  readonly op: Literal;
+  readonly operands: number;
+}
+
+const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+const Section = { type: 1, import: 2, function: 3, memory: 5, export: 7, code: 10 };
+const Kind = { function: 0, memory: 2 };
+const FUNCTION_TYPE = 0x60;
+
+/** Each kernel is a routine, and then those that it calls. */
+export function encodeModule(kernels: readonly (readonly Routine[])[]): { bytes: Bytes; hosts: HostOperation[] } {
+  const hosts: HostOperation[] = [];
+  const hostOf = ({ literal, args }: Value): number =>
+    hosts.findIndex(({ op, operands }) => op === literal && operands === args.length);
+  for (const value of kernels.flat().flatMap(({ body }) => instructionsIn(body))) {
+    if (value.op === "host" && hostOf(value) < 0) hosts.push({ op: value.literal, operands: value.args.length });
+  }
+
+  const functions = [pack()];
+  const exported = (text: string, kind: number, index: number): Bytes => [...name(text), kind, ...unsigned(index)];
+  const exports = [exported("m", Kind.memory, 0), exported("p", Kind.function, hosts.length)];
+  for (const [number, routines] of kernels.entries()) {
+    const first = hosts.length + functions.length;
+    const callees = { host: hostOf, routine: ({ literal }: Value) => first + Number(literal) };
+    functions.push(...routines.map((routine) => encodeFunction(routine, callees)));
+    exports.push(exported(String(number), Kind.function, first));
+  }
+
+  const types: Bytes[] = [];
+  const typeOf = (parameters: Bytes): Bytes => {
+    const known = types.findIndex((type) => type.join() === parameters.join());
+    return unsigned(known < 0 ? types.push(parameters) - 1 : known);
+  };
+  const imports = hosts.map((_, k) => [...name("h"), ...name(String(k)), Kind.function, ...typeOf([])]);
+  const declarations = functions.map(({ parameters }) => typeOf(parameters));
+  const section = (id: number, items: readonly Bytes[]): Bytes => [id, ...sized(vector(items))];
+  const onePage = [0, 1];
+  const bytes = [
+    HEADER,
+    section(Section.type, types.map((parameters) => [FUNCTION_TYPE, ...sized(parameters), 0])),
+    section(Section.import, imports),
+    section(Section.function, declarations),
+    section(Section.memory, [onePage]),
+    section(Section.export, exports),
+    section(Section.code, functions.map(({ body }) => sized(body))),
+  ].flat();
+  return { bytes, hosts };
+}
+
+/** Moves `count` doubles, which is 1 or more. Addresses and steps are in bytes. */
+function pack(): EncodedFunction {
+  const [to, toStep, from, fromStep, count] = [0, 1, 2, 3, 4];
+  const isDense = (step: number): Bytes => [...local.get(step), ...i32.const(8), ...i32.eq];
+  const advance = (address: number, step: number): Bytes => [local.get(address), local.get(step), i32.add, local.set(address)].flat();
+  const code = [
+    vector([]),
+    [isDense(toStep), isDense(fromStep), i32.and, control.if],
+    [local.get(to), local.get(from), local.get(count), i32.const(8), i32.mul, memory.copy],
+    [control.else, control.loop],
+    [local.get(to), local.get(from), f64.load(0), f64.store(0), advance(to, toStep), advance(from, fromStep)],
+    [local.get(count), i32.const(1), i32.sub, local.tee(count), control.brIf(0)],
+    [control.end, control.end, control.end],
+  ];
+  return { parameters: Array<number>(5).fill(I32), body: code.flat(2) };
+}

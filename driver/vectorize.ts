@@ -1,0 +1,98 @@
+/** The vector back end: its passes, in order, and which nests get it. docs/webassembly.md follows one nest through them. */
+import { propagateConstants } from "../passes/loop/constant-propagation.js";
+import { dependenceGraph } from "../passes/loop/dependence-graph.js";
+import { expand } from "../passes/loop/expansion.js";
+import { convertBranches } from "../passes/loop/if-conversion.js";
+import { choosePlan, type Plan } from "../passes/loop/planning.js";
+import { insertCopies } from "../passes/loop/recurrences.js";
+import { NO_REUSE } from "../passes/loop/scalar-replacement.js";
+import { replaceTests } from "../passes/loop/test-replacement.js";
+import { leastTripsOf } from "../passes/loop/versioning.js";
+import { vectorTarget } from "../passes/targets/vector.js";
+import { workloadOf } from "../passes/targets/workload.js";
+import { type Arrangement, tilesOf } from "../passes/vector/arrangement.js";
+import { describeNest } from "../passes/vector/description.js";
+import { type Launch, launch, type Linker } from "../passes/vector/launching.js";
+import { Layout } from "../passes/vector/layout.js";
+import { Nest } from "../passes/vector/nest.js";
+import { type Forecast, forecast, refuseStreaming } from "../passes/vector/profit.js";
+import { unrollRotation } from "../passes/vector/rotation.js";
+import { outlineTiles } from "../passes/vector/tiering.js";
+import { arrange } from "../passes/vector/tiling.js";
+import { allLoopsIn, isInstruction, type Loop, type Routine } from "../src/ir/ir.js";
+import { Refusal } from "../src/ir/refusal.js";
+import type { Code, Site } from "../src/read/code.js";
+import type { RewriteOptions } from "./options.js";
+import type { Observer } from "./passes.js";
+
+export interface VectorPath extends Launch, Pick<Forecast, "cycles"> {
+  readonly site: Site;
+  /** For each version: its kernel, and the routines that this calls. */
+  readonly kernels: readonly (readonly Routine[])[];
+  /** The plan of each innermost loop of the first version. */
+  readonly plans: readonly Plan[];
+  /** Turns the routine of the nest into the fast path that launches the kernel. */
+  finish(linker: Linker): Routine;
+}
+
+/** Throws a `Refusal` if the nest cannot run in vectors, or would gain nothing. */
+export function vectorize(code: Code, site: Site, options: RewriteOptions, observe?: Observer): VectorPath {
+  const routine = code.lower(site, "operation", true);
+  convertBranches(routine);
+  propagateConstants(routine);
+  unrollRotation(routine);
+  const nest = new Nest(routine);
+  const insists = !!options.force && site.inner.length > 0;
+  if (!insists) refuseStreaming(nest);
+  const arrangements = arrange(nest, insists);
+  if (tilesOf(arrangements).length === 0) {
+    const cause = "the iterations of each of its loops depend on each other";
+    throw new Refusal(cause, site.span, "let the iterations of one loop write their own elements");
+  }
+  const layout = new Layout(nest, arrangements);
+  const { versions, ...forecasted } = forecast(nest, layout, arrangements, { insists, waits: !options.force });
+  observe?.("analysis", routine, describeNest(nest, arrangements));
+
+  const plans: Plan[] = [];
+  const kernels = versions.map(({ kind, kernel }, k) => {
+    const version = kind ? ` for ${kind}` : "";
+    observe?.(`widening${version}`, kernel.routine);
+    const routines = outlineTiles(kernel);
+    for (const part of routines) {
+      for (const loop of allLoopsIn(part.body).filter(isPipelined)) {
+        const plan = pipeline(part, loop, nest, arrangements);
+        if (k === 0) plans.push(plan);
+      }
+      replaceTests(part);
+      observe?.(`expansion${version}`, part);
+    }
+    return routines;
+  });
+
+  function pipeline(part: Routine, loop: Loop, { space, splits, editor }: Nest, parts: readonly Arrangement[]): Plan {
+    const sources = space.loops.filter(({ origin }) => origin === loop.origin);
+    const isCut = (source: Loop): boolean =>
+      splits.has(source) || tilesOf(parts).some(({ across, down }) => source === across || source === down);
+    insertCopies(part, loop);
+    const graph = dependenceGraph(part, "operation", code, loop);
+    const candidate = { lanes: 1, reuse: NO_REUSE, nesting: 0, written: workloadOf(loop), ...graph };
+    const plan = choosePlan(candidate, vectorTarget(!sources.some(isCut)), { without: options.without });
+    for (const source of sources) editor.atLeast(space.evolution.evaluate(space.trips(source)), leastTripsOf(plan));
+    expand(plan, false);
+    return plan;
+  }
+
+  const path = { nest, layout, arrangements, versions, ...forecasted };
+  function finish(linker: Linker): Routine {
+    launch(path, linker);
+    observe?.("launching", routine);
+    return routine;
+  }
+  return { ...path, site, kernels, plans, finish };
+}
+
+/** Innermost, with something to do, and not a loop that calls a tile. */
+function isPipelined({ body }: Loop): boolean {
+  const operations = body.filter((statement) => !isInstruction(statement) || !statement.floats);
+  return operations.length > 0 && operations.every(({ op }) => op !== "loop" && op !== "call");
+}

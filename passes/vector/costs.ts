@@ -1,0 +1,89 @@
+/** What a nest costs in JavaScript and in vectors. The launcher gets the same terms, and weighs them with the real trip counts. */
+import { isInside, isInstruction, type Loop, loopsAround } from "../../src/ir/ir.js";
+import { isArithmetic } from "../../src/ir/ops.js";
+import { Cycles, Use } from "../../src/launch.js";
+import { type Polynomial, ZERO } from "../loop/polynomial.js";
+import { leanCycles } from "../targets/engine-costs.js";
+import { cyclesOf } from "../targets/vector.js";
+import { expectedValue } from "../targets/workload.js";
+import { extremesOf } from "./extents.js";
+import type { Nest } from "./nest.js";
+import type { Panel } from "./panels.js";
+import type { Kernel } from "./widening.js";
+
+/** The body of a loop. For it and each loop around it: how many iterations one run of that body stands for. */
+export interface CostTerm {
+  readonly cycles: number;
+  readonly extents: ReadonlyMap<Loop, number>;
+}
+
+/** A trip count that is not known at compile time. */
+const TYPICAL_TRIPS = 64;
+/** What an iteration costs in JavaScript besides its operations, and what it costs to start a loop. */
+const ROUND = 0.25;
+const ENTRY = 4;
+
+/** With the best that JavaScript can do for it: no recurrence holds it up, and its indices are free. */
+export function rivalCosts(nest: Nest): CostTerm[] {
+  return nest.space.loops.map((loop) => {
+    const operations = loop.body
+      .filter(isInstruction)
+      .filter((value) => nest.isAccess(value) || (nest.data.values.has(value) && isArithmetic(value.op)))
+      .map(({ op }) => ({ op, isField: false, isConditional: false }));
+    const entries = nest.space.loops.filter((inner) => inner.loop === loop).length;
+    return {
+      cycles: leanCycles({ operations }, 0) + ROUND + ENTRY * entries,
+      extents: new Map([...loopsAround(loop), loop].map((each) => [each, 1])),
+    };
+  });
+}
+
+/** A last tile that is masked counts as one more of the others. */
+export function kernelCosts({ loops }: Kernel): CostTerm[] {
+  return [...loops.keys()].flatMap((loop) => {
+    const around = [...loopsAround(loop), loop].flatMap((each) => loops.get(each) ?? []);
+    if (around.some(({ isLastTile }) => isLastTile)) return [];
+    return { cycles: cyclesOf(loop), extents: new Map(around.map(({ source, extent }) => [source, extent])) };
+  });
+}
+
+export function typicalTrips({ space }: Nest, loop: Loop): number {
+  const known = space.trips(loop).substitute((atom) => {
+    const value = expectedValue(atom);
+    return value === undefined ? undefined : ZERO.plus(value);
+  });
+  return Math.max(1, known.constant ?? TYPICAL_TRIPS);
+}
+
+/** For terms of the loops inside `top`, this counts every run of `top`. */
+export function typicalCycles(nest: Nest, terms: readonly CostTerm[], top = nest.root): number {
+  let runs = 1;
+  for (const loop of nest.space.loops) if (isInside(top, loop)) runs *= typicalTrips(nest, loop);
+  let total = 0;
+  for (const { cycles, extents } of terms) {
+    let count = runs;
+    for (const [loop, extent] of extents) count *= Math.ceil(typicalTrips(nest, loop) / extent);
+    total += count * cycles;
+  }
+  return total;
+}
+
+export function typicalElements(nest: Nest, { dimensions, accesses }: Panel): number {
+  const valueOf = (extreme: Polynomial): number =>
+    extreme.substitute((atom) => ZERO.plus(typicalTrips(nest, nest.space.loopOf(atom) ?? nest.root))).constantTerm;
+  let elements = 1;
+  for (const k of dimensions.keys()) {
+    const extremes = accesses.flatMap(({ subscripts }) => extremesOf(subscripts[k]).map(valueOf));
+    elements *= Math.max(...extremes) - Math.min(...extremes) + 1;
+  }
+  return elements;
+}
+
+export function typicalCopying(nest: Nest): number {
+  let cycles = 0;
+  for (const panel of nest.panels) {
+    const ways = [Use.CopyIn, Use.CopyOut].filter((way) => nest.useOf(panel) & way).length;
+    cycles += ways * Cycles.InBulk * typicalElements(nest, panel);
+  }
+  return cycles;
+}

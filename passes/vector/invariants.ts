@@ -1,0 +1,114 @@
+/**
+ * The values that stay the same throughout a nest, computed anew in front of it, for the guard and for the kernel.
+ *
+ * That is speculation, so nothing here may throw: a load uses `?.`, and arithmetic follows a check that its operands are
+ * numbers. A vector kernel stores only to elements within their arrays, so it changes no variable, field or length. An
+ * element that is read here is `watched`: the launcher sees to it that no store reaches it.
+ */
+import type { Editor } from "../../src/ir/editor.js";
+import { isImmediate, isPrivate, type Literal, type Value } from "../../src/ir/ir.js";
+import { isPure, type Op } from "../../src/ir/ops.js";
+import { inferType } from "../../src/ir/simplify.js";
+import { ValueTable } from "../../src/ir/value-numbering.js";
+
+/** These take values of any type as they are. */
+const TOLERANT = new Set<Op>(["is", "isnt", "not", "both", "either", "select", "copy"]);
+
+export class Invariants {
+  /** The new instructions, in order. */
+  readonly code: Value[] = [];
+  readonly watched: { readonly array: Value; readonly index: Value }[] = [];
+  readonly #known = new Map<Value, boolean>();
+  readonly #hoisted = new Map<Value, Value>();
+  readonly #reads = new Map<string | undefined, Value>();
+  readonly #table = new ValueTable();
+
+  constructor(private readonly editor: Editor) {}
+
+  has(value: Value): boolean {
+    let known = this.#known.get(value);
+    if (known === undefined) this.#known.set(value, (known = this.#isInvariant(value)));
+    return known;
+  }
+
+  /** Whether the kernel is given a value, and does not compute it: a variable, a field, or a test of what is no number. */
+  isScalarInput(value: Value): boolean {
+    const { op, args } = value;
+    const isSource = op === "read" || op === "phi" || (op === "load" && args[1].op === "field");
+    return (isSource || testsForWord(value) || testsForNull(value)) && this.has(value);
+  }
+
+  /** The value in front of the nest. It must be one that this `has`. */
+  hoist(value: Value): Value {
+    let hoisted = this.#hoisted.get(value);
+    if (!hoisted) this.#hoisted.set(value, (hoisted = this.#compute(value)));
+    return hoisted;
+  }
+
+  /** The same, once the guard has seen that it is a number. */
+  number(value: Value): Value {
+    const hoisted = this.hoist(value);
+    if (hoisted.type !== "number" && hoisted.type !== "integer")
+      this.editor.check(this.editor.float("isNumber", [hoisted]));
+    return hoisted;
+  }
+
+  #isInvariant(value: Value): boolean {
+    const { op, args, when } = value;
+    if (isImmediate(value) || op === "read") return true;
+    if (op === "phi") return args[1] === value && this.has(args[0]);
+    if (isPrivate(value) && when) return false;
+    return (op === "load" || isPure(op)) && args.every((arg) => this.has(arg));
+  }
+
+  #compute(value: Value): Value {
+    const { op, args, literal } = value;
+    if (isImmediate(value)) return value;
+    if (op === "phi") return this.hoist(args[0]);
+    if (op === "read") return this.#read(value);
+    if (op === "load") return this.#load(value);
+    const isTolerant = TOLERANT.has(op) || testsForNull(value);
+    const operands = args.map((arg) => (isTolerant ? this.hoist(arg) : this.number(arg)));
+    return this.#add(value, operands, literal);
+  }
+
+  #read(value: Value): Value {
+    let read = this.#reads.get(value.name);
+    if (read) return read;
+    read = this.editor.routine.create("read", [], value.origin);
+    [read.name, read.hint] = [value.name, value.hint];
+    if (value.traps) this.editor.ensureExists(read);
+    this.#reads.set(value.name, read);
+    this.code.push(read);
+    return read;
+  }
+
+  #load(value: Value): Value {
+    const [object, key] = value.args.map((arg) => this.hoist(arg));
+    const isElement = key.op !== "field";
+    const operands = [object, isElement ? this.editor.integer(key) : key];
+    const isNew = !this.#table.find("load", operands, undefined);
+    if (isNew && isElement) this.watched.push({ array: object, index: operands[1] });
+    const load = this.#add(value, operands);
+    load.traps = isPrivate(value);
+    return load;
+  }
+
+  #add(model: Value, args: Value[], literal?: Literal): Value {
+    const value = this.editor.routine.create(model.op, args, model.origin);
+    [value.literal, value.name] = [literal, model.name];
+    inferType(value);
+    const leader = this.#table.intern(value);
+    if (leader === value) this.code.push(value);
+    return leader;
+  }
+}
+
+/** Such as `mode === "relu"`. */
+function testsForWord({ op, args }: Value): boolean {
+  return (op === "is" || op === "isnt") && args.some((arg) => arg.op === "constant" && typeof arg.literal !== "number");
+}
+
+function testsForNull({ op, args }: Value): boolean {
+  return (op === "eq" || op === "ne") && args.some((arg) => arg.op === "constant" && arg.literal === null);
+}

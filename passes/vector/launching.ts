@@ -1,0 +1,142 @@
+/** Turns the routine of a nest into its fast path: the guard, a call of the launcher, and the variables that the nest leaves. */
+import { isInstruction, type Loop, loopsAround, type Value } from "../../src/ir/ir.js";
+import type { Op } from "../../src/ir/ops.js";
+import { type CostTable, type DimensionTable, type Form, type NestTable, Scratch } from "../../src/launch.js";
+import { type Polynomial, ZERO } from "../loop/polynomial.js";
+import type { Admission } from "../loop/versioning.js";
+import { type Arrangement, extentOf, tilesOf } from "./arrangement.js";
+import type { CostTerm } from "./costs.js";
+import { extremesOf, moveOf } from "./extents.js";
+import type { Layout } from "./layout.js";
+import type { Nest } from "./nest.js";
+import { type Panel, watchedPanel } from "./panels.js";
+
+export interface Launch {
+  readonly nest: Nest;
+  readonly layout: Layout;
+  readonly arrangements: readonly Arrangement[];
+  /** The innermost loop whose iterations the guard counts, and how many of them it asks for. */
+  readonly hottest: Loop;
+  readonly admission: Admission;
+  readonly rival: readonly CostTerm[];
+  readonly versions: readonly { readonly kind: string; readonly costs: readonly CostTerm[] }[];
+}
+
+/** Where the launcher will stand: at the top level of the file. */
+export interface Linker {
+  /** The function that gives the launcher, and the number that this nest has there. */
+  link(table: NestTable): { launcher: string; number: number };
+  declareCounter(): string;
+}
+
+export function launch(plan: Launch, linker: Linker): void {
+  const { nest, layout, hottest, admission } = plan;
+  const { routine, editor, invariants, space } = nest;
+  const integer = (polynomial: Polynomial): Value => editor.integer(space.evolution.evaluate(polynomial));
+  const trips = (loop: Loop): Value => space.evolution.evaluate(space.trips(loop));
+  const work = [...loopsAround(hottest), hottest].map(trips).reduce((a, b) => editor.float("int.mul", [a, b]));
+  if (admission.leastInNest > 1) editor.atLeast(work, admission.leastInNest);
+  if (admission.leastWork > 0) editor.repays(work, admission.leastWork);
+
+  const scalars = layout.scalars.map(({ value, isCondition }) =>
+    isCondition
+      ? editor.float("select", [invariants.hoist(value), editor.constant(1), editor.constant(0)])
+      : invariants.number(value),
+  );
+  const panels = [...nest.panels, ...invariants.watched.map(watchedPanel)];
+  const orderOf = (panel: Panel): readonly number[] => (panel.accesses.length > 0 ? layout.packingOf(panel).order : [0]);
+  const geometry = panels.flatMap((panel) =>
+    orderOf(panel).flatMap((k, rank, order) => {
+      const { level, stride } = panel.dimensions[k];
+      const opensLevel = rank === 0 || panel.dimensions[order[rank - 1]].level !== level;
+      return [opensLevel ? panel.origins[level] : ZERO, stride];
+    }),
+  );
+  const { launcher, number } = linker.link(tableOf(plan, panels, orderOf));
+  const operands = [
+    editor.constant(number),
+    ...panels.map(({ array }) => array),
+    ...[...space.loops.map((loop) => space.trips(loop)), ...geometry].map(integer),
+  ];
+
+  const code: Value[] = [];
+  const add = (op: Op, args: Value[], name?: string): Value => {
+    const value = routine.create(op, args);
+    [value.name, value.traps] = [name, op === "load"];
+    code.push(value);
+    return value;
+  };
+  if (scalars.length > 0) {
+    const settings = add("load", [add("call", [], launcher), routine.field("settings")]);
+    scalars.forEach((scalar, k) => add("store", [settings, editor.constant(Scratch.FirstScalar + k), scalar]));
+  }
+  editor.check(add("call", operands, `${launcher}().run`));
+  add("mark", [], "epilogue");
+  for (const { name, value } of nest.results) add("write", [value], name);
+
+  const kept = routine.body.filter(({ op }) => op === "exists");
+  routine.body = [...kept, ...invariants.code, ...code];
+  editor.finish();
+
+  const instructions = routine.body.filter(isInstruction);
+  for (const check of instructions) if (check.op === "repays") check.name = linker.declareCounter();
+  const linked = add("linked", [], launcher);
+  linked.floats = true;
+  routine.body.splice(
+    instructions.findIndex(({ op }) => op === "repays" || op === "call"),
+    0,
+    linked,
+  );
+}
+
+function tableOf(plan: Launch, panels: readonly Panel[], orderOf: (panel: Panel) => readonly number[]): NestTable {
+  const { nest, layout, rival, versions } = plan;
+  const { loops } = nest.space;
+  const costs = (terms: readonly CostTerm[]): CostTable[] =>
+    terms.map(({ cycles, extents }) => trimmed([Number(cycles.toPrecision(2)), ...loops.map((loop) => extents.get(loop) ?? 0)]));
+  return [
+    loops.map((loop) => Number(nest.splits.has(loop))),
+    panels.map((panel) => {
+      const order = orderOf(panel);
+      const contiguous = panel.accesses.length > 0 ? order.indexOf(layout.packingOf(panel).contiguous) : 0;
+      const dimensions = order.map((k, rank) => {
+        const picksRow = rank + 1 < order.length && panel.dimensions[order[rank + 1]].level !== panel.dimensions[k].level;
+        return dimensionTable(plan, panel, k, picksRow);
+      });
+      return [nest.useOf(panel), contiguous, dimensions];
+    }),
+    costs(rival),
+    versions.map(({ kind, costs: terms }) => [kind, costs(terms)]),
+  ];
+}
+
+function dimensionTable({ nest, arrangements }: Launch, { accesses }: Panel, k: number, picksRow: boolean): DimensionTable {
+  const { space } = nest;
+  const moves = (subscript: Polynomial): number[] => space.loops.map((loop) => moveOf(subscript, space.number(loop)));
+  const formsOf = (subscripts: readonly Polynomial[]): Form[] =>
+    outermost(subscripts.flatMap(extremesOf)).map((extreme) => trimmed([extreme.constantTerm, ...moves(extreme)]));
+  const all = accesses.length > 0 ? accesses.map(({ subscripts }) => subscripts[k]) : [ZERO];
+  const stored = accesses.filter(({ isStore }) => isStore).map(({ subscripts }) => subscripts[k]);
+
+  const overruns = tilesOf(arrangements).flatMap((tile) =>
+    all.map((subscript) => moves(subscript).map((move, l) => move * (extentOf(tile, space.loops[l]) - 1))),
+  );
+  const reach = (sign: number): number =>
+    Math.max(0, ...overruns.map((each) => each.reduce((sum, move) => sum + Math.max(0, sign * move), 0)));
+  const inBlocks = moves(all[0]).map((move, l) => (nest.splits.has(space.loops[l]) ? move : 0));
+  return [Number(picksRow), formsOf(all), formsOf(stored), trimmed(inBlocks), reach(-1), reach(1)];
+}
+
+/** Of extremes that differ by constants, only the least and the greatest matter. */
+function outermost(extremes: readonly Polynomial[]): Polynomial[] {
+  const shapes = new Set(extremes.map(({ shape }) => shape));
+  return [...shapes].flatMap((shape) => {
+    const alike = extremes.filter((each) => each.shape === shape).sort((a, b) => a.constantTerm - b.constantTerm);
+    const [least, greatest] = [alike[0], alike[alike.length - 1]];
+    return least.equals(greatest) ? [least] : [least, greatest];
+  });
+}
+
+function trimmed(numbers: readonly number[]): number[] {
+  return numbers.slice(0, numbers.findLastIndex((number) => number !== 0) + 1);
+}

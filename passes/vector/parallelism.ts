@@ -1,0 +1,46 @@
+/**
+ * Which loops are parallel. A band is a chain of loops, each directly inside the one before. A loop is parallel in its band
+ * if every dependence that stays within one run of the band has a distance of 0 in that loop. It can then be moved to the
+ * outside of the band, and its iterations can run in any order, or side by side. Each element still sees its loads and
+ * stores in the order of the source, so no sum is reassociated.
+ */
+import { isInside, type Loop, type Value } from "../../src/ir/ir.js";
+import type { Polynomial } from "../loop/polynomial.js";
+import type { Nest } from "./nest.js";
+import { accessesInside, type PanelAccess } from "./panels.js";
+
+/** `top` is the outermost loop of the band. Only the accesses inside `scope` count, as when the band has been distributed. */
+export function isParallel(nest: Nest, loop: Loop, top: Loop, scope = top, panels = nest.panels): boolean {
+  const { space } = nest;
+  if (nest.recurrences(loop).length > 0) return false;
+  const varying = new Set(
+    space.loops.filter((each) => each === top || isInside(each, top)).map((each) => space.number(each)),
+  );
+  return panels.every((panel) => {
+    const accesses = accessesInside(panel, scope);
+    const staysIn = (store: PanelAccess, other: PanelAccess): boolean =>
+      equalIterations(store, other, varying)?.has(space.number(loop)) ?? true;
+    return accesses.every((store) => !store.isStore || accesses.every((other) => staysIn(store, other)));
+  });
+}
+
+/**
+ * The iteration numbers that must be equal for two accesses to have the same subscripts; undefined, if they never have.
+ * Each dimension gives an equation. One with a single unknown on both sides solves for that, which may leave a single
+ * unknown in another.
+ */
+function equalIterations(a: PanelAccess, b: PanelAccess, varying: ReadonlySet<Value>): Set<Value> | undefined {
+  const equal = new Set<Value>();
+  const unknowns = ({ terms }: Polynomial): Value[] =>
+    terms.map(({ atoms }) => atoms[0]).filter((atom) => varying.has(atom) && !equal.has(atom));
+  for (let known = -1; equal.size > known;) {
+    known = equal.size;
+    for (const [k, subscript] of a.subscripts.entries()) {
+      const gap = subscript.minus(b.subscripts[k]).constant;
+      const open = unknowns(subscript);
+      if (gap !== undefined && gap !== 0 && open.length === 0) return undefined;
+      if (gap === 0 && open.length === 1) equal.add(open[0]);
+    }
+  }
+  return equal;
+}

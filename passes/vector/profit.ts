@@ -1,0 +1,97 @@
+/** Whether a nest is worth a kernel, which versions of that it needs, and which runs the guard lets through to the launcher. */
+import { type Loop, loopsAround, loopsIn } from "../../src/ir/ir.js";
+import { isElementType, TYPED_ARRAYS } from "../../src/ir/ops.js";
+import { Refusal } from "../../src/ir/refusal.js";
+import { Cycles, Use } from "../../src/launch.js";
+import { type Admission, EVERY_RUN } from "../loop/versioning.js";
+import type { Arrangement } from "./arrangement.js";
+import { type CostTerm, kernelCosts, rivalCosts, typicalCopying, typicalCycles, typicalTrips } from "./costs.js";
+import type { Conversion } from "./lane-arithmetic.js";
+import type { Layout } from "./layout.js";
+import type { Nest } from "./nest.js";
+import { type Kernel, widen } from "./widening.js";
+
+/** A kernel adds kilobytes to the output, so it must promise to beat the best JavaScript by this much. */
+const WORTH_A_KERNEL = 1.6;
+/** And a version for one element type must beat the one for all by this much. */
+const WORTH_A_VERSION = 1.2;
+/** No kernel does the work of JavaScript in less than this share of its time. */
+const BEST_CASE = 0.15;
+/** Cycles that a nest must have been asked for before the module is worth compiling. */
+const STARTING = 3e5;
+
+export interface Version {
+  /** The kind of array that it reads back. Empty stands for any. */
+  readonly kind: string;
+  readonly kernel: Kernel;
+  readonly costs: readonly CostTerm[];
+}
+
+export interface Forecast {
+  readonly versions: readonly Version[];
+  readonly rival: readonly CostTerm[];
+  readonly hottest: Loop;
+  readonly admission: Admission;
+  /** For one iteration of the hottest loop, at typical trip counts and with the copying. */
+  readonly cycles: { readonly before: number; readonly after: number };
+}
+
+/** Spares a nest that can gain nothing the search for a tile. */
+export function refuseStreaming(nest: Nest): void {
+  const before = typicalCycles(nest, rivalCosts(nest));
+  if (before < WORTH_A_KERNEL * (BEST_CASE * before + typicalCopying(nest))) throw notWorthIt(nest, true);
+}
+
+function notWorthIt({ root }: Nest, isCopying: boolean): Refusal {
+  const cause = isCopying ? "it uses each element too few times to repay copying it" : "vectors would gain too little";
+  return new Refusal(cause, root.origin.span, "use --force");
+}
+
+/** Throws a `Refusal` if no version gains, unless the author `insists`. If the guard never `waits`, no run is weighed. */
+export function forecast(
+  nest: Nest,
+  layout: Layout,
+  arrangements: readonly Arrangement[],
+  { insists, waits }: { insists: boolean; waits: boolean },
+): Forecast {
+  const rival = rivalCosts(nest);
+  const before = typicalCycles(nest, rival);
+  const copying = typicalCopying(nest);
+  const after = ({ costs }: Version): number => typicalCycles(nest, costs) + copying;
+  const all = conversionsOf(nest).map((conversion): Version => {
+    const kernel = widen(nest, layout, arrangements, conversion ?? "float64");
+    return { kind: isElementType(conversion) ? TYPED_ARRAYS[conversion].name : "", kernel, costs: kernelCosts(kernel) };
+  });
+  const general = all.find(({ kind }) => !kind);
+  const versions = all
+    .filter((version) => !general || version === general || WORTH_A_VERSION * after(version) < after(general))
+    .filter((version) => insists || WORTH_A_KERNEL * after(version) <= before);
+  if (versions.length === 0) throw notWorthIt(nest, 2 * copying > after(all[0]));
+
+  const iterationsOf = (loop: Loop): number =>
+    [...loopsAround(loop), loop].reduce((product, each) => product * typicalTrips(nest, each), 1);
+  const weight = (loop: Loop): number => iterationsOf(loop) * rival[nest.space.loops.indexOf(loop)].cycles;
+  const innermost = nest.space.loops.filter(({ body }) => loopsIn(body).length === 0);
+  const hottest = innermost.reduce((a, b) => (weight(b) > weight(a) ? b : a));
+  const cycles = { before: before / iterationsOf(hottest), after: after(versions[0]) / iterationsOf(hottest) };
+  if (!waits) return { versions, rival: [], hottest, admission: EVERY_RUN, cycles };
+
+  // A run that the launcher turns down must be long enough not to notice having asked.
+  const launching = Cycles.Block + Cycles.Panel * nest.panels.length;
+  const leastInNest = Math.ceil((4 * launching) / cycles.before);
+  const isTooSmall = nest.space.loops.every((loop) => nest.space.trips(loop).constant) && iterationsOf(hottest) < leastInNest;
+  if (isTooSmall) throw new Refusal("it is too small to repay starting a kernel", nest.root.origin.span, "use --force");
+  const leastWork = Math.ceil(STARTING / cycles.before / 1000) * 1000;
+  return { versions, rival, hottest, admission: { leastTrips: 1, leastInNest, leastWork }, cycles };
+}
+
+/** What a store may have to round to. Undefined, if nothing that is stored is read again. */
+function conversionsOf(nest: Nest): (Conversion | undefined)[] {
+  const arrays = nest.panels.filter((panel) => nest.useOf(panel) & Use.ReadsBack).map(({ array }) => array);
+  if (arrays.length === 0) return [undefined];
+  const declared = arrays.map(({ op, name = "", hint }) =>
+    op === "read" ? (nest.routine.elementTypes?.get(name) ?? hint?.elements) : undefined,
+  );
+  const type = declared.find(Boolean);
+  return type ? [type === "any" ? "float64" : type] : ["float64", "float32", "int32", "any"];
+}

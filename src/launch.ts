@@ -1,0 +1,87 @@
+/**
+ * What the launcher knows of a nest that has a vector kernel. The compiler makes these tables, and they are printed into
+ * the output, so they are tuples. docs/webassembly.md says what the launcher does with them.
+ *
+ * The guard passes the launcher the array of each panel, and then integers: the trip count of each loop, and an origin
+ * and a stride for each dimension. The launcher passes the kernel its *settings*, as doubles at the start of its memory:
+ *
+ * 1. room for the operands of a `host` operation;
+ * 2. for each loop, the length and the start of the current block;
+ * 3. for each panel, its address, and then the pitch of each dimension in bytes;
+ * 4. from `Scratch.FirstScalar` on, the scalars, which the guard stores there itself.
+ */
+
+/** A constant, and then a coefficient for the trip count of each loop. Zeros at the end are left out. */
+export type Form = readonly number[];
+
+export type DimensionTable = readonly [
+  /** 1 if its subscript picks a row, which the next dimension then indexes. */
+  picksRow: number,
+  /** Its subscripts go from the least of these to the greatest. The second list is for those of the stores alone. */
+  extremes: readonly Form[],
+  storedExtremes: readonly Form[],
+  /** By loop: how far its subscripts move in one iteration. */
+  moves: readonly number[],
+  /** How far the spare lanes of a last tile reach beyond either end. */
+  below: number,
+  above: number,
+];
+
+/** What the nest does with a panel. */
+export const enum Use {
+  /** It needs what the array holds. */
+  CopyIn = 1,
+  CopyOut = 2,
+  /** It reads what it has stored, so the version of the kernel must be that for the array's type. */
+  ReadsBack = 4,
+  /** It may read beyond the array, and treats `undefined` as NaN. */
+  Overhangs = 8,
+  /** Not all that is copied out has been stored. */
+  HasGaps = 16,
+}
+
+export type PanelTable = readonly [
+  use: number,
+  /** The dimension whose elements are neighbours in the kernel's memory. */
+  contiguous: number,
+  dimensions: readonly DimensionTable[],
+];
+
+/** Cycles for one run of a loop's body; then by loop, the iterations that such a run covers, or 0 if it is not inside. */
+export type CostTable = readonly number[];
+
+export type VersionTable = readonly [
+  /** The kind of array that is read back, such as `Float32Array`. Empty stands for any. */
+  kind: string,
+  /** The cycles that the kernel takes. */
+  costs: readonly CostTable[],
+];
+
+export type NestTable = readonly [
+  /** By loop: 1 if it may be run in blocks. */
+  splits: readonly number[],
+  /** Those that are written come first. */
+  panels: readonly PanelTable[],
+  /** The cycles that JavaScript would take. With none, the kernel runs whatever it costs. */
+  rival: readonly CostTable[],
+  versions: readonly VersionTable[],
+];
+
+/** Cycles that the launcher takes. docs/webassembly.md says how they were measured. */
+export const enum Cycles {
+  /** For each block, for each panel of it, and for each run of elements. */
+  Block = 400,
+  Panel = 300,
+  Run = 100,
+  /** For an element that is copied in bulk; that is converted to a narrower type; and that JavaScript copies by itself. */
+  InBulk = 0.8,
+  Narrowed = 3,
+  OneByOne = 4,
+}
+
+export const enum Scratch {
+  /** Room for four operands of two lanes each. */
+  FirstLoop = 8,
+  FirstScalar = 384,
+  Settings = 512,
+}
