@@ -3,7 +3,8 @@
  * the output, so they are tuples. docs/webassembly.md says what the launcher does with them.
  *
  * The guard passes the launcher the array of each panel, and then integers: the trip count of each loop, and an origin
- * and a stride for each dimension. The launcher passes the kernel its *settings*, as doubles at the start of its memory:
+ * and a stride for each dimension. The launcher passes the kernel its *settings*, at the start of its memory.
+ * Each has eight bytes, for a double or a 32-bit integer:
  *
  * 1. room for the operands of a `host` operation;
  * 2. for each loop, the length and the start of the current block;

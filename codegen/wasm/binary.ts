@@ -59,7 +59,7 @@ export const i32 = {
   mul: [0x6c],
   div: [0x6d],
   and: [0x71],
-  truncF64: [0xaa],
+  load: access(0x28),
 };
 
 export const f64 = {

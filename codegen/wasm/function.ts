@@ -152,7 +152,7 @@ class Encoder {
     switch (op) {
       case "setting": {
         const offset = DOUBLE * Number(literal);
-        const read = typeOf(value) === I32 ? [...f64.load(offset), ...i32.truncF64] : v128.load64Splat(offset);
+        const read = typeOf(value) === I32 ? i32.load(offset) : v128.load64Splat(offset);
         return [...i32.const(0), ...read];
       }
       case "spread": {

@@ -88,7 +88,7 @@ interface Engine {
 
 /** `text` is the module, as codegen/wasm/embedding.ts writes it. */
 export function createLauncher(text: string, tables: readonly NestTable[], hosts: readonly Host[]): Launcher {
-  const { Array, ArrayBuffer, Float64Array, Math, Object, Symbol, Uint8Array } = globalThis;
+  const { Array, ArrayBuffer, Float64Array, Int32Array, Math, Object, Symbol, Uint8Array } = globalThis;
   const { abs, ceil, max, min } = Math;
   // A subclass may have a `set` of its own, and any object may claim a tag.
   const typed = Object.getPrototypeOf(Float64Array.prototype);
@@ -110,6 +110,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
   let [{ loops, panels }] = nests;
   let wasm: Exports;
   let heap = new Float64Array(0);
+  let words: Int32Array;
   let sample: Elements;
   let hasFailed = false;
   let stage = 0;
@@ -314,6 +315,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
       wasm ??= instantiate();
       wasm.m.grow(ceil(doubles / Doubles.Page) - wasm.m.buffer.byteLength / (8 * Doubles.Page));
       heap = new Float64Array(wasm.m.buffer);
+      words = new Int32Array(wasm.m.buffer);
     } catch {
       hasFailed = true;
     }
@@ -402,8 +404,8 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     const base = Scratch.Settings + stage;
     let setting: number = Scratch.FirstLoop;
     for (const loop of loops) {
-      heap[setting++] = loop.count = min(loop.block, loop.trips - loop.start);
-      heap[setting++] = loop.start;
+      words[2 * setting++] = loop.count = min(loop.block, loop.trips - loop.start);
+      words[2 * setting++] = loop.start;
     }
     for (const panel of panels) {
       if (!panel.use) continue;
@@ -412,9 +414,9 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
       let zero = base + panel.address;
       for (const { low, pitch } of panel.dimensions) {
         zero -= low * pitch;
-        heap[setting++] = 8 * pitch;
+        words[2 * setting++] = 8 * pitch;
       }
-      heap[first] = 8 * zero;
+      words[2 * first] = 8 * zero;
       if (panel.use & Use.CopyIn && moved <= lastToMove(panel)) copyIn(panel, 0, panel.array as Elements, 0, base + panel.address, isLarge);
     }
     wasm[kernel]();
