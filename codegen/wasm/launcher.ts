@@ -3,8 +3,8 @@
  * weighs a nest's work against the copying, checks the arrays, and then goes through the nest in blocks: it packs the
  * panels of a block, calls the kernel, and copies the results back. docs/webassembly.md describes each step.
  *
- * Nothing of the user's is changed before the last check has passed. Once it is warm it allocates nothing, unless it copies
- * `LARGE` parts of still larger arrays.
+ * Nothing of the user's is changed before the last check has passed. Once it is warm it allocates nothing, unless the
+ * panels are too large for the cache.
  */
 import { type CostTable, Cycles, type Form, type NestTable, Scratch, Use } from "../../src/launch.js";
 
@@ -25,7 +25,6 @@ const enum Doubles {
   Cache = 1 << 16,
   /** Elements come and go through the stage, which follows the settings, and is no larger than this. */
   Stage = 1 << 18,
-  Large = 1 << 16,
   /** A shorter run is not worth copying in bulk. */
   Short = 16,
   Line = 8,
@@ -95,6 +94,8 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
   const { set } = typed;
   const tagOf = Object.getOwnPropertyDescriptor(typed, Symbol.toStringTag)?.get as (this: unknown) => string | undefined;
 
+  const constructors = globalThis as unknown as Record<string, Float64ArrayConstructor>;
+
   const settings = new Float64Array(Scratch.Settings);
   const samples: Record<string, Elements> = {};
   let kernels = 0;
@@ -114,6 +115,8 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
   let sample: Elements;
   let hasFailed = false;
   let stage = 0;
+  /** Whether the panels are too large for the cache. A view of a part of an array is then worth allocating. */
+  let isLarge = false;
   /** The cycles of JavaScript, of the kernel, and of copying. In variables, each would be boxed. */
   const cycles = new Float64Array(3);
 
@@ -212,6 +215,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     for (;;) {
       const doubles = layOut();
       if (doubles <= Doubles.Cache) return doubles;
+      isLarge = true;
       const isNeeded = doubles + Doubles.Stage + Scratch.Settings > Doubles.Cap;
       const budget = cycles[2] + Ratio.ForBlocks * (cycles[1] + cycles[2]);
       let best: Loop | undefined;
@@ -258,7 +262,8 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     if (kind ? kind[0] === "B" : !Array.isArray(array) || (isWritten && !Object.isExtensible(array))) return false;
     let from = reach(dimensions, k, -1);
     let to = reach(dimensions, k, 1) + 1;
-    if ((from < 0 || to > array.length) && (hasRows || !(use & Use.Overhangs))) return false;
+    const overhang = !hasRows && use & Use.Overhangs ? Doubles.Cap : 0;
+    if (from < -overhang || to > min(array.length + overhang, 2 ** 31)) return false;
 
     let owner: unknown = array;
     if (kind) {
@@ -337,38 +342,42 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
 
   /**
    * Copies a box in, from dimension `k` on. Where it pays, all that the box spans is first put on the stage in bulk, and
-   * `staged` is then the place there of the array's element 0.
+   * `staged` is then the place there of the array's element 0. A run that needs no packing skips the stage.
    */
-  function copyIn(panel: Panel, k: number, array: Elements, index: number, at: number, isLarge: boolean, staged?: number): void {
-    const { dimensions } = panel;
+  function copyIn(panel: Panel, k: number, array: Elements, index: number, at: number, staged?: number): void {
+    const { dimensions, kind } = panel;
     const { offset, stride, size, pitch, table } = dimensions[k];
+    const isRun = k + 1 === dimensions.length;
     const { length } = array;
-    if (staged === undefined && panel.kind && tagOf.call(array)) {
-      let elements = 1;
-      for (let inner = k; inner < dimensions.length; inner++) elements *= dimensions[inner].size;
-      const most = elements < Doubles.Short ? 0 : min(stage, Ratio.Bulk * elements);
+    let elements = 1;
+    for (let inner = k; inner < dimensions.length; inner++) elements *= dimensions[inner].table[0] ? 0 : dimensions[inner].size;
+    if (staged === undefined && elements >= Doubles.Short) {
       const from = max(0, index + reach(dimensions, k, -1));
       const span = min(length, index + reach(dimensions, k, 1) + 1) - from;
-      if (length <= (isLarge ? min(most, span + (span >> 3)) : most)) {
-        set.call(heap, array, (staged = Scratch.Settings));
-      } else if (isLarge && span > 0 && span <= min(most, 2 * elements)) {
-        const View = (globalThis as unknown as Record<string, Float64ArrayConstructor>)[panel.kind];
-        set.call(heap, new View(array.buffer as ArrayBuffer, array.byteOffset + from * array.BYTES_PER_ELEMENT, span), Scratch.Settings);
-        staged = Scratch.Settings - from;
+      const isDirect = isRun && stride === 1 && pitch === 1 && span === size;
+      let source: Elements | undefined;
+      if (span === length ? kind || isDirect : kind && !isLarge && length <= Ratio.Bulk * elements) source = array;
+      else if (kind && isLarge && span > 0 && span <= 2 * elements) {
+        const skipped = array.byteOffset + from * array.BYTES_PER_ELEMENT;
+        source = new (constructors[kind])(array.buffer as ArrayBuffer, skipped, span);
+      }
+      if (isDirect && source?.length === size) return set.call(heap, source, at);
+      if (source && source.length <= stage) {
+        set.call(heap, source, Scratch.Settings);
+        staged = Scratch.Settings - (source === array ? 0 : from);
       }
     }
     index += offset;
-    if (k + 1 < dimensions.length) {
+    if (!isRun) {
       for (let n = size; n > 0; n--, index += stride, at += pitch) {
-        if (table[0]) copyIn(panel, k + 1, array[index] as unknown as Elements, 0, at, isLarge);
-        else copyIn(panel, k + 1, array, index, at, isLarge, staged);
+        if (table[0]) copyIn(panel, k + 1, array[index] as unknown as Elements, 0, at);
+        else copyIn(panel, k + 1, array, index, at, staged);
       }
       return;
     }
     let count = size;
-    const isInside = (place: number): boolean => place >= 0 && place < length;
-    for (; count > 0 && !isInside(index); count--, index += stride, at += pitch) heap[at] = NaN;
-    while (count > 0 && !isInside(index + (count - 1) * stride)) heap[at + --count * pitch] = NaN;
+    for (; count > 0 && index >>> 0 >= length; count--, index += stride, at += pitch) heap[at] = NaN;
+    while (count > 0 && (index + (count - 1) * stride) >>> 0 >= length) heap[at + --count * pitch] = NaN;
     if (staged === undefined) gather(heap, at, pitch, array, index, stride, count);
     else if (count > 0) wasm.p(8 * at, 8 * pitch, 8 * (staged + index), 8 * stride, count);
   }
@@ -384,8 +393,9 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     } else if (!panel.kind || stride !== 1 || size < Doubles.Short || size > stage) {
       scatter(array, index, stride, heap, at, pitch, size);
     } else {
-      if (panel.view?.length !== size) panel.view = heap.subarray(Scratch.Settings, Scratch.Settings + size);
-      wasm.p(8 * Scratch.Settings, 8, 8 * at, 8 * pitch, size);
+      const from = k > 0 ? Scratch.Settings : at;
+      if (k > 0) wasm.p(8 * from, 8, 8 * at, 8 * pitch, size);
+      if (panel.view?.length !== size || panel.view.byteOffset !== 8 * from) panel.view = heap.subarray(from, from + size);
       set.call(array, panel.view, index);
     }
   }
@@ -409,7 +419,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     }
     for (const panel of panels) {
       if (!panel.use) continue;
-      const isLarge = measure(panel) * copiesOf(panel) >= Doubles.Large;
+      measure(panel);
       const first = setting++;
       let zero = base + panel.address;
       for (const { low, pitch } of panel.dimensions) {
@@ -417,7 +427,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
         words[2 * setting++] = 8 * pitch;
       }
       words[2 * first] = 8 * zero;
-      if (panel.use & Use.CopyIn && moved <= lastToMove(panel)) copyIn(panel, 0, panel.array as Elements, 0, base + panel.address, isLarge);
+      if (panel.use & Use.CopyIn && moved <= lastToMove(panel)) copyIn(panel, 0, panel.array as Elements, 0, base + panel.address);
     }
     wasm[kernel]();
     for (const panel of panels) {
@@ -454,6 +464,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
 
     weigh(rival, 0);
     weigh(version.costs, 1);
+    isLarge = false;
     const doubles = chooseBlocks();
     stage = ceil(min(longest, Ratio.Bulk * doubles, Doubles.Stage) / Doubles.Line) * Doubles.Line;
     const needed = Scratch.Settings + stage + doubles;
@@ -462,7 +473,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     for (const panel of panels) if (!(measure(panel) && admit(panel, 0, panel.array as Elements))) return false;
     if (!reserve(needed)) return false;
 
-    if (readBack) sample = samples[readBack] ??= new (globalThis as unknown as Record<string, Float64ArrayConstructor>)[readBack](1);
+    if (readBack) sample = samples[readBack] ??= new constructors[readBack](1);
     heap.set(settings);
     for (let moved = -1; ;) {
       runBlock(version.kernel, moved);

@@ -95,6 +95,8 @@ function spillsOf(loop: Loop, operations: readonly Value[]): number {
   return 4 * excess + Math.max(0, peak - excess + invariants.size - REGISTERS);
 }
 
+/** Engines start to spill well before the last register is taken. */
+const SPARE_REGISTERS = 11;
 /** Shifting must promise this much, since the model is rough. */
 const WORTH_SHIFTING = 1.3;
 const STAGES = [3, 2];
@@ -119,7 +121,7 @@ export function vectorTarget(mayShift: boolean): Target {
         periods: STAGES.filter(pays).map((stages) => Math.ceil(chain / stages) + PERIOD_SLACK),
         estimate({ schedule }) {
           const stages = stageCount(schedule);
-          const fits = peakLiveValues(problem.graph, schedule) <= REGISTERS;
+          const fits = peakLiveValues(problem.graph, schedule) <= SPARE_REGISTERS;
           if (stages > 1 && !fits) return undefined;
           const cycles = stages > 1 ? cost(schedule.ii, stages) : asWritten;
           // The order of the schedule lets the places of a tile take turns, but may need more registers.
