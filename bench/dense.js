@@ -14,8 +14,9 @@ import { measure, show } from "./support/tables.js";
 const SIDE = 128;
 const TYPES = ["Float64Array", "Float32Array", "Int32Array", "Int16Array"];
 const byType = (types, heat) => Object.fromEntries(types.map((type) => [type, { types: [type], ...heat }]));
+const bySide = (sides, heat) => Object.fromEntries(sides.map((size) => [`side ${size}`, { ...heat, size }]));
 const warm = { size: SIDE, warmUp: 120, turns: 12 };
-const cold = { size: SIDE, cold: true, turns: 7 };
+const cold = { size: 256, cold: true, turns: 5 };
 
 const TABLES = {
   types: {
@@ -25,10 +26,14 @@ const TABLES = {
   },
   sides: {
     noise: { ...warm, size: 32, itself: true },
-    ...Object.fromEntries([32, 64, 256].map((size) => [size, { ...warm, size, turns: 5 }])),
+    ...bySide([8, 16, 32, 64, 256], { ...warm, turns: 5 }),
   },
-  huge: { 256: { ...warm, size: 256, turns: 5 }, 1024: { size: 1024, warmUp: 1, turns: 2 } },
-  first: { noise: { ...cold, itself: true }, 64: { ...cold, size: 64 }, ...byType(TYPES.slice(0, 3), cold) },
+  huge: { ...bySide([256], warm), ...bySide([1024], { warmUp: 1, turns: 2 }) },
+  first: {
+    noise: { ...cold, size: 128, itself: true },
+    ...bySide([64, 96, 128], cold),
+    ...byType(TYPES.slice(0, 3), cold),
+  },
 };
 
 /** Each as a multiple of the original's speed in this engine; and then ours over clang's, and as a share of the peak. */

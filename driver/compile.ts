@@ -1,7 +1,6 @@
 /** `compile`: read, make the fast paths of each loop, and print them in their places. */
 import { SourceMap } from "magic-string";
 import { printCFile } from "../codegen/c/file.js";
-import type { Line } from "../codegen/text/dialect.js";
 import type { Output } from "../codegen/text/output.js";
 import { printFastPath } from "../codegen/text/printer.js";
 import { printListing } from "../codegen/vliw/file.js";
@@ -20,8 +19,7 @@ import { checkChoice, chosenMachine, type RewriteOptions } from "./options.js";
 import type { BackEnd } from "./passes.js";
 import { type FastPath, Planner, targetOf } from "./plan.js";
 import { Guide, type ProfileOptions, type ProfileWarning } from "./profile/guide.js";
-import { type LoopReport, placeOf, reportPlan, reportRefusal, reportScalar, reportVectors } from "./report.js";
-import type { VectorPath } from "./vectorize.js";
+import { type LoopReport, placeOf, reportNoVectors, reportPlan, reportRefusal, reportVectors } from "./report.js";
 
 export const TARGETS = ["js", "c", "vliw"] as const satisfies readonly BackEnd[];
 
@@ -76,14 +74,14 @@ export function plannerFor(code: CodeInput, options: CompileOptions): Planner {
   return new Planner(code, targetOf(machine, options), options);
 }
 
-/** Reports on each innermost loop: the fast path that `rewrite` returns for it, or the refusal that it throws. */
+/** Reports on an innermost loop: the fast path that `rewrite` returns for it, or the refusal that it throws. */
+function reportOn(code: CodeInput, site: Site, rewrite: (site: Site) => FastPath): LoopReport {
+  const path = attempt(site.span, () => rewrite(site));
+  return path instanceof Refusal ? reportRefusal(code, site, path) : reportPlan(code, site, path.plan, path.admission);
+}
+
 function rewriteEach(code: CodeInput, rewrite: (site: Site) => FastPath): LoopReport[] {
-  return innermostSites(code).map((site) => {
-    const path = attempt(site.span, () => rewrite(site));
-    return path instanceof Refusal
-      ? reportRefusal(code, site, path)
-      : reportPlan(code, site, path.plan, path.admission);
-  });
+  return innermostSites(code).map((site) => reportOn(code, site, rewrite));
 }
 
 interface Emitted {
@@ -94,24 +92,21 @@ interface Emitted {
 function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {
   const planner = plannerFor(code, options);
   const file = new JavaScriptFile(code);
-  const sites = innermostSites(code);
-  const vectors = sites.map((site) => (guide.isCold(site) ? undefined : planner.vectorPath(site)));
-  const written = new Map<VectorPath, Refusal | Line[]>();
-  for (const path of new Set(vectors)) {
-    if (path && !(path instanceof Refusal)) written.set(path, attempt(path.site.span, () => file.addVectors(path)));
-  }
-  const loops = rewriteEach(code, (site) => {
-    const paths = planner.fastPaths(guide.admit(planner.plan(site)), "js");
-    for (const path of paths) file.add(path);
-    return paths[0];
+  const loops = innermostSites(code).map((site) => {
+    const vectors = attempt(site.span, () => {
+      const path = guide.isCold(site) ? undefined : planner.vectorPath(site);
+      if (path) file.addVectors(path);
+      return path;
+    });
+    const scalar = reportOn(code, site, () => {
+      const paths = planner.fastPaths(guide.admit(planner.plan(site)), "js");
+      for (const path of paths) file.add(path);
+      return paths[0];
+    });
+    if (vectors instanceof Refusal) return reportNoVectors(code, site, scalar, vectors);
+    return vectors ? reportVectors(code, site, scalar, vectors) : scalar;
   });
-  const withKernel = (loop: LoopReport, k: number): LoopReport => {
-    const path = vectors[k];
-    const refusal = path instanceof Refusal ? path : path && written.get(path);
-    if (refusal instanceof Refusal) return reportScalar(code, sites[k], loop, refusal);
-    return path && !(path instanceof Refusal) ? reportVectors(code, sites[k], loop, path) : loop;
-  };
-  return { output: file.write(), loops: loops.map(withKernel) };
+  return { output: file.write(), loops };
 }
 
 function emitC(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {

@@ -27,6 +27,7 @@ export function printOptions(code: Code, { plan }: FastPath, dialect: Dialect): 
 /** A file that is being given fast paths in JavaScript. */
 export class JavaScriptFile {
   readonly #blocks = new Map<Site, Line[]>();
+  readonly #vectorized = new Set<Site>();
   readonly #declarations: Declarations;
 
   constructor(private readonly code: CodeInput) {
@@ -59,9 +60,12 @@ export class JavaScriptFile {
     return [...block, ...(functions.at(0) ?? [])];
   }
 
-  /** It must come before any other fast path of its loop. `instrument` may add to its routine. Returns its lines. */
-  addVectors(path: VectorPath, instrument?: (routine: Routine) => void): Line[] {
+  /** It must come before any other fast path of its loop, and is added only once. `instrument` may add to its routine. */
+  addVectors(path: VectorPath, instrument?: (routine: Routine) => void): void {
     const { code } = this;
+    if (this.#vectorized.has(path.site)) return;
+    if (code instanceof Script && !code.scopes.isBuiltIn(code.own(path.site), "globalThis"))
+      throw new Refusal("globalThis is redefined here", path.site.span, "rename it");
     const declarations = this.#declarations;
     const options = this.#optionsAt(path.site);
     const routine = path.finish({
@@ -72,7 +76,7 @@ export class JavaScriptFile {
     const printing = { dialect: javascript(options), taken: (name: string) => code.uses(name), keepsOrder: false };
     const block = printFastPath(routine.body, `WebAssembly, ${describeTiles(path.nest, path.arrangements)}`, printing);
     this.addBlock(path.site, block);
-    return block;
+    this.#vectorized.add(path.site);
   }
 
   addBlock(site: Site, lines: readonly Line[]): void {

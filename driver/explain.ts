@@ -55,8 +55,9 @@ function chosenLoop(code: CodeInput, options: ExplainOptions): ExplainedLoop {
   const lines = all.map(({ span }) => source.position(span.start).line);
   let first: Refusal | undefined;
   for (const site of all.filter((_, k) => (options.line ?? lines[k]) === lines[k])) {
+    const vectors = attempt(site.span, () => planner.vectorPath(site));
     const loop = attempt(site.span, () => compiled(code, planner, site));
-    if (!(loop instanceof Refusal)) return loop;
+    if (!(loop instanceof Refusal)) return vectors instanceof Refusal && !site.outer ? loop : { ...loop, vectors };
     first ??= loop;
   }
   if (first)

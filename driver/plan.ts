@@ -69,10 +69,10 @@ export class Planner {
   }
 
   /**
-   * The vector kernel of the largest nest around an innermost loop that can have one and gains by it. If there is none, why
-   * the nest that came closest has none. Undefined, if vectors are not asked for. It must be asked before `plan` is.
+   * The vector kernel of the largest nest around an innermost loop that can have one and gains by it. Throws the `Refusal`
+   * of the smallest, if none does. Undefined, if vectors are not asked for. It must be asked before `plan` is.
    */
-  vectorPath(innermost: Site): VectorPath | Refusal | undefined {
+  vectorPath(innermost: Site): VectorPath | undefined {
     const { code, target, options } = this;
     if (target.issuesInOrder || options.without?.includes("wasm")) return undefined;
     const nests = [innermost];
@@ -89,7 +89,7 @@ export class Planner {
       if (!(path instanceof Refusal)) return path;
       if (site !== innermost || !closest) closest = path;
     }
-    return closest;
+    throw closest;
   }
 
   /** Whether `compile` makes a fast path of a plan. */

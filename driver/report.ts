@@ -180,7 +180,7 @@ export function reportVectors(code: Code, site: Site, scalar: LoopReport, path: 
 }
 
 /** Only a nest is told why it has no kernel, and only if that says something new. */
-export function reportScalar(code: Code, site: Site, loop: LoopReport, { message, fix, span }: Refusal): LoopReport {
+export function reportNoVectors(code: Code, site: Site, loop: LoopReport, { message, fix, span }: Refusal): LoopReport {
   if (!site.outer || (loop.status === "skipped" && loop.reason === message)) return loop;
   return { ...loop, wasm: { status: "skipped", reason: message, fix, at: code.source.position(span.start) } };
 }
@@ -200,7 +200,9 @@ export function remark(loop: LoopReport): string {
   const gain = (wasm.cycles.before / wasm.cycles.after).toFixed(1);
   const vectors = `the nest of line ${wasm.nest.line} runs in WebAssembly, in tiles of ${wasm.tiles}; modelled gain ${gain}× over JavaScript's best`;
   const hasOwn = loop.status === "pipelined" && loop.leastTrips !== undefined;
-  return hasOwn ? `${scalarRemark(loop)}. Where it can, ${vectors}` : `${file}:${line}:${column}: loop rewritten: ${vectors}`;
+  return hasOwn
+    ? `${scalarRemark(loop)}. Where it can, ${vectors}`
+    : `${file}:${line}:${column}: loop rewritten: ${vectors}`;
 }
 
 function scalarRemark(loop: LoopReport): string {

@@ -69,6 +69,8 @@ export function vectorize(code: Code, site: Site, options: RewriteOptions, obser
     return routines;
   });
 
+  if (plans.length === 0) throw new Refusal("its inner loops only count", site.span, "remove them");
+
   function pipeline(part: Routine, loop: Loop, { space, splits, editor }: Nest, parts: readonly Arrangement[]): Plan {
     const sources = space.loops.filter(({ origin }) => origin === loop.origin);
     const isCut = (source: Loop): boolean =>

@@ -12,6 +12,7 @@ import { JavaScriptFile } from "./emit.js";
 import type { ScheduleOptions } from "./options.js";
 import type { FastPath, Planner } from "./plan.js";
 import { type Place, placeOf, reportRefusal, type SkippedLoop } from "./report.js";
+import type { VectorPath } from "./vectorize.js";
 
 export interface VerifyOptions extends ScheduleOptions, TrialOptions {
   /** On any machine but `v8`, the VLIW listing is simulated too. `js` leaves that out; `vliw` makes `vliw4` the default. */
@@ -21,6 +22,8 @@ export interface VerifyOptions extends ScheduleOptions, TrialOptions {
 export interface VerifiedLoop extends Place, TrialOutcome {
   /** The longest run of the VLIW listing, and the same iterations in a schedule that overlaps none. */
   readonly simulated?: { readonly iterations: number; readonly cycles: number; readonly unpipelinedCycles: number };
+  /** If its nest has a WebAssembly kernel: the inputs that the nest was tried on, and those of them that the kernel took. */
+  readonly wasm?: { readonly trials: number; readonly vectorTrials: number };
 }
 
 export interface VerifyReport {
@@ -36,11 +39,34 @@ type Result = Omit<VerifiedLoop, keyof Place>;
 export function verify(text: string, options: VerifyOptions = {}): VerifyReport {
   const code = readCode(text, options);
   const planner = plannerFor(code, { ...options, force: true });
+  const kernels = new Map<VectorPath, TrialOutcome>();
+  const verifyKernel = (site: Site): TrialOutcome | undefined => {
+    const path = planner.vectorPath(site);
+    if (path && !kernels.has(path)) kernels.set(path, runVectors(code, path, options));
+    return path && kernels.get(path);
+  };
   const loops = innermostSites(code).map((site) => {
-    const result = code.source.blame(() => attempt(site.span, () => verifyLoop(code, planner, site, options)));
+    const vectors = code.source.blame(() => attempt(site.span, () => verifyKernel(site)));
+    const scalar = code.source.blame(() => attempt(site.span, () => verifyLoop(code, planner, site, options)));
+    const result = vectors && !(vectors instanceof Refusal) ? withKernel(scalar, vectors) : scalar;
     return result instanceof Refusal ? reportRefusal(code, site, result) : { ...placeOf(code, site.span), ...result };
   });
   return { version: 1, ok: loops.every(({ status }) => status !== "different"), loops };
+}
+
+/** The worse of two outcomes gives the status. */
+function withKernel(scalar: Result | Refusal, kernel: TrialOutcome): Result {
+  const wasm = { trials: kernel.trials, vectorTrials: kernel.pipelinedTrials };
+  if (kernel.difference) return { ...kernel, difference: `in WebAssembly, ${kernel.difference}`, wasm };
+  return { ...(scalar instanceof Refusal || scalar.status === "untested" ? kernel : scalar), wasm };
+}
+
+function runVectors(code: CodeInput, path: VectorPath, options: VerifyOptions): TrialOutcome {
+  const { site } = path;
+  const file = new JavaScriptFile(code);
+  const original = file.write(site).text;
+  file.addVectors(path, addProbe);
+  return tryInputs({ code, site, versions: { original, pipelined: file.write(site).text }, leastTrips: 1 }, options);
 }
 
 function verifyLoop(code: CodeInput, planner: Planner, site: Site, options: VerifyOptions): Result {

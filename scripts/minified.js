@@ -17,7 +17,8 @@ async function moduleFor(stem) {
     target: "es2020",
     write: false,
     // Only our own objects have these.
-    mangleProps: /^(splits|trips|block|start|count|table|origin|stride|pitch|low|offset|size|use|contiguous|dimensions|array|kind|address|view|loops|panels|rival|versions|costs|kernel)$/,
+    mangleProps:
+      /^(splits|trips|block|start|count|table|origin|stride|pitch|low|offset|size|use|contiguous|dimensions|array|kind|address|view|loops|panels|rival|versions|costs|kernel|degree|growth)$/,
   });
   const [, text] = /^(function \w+\(.*\})export\{\w+ as \w+\};\s*$/.exec(outputFiles[0].text) ?? [];
   if (!text) throw new Error(`${stem}.ts must come to a single function on one line`);
@@ -37,7 +38,10 @@ export const minified = {
 export const minifiedForEsbuild = {
   name: "minified",
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /\?minified$/ }, ({ path, resolveDir }) => ({ path: stemOf(resolveDir, path), namespace: "minified" }));
+    onResolve({ filter: /\?minified$/ }, ({ path, resolveDir }) => ({
+      path: stemOf(resolveDir, path),
+      namespace: "minified",
+    }));
     onLoad({ filter: /./, namespace: "minified" }, async ({ path }) => ({ contents: await moduleFor(path) }));
   },
 };

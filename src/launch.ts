@@ -39,6 +39,8 @@ export const enum Use {
   Overhangs = 8,
   /** Not all that is copied out has been stored. */
   HasGaps = 16,
+  /** It only takes each row to be as long as the origin of the last dimension says. */
+  IsMeasured = 32,
 }
 
 export type PanelTable = readonly [
@@ -56,6 +58,12 @@ export type VersionTable = readonly [
   kind: string,
   /** The cycles that the kernel takes. */
   costs: readonly CostTable[],
+  /**
+   * With these, it also serves the integer arrays that wrap around, if no sum can leave the exact integers. A sum grows by
+   * at most the total of `growth`, times the largest element to the power of `degree`.
+   */
+  degree?: number,
+  growth?: readonly CostTable[],
 ];
 
 export type NestTable = readonly [

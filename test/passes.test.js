@@ -23,7 +23,13 @@ const CALL = "$interpret({ get: ($name) => eval($name), set: ($name, $value) => 
 function compileWith(code, options, lanes, observe) {
   const [site] = code.sites;
   attempt(site.span, () => {
-    const prepared = runPasses(code, site, { grain: options.grain ?? "operation", comesFirst: lanes === 1, lanes, reuse: FULL_REUSE, observe });
+    const prepared = runPasses(code, site, {
+      grain: options.grain ?? "operation",
+      comesFirst: lanes === 1,
+      lanes,
+      reuse: FULL_REUSE,
+      observe,
+    });
     const plan = choosePlan(prepared, plannerFor(code, options).target, options);
     prepared.finish(plan, { ...EVERY_RUN, leastTrips: leastTripsOf(plan) }, "js");
   });

@@ -27,7 +27,9 @@ function build(text, [compiler, ...flags], use) {
   const folder = mkdtempSync(join(tmpdir(), "loopshift-twin-"));
   try {
     writeFileSync(join(folder, "twin.c"), text);
-    execFileSync(compiler, [...flags, "-O3", "-ffp-contract=off", "-fno-math-errno", "twin.c", "-o", "twin"], { cwd: folder });
+    execFileSync(compiler, [...flags, "-O3", "-ffp-contract=off", "-fno-math-errno", "twin.c", "-o", "twin"], {
+      cwd: folder,
+    });
     return use(join(folder, "twin"));
   } finally {
     rmSync(folder, { recursive: true });
@@ -76,7 +78,10 @@ export function gccSeconds(kernel, side) {
   const declarations = `__attribute__((noipa)) ${retype(kernel, signature)}
     ${arrays.map(([name, length]) => `double ${name}[${length}];`).join(" ")}
     static void prepare(void) { ${arrays.map(([name, length]) => `for (int k = 0; k < ${length}; k++) ${name}[k] = k % 89 / 99.0;`).join(" ")} }`;
-  return timeNatively(declarations, `${kernel.name}(${signature.map((arg, k) => (Array.isArray(arg) ? `a${k}` : arg))});`);
+  return timeNatively(
+    declarations,
+    `${kernel.name}(${signature.map((arg, k) => (Array.isArray(arg) ? `a${k}` : arg))});`,
+  );
 }
 
 /** Floating-point operations a second, in independent additions and multiplications of two doubles each. */

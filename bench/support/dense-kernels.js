@@ -82,8 +82,11 @@ export const DENSE_KERNELS = [
         }
       }
     },
-    (array, n) => [array(n ** 3 / 32), array(49), array(n ** 3 / 32), 2 * n, n ** 2 / 64, 7],
-    (n) => 2 * 49 * (2 * n - 6) * (n ** 2 / 64 - 6),
+    (array, n) => {
+      const [w, h] = [2 * n, n ** 2 / 64 + 6];
+      return [array(w * h), array(49), array(w * h), w, h, 7];
+    },
+    (n) => 2 * 49 * (2 * n - 6) * (n ** 2 / 64),
   ],
   [
     function correlation(x, y, r, lags, n) {
@@ -133,7 +136,13 @@ export const DENSE_KERNELS = [
         y[i] = sum;
       }
     },
-    (array, n) => [array(n ** 3 / 32).map((v) => (v >= 1 ? (v % 3) - 1 : v)), array(25), array(n ** 3 / 32), n ** 3 / 32, 24],
+    (array, n) => [
+      array(n ** 3 / 32).map((v) => (v >= 1 ? (v % 3) - 1 : v)),
+      array(25),
+      array(n ** 3 / 32),
+      n ** 3 / 32,
+      24,
+    ],
     (n) => (2 * 25 * n ** 3) / 32,
   ],
   [

@@ -109,7 +109,8 @@ export function c({ arrays, isInteger, helpers }: CNames): Dialect {
       test: code.type === "integer" ? undefined : binary(signed(bits(code)), "eq", code),
       whole: whole(code),
     }),
-    declare: (name, type, code, mutable) => `${mutable ? "" : "const "}${LOCAL_TYPES[type] ?? "double"} ${name} = ${code.text};`,
+    declare: (name, type, code, mutable) =>
+      `${mutable ? "" : "const "}${LOCAL_TYPES[type] ?? "double"} ${name} = ${code.text};`,
     store(array, key, value) {
       const { code, type } = element(array, key);
       return `${code.text} = ${narrowed(value, type).text};`;

@@ -15,7 +15,12 @@ export interface EmbeddedNest {
 }
 
 /** `name` becomes a function that gives the launcher, which it keeps in the variable `state`. */
-export function printEmbedded(name: string, state: string, nests: readonly EmbeddedNest[], typescript: boolean): Line[] {
+export function printEmbedded(
+  name: string,
+  state: string,
+  nests: readonly EmbeddedNest[],
+  typescript: boolean,
+): Line[] {
   const { bytes, hosts } = encodeModule(nests.flatMap(({ kernels }) => kernels));
   const annotation = typescript ? ": any" : "";
   const operands = [`"${asText(bytes)}"`, JSON.stringify(nests.map(({ table }) => table)), `[${hosts.map(printHost)}]`];
@@ -36,7 +41,9 @@ function asText(bytes: Bytes): string {
   const backslash = 92;
   const characters = bytes.map((byte) => {
     const code = 61 + (byte & 63);
-    return (byte < 64 ? "" : String.fromCharCode(34 + (byte >> 6))) + String.fromCharCode(code < backslash ? code : code + 1);
+    return (
+      (byte < 64 ? "" : String.fromCharCode(34 + (byte >> 6))) + String.fromCharCode(code < backslash ? code : code + 1)
+    );
   });
   return characters.join("");
 }

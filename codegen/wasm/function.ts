@@ -4,9 +4,31 @@
  * Instructions keep their order. A value that is used once, and before anything later is, stays on the operand stack. Any
  * other gets a local.
  */
-import { allLoopsIn, instructionsIn, type Loop, numberOf, type Routine, type Statement, type Value } from "../../src/ir/ir.js";
+import {
+  allLoopsIn,
+  instructionsIn,
+  type Loop,
+  numberOf,
+  type Routine,
+  type Statement,
+  type Value,
+} from "../../src/ir/ir.js";
 import type { Op } from "../../src/ir/ops.js";
-import { type Bytes, control, f32x4, f64, f64x2, I32, i32, i32x4, local, unsigned, V128, v128, vector } from "./binary.js";
+import {
+  type Bytes,
+  control,
+  f32x4,
+  f64,
+  f64x2,
+  I32,
+  i32,
+  i32x4,
+  local,
+  unsigned,
+  V128,
+  v128,
+  vector,
+} from "./binary.js";
 
 /** The numbers that the module has for what a routine calls. */
 export interface Callees {
@@ -77,7 +99,9 @@ function typeOf({ type }: Value): number {
 
 /** What is written anew at each use: a constant, a sum with one, or the test of a loop. */
 function isRemade({ op, args, floats }: Value): boolean {
-  return op === "constant" || (floats && (op === "lt" || op === "gt" || (op === "int.add" && args[1].op === "constant")));
+  return (
+    op === "constant" || (floats && (op === "lt" || op === "gt" || (op === "int.add" && args[1].op === "constant")))
+  );
 }
 
 class Encoder {
@@ -139,7 +163,12 @@ class Encoder {
     if (op === "host") {
       this.#flush();
       args.forEach((arg, k) => this.#write(i32.const(0), this.#get(arg), v128.store(VECTOR * k)));
-      return this.#write(control.call(this.callees.host(value)), i32.const(0), v128.load(0), local.set(this.#local(value)));
+      return this.#write(
+        control.call(this.callees.host(value)),
+        i32.const(0),
+        v128.load(0),
+        local.set(this.#local(value)),
+      );
     }
     const code = this.#expression(value);
     if (this.#uses.get(value) === 1 && !value.floats && typeOf(value) === V128) this.#pending.push({ value, code });
@@ -183,7 +212,11 @@ class Encoder {
   #store({ args: [, address, value, gap] }: Value): void {
     const { base, offset, second } = this.#address(address, gap);
     if (!second)
-      return this.#write(base, this.#operands([value]), numberOf(gap) === 0 ? v128.store64Lane(offset, 0) : v128.store(offset));
+      return this.#write(
+        base,
+        this.#operands([value]),
+        numberOf(gap) === 0 ? v128.store64Lane(offset, 0) : v128.store(offset),
+      );
     this.#flush();
     [base, second].forEach((lane, k) => this.#write(lane, this.#get(value), v128.store64Lane(offset, k)));
   }
@@ -210,7 +243,8 @@ class Encoder {
 
   #get(value: Value, type = typeOf(value)): Bytes {
     const { op, args, literal } = value;
-    if (op === "constant") return type === I32 ? i32.const(Number(literal)) : [...f64.const(Number(literal)), ...f64x2.splat];
+    if (op === "constant")
+      return type === I32 ? i32.const(Number(literal)) : [...f64.const(Number(literal)), ...f64x2.splat];
     if (op === "final") return this.#get(args[0]);
     return isRemade(value) ? this.#expression(value) : local.get(this.#local(value));
   }

@@ -25,6 +25,8 @@ const enum Doubles {
   Cache = 1 << 16,
   /** Elements come and go through the stage, which follows the settings, and is no larger than this. */
   Stage = 1 << 18,
+  /** Large panels go through it in parts. It then stays in the cache. */
+  SmallStage = 1 << 12,
   /** A shorter run is not worth copying in bulk. */
   Short = 16,
   Line = 8,
@@ -37,7 +39,16 @@ const enum Ratio {
   /** Copying in bulk is so much quicker than one by one. */
   Bulk = 8,
   /** The share of its time that a nest gives for smaller blocks. */
-  ForBlocks = 0.02,
+  ForBlocks = 0.04,
+}
+
+/** Cycles: of JavaScript, of the kernel and of copying. For whole sums: how they grow, and the largest element. */
+const enum Total {
+  Rival,
+  Kernel,
+  Copying,
+  Growth,
+  Largest,
 }
 
 interface Loop {
@@ -87,13 +98,16 @@ interface Engine {
 
 /** `text` is the module, as codegen/wasm/embedding.ts writes it. */
 export function createLauncher(text: string, tables: readonly NestTable[], hosts: readonly Host[]): Launcher {
-  const { Array, ArrayBuffer, Float64Array, Int32Array, Math, Object, Symbol, Uint8Array } = globalThis;
+  const { Array, Float64Array, Int32Array, Math, NaN: NOT_A_NUMBER, Object, Symbol, Uint8Array } = globalThis;
   const { abs, ceil, max, min } = Math;
   // A subclass may have a `set` of its own, and any object may claim a tag.
   const typed = Object.getPrototypeOf(Float64Array.prototype);
   const { set } = typed;
-  const tagOf = Object.getOwnPropertyDescriptor(typed, Symbol.toStringTag)?.get as (this: unknown) => string | undefined;
+  const tagOf = Object.getOwnPropertyDescriptor(typed, Symbol.toStringTag)?.get as (
+    this: unknown,
+  ) => string | undefined;
 
+  const WRAPPING = [8, 16, 32].flatMap((bits): unknown[] => [`Int${bits}Array`, `Uint${bits}Array`]);
   const constructors = globalThis as unknown as Record<string, Float64ArrayConstructor>;
 
   const settings = new Float64Array(Scratch.Settings);
@@ -106,7 +120,13 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
       return { use, contiguous, dimensions, array: 0, kind: undefined, address: 0, view: undefined };
     }),
     rival,
-    versions: versions.map(([kind, costs]) => ({ kind, costs, kernel: kernels++ })),
+    versions: versions.map(([kind, costs, degree, growth = []]) => ({
+      kind,
+      costs,
+      degree,
+      growth,
+      kernel: kernels++,
+    })),
   }));
   let [{ loops, panels }] = nests;
   let wasm: Exports;
@@ -117,8 +137,10 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
   let stage = 0;
   /** Whether the panels are too large for the cache. A view of a part of an array is then worth allocating. */
   let isLarge = false;
-  /** The cycles of JavaScript, of the kernel, and of copying. In variables, each would be boxed. */
-  const cycles = new Float64Array(3);
+  /** Whether the sums are kept in integer arrays, and the kernel does not wrap them. */
+  let isWhole = false;
+  /** In variables, each of these would be boxed. */
+  const totals = new Float64Array(5);
 
   /** Sets the box of a panel, or that of its stores alone, for the current block. Returns its elements, up to 2³⁰. */
   function measure({ dimensions }: Panel, isStored?: boolean): number {
@@ -148,12 +170,12 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     return value;
   }
 
-  function weigh(costs: readonly CostTable[], slot: number): void {
-    cycles[slot] = 0;
+  function weigh(costs: readonly CostTable[], slot: Total): void {
+    totals[slot] = 0;
     for (const cost of costs) {
       let total = cost[0];
       for (let k = 1; k < cost.length; k++) if (cost[k]) total *= ceil(loops[k - 1].trips / cost[k]);
-      cycles[slot] += total;
+      totals[slot] += total;
     }
   }
 
@@ -166,7 +188,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
       loop.count = loop.block;
       blocks *= ceil(loop.trips / loop.block);
     }
-    cycles[2] = blocks * (Cycles.Block + Cycles.Panel * panels.length);
+    totals[Total.Copying] = blocks * (Cycles.Block + Cycles.Panel * panels.length);
     for (const panel of panels) {
       const { use, contiguous, dimensions, kind } = panel;
       const elements = measure(panel);
@@ -176,7 +198,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
       let each = Cycles.Run / size;
       if (use & Use.CopyIn) each += kind ? inBulk : 2 * Cycles.OneByOne;
       if (use & Use.CopyOut) each += kind ? narrowed : Cycles.OneByOne;
-      cycles[2] += copiesOf(panel) * elements * each;
+      totals[Total.Copying] += copiesOf(panel) * elements * each;
 
       let doubles = 1;
       panel.address = end;
@@ -216,8 +238,8 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
       const doubles = layOut();
       if (doubles <= Doubles.Cache) return doubles;
       isLarge = true;
-      const isNeeded = doubles + Doubles.Stage + Scratch.Settings > Doubles.Cap;
-      const budget = cycles[2] + Ratio.ForBlocks * (cycles[1] + cycles[2]);
+      const isNeeded = doubles + Doubles.SmallStage + Scratch.Settings > Doubles.Cap;
+      const budget = totals[Total.Copying] + Ratio.ForBlocks * (totals[Total.Kernel] + totals[Total.Copying]);
       let best: Loop | undefined;
       let least = isNeeded ? Infinity : doubles - (doubles >> 3);
       for (const loop of loops) {
@@ -226,7 +248,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
         loop.block = halved(block);
         const fewer = layOut();
         const isBetter = fewer < least || (fewer === least && best && block > best.block);
-        if (isBetter && (isNeeded || cycles[2] <= budget)) [best, least] = [loop, fewer];
+        if (isBetter && (isNeeded || totals[Total.Copying] <= budget)) [best, least] = [loop, fewer];
         loop.block = block;
       }
       if (!best) return layOut();
@@ -260,6 +282,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     const kind = tagOf.call(array);
     if (kind !== (hasRows ? undefined : panel.kind)) return false;
     if (kind ? kind[0] === "B" : !Array.isArray(array) || (isWritten && !Object.isExtensible(array))) return false;
+    if (!hasRows && use & Use.IsMeasured) return array.length === dimensions[k].offset;
     let from = reach(dimensions, k, -1);
     let to = reach(dimensions, k, 1) + 1;
     const overhang = !hasRows && use & Use.Overhangs ? Doubles.Cap : 0;
@@ -267,11 +290,11 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
 
     let owner: unknown = array;
     if (kind) {
-      owner = array.buffer;
       from = array.byteOffset + from * array.BYTES_PER_ELEMENT;
       to = array.byteOffset + to * array.BYTES_PER_ELEMENT;
       // Two SharedArrayBuffer objects can be the same memory, and another thread may own the gaps.
-      if (!(owner instanceof ArrayBuffer)) owner = Math;
+      const { buffer } = array;
+      owner = buffer[Symbol.toStringTag] === "ArrayBuffer" ? buffer : Math;
       if (owner === Math && use & Use.HasGaps) return false;
     }
     for (let c = owners.indexOf(owner); c >= 0; c = owners.indexOf(owner, c + 1)) {
@@ -284,7 +307,8 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
       owners[claims++] = owner;
     }
     if (isWritten && !isOneToOne(dimensions, k)) return false;
-    return (!hasRows && (!!kind || !(use & Use.CopyIn))) || admitEach(panel, k, array, 0);
+    const mustScan = use & Use.CopyIn && (!kind || (isWhole && !isWritten && array.BYTES_PER_ELEMENT > 2));
+    return !(hasRows || mustScan) || admitEach(panel, k, array, 0);
   }
 
   function admitEach(panel: Panel, k: number, array: Elements, index: number): boolean {
@@ -295,7 +319,8 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
         if (!admit(panel, k + 1, array[at] as unknown as Elements)) return false;
       } else if (!isLast) {
         if (!admitEach(panel, k + 1, array, at)) return false;
-      } else if (at >= 0 && at < array.length ? typeof array[at] !== "number" : at in array) return false;
+      } else if (isWhole) totals[Total.Largest] = max(totals[Total.Largest], abs(array[at]));
+      else if (at >= 0 && at < array.length ? typeof array[at] !== "number" : at in array) return false;
     }
     return true;
   }
@@ -334,7 +359,10 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     for (let k = 0, page = 0; k < text.length; k++) {
       const code = text.charCodeAt(k);
       if (code < 40) page = code - 34;
-      else [bytes[length++], page] = [64 * page + code - (code > 92 ? 62 : 61), 0];
+      else {
+        bytes[length++] = 64 * page + code - (code > 92 ? 62 : 61);
+        page = 0;
+      }
     }
     const imports = { h: hosts.map((host) => () => host(heap, sample)) };
     return new Instance(new Module(bytes.subarray(0, length)), imports).exports;
@@ -350,16 +378,17 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     const isRun = k + 1 === dimensions.length;
     const { length } = array;
     let elements = 1;
-    for (let inner = k; inner < dimensions.length; inner++) elements *= dimensions[inner].table[0] ? 0 : dimensions[inner].size;
+    for (let inner = k; inner < dimensions.length; inner++)
+      elements *= dimensions[inner].table[0] ? 0 : dimensions[inner].size;
     if (staged === undefined && elements >= Doubles.Short) {
       const from = max(0, index + reach(dimensions, k, -1));
       const span = min(length, index + reach(dimensions, k, 1) + 1) - from;
       const isDirect = isRun && stride === 1 && pitch === 1 && span === size;
       let source: Elements | undefined;
       if (span === length ? kind || isDirect : kind && !isLarge && length <= Ratio.Bulk * elements) source = array;
-      else if (kind && isLarge && span > 0 && span <= 2 * elements) {
+      else if (kind && isLarge && span > 0 && span <= (isDirect ? span : min(stage, 2 * elements))) {
         const skipped = array.byteOffset + from * array.BYTES_PER_ELEMENT;
-        source = new (constructors[kind])(array.buffer as ArrayBuffer, skipped, span);
+        source = new constructors[kind](array.buffer as ArrayBuffer, skipped, span);
       }
       if (isDirect && source?.length === size) return set.call(heap, source, at);
       if (source && source.length <= stage) {
@@ -376,8 +405,8 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
       return;
     }
     let count = size;
-    for (; count > 0 && index >>> 0 >= length; count--, index += stride, at += pitch) heap[at] = NaN;
-    while (count > 0 && (index + (count - 1) * stride) >>> 0 >= length) heap[at + --count * pitch] = NaN;
+    for (; count > 0 && index >>> 0 >= length; count--, index += stride, at += pitch) heap[at] = NOT_A_NUMBER;
+    while (count > 0 && (index + (count - 1) * stride) >>> 0 >= length) heap[at + --count * pitch] = NOT_A_NUMBER;
     if (staged === undefined) gather(heap, at, pitch, array, index, stride, count);
     else if (count > 0) wasm.p(8 * at, 8 * pitch, 8 * (staged + index), 8 * stride, count);
   }
@@ -390,22 +419,40 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
         if (table[0]) copyOut(panel, k + 1, array[index] as unknown as Elements, 0, at);
         else copyOut(panel, k + 1, array, index, at);
       }
-    } else if (!panel.kind || stride !== 1 || size < Doubles.Short || size > stage) {
+    } else if (!panel.kind || stride !== 1 || size < Doubles.Short || (k > 0 && pitch > 1 && size > stage)) {
       scatter(array, index, stride, heap, at, pitch, size);
     } else {
-      const from = k > 0 ? Scratch.Settings : at;
-      if (k > 0) wasm.p(8 * from, 8, 8 * at, 8 * pitch, size);
-      if (panel.view?.length !== size || panel.view.byteOffset !== 8 * from) panel.view = heap.subarray(from, from + size);
+      // On the stage, all runs can share one view.
+      const from = k > 0 && size <= stage ? Scratch.Settings : at;
+      if (from !== at) wasm.p(8 * from, 8, 8 * at, 8 * pitch, size);
+      if (panel.view?.length !== size || panel.view.byteOffset !== 8 * from)
+        panel.view = heap.subarray(from, from + size);
       set.call(array, panel.view, index);
     }
   }
 
   // These two are alike, but an engine must see a single kind of array on one side of each.
-  function gather(to: Elements, at: number, pitch: number, from: Elements, index: number, stride: number, count: number): void {
+  function gather(
+    to: Elements,
+    at: number,
+    pitch: number,
+    from: Elements,
+    index: number,
+    stride: number,
+    count: number,
+  ): void {
     for (; count > 0; count--, at += pitch, index += stride) to[at] = from[index];
   }
 
-  function scatter(to: Elements, index: number, stride: number, from: Elements, at: number, pitch: number, count: number): void {
+  function scatter(
+    to: Elements,
+    index: number,
+    stride: number,
+    from: Elements,
+    at: number,
+    pitch: number,
+    count: number,
+  ): void {
     for (; count > 0; count--, at += pitch, index += stride) to[index] = from[at];
   }
 
@@ -418,7 +465,7 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
       words[2 * setting++] = loop.start;
     }
     for (const panel of panels) {
-      if (!panel.use) continue;
+      if (!(panel.use & (Use.CopyIn | Use.CopyOut))) continue;
       measure(panel);
       const first = setting++;
       let zero = base + panel.address;
@@ -427,7 +474,8 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
         words[2 * setting++] = 8 * pitch;
       }
       words[2 * first] = 8 * zero;
-      if (panel.use & Use.CopyIn && moved <= lastToMove(panel)) copyIn(panel, 0, panel.array as Elements, 0, base + panel.address);
+      if (panel.use & Use.CopyIn && moved <= lastToMove(panel))
+        copyIn(panel, 0, panel.array as Elements, 0, base + panel.address);
     }
     wasm[kernel]();
     for (const panel of panels) {
@@ -442,7 +490,8 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
 
   function launch({ rival, versions }: (typeof nests)[number]): boolean {
     let readBack = "";
-    let longest = 0;
+    let areIntegers = true;
+    stage = 0;
     for (const panel of panels) {
       let array = panel.array as Elements | undefined;
       let index = 0;
@@ -452,25 +501,37 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
         if (table[0]) [array, index] = [array?.[index] as Elements | undefined, 0];
       }
       panel.kind = tagOf.call(array);
-      if (panel.kind && array) longest = max(longest, array.length);
+      if (panel.kind && array) stage = max(stage, array.length);
+      if (panel.use && !WRAPPING.includes(panel.kind)) areIntegers = false;
       if (!(panel.use & Use.ReadsBack)) continue;
       const kind = panel.kind ?? "Float64Array";
       if (readBack && readBack !== kind) return false;
       readBack = kind;
     }
     let version;
-    for (const each of versions) if (!each.kind || each.kind === readBack) version ??= each;
+    for (const each of versions)
+      if (!each.kind || each.kind === readBack || (each.degree && areIntegers)) version ??= each;
     if (!version) return false;
+    isWhole = areIntegers && !!version.degree;
+    totals[Total.Largest] = 1 << 16;
 
-    weigh(rival, 0);
-    weigh(version.costs, 1);
+    weigh(rival, Total.Rival);
+    weigh(version.costs, Total.Kernel);
     isLarge = false;
     const doubles = chooseBlocks();
-    stage = ceil(min(longest, Ratio.Bulk * doubles, Doubles.Stage) / Doubles.Line) * Doubles.Line;
+    stage =
+      ceil((isLarge ? Doubles.SmallStage : min(stage, Ratio.Bulk * doubles, Doubles.Stage)) / Doubles.Line) *
+      Doubles.Line;
     const needed = Scratch.Settings + stage + doubles;
-    if (needed > Doubles.Cap || (rival.length > 0 && cycles[0] < Ratio.WorthIt * (cycles[1] + cycles[2]))) return false;
+    if (
+      needed > Doubles.Cap ||
+      (rival.length > 0 && totals[Total.Rival] < Ratio.WorthIt * (totals[Total.Kernel] + totals[Total.Copying]))
+    )
+      return false;
     for (const loop of loops) loop.count = loop.trips;
     for (const panel of panels) if (!(measure(panel) && admit(panel, 0, panel.array as Elements))) return false;
+    weigh(version.growth, Total.Growth);
+    if (isWhole && totals[Total.Growth] * totals[Total.Largest] ** (version.degree ?? 0) > 2 ** 52) return false;
     if (!reserve(needed)) return false;
 
     if (readBack) sample = samples[readBack] ??= new constructors[readBack](1);

@@ -46,12 +46,18 @@ export function encodeModule(kernels: readonly (readonly Routine[])[]): { bytes:
   const onePage = [0, 1];
   const bytes = [
     HEADER,
-    section(Section.type, types.map((parameters) => [FUNCTION_TYPE, ...sized(parameters), 0])),
+    section(
+      Section.type,
+      types.map((parameters) => [FUNCTION_TYPE, ...sized(parameters), 0]),
+    ),
     section(Section.import, imports),
     section(Section.function, declarations),
     section(Section.memory, [onePage]),
     section(Section.export, exports),
-    section(Section.code, functions.map(({ body }) => sized(body))),
+    section(
+      Section.code,
+      functions.map(({ body }) => sized(body)),
+    ),
   ].flat();
   return { bytes, hosts };
 }
@@ -60,7 +66,8 @@ export function encodeModule(kernels: readonly (readonly Routine[])[]): { bytes:
 function pack(): EncodedFunction {
   const [to, toStep, from, fromStep, count] = [0, 1, 2, 3, 4];
   const isDense = (step: number): Bytes => [...local.get(step), ...i32.const(8), ...i32.eq];
-  const advance = (address: number, step: number): Bytes => [local.get(address), local.get(step), i32.add, local.set(address)].flat();
+  const advance = (address: number, step: number): Bytes =>
+    [local.get(address), local.get(step), i32.add, local.set(address)].flat();
   const code = [
     vector([]),
     [isDense(toStep), isDense(fromStep), i32.and, control.if],

@@ -45,9 +45,13 @@ function describe(loop: VerifiedLoop | SkippedLoop): string {
     different: `DIFFERENT: ${loop.difference}`,
     untested: "not tested: no generated input reached the pipeline",
   }[loop.status];
-  const { simulated } = loop;
+  const { simulated, wasm } = loop;
+  const vectors =
+    wasm && loop.status === "identical"
+      ? `; its nest on ${wasm.trials}, ${wasm.vectorTrials} of them in WebAssembly`
+      : "";
   const cycles = simulated
     ? `\n  VLIW listing simulated: ${simulated.iterations} iterations in ${simulated.cycles} cycles, against ${simulated.unpipelinedCycles} unpipelined (${rounded(simulated.unpipelinedCycles / simulated.cycles)}×)`
     : "";
-  return `${loop.file}:${loop.line}:${loop.column}: ${verdict}${cycles}`;
+  return `${loop.file}:${loop.line}:${loop.column}: ${verdict}${vectors}${cycles}`;
 }

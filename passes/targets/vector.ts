@@ -125,7 +125,11 @@ export function vectorTarget(mayShift: boolean): Target {
           if (stages > 1 && !fits) return undefined;
           const cycles = stages > 1 ? cost(schedule.ii, stages) : asWritten;
           // The order of the schedule lets the places of a tile take turns, but may need more registers.
-          return { layout: { copies: 1, order: fits ? "cycle" : "pass" }, cycles, rank: stages > 1 ? WORTH_SHIFTING * cycles : cycles };
+          return {
+            layout: { copies: 1, order: fits ? "cycle" : "pass" },
+            cycles,
+            rank: stages > 1 ? WORTH_SHIFTING * cycles : cycles,
+          };
         },
         admission: () => EVERY_RUN,
       };

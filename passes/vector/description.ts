@@ -37,7 +37,11 @@ export function describeAccesses(nest: Nest, panel: Panel): string[] {
     if (constantTerm !== 0 || parts.length === 0) parts.push(`+ ${constantTerm}`);
     return parts.join(" ").replace(/^\+ /, "");
   };
-  return [...new Set(panel.accesses.map(({ subscripts }) => `${nameOfPanel(panel)}(${subscripts.map(subscriptOf).join(", ")})`))];
+  return [
+    ...new Set(
+      panel.accesses.map(({ subscripts }) => `${nameOfPanel(panel)}(${subscripts.map(subscriptOf).join(", ")})`),
+    ),
+  ];
 }
 
 export function describeCopying(nest: Nest, panel: Panel): string {

@@ -3,8 +3,8 @@ import { isInside, type Loop, loopsAround, type Value } from "../../src/ir/ir.js
 import { Use } from "../../src/launch.js";
 import { Polynomial } from "../loop/polynomial.js";
 import type { Nest } from "./nest.js";
-import type { Panel, PanelAccess } from "./panels.js";
-import { isParallel } from "./parallelism.js";
+import { isSameElement, type Panel, type PanelAccess } from "./panels.js";
+import { isParallel, movesOn } from "./parallelism.js";
 
 /** The least and the greatest that a subscript is. In these, the atom of a loop stands for its trip count. */
 export function extremesOf({ constantTerm, terms }: Polynomial): [Polynomial, Polynomial] {
@@ -49,18 +49,16 @@ function readsBack(nest: Nest, panel: Panel): boolean {
   const { accesses } = panel;
   const lastLoad = accesses.findLastIndex(({ isStore }) => !isStore);
   if (lastLoad < 0) return false;
-  const [{ instruction, subscripts }] = accesses;
+  const [{ instruction }] = accesses;
   const isAlike = (access: PanelAccess, k: number): boolean =>
     access.isStore === k > lastLoad &&
     access.instruction.loop === instruction.loop &&
-    access.subscripts.every((subscript, d) => subscript.equals(subscripts[d]));
-  const visitsOnce = (loop: Loop): boolean => isParallel(nest, loop, nest.root, nest.root, [panel]);
-  return !accesses.every(isAlike) || !loopsAround(instruction).every(visitsOnce);
+    isSameElement(access, accesses[0]);
+  return !accesses.every(isAlike) || movesOn(nest, accesses[0]).length < loopsAround(instruction).length;
 }
 
 export function useOf(nest: Nest, panel: Panel): number {
   const { accesses, isWritten } = panel;
-  if (accesses.length === 0) return 0;
   if (!isWritten) {
     const loads = accesses.map(({ instruction }) => instruction);
     const overhangs = loads.some(({ when }) => when) && !loads.some((load) => nest.data.strict.has(load));

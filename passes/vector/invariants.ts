@@ -3,10 +3,11 @@
  *
  * That is speculation, so nothing here may throw: a load uses `?.`, and arithmetic follows a check that its operands are
  * numbers. A vector kernel stores only to elements within their arrays, so it changes no variable, field or length. An
- * element that is read here is `watched`: the launcher sees to it that no store reaches it.
+ * element that is read here is `watched`: the launcher sees to it that no store reaches it. The length of a row counts as
+ * an invariant too. It is that of the first row, and the launcher sees to it that all the `measured` rows are as long.
  */
 import type { Editor } from "../../src/ir/editor.js";
-import { isImmediate, isPrivate, type Literal, type Value } from "../../src/ir/ir.js";
+import { isImmediate, isLength, isPrivate, type Literal, type Value } from "../../src/ir/ir.js";
 import { isPure, type Op } from "../../src/ir/ops.js";
 import { inferType } from "../../src/ir/simplify.js";
 import { ValueTable } from "../../src/ir/value-numbering.js";
@@ -17,7 +18,9 @@ const TOLERANT = new Set<Op>(["is", "isnt", "not", "both", "either", "select", "
 export class Invariants {
   /** The new instructions, in order. */
   readonly code: Value[] = [];
-  readonly watched: { readonly array: Value; readonly index: Value }[] = [];
+  readonly watched: Value[] = [];
+  /** The loads of such lengths. */
+  readonly measured: Value[] = [];
   readonly #known = new Map<Value, boolean>();
   readonly #hoisted = new Map<Value, Value>();
   readonly #reads = new Map<string | undefined, Value>();
@@ -58,7 +61,17 @@ export class Invariants {
     if (isImmediate(value) || op === "read") return true;
     if (op === "phi") return args[1] === value && this.has(args[0]);
     if (isPrivate(value) && when) return false;
+    if (isLength(value) && args[0].op === "load" && this.#isKnownAtFirst(args[0])) return true;
     return (op === "load" || isPure(op)) && args.every((arg) => this.has(arg));
+  }
+
+  /** Whether `hoist` can give what a row, or a part of its index, is in the first iteration of all loops. */
+  #isKnownAtFirst(value: Value): boolean {
+    const { op, args } = value;
+    if (this.has(value)) return true;
+    if (op === "phi") return this.#isKnownAtFirst(args[0]);
+    const isPlain = op === "add" || op === "sub" || op === "mul" || (op === "load" && args[1].op !== "field");
+    return isPlain && args.every((arg) => this.#isKnownAtFirst(arg));
   }
 
   #compute(value: Value): Value {
@@ -85,11 +98,11 @@ export class Invariants {
 
   #load(value: Value): Value {
     const [object, key] = value.args.map((arg) => this.hoist(arg));
+    if (isLength(value) && !this.has(value.args[0])) this.measured.push(value);
     const isElement = key.op !== "field";
     const operands = [object, isElement ? this.editor.integer(key) : key];
-    const isNew = !this.#table.find("load", operands, undefined);
-    if (isNew && isElement) this.watched.push({ array: object, index: operands[1] });
     const load = this.#add(value, operands);
+    if (isElement && !this.watched.includes(load)) this.watched.push(load);
     load.traps = isPrivate(value);
     return load;
   }

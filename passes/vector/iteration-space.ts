@@ -34,7 +34,8 @@ export class IterationSpace {
     this.#loopsByNumber = new Map(Array.from(this.#numbers, ([loop, number]) => [number, loop]));
     for (const loop of this.loops) this.trips(loop);
     // What has cancelled out of a trip count must be exact all the same.
-    for (const loop of this.loops) this.evolution.exit(loop, (value) => this.closedForm(value).along(this.number(loop)));
+    for (const loop of this.loops)
+      this.evolution.exit(loop, (value) => this.closedForm(value).along(this.number(loop)));
   }
 
   /** The atom that stands for the iteration number of a loop. */

@@ -33,9 +33,12 @@ export class KernelBuilder {
   readonly #frames: Frame[];
   readonly #table = new ValueTable();
 
-  constructor(origin: Origin) {
+  constructor({ origin, statements, size }: Routine) {
     this.origin = origin;
     this.routine = new Routine(origin);
+    this.routine.statements = statements;
+    // An address has atoms of both routines, and a polynomial tells them apart by their ids.
+    this.routine.size = size;
     this.editor = new Editor(this.routine);
     this.#frames = [{ loop: undefined, block: this.routine.body, counters: new Map() }];
   }

@@ -36,7 +36,11 @@ export class LaneArithmetic {
         return this.select(this.#op("gt", this.#op("sub", above, 0.5), x), this.#op("sub", above, 1), above);
       }
       case "sign":
-        return this.select(this.#op("gt", x, 0), this.builder.number(1), this.#op("select", this.#op("lt", x, 0), -1, x));
+        return this.select(
+          this.#op("gt", x, 0),
+          this.builder.number(1),
+          this.#op("select", this.#op("lt", x, 0), -1, x),
+        );
       default:
         return this.builder.pure("host", args, op);
     }

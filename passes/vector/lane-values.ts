@@ -117,7 +117,8 @@ export class LaneValues {
     }
     const operands = args.map((arg) => this.number(arg, place));
     // Every engine squares by multiplying.
-    if ((op === "power" || op === "pow") && args[1]?.literal === 2) return builder.pure("mul", [operands[0], operands[0]]);
+    if ((op === "power" || op === "pow") && args[1]?.literal === 2)
+      return builder.pure("mul", [operands[0], operands[0]]);
     if (op !== "min" && op !== "max" && operands.length > MOST_HOST_OPERANDS)
       throw new Refusal(`it calls Math.${op} with too many arguments`, value.origin.span, "make several calls");
     return arithmetic.apply(op, operands);
@@ -163,7 +164,9 @@ export class LaneValues {
 
 /** Vectors shift all their lanes by one count, so any other shift is left to the host. */
 function isWordOperation({ op, args }: Value): boolean {
-  return (BITWISE.has(op) && (op === "invert" || args.length === 2)) || (SHIFTS.has(op) && numberOf(args[1]) !== undefined);
+  return (
+    (BITWISE.has(op) && (op === "invert" || args.length === 2)) || (SHIFTS.has(op) && numberOf(args[1]) !== undefined)
+  );
 }
 
 /** Whether a value is surely whole, and far below 2⁵¹: a sum of a few 32-bit integers, or a φ of such integers. */

@@ -7,9 +7,10 @@ import type { Admission } from "../loop/versioning.js";
 import { type Arrangement, extentOf, tilesOf } from "./arrangement.js";
 import type { CostTerm } from "./costs.js";
 import { extremesOf, moveOf } from "./extents.js";
-import type { Layout } from "./layout.js";
+import type { Layout, Packing } from "./layout.js";
 import type { Nest } from "./nest.js";
-import { type Panel, watchedPanel } from "./panels.js";
+import { checkedPanels, type Panel } from "./panels.js";
+import type { Version } from "./profit.js";
 
 export interface Launch {
   readonly nest: Nest;
@@ -19,7 +20,7 @@ export interface Launch {
   readonly hottest: Loop;
   readonly admission: Admission;
   readonly rival: readonly CostTerm[];
-  readonly versions: readonly { readonly kind: string; readonly costs: readonly CostTerm[] }[];
+  readonly versions: readonly Version[];
 }
 
 /** Where the launcher will stand: at the top level of the file. */
@@ -27,6 +28,12 @@ export interface Linker {
   /** The function that gives the launcher, and the number that this nest has there. */
   link(table: NestTable): { launcher: string; number: number };
   declareCounter(): string;
+}
+
+/** A panel as the launcher is told of it. */
+interface Listed extends Pick<Packing, "order" | "contiguous"> {
+  readonly panel: Panel;
+  readonly use: number;
 }
 
 export function launch(plan: Launch, linker: Linker): void {
@@ -43,19 +50,26 @@ export function launch(plan: Launch, linker: Linker): void {
       ? editor.float("select", [invariants.hoist(value), editor.constant(1), editor.constant(0)])
       : invariants.number(value),
   );
-  const panels = [...nest.panels, ...invariants.watched.map(watchedPanel)];
-  const orderOf = (panel: Panel): readonly number[] => (panel.accesses.length > 0 ? layout.packingOf(panel).order : [0]);
-  const geometry = panels.flatMap((panel) =>
-    orderOf(panel).flatMap((k, rank, order) => {
+  const panels: Listed[] = [
+    ...nest.panels.map((panel) => ({ panel, use: nest.useOf(panel), ...layout.packingOf(panel) })),
+    ...Array.from(checkedPanels(space, invariants), ([panel, use]) => ({
+      panel,
+      use,
+      order: [...panel.dimensions.keys()],
+      contiguous: 0,
+    })),
+  ];
+  const geometry = panels.flatMap(({ panel, order }) =>
+    order.flatMap((k, rank) => {
       const { level, stride } = panel.dimensions[k];
       const opensLevel = rank === 0 || panel.dimensions[order[rank - 1]].level !== level;
       return [opensLevel ? panel.origins[level] : ZERO, stride];
     }),
   );
-  const { launcher, number } = linker.link(tableOf(plan, panels, orderOf));
+  const { launcher, number } = linker.link(tableOf(plan, panels));
   const operands = [
     editor.constant(number),
-    ...panels.map(({ array }) => array),
+    ...panels.map(({ panel }) => panel.array),
     ...[...space.loops.map((loop) => space.trips(loop)), ...geometry].map(integer),
   ];
 
@@ -89,33 +103,41 @@ export function launch(plan: Launch, linker: Linker): void {
   );
 }
 
-function tableOf(plan: Launch, panels: readonly Panel[], orderOf: (panel: Panel) => readonly number[]): NestTable {
-  const { nest, layout, rival, versions } = plan;
+function tableOf(plan: Launch, panels: readonly Listed[]): NestTable {
+  const { nest, rival, versions } = plan;
   const { loops } = nest.space;
-  const costs = (terms: readonly CostTerm[]): CostTable[] =>
-    terms.map(({ cycles, extents }) => trimmed([Number(cycles.toPrecision(2)), ...loops.map((loop) => extents.get(loop) ?? 0)]));
+  const costs = (terms: readonly CostTerm[], digits = 2): CostTable[] =>
+    terms.map(({ cycles, extents }) =>
+      trimmed([Number(cycles.toPrecision(digits)), ...loops.map((loop) => extents.get(loop) ?? 0)]),
+    );
   return [
     loops.map((loop) => Number(nest.splits.has(loop))),
-    panels.map((panel) => {
-      const order = orderOf(panel);
-      const contiguous = panel.accesses.length > 0 ? order.indexOf(layout.packingOf(panel).contiguous) : 0;
+    panels.map(({ panel, use, order, contiguous }) => {
       const dimensions = order.map((k, rank) => {
-        const picksRow = rank + 1 < order.length && panel.dimensions[order[rank + 1]].level !== panel.dimensions[k].level;
+        const picksRow =
+          rank + 1 < order.length && panel.dimensions[order[rank + 1]].level !== panel.dimensions[k].level;
         return dimensionTable(plan, panel, k, picksRow);
       });
-      return [nest.useOf(panel), contiguous, dimensions];
+      return [use, order.indexOf(contiguous), dimensions];
     }),
     costs(rival),
-    versions.map(({ kind, costs: terms }) => [kind, costs(terms)]),
+    versions.map(({ kind, costs: terms, growth }) =>
+      growth ? [kind, costs(terms), growth.degree, costs(growth.terms, 17)] : [kind, costs(terms)],
+    ),
   ];
 }
 
-function dimensionTable({ nest, arrangements }: Launch, { accesses }: Panel, k: number, picksRow: boolean): DimensionTable {
+function dimensionTable(
+  { nest, arrangements }: Launch,
+  { accesses }: Panel,
+  k: number,
+  picksRow: boolean,
+): DimensionTable {
   const { space } = nest;
   const moves = (subscript: Polynomial): number[] => space.loops.map((loop) => moveOf(subscript, space.number(loop)));
   const formsOf = (subscripts: readonly Polynomial[]): Form[] =>
     outermost(subscripts.flatMap(extremesOf)).map((extreme) => trimmed([extreme.constantTerm, ...moves(extreme)]));
-  const all = accesses.length > 0 ? accesses.map(({ subscripts }) => subscripts[k]) : [ZERO];
+  const all = accesses.map(({ subscripts }) => subscripts[k]);
   const stored = accesses.filter(({ isStore }) => isStore).map(({ subscripts }) => subscripts[k]);
 
   const overruns = tilesOf(arrangements).flatMap((tile) =>

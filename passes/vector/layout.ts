@@ -33,7 +33,8 @@ export class Layout {
     private readonly nest: Nest,
     arrangements: readonly Arrangement[],
   ) {
-    const depth = ({ body }: { body: Loop }): number => allLoopsIn([body]).length + nest.space.loops.filter((loop) => isInside(body, loop)).length;
+    const depth = ({ body }: { body: Loop }): number =>
+      allLoopsIn([body]).length + nest.space.loops.filter((loop) => isInside(body, loop)).length;
     const tiles = tilesOf(arrangements).sort((a, b) => depth(b) - depth(a));
     let setting = Scratch.FirstLoop + 2 * nest.space.loops.length;
     for (const panel of nest.panels) {

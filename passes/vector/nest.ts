@@ -6,7 +6,7 @@ import { type DataFlow, findDataFlow, recurrencesOf } from "./data-flow.js";
 import { splits, useOf } from "./extents.js";
 import { Invariants } from "./invariants.js";
 import { IterationSpace } from "./iteration-space.js";
-import { findPanels, type Panel, type PanelAccess, referenceOf } from "./panels.js";
+import { findPanels, isStoredInside, type Panel, type PanelAccess, referenceOf } from "./panels.js";
 import { findResults, type Result } from "./results.js";
 
 /** The search for a tiling tries each loop in the lanes, and the launcher weighs each on every call. */
@@ -61,6 +61,11 @@ export class Nest {
   /** The flags of `Use`. */
   useOf(panel: Panel): number {
     return this.#uses.get(panel) ?? 0;
+  }
+
+  /** Whether nothing that is stored depends on a loop having run. */
+  isIdle(loop: Loop): boolean {
+    return this.recurrences(loop).length === 0 && !this.panels.some((panel) => isStoredInside(panel, loop));
   }
 
   recurrences(loop: Loop): Value[] {

@@ -8,7 +8,7 @@ import { nameOfPanel } from "./description.js";
 import type { KernelBuilder } from "./kernel-builder.js";
 import type { Layout } from "./layout.js";
 import type { Nest } from "./nest.js";
-import { accessesInside, isStoredInside, type Panel, type PanelAccess } from "./panels.js";
+import { accessesInside, isSameElement, isStoredInside, type Panel, type PanelAccess } from "./panels.js";
 
 /** Bytes of a double, which every element of a panel is. */
 const ELEMENT = 8;
@@ -127,8 +127,4 @@ export class PanelMemory {
     const object = builder.routine.field(`${name}${nest.panels.indexOf(panel)}`);
     return [object, builder.integer(first), builder.integer(gap)];
   }
-}
-
-function isSameElement(a: PanelAccess, b: PanelAccess): boolean {
-  return a.subscripts.every((subscript, k) => subscript.equals(b.subscripts[k]));
 }

@@ -8,6 +8,7 @@
  */
 import { isInside, type Loop, loopsAround, numberOf, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
+import { Use } from "../../src/launch.js";
 import { Polynomial, type Term, ZERO } from "../loop/polynomial.js";
 import type { Invariants } from "./invariants.js";
 import { type IterationSpace, notAffine } from "./iteration-space.js";
@@ -62,6 +63,11 @@ export function isStoredInside(panel: Panel, loop: Loop): boolean {
   return panel.isWritten && accessesInside(panel, loop).some(({ isStore }) => isStore);
 }
 
+/** In the same iteration of the loops around both. */
+export function isSameElement(a: PanelAccess, b: PanelAccess): boolean {
+  return a.subscripts.every((subscript, k) => subscript.equals(b.subscripts[k]));
+}
+
 export function referenceOf(instruction: Value, space: IterationSpace, invariants: Invariants): Reference {
   const indices: Index[] = [];
   let access = instruction;
@@ -73,7 +79,8 @@ export function referenceOf(instruction: Value, space: IterationSpace, invariant
     }
     indices.unshift(indexOf(access, space));
     if (invariants.has(object)) return { instruction, array: invariants.hoist(object), indices };
-    if (object.op !== "load") throw new Refusal("it chooses between arrays", access.origin.span, "choose before the nest");
+    if (object.op !== "load")
+      throw new Refusal("it chooses between arrays", access.origin.span, "choose before the nest");
   }
 }
 
@@ -111,11 +118,19 @@ function readPanels(references: readonly Reference[], space: IterationSpace): Pa
   return [sorted.slice(0, half), sorted.slice(half)].flatMap((part) => readPanels(part, space));
 }
 
-/** A panel of one element that the kernel does not touch. The launcher keeps stores away from it. */
-export function watchedPanel({ array, index }: Invariants["watched"][number]): Panel {
-  const known = numberOf(index);
-  const origin = known === undefined ? Polynomial.atom(index) : ZERO.plus(known);
-  return { array, origins: [origin], dimensions: [{ level: 0, stride: ONE }], accesses: [], isWritten: false };
+/** Panels that the kernel does not touch, and the launcher only checks. Each comes with its flags of `Use`. */
+export function checkedPanels(space: IterationSpace, invariants: Invariants): Map<Panel, number> {
+  const panels = new Map<Panel, number>();
+  const add = (reference: Reference, last: Value, use: number): void => {
+    const known = numberOf(last);
+    const start = known === undefined ? Polynomial.atom(last) : ZERO.plus(known);
+    const indices = [...reference.indices, { start, strides: new Map() }];
+    for (const panel of readPanels([{ ...reference, indices }], space)) panels.set(panel, use);
+  };
+  for (const length of invariants.measured)
+    add(referenceOf(length.args[0], space, invariants), invariants.hoist(length), Use.IsMeasured);
+  for (const load of invariants.watched) add({ instruction: load, array: load.args[0], indices: [] }, load.args[1], 0);
+  return panels;
 }
 
 function panelOf(references: readonly Reference[], space: IterationSpace, isWritten: boolean): Panel | undefined {

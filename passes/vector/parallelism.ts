@@ -10,18 +10,24 @@ import type { Nest } from "./nest.js";
 import { accessesInside, type PanelAccess } from "./panels.js";
 
 /** `top` is the outermost loop of the band. Only the accesses inside `scope` count, as when the band has been distributed. */
-export function isParallel(nest: Nest, loop: Loop, top: Loop, scope = top, panels = nest.panels): boolean {
+export function isParallel(nest: Nest, loop: Loop, top: Loop, scope = top): boolean {
   const { space } = nest;
   if (nest.recurrences(loop).length > 0) return false;
   const varying = new Set(
     space.loops.filter((each) => each === top || isInside(each, top)).map((each) => space.number(each)),
   );
-  return panels.every((panel) => {
+  return nest.panels.every((panel) => {
     const accesses = accessesInside(panel, scope);
     const staysIn = (store: PanelAccess, other: PanelAccess): boolean =>
       equalIterations(store, other, varying)?.has(space.number(loop)) ?? true;
     return accesses.every((store) => !store.isStore || accesses.every((other) => staysIn(store, other)));
   });
+}
+
+/** The loops in which an access never comes back to an element. */
+export function movesOn({ space }: Nest, access: PanelAccess): Loop[] {
+  const equal = equalIterations(access, access, new Set(space.loops.map((loop) => space.number(loop))));
+  return space.loops.filter((loop) => equal?.has(space.number(loop)));
 }
 
 /**

@@ -9,6 +9,7 @@ import { type CostTerm, kernelCosts, rivalCosts, typicalCopying, typicalCycles, 
 import type { Conversion } from "./lane-arithmetic.js";
 import type { Layout } from "./layout.js";
 import type { Nest } from "./nest.js";
+import { type Growth, growthOf } from "./whole-sums.js";
 import { type Kernel, widen } from "./widening.js";
 
 /** A kernel adds kilobytes to the output, so it must promise to beat the best JavaScript by this much. */
@@ -18,13 +19,15 @@ const WORTH_A_VERSION = 1.2;
 /** No kernel does the work of JavaScript in less than this share of its time. */
 const BEST_CASE = 0.15;
 /** Cycles that a nest must have been asked for before the module is worth compiling. */
-const STARTING = 3e5;
+const STARTING = 1e6;
 
 export interface Version {
   /** The kind of array that it reads back. Empty stands for any. */
   readonly kind: string;
   readonly kernel: Kernel;
   readonly costs: readonly CostTerm[];
+  /** If it can serve integer arrays too, without wrapping each sum. */
+  readonly growth?: Growth;
 }
 
 export interface Forecast {
@@ -58,9 +61,11 @@ export function forecast(
   const before = typicalCycles(nest, rival);
   const copying = typicalCopying(nest);
   const after = ({ costs }: Version): number => typicalCycles(nest, costs) + copying;
-  const all = conversionsOf(nest).map((conversion): Version => {
+  const growth = growthOf(nest);
+  const all = conversionsOf(nest, !!growth).map((conversion): Version => {
     const kernel = widen(nest, layout, arrangements, conversion ?? "float64");
-    return { kind: isElementType(conversion) ? TYPED_ARRAYS[conversion].name : "", kernel, costs: kernelCosts(kernel) };
+    const kind = isElementType(conversion) ? TYPED_ARRAYS[conversion].name : "";
+    return { kind, kernel, costs: kernelCosts(kernel), growth: conversion === "float64" ? growth : undefined };
   });
   const general = all.find(({ kind }) => !kind);
   const versions = all
@@ -79,19 +84,21 @@ export function forecast(
   // A run that the launcher turns down must be long enough not to notice having asked.
   const launching = Cycles.Block + Cycles.Panel * nest.panels.length;
   const leastInNest = Math.ceil((4 * launching) / cycles.before);
-  const isTooSmall = nest.space.loops.every((loop) => nest.space.trips(loop).constant) && iterationsOf(hottest) < leastInNest;
+  const isTooSmall =
+    nest.space.loops.every((loop) => nest.space.trips(loop).constant) && iterationsOf(hottest) < leastInNest;
   if (isTooSmall) throw new Refusal("it is too small to repay starting a kernel", nest.root.origin.span, "use --force");
   const leastWork = Math.ceil(STARTING / cycles.before / 1000) * 1000;
   return { versions, rival, hottest, admission: { leastTrips: 1, leastInNest, leastWork }, cycles };
 }
 
 /** What a store may have to round to. Undefined, if nothing that is stored is read again. */
-function conversionsOf(nest: Nest): (Conversion | undefined)[] {
+function conversionsOf(nest: Nest, isSum: boolean): (Conversion | undefined)[] {
   const arrays = nest.panels.filter((panel) => nest.useOf(panel) & Use.ReadsBack).map(({ array }) => array);
   if (arrays.length === 0) return [undefined];
   const declared = arrays.map(({ op, name = "", hint }) =>
     op === "read" ? (nest.routine.elementTypes?.get(name) ?? hint?.elements) : undefined,
   );
   const type = declared.find(Boolean);
-  return type ? [type === "any" ? "float64" : type] : ["float64", "float32", "int32", "any"];
+  if (!type) return isSum ? ["float64", "float32", "any"] : ["float64", "float32", "int32", "any"];
+  return type === "any" || (isSum && type !== "float32") ? ["float64"] : [type];
 }

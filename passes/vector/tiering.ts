@@ -30,10 +30,18 @@ export function outlineTiles({ routine, loops }: Kernel): Routine[] {
   for (const loop of allLoopsIn(routine.body)) {
     if (!isTile(loop) || loopsIn(loop.body).some(isTile)) continue;
     const around = loop.loop;
-    if (around) around.body = around.body.map((statement) => (statement === loop ? outline([loop], around) : statement));
+    if (around)
+      around.body = around.body.map((statement) => (statement === loop ? outline([loop], around) : statement));
     else if (loopsIn(loop.body).length > 0) {
-      const isCounting = (statement: Statement): boolean => statement.op !== "loop" && statement.op !== "if" && statement.floats;
-      loop.body = [...loop.body.filter(isCounting), outline(loop.body.filter((each) => !isCounting(each)), loop)];
+      const isCounting = (statement: Statement): boolean =>
+        statement.op !== "loop" && statement.op !== "if" && statement.floats;
+      loop.body = [
+        ...loop.body.filter(isCounting),
+        outline(
+          loop.body.filter((each) => !isCounting(each)),
+          loop,
+        ),
+      ];
     }
   }
   new Editor(routine).finish();

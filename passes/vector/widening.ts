@@ -27,7 +27,12 @@ export interface Kernel {
   readonly loops: ReadonlyMap<Loop, Provenance>;
 }
 
-export function widen(nest: Nest, layout: Layout, arrangements: readonly Arrangement[], conversion: Conversion): Kernel {
+export function widen(
+  nest: Nest,
+  layout: Layout,
+  arrangements: readonly Arrangement[],
+  conversion: Conversion,
+): Kernel {
   const widening = new Widening(nest, layout, conversion);
   for (const arrangement of arrangements) widening.band(arrangement);
   widening.builder.editor.finish();
@@ -49,8 +54,7 @@ class Widening implements Position, Sources {
     private readonly layout: Layout,
     private readonly conversion: Conversion,
   ) {
-    this.builder = new KernelBuilder(nest.routine.origin);
-    this.builder.routine.statements = nest.routine.statements;
+    this.builder = new KernelBuilder(nest.routine);
     this.#arithmetic = new LaneArithmetic(this.builder);
     this.#values = new LaneValues(nest, layout, this.builder, this.#arithmetic, this);
     this.#memory = new PanelMemory(nest, layout, this.builder, this);
@@ -110,13 +114,17 @@ class Widening implements Position, Sources {
     const { nest } = this;
     for (const statement of loop.body) {
       if (statement.op === "loop") {
+        if (nest.isIdle(statement)) continue;
         for (const part of inner?.get(statement) ?? [{ order: [statement], body: statement }]) this.band(part);
       } else if (isInstruction(statement) && nest.isAccess(statement)) {
         this.builder.origin = statement.origin;
         if (statement.op === "store") this.#store(statement);
         // Any other load waits until it is needed, which keeps few vectors live.
         else if (isStoredInside(nest.accessOf(statement).panel, loop))
-          this.#values.bind(statement, this.#atEachPlace((place) => this.load(statement, place)));
+          this.#values.bind(
+            statement,
+            this.#atEachPlace((place) => this.load(statement, place)),
+          );
       }
     }
   }

@@ -5,7 +5,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
-import { assertSame, watched, withoutWaiting } from "./differential.js";
+import { denseNest } from "./dense-nests.js";
+import { assertSame, watched, withLittleMemory, withoutWaiting } from "./differential.js";
 import { kernels } from "./kernels.js";
 import { deepNests, keyedNests, nests, raggedNests, searchingNests, storingNests } from "./nests.js";
 import { asFunction, keyedLoops, loops, skippingLoops } from "./programs.js";
@@ -39,6 +40,7 @@ const vliwWays = fc.constantFrom(
 
 const pipelined = (seen) => seen.pipelines > 0;
 const interleaved = (seen) => seen.nests > 0;
+const vectorized = (seen) => seen.kernels > 0;
 const either = (seen) => pipelined(seen) || interleaved(seen);
 
 /** Each campaign throws on a difference, and returns the share of its programs that ran through a pipeline. */
@@ -59,7 +61,7 @@ export function campaigns({ compile, verify }) {
         [programs, options, fc.array(recipes, { minLength: 3, maxLength: 3 })],
         (loop, options, recipes) => {
           const source = asFunction(loop);
-          const code = withoutWaiting(compile(source, { force: true, ...options }).code);
+          const code = withoutWaiting(compile(source, { force: true, without: ["wasm"], ...options }).code);
           ok(code.length < MOST_BYTES, `the output has ${code.length} bytes`);
           const { seen, result } = watched(code);
           const original = new Function(source)();
@@ -68,6 +70,19 @@ export function campaigns({ compile, verify }) {
         },
         parameters,
       );
+
+  const seeds = fc.noBias(fc.nat());
+  const dense = (adjust, options) => (parameters) =>
+    share(
+      [seeds.map(denseNest), fc.array(seeds, { minLength: 4, maxLength: 4 })],
+      ({ source, makeArguments }, inputs) => {
+        const { seen, result } = watched(adjust(compile(source, options).code));
+        const original = new Function(source)();
+        for (const seed of inputs) assertSame(original, result, () => makeArguments(seed));
+        return vectorized(seen);
+      },
+      parameters,
+    );
 
   const simulated = (programs, from) => (parameters) =>
     share(
@@ -96,6 +111,9 @@ export function campaigns({ compile, verify }) {
     keyedNests: javascript(keyedNests, either),
     deepNests: javascript(deepNests, either),
     unforced: javascript(fc.oneof(loops, nests, storingNests, raggedNests), either, fc.constant({ force: false })),
+    denseNests: dense((code) => code, { force: true }),
+    denseBlocks: dense(withLittleMemory, { force: true }),
+    hostileVectors: javascript(fc.oneof(nests, storingNests, deepNests), vectorized, fc.constant({ without: [] })),
     kernels: (parameters) =>
       share(
         [kernels, ways, fc.noBias(fc.nat(60))],

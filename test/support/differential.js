@@ -17,13 +17,23 @@ export function withoutWaiting(code) {
   return code.replace(/(_work_\d+ \| 0\) \+ .*\) >= )\d+/g, (_, test) => `${test}0`);
 }
 
+/** Code whose launcher has so little memory that it cuts even small nests into blocks. */
+export function withLittleMemory(code) {
+  const shrunk = code.replaceAll("4194304", "5600").replace("<=65536)", "<=0)");
+  if (code.includes("loopshift: the WebAssembly module") && !/<=0\).*5600/.test(shrunk))
+    throw new Error("the limits have changed");
+  return shrunk;
+}
+
 /** A function body as a function, with a count of the times that a guard has let a pipeline run. */
 export function watched(code) {
-  const seen = { pipelines: 0, nests: 0 };
-  const counting = code.replace(
-    /\/\/ loopshift: ([^\r\n]*)(?:(?!\/\/ loopshift:)[^])*?\/\/ prologue/g,
-    (all, plan) => `${all}\n$seen.${plan.includes("side by side") ? "nests" : "pipelines"}++;`,
-  );
+  const seen = { pipelines: 0, nests: 0, kernels: 0 };
+  const counting = code
+    .replace(/(\/\/ loopshift: WebAssembly[^]*?\/\/ epilogue)/g, "$1\n$$seen.kernels++;")
+    .replace(
+      /\/\/ loopshift: ([^\r\n]*)(?:(?!\/\/ loopshift:)[^])*?\/\/ prologue/g,
+      (all, plan) => `${all}\n$seen.${plan.includes("side by side") ? "nests" : "pipelines"}++;`,
+    );
   return { seen, result: new Function("$seen", counting)(seen) };
 }
 

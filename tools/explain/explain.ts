@@ -3,14 +3,17 @@ import { loadLayout } from "../figures/layout.js";
 import { type Markup, markup } from "../figures/markup.js";
 import { figuresOf, printPage, printSections, STYLE } from "../figures/page.js";
 import { describePlan } from "../../passes/loop/description.js";
+import { describeTiles } from "../../passes/vector/description.js";
 import { LoopshiftError, plural, unknownName } from "../../src/diagnostic.js";
 import { applyRetiming, measure } from "../../src/graph/retiming.js";
+import { Refusal } from "../../src/ir/refusal.js";
 import { stageCount } from "../../src/schedule/schedule.js";
 import { Board } from "./board.js";
 import { type HandRetiming, retimeByHand } from "./by-hand.js";
 import type { Lesson } from "./lesson.js";
 import { bounds } from "./steps/bounds.js";
 import { dependences } from "./steps/dependences.js";
+import { lanes } from "./steps/lanes.js";
 import { list } from "./steps/list.js";
 import { overlap } from "./steps/overlap.js";
 import { period } from "./steps/period.js";
@@ -42,6 +45,7 @@ export async function explainLesson(lesson: Lesson): Promise<Explanation> {
     ...[dependences, bounds, period, zeroEdges].map((step) => step(lesson, board)),
     ...(scheduled ? [list(lesson, scheduled, board), overlap(scheduled)] : []),
     result(lesson, board),
+    ...(loop?.vectors ? [lanes(loop.vectors)] : []),
   ];
 
   const files = new Map<string, () => string>();
@@ -77,9 +81,14 @@ function summarize({ graph, final, scheduled, loop }: Lesson): string {
     return `Clock period ${measure(graph).period}, retimed to ${measure(applyRetiming(graph, final)).period}.`;
   const { machine, solution, plain } = scheduled;
   if (loop && !loop.plan.target.issuesInOrder) {
-    if (loop.refusal) return `Left as it is: ${loop.refusal}.`;
+    const { vectors } = loop;
+    const kernel =
+      vectors &&
+      !(vectors instanceof Refusal) &&
+      `In WebAssembly: ${describeTiles(vectors.nest, vectors.arrangements)}.`;
+    if (loop.refusal) return kernel || `Left as it is: ${loop.refusal}.`;
     const { before, after } = loop.plan.cycles;
-    return `On ${machine.name}: ${describePlan(loop.plan)}; modelled gain ${(before / after).toFixed(1)}×.`;
+    return `On ${machine.name}: ${describePlan(loop.plan)}; modelled gain ${(before / after).toFixed(1)}×.${kernel ? ` ${kernel}` : ""}`;
   }
   const { schedule, provenBound } = solution;
   const verdict = schedule.ii <= provenBound ? "optimal" : `at most ${schedule.ii - provenBound} above optimal`;

@@ -6,8 +6,11 @@ import { minimumPeriod } from "../../passes/retime/zhou.js";
 import { cdr } from "../../passes/schedule/cdr.js";
 import { listSchedule, type ListStep } from "../../passes/schedule/list.js";
 import type { Solution } from "../../passes/schedule/scheduler.js";
+import type { Launch } from "../../passes/vector/launching.js";
+import type { Forecast } from "../../passes/vector/profit.js";
 import type { Graph } from "../../src/graph/graph.js";
 import type { Retiming } from "../../src/graph/retiming.js";
+import type { Refusal } from "../../src/ir/refusal.js";
 import type { Site } from "../../src/read/code.js";
 import type { Input } from "../../src/read/input.js";
 import type { Machine } from "../../src/schedule/machine.js";
@@ -23,6 +26,13 @@ export interface ExplainedLoop {
   readonly lines?: readonly Line[];
   /** Why `compile` leaves the loop as it is, if it does. */
   readonly refusal?: string;
+  /** The vector kernel of its nest, or why that has none. Undefined for a single loop that has none. */
+  readonly vectors?: ExplainedVectors | Refusal;
+}
+
+export interface ExplainedVectors extends Pick<Launch, "nest" | "arrangements">, Pick<Forecast, "cycles"> {
+  /** Of the kernel's innermost loops. */
+  readonly plans: readonly Plan[];
 }
 
 export interface Retimings {

@@ -16,7 +16,7 @@ function callOf(routine: Routine, hook: keyof Hooks, args: Value[]): Value {
 /** Calls `entered` wherever the guard has passed. */
 export function addProbe(routine: Routine): void {
   for (const mark of instructionsIn(routine.body)) {
-    if (mark.op !== "mark" || mark.name !== "prologue") continue;
+    if (mark.op !== "mark" || mark.name !== "epilogue") continue;
     const block = mark.loop?.body ?? routine.body;
     block.splice(block.indexOf(mark), 0, callOf(routine, "entered", []));
   }

@@ -59,8 +59,7 @@ export class KernelFile extends Code<KernelSite> {
     };
     const builder = new Builder<Variable>(statement.span, variables, grain);
     const { counter, first } = statement;
-    if (first.kind === "number" && comesFirst)
-      builder.write(counter, builder.constant(first.value), first.span);
+    if (first.kind === "number" && comesFirst) builder.write(counter, builder.constant(first.value), first.span);
     new Lowering(builder).iterations(statement);
     return builder.finish();
   }

@@ -19,7 +19,8 @@ export function result(lesson: Lesson, board: Board): Section {
       title: "The code, and the gain",
       text: [
         loop && !loop.plan.target.issuesInOrder ? gainInTime(loop) : gain(scheduled),
-        loop?.refusal && markup`<b><code>compile</code> leaves this loop as it is</b>: ${loop.refusal}.`,
+        loop?.refusal &&
+          markup`<b><code>compile</code> leaves this loop as it is</b>${loop.vectors && "nest" in loop.vectors && " in JavaScript"}: ${loop.refusal}.`,
       ],
       exhibits: [exhibit],
     };
