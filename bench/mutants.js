@@ -8,6 +8,7 @@ import { ROOT } from "../test/support/samples.js";
 import { printTable } from "./support/measure.js";
 
 const LOOP = "passes/loop";
+const VECTOR = "passes/vector";
 const MUTANTS = [
   ["nothing"],
   ["the guard does not test for overlap", `${LOOP}/alias-checks.ts`, 'this.#require("apart",', '[].push("apart",'],
@@ -26,6 +27,15 @@ const MUTANTS = [
   ["the epilogue lacks its last step", `${LOOP}/expansion.ts`, "filling, Infinity)", "filling, Infinity).slice(0, -1)"],
   ["the epilogue runs backwards", `${LOOP}/expansion.ts`, "filling, Infinity)", "filling, Infinity).reverse()"],
   ["the lanes of a nest are not skewed", `${LOOP}/fusion.ts`, "return [...lags];", "return [...lags].fill(0);"],
+  [
+    "a kernel takes every loop for parallel",
+    `${VECTOR}/parallelism.ts`,
+    "?.has(space.number(loop)) ?? true",
+    "|| true",
+  ],
+  ["a kernel does not round what it reads back", `${VECTOR}/extents.ts`, "? Use.ReadsBack : 0", "? 0 : 0"],
+  ["a kernel never masks its last tile", `${VECTOR}/tiling.ts`, "!overrunsHarmlessly(nest, across, first)", "false"],
+  ["wasm is off", "driver/plan.ts", 'options.without?.includes("wasm")', "true"],
   ["shifting is off", `${LOOP}/planning.ts`, 'without.includes("shifting")', "true"],
   ["reuse is off", "driver/plan.ts", 'without.includes("reuse")', "true"],
   ["interleaving is off", "driver/plan.ts", 'this.options.without?.includes("interleaving")', "true"],
@@ -33,7 +43,9 @@ const MUTANTS = [
 ];
 /** A fault in exactness must be noticed by running code, and not only by a change in the text that is pinned. */
 const testsFor = (name) =>
-  (name.endsWith("is off") ? ["golden"] : ["exactness", "samples"]).map((test) => `test/${test}.test.js`);
+  (name.endsWith("is off") ? ["golden"] : name.startsWith("a kernel") ? ["wasm"] : ["exactness", "samples"]).map(
+    (test) => `test/${test}.test.js`,
+  );
 
 const copy = mkdtempSync(join(tmpdir(), "loopshift-mutants-"));
 const skipped = ["node_modules", ".git"].map((name) => join(ROOT, name));

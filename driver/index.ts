@@ -15,7 +15,7 @@ export { type Format, type InputOptions, readMachine } from "../src/read/input.j
 // What their options and results are made of.
 export type { RewriteOptions, ScheduleOptions } from "./options.js";
 export type { ProfileOptions, ProfileWarning } from "./profile/guide.js";
-export type { LoopReport, PipelinedLoop, Place, Report, SkippedLoop } from "./report.js";
+export type { LoopReport, NoVectorKernel, PipelinedLoop, Place, Report, SkippedLoop, VectorKernel } from "./report.js";
 export type { ModelMeasures, PlacedWire } from "./retime/methods/method.js";
 export type { Goal, RetimeOptions, SubjectOptions } from "./retime/options.js";
 export type { Technique } from "../passes/loop/planning.js";

@@ -12,7 +12,7 @@ import { compile } from "../driver/index.ts";
 import { assertSame, watched } from "./support/differential.js";
 import { ROOT } from "./support/samples.js";
 
-const WAYS = [{}, { units: 4, scheduler: "cdr" }, { units: 2, grain: "statement" }];
+const WAYS = [{ without: ["wasm"] }, { units: 4, scheduler: "cdr" }, { units: 2, grain: "statement" }];
 /** Each case is a few lines long, so only code that is written once for each path comes near this. */
 const MOST_BYTES = 100_000;
 
@@ -24,6 +24,11 @@ const wrap = (body) => `${PRELUDE}return () => {${body}\n}`;
 describe.each(readdirSync(`${ROOT}test/cases`))("%s", (name) => {
   const source = readFileSync(`${ROOT}test/cases/${name}`, "utf8");
   const [, expected, words] = /^\/\/ expect: (\w+) ?(.*)/.exec(source);
+
+  const { code: vectorized } = compile(source, { force: true });
+  test.runIf(vectorized.includes("WebAssembly"))("in WebAssembly", () => {
+    expect(assertSame(new Function(wrap(source))(), new Function(wrap(vectorized))(), () => ({}))).toBe(true);
+  });
 
   test.each(WAYS)("%j", (options) => {
     const { code, loops } = compile(source, { ...options, force: true });

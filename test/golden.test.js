@@ -15,5 +15,7 @@ test.each(inputs)("%s", async (filename) => {
   const source = readFileSync(FOLDER + filename, "utf8");
   const options = JSON.parse(/options: (.*)/.exec(source)[1]);
   const { code, loops } = compile(source, { ...options, filename });
-  await expect([...loops.map(remark), "", code].join("\n")).toMatchFileSnapshot(`${FOLDER}${filename}.expected`);
+  // The launcher is the same in every file.
+  const shown = code.replace(/\(function\(.*\}\)\("/, '(…)("');
+  await expect([...loops.map(remark), "", shown].join("\n")).toMatchFileSnapshot(`${FOLDER}${filename}.expected`);
 });

@@ -7,7 +7,7 @@ import { SEED } from "./support/graphs.js";
 import { dataOf, shapes, situations } from "./support/hazards.js";
 
 const RUNS = 80;
-const ways = fc.constantFrom({}, { force: true }, { force: true }, { force: true, units: 3 });
+const ways = fc.constantFrom({}, { force: true }, { force: true, without: ["wasm"] }, { force: true, units: 3 });
 
 // The shares are of the programs that take a fast path: on risky data, and on either that or good data.
 test.each([
@@ -34,9 +34,9 @@ test.each([
       ).toBe(true);
 
     compare(true);
-    if (seen.pipelines + seen.nests > 0) fast.atRisk++;
+    if (seen.pipelines + seen.nests + seen.kernels > 0) fast.atRisk++;
     if (hasGoodData) compare(false);
-    if (seen.pipelines + seen.nests > 0) fast.inAll++;
+    if (seen.pipelines + seen.nests + seen.kernels > 0) fast.inAll++;
   });
   fc.assert(property, { seed: SEED, numRuns: RUNS });
   expect(fast.atRisk / RUNS).toBeGreaterThanOrEqual(leastAtRisk);

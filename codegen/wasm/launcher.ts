@@ -231,9 +231,13 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     return copies;
   }
 
+  /** A long block stays a multiple of every tile. */
+  function halved(block: number): number {
+    return block > Doubles.Short ? ((block + 31) >> 5) << 4 : (block + 1) >> 1;
+  }
+
   /** Halves the loop that frees the most memory, for as long as that is needed, or cheap. Returns what `layOut` does. */
   function chooseBlocks(): number {
-    const halved = (block: number): number => (block > Doubles.Short ? ((block + 31) >> 5) << 4 : (block + 1) >> 1);
     for (;;) {
       const doubles = layOut();
       if (doubles <= Doubles.Cache) return doubles;

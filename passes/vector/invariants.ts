@@ -1,14 +1,24 @@
 /**
  * The values that stay the same throughout a nest, computed anew in front of it, for the guard and for the kernel.
  *
- * That is speculation, so nothing here may throw: a load uses `?.`, and arithmetic follows a check that its operands are
+ * That is speculation, so nothing here may throw: a load follows a check that its object is there, and arithmetic follows a check that its operands are
  * numbers. A vector kernel stores only to elements within their arrays, so it changes no variable, field or length. An
  * element that is read here is `watched`: the launcher sees to it that no store reaches it. The length of a row counts as
  * an invariant too. It is that of the first row, and the launcher sees to it that all the `measured` rows are as long.
  */
 import type { Editor } from "../../src/ir/editor.js";
-import { isImmediate, isLength, isPrivate, type Literal, type Value } from "../../src/ir/ir.js";
+import {
+  isImmediate,
+  isLength,
+  isPrivate,
+  type Literal,
+  type Loop,
+  loopsAround,
+  sliceOf,
+  type Value,
+} from "../../src/ir/ir.js";
 import { isPure, type Op } from "../../src/ir/ops.js";
+import { Refusal } from "../../src/ir/refusal.js";
 import { inferType } from "../../src/ir/simplify.js";
 import { ValueTable } from "../../src/ir/value-numbering.js";
 
@@ -21,6 +31,8 @@ export class Invariants {
   readonly watched: Value[] = [];
   /** The loads of such lengths. */
   readonly measured: Value[] = [];
+  /** The loops that the guard has seen to make a trip. */
+  readonly entered = new Set<Loop>();
   readonly #known = new Map<Value, boolean>();
   readonly #hoisted = new Map<Value, Value>();
   readonly #reads = new Map<string | undefined, Value>();
@@ -60,7 +72,7 @@ export class Invariants {
     const { op, args, when } = value;
     if (isImmediate(value) || op === "read") return true;
     if (op === "phi") return args[1] === value && this.has(args[0]);
-    if (isPrivate(value) && when) return false;
+    if (isPrivate(value) && (when || [...sliceOf([value])].some(isElementLoad))) return false;
     if (isLength(value) && args[0].op === "load" && this.#isKnownAtFirst(args[0])) return true;
     return (op === "load" || isPure(op)) && args.every((arg) => this.has(arg));
   }
@@ -70,7 +82,7 @@ export class Invariants {
     const { op, args } = value;
     if (this.has(value)) return true;
     if (op === "phi") return this.#isKnownAtFirst(args[0]);
-    const isPlain = op === "add" || op === "sub" || op === "mul" || (op === "load" && args[1].op !== "field");
+    const isPlain = op === "add" || op === "sub" || op === "mul" || isElementLoad(value);
     return isPlain && args.every((arg) => this.#isKnownAtFirst(arg));
   }
 
@@ -97,13 +109,17 @@ export class Invariants {
   }
 
   #load(value: Value): Value {
+    const runs = (loop: Loop): boolean => this.entered.has(loop) || (loop === value.loop && isTested(value, loop));
+    if (isPrivate(value) && !loopsAround(value).every(runs))
+      throw new Refusal("a step is a private field", value.origin.span, "copy it into a variable before the nest");
     const [object, key] = value.args.map((arg) => this.hoist(arg));
     if (isLength(value) && !this.has(value.args[0])) this.measured.push(value);
-    const isElement = key.op !== "field";
+    const isElement = isElementLoad(value);
     const operands = [object, isElement ? this.editor.integer(key) : key];
+    this.editor.check(this.editor.float("ne", [object, this.editor.constant(null)]));
     const load = this.#add(value, operands);
     if (isElement && !this.watched.includes(load)) this.watched.push(load);
-    load.traps = isPrivate(value);
+    load.traps = true;
     return load;
   }
 
@@ -115,6 +131,18 @@ export class Invariants {
     if (leader === value) this.code.push(value);
     return leader;
   }
+}
+
+function isElementLoad({ op, args }: Value): boolean {
+  return op === "load" && args[1].op !== "field";
+}
+
+/** Whether a value is computed for the first test of its loop, and so even if that fails. */
+function isTested(value: Value, { body, control }: Loop): boolean {
+  const before = body.slice(0, body.indexOf(control));
+  return (
+    before.includes(value) && sliceOf([control]).has(value) && before.every(({ op }) => op !== "store" && op !== "loop")
+  );
 }
 
 /** Such as `mode === "relu"`. */

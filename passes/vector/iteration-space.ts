@@ -75,6 +75,7 @@ export class IterationSpace {
     this.editor.atLeast(this.evolution.evaluate(gap.reduced), 1);
     const trips = this.evolution.tripsUntil({ ...exit, gap: gap.reduced }).reduced;
     this.#trips.set(loop, trips);
+    this.invariants.entered.add(loop);
     return trips;
   }
 

@@ -47,7 +47,7 @@ export function refuseStreaming(nest: Nest): void {
 
 function notWorthIt({ root }: Nest, isCopying: boolean): Refusal {
   const cause = isCopying ? "it uses each element too few times to repay copying it" : "vectors would gain too little";
-  return new Refusal(cause, root.origin.span, "use --force");
+  return new Refusal(cause, root.origin.span, "use --force, and expect no gain");
 }
 
 /** Throws a `Refusal` if no version gains, unless the author `insists`. If the guard never `waits`, no run is weighed. */
@@ -86,7 +86,12 @@ export function forecast(
   const leastInNest = Math.ceil((4 * launching) / cycles.before);
   const isTooSmall =
     nest.space.loops.every((loop) => nest.space.trips(loop).constant) && iterationsOf(hottest) < leastInNest;
-  if (isTooSmall) throw new Refusal("it is too small to repay starting a kernel", nest.root.origin.span, "use --force");
+  if (isTooSmall)
+    throw new Refusal(
+      "it is too small to repay starting a kernel",
+      nest.root.origin.span,
+      "use --force, and expect no gain",
+    );
   const leastWork = Math.ceil(STARTING / cycles.before / 1000) * 1000;
   return { versions, rival, hottest, admission: { leastTrips: 1, leastInNest, leastWork }, cycles };
 }

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compile } from "../../driver/index.ts";
 import { plain, watched, withoutWaiting } from "../support/differential.js";
-import { runIn } from "../support/engines.js";
+import { asWritten, runIn } from "../support/engines.js";
 import { SEED } from "../support/graphs.js";
 import { deepNests, nests, raggedNests, searchingNests, storingNests } from "../support/nests.js";
 import { asFunction, loops } from "../support/programs.js";
@@ -47,7 +47,7 @@ function compare({ source, code, recipe }) {
     // What earlier runs have left in the arguments may be no fit input.
   }
   if (outcome(result) !== expected) return source;
-  return seen.pipelines + seen.nests > 0 ? "fast" : "slow";
+  return seen.pipelines + seen.nests + seen.kernels > 0 ? "fast" : "slow";
 }
 
 test.each(["chromium", "firefox", "jsc"])("generated programs give the same bits in %s", async (engine) => {
@@ -60,8 +60,3 @@ test.each(["chromium", "firefox", "jsc"])("generated programs give the same bits
   expect(results.filter((result) => !["fast", "slow", "throws"].includes(result))).toEqual([]);
   expect(results.filter((result) => result === "fast").length).toBeGreaterThan(cases.length / 3);
 });
-
-/** The test runner routes each use of an import through an object of its own, which the engine does not have. */
-function asWritten(helper) {
-  return String(helper).replace(/__vi\w*_import_\d+__\./g, "");
-}

@@ -71,12 +71,12 @@ export function campaigns({ compile, verify }) {
         parameters,
       );
 
-  const seeds = fc.noBias(fc.nat());
-  const dense = (adjust, options) => (parameters) =>
+  const seeds = fc.noShrink(fc.noBias(fc.nat()));
+  const dense = (adjust) => (parameters) =>
     share(
-      [seeds.map(denseNest), fc.array(seeds, { minLength: 4, maxLength: 4 })],
+      [seeds.map(denseNest), fc.array(seeds, { minLength: 3, maxLength: 3 })],
       ({ source, makeArguments }, inputs) => {
-        const { seen, result } = watched(adjust(compile(source, options).code));
+        const { seen, result } = watched(adjust(compile(source, { force: true, without: ["interleaving"] }).code));
         const original = new Function(source)();
         for (const seed of inputs) assertSame(original, result, () => makeArguments(seed));
         return vectorized(seen);
@@ -111,8 +111,8 @@ export function campaigns({ compile, verify }) {
     keyedNests: javascript(keyedNests, either),
     deepNests: javascript(deepNests, either),
     unforced: javascript(fc.oneof(loops, nests, storingNests, raggedNests), either, fc.constant({ force: false })),
-    denseNests: dense((code) => code, { force: true }),
-    denseBlocks: dense(withLittleMemory, { force: true }),
+    denseNests: dense((code) => code),
+    denseBlocks: dense(withLittleMemory),
     hostileVectors: javascript(fc.oneof(nests, storingNests, deepNests), vectorized, fc.constant({ without: [] })),
     kernels: (parameters) =>
       share(

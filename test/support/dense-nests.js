@@ -3,30 +3,6 @@
  * function; its arrays are flat, or are arrays of rows.
  */
 
-const TYPED = ["Float64", "Float32", "Int32", "Uint32", "Int16", "Uint16", "Int8", "Uint8", "Uint8Clamped"];
-const KINDS = [...TYPED.map((name) => `${name}Array`), "Array"];
-const AWKWARD = [
-  NaN,
-  -0,
-  0,
-  Infinity,
-  -Infinity,
-  0.5,
-  -0.5,
-  1.5,
-  2.5,
-  254.5,
-  -1e300,
-  2 ** 31,
-  -(2 ** 31) - 1,
-  2 ** 32 + 5,
-  2 ** 53,
-  5e-324,
-  0.49999999999999994,
-];
-/** Room around the elements that a nest is meant to touch. */
-const MARGIN = 3;
-
 function chooser(seed) {
   let state = 1 + (seed % 2147483646);
   const random = () => (state = (state * 48271) % 2147483647) / 2147483647;
@@ -191,10 +167,37 @@ export function denseNest(seed) {
     ${shape}
     return [at, total, c${left}];
   }`;
-  return { source, makeArguments: (inputSeed) => argumentsFor(inputSeed, hasRows) };
+  return { source, hasRows, makeArguments: (inputSeed) => argumentsFor(inputSeed, hasRows) };
 }
 
+/** What another engine needs to make the inputs. */
+export const INPUT_HELPERS = [chooser, argumentsFor];
+
 function argumentsFor(seed, hasRows) {
+  const TYPED = ["Float64", "Float32", "Int32", "Uint32", "Int16", "Uint16", "Int8", "Uint8", "Uint8Clamped"];
+  const KINDS = [...TYPED.map((name) => `${name}Array`), "Array"];
+  const AWKWARD = [
+    NaN,
+    -0,
+    0,
+    Infinity,
+    -Infinity,
+    0.5,
+    -0.5,
+    1.5,
+    2.5,
+    254.5,
+    -1e300,
+    2 ** 31,
+    -(2 ** 31) - 1,
+    2 ** 32 + 5,
+    2 ** 53,
+    5e-324,
+    0.49999999999999994,
+  ];
+  /** Room around the elements that a nest is meant to touch. */
+  const MARGIN = 3;
+
   const { random, below, chance, pick } = chooser(seed);
   const [n, m, p] = [1 + below(pick(4, 20)), 1 + below(pick(4, 20, 36)), 1 + below(pick(3, 7))];
   const isHostile = chance(0.25);

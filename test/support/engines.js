@@ -112,3 +112,8 @@ export async function runIn(engine, main, argument, helpers = []) {
     rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   }
 }
+
+/** The test runner routes each use of an import through an object of its own, which the engine does not have. */
+export function asWritten(helper) {
+  return String(helper).replace(/__vi\w*_import_\d+__\./g, "");
+}
