@@ -68,7 +68,7 @@ export function denseNest(seed) {
       () =>
         `Math.${pick("abs", "sqrt", "floor", "ceil", "trunc", "round", "sign", "fround", "exp", "clz32")}(${inner()})`,
       () => `Math.${pick("min", "max", "imul", "atan2")}(${inner()}, ${inner()})`,
-      () => `(${inner()} ${pick("| 0", ">>> 0", ">> 3", "<< 30", ">>> 33", "& 255", "% 7", "** 2")})`,
+      () => `((${inner()}) ${pick("| 0", ">>> 0", ">> 3", "<< 30", ">>> 33", "& 255", "% 7", "** 2")})`,
       () => `(${inner()} ${pick("&", "|", "^", ">>", "%", "&&", "||")} ${inner()})`,
       () => `(${condition(counters, leaves)} ? ${inner()} : ${inner()})`,
       () => `(${pick("-", "+", "~")}(${inner()}))`,
