@@ -8,7 +8,7 @@ import { describePlan } from "../passes/loop/description.js";
 import { depthOf } from "../passes/loop/planning.js";
 import { plural } from "../src/diagnostic.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
-import { innermostSites, type Site } from "../src/read/code.js";
+import { innermostSites, type Site, sitesWithCallbacks } from "../src/read/code.js";
 import { type CodeInput, type InputOptions, isCode, readInput } from "../src/read/input.js";
 import { KernelFile } from "../src/read/loop-language/lower.js";
 import { V8, VLIW4 } from "../src/schedule/presets.js";
@@ -20,6 +20,7 @@ import type { BackEnd } from "./passes.js";
 import { type FastPath, Planner, targetOf } from "./plan.js";
 import { Guide, type ProfileOptions, type ProfileWarning } from "./profile/guide.js";
 import { type LoopReport, placeOf, reportNoVectors, reportPlan, reportRefusal, reportVectors } from "./report.js";
+import { Rewriter } from "./rewriter.js";
 
 export const TARGETS = ["js", "c", "vliw"] as const satisfies readonly BackEnd[];
 
@@ -32,7 +33,7 @@ export interface CompileResult {
   readonly code: string;
   /** A version 3 source map. It is made when it is first read. For C and VLIW code it is empty. */
   readonly map: SourceMap;
-  /** One entry for each innermost loop. */
+  /** One entry for each innermost loop; and then, for JavaScript output, one for each callback that an array may loop over. */
   readonly loops: readonly LoopReport[];
   /** Says so if the profile does not fit the file. */
   readonly warnings: readonly ProfileWarning[];
@@ -90,16 +91,14 @@ interface Emitted {
 }
 
 function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {
-  const planner = plannerFor(code, options);
+  const rewriter = new Rewriter(plannerFor(code, options), guide);
   const file = new JavaScriptFile(code);
-  const loops = innermostSites(code).map((site) => {
-    const vectors = attempt(site.span, () => {
-      const path = guide.isCold(site) ? undefined : planner.vectorPath(site);
-      if (path) file.addVectors(path);
-      return path;
-    });
+  const loops = sitesWithCallbacks(code).map((site) => {
+    const { vectors: kernel, paths } = rewriter.rewrite(site);
+    const vectors =
+      kernel instanceof Refusal ? kernel : kernel && attempt(site.span, () => (file.addVectors(kernel), kernel));
     const scalar = reportOn(code, site, () => {
-      const paths = planner.fastPaths(guide.admit(planner.plan(site)), "js");
+      if (paths instanceof Refusal) throw paths;
       for (const path of paths) file.add(path);
       return paths[0];
     });
@@ -115,7 +114,9 @@ function emitC(code: CodeInput, options: CompileOptions, guide: Guide): Emitted 
   const planner = plannerFor(code, options);
   const paths = new Map<Site, FastPath>();
   const loops = rewriteEach(code, (site) => {
-    const [path] = planner.fastPaths(guide.admit(planner.plan(site)), "c");
+    const plan = planner.plan(site);
+    guide.admit(site);
+    const [path] = planner.fastPaths(plan, "c");
     paths.set(site, path);
     return path;
   });

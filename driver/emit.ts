@@ -1,5 +1,5 @@
 /** Hands fast paths to the printers of JavaScript, with what those must know of the code around. */
-import { Declarations, prefixFor } from "../codegen/javascript/declarations.js";
+import { Declarations } from "../codegen/javascript/declarations.js";
 import { GLOBALS, javascript, type JavaScriptOptions } from "../codegen/javascript/dialect.js";
 import { javascriptStyle, printModule } from "../codegen/javascript/module.js";
 import { type Insertion, splice } from "../codegen/javascript/splice.js";
@@ -10,11 +10,12 @@ import { printFastPath, printFunction, type PrintOptions } from "../codegen/text
 import { describePlan } from "../passes/loop/description.js";
 import type { Module } from "../passes/loop/outlining.js";
 import { describeTiles } from "../passes/vector/description.js";
-import type { Routine } from "../src/ir/ir.js";
+import { instructionsIn, type Routine } from "../src/ir/ir.js";
 import { Refusal } from "../src/ir/refusal.js";
 import type { Code, Site } from "../src/read/code.js";
 import type { CodeInput } from "../src/read/input.js";
 import { Script } from "../src/read/javascript/lower.js";
+import type { Method } from "../src/read/javascript/methods.js";
 import { surroundingsOf } from "../src/read/javascript/surroundings.js";
 import type { KernelFile } from "../src/read/loop-language/lower.js";
 import type { FastPath } from "./plan.js";
@@ -26,38 +27,50 @@ export function printOptions(code: Code, { plan }: FastPath, dialect: Dialect): 
 
 /** A file that is being given fast paths in JavaScript. */
 export class JavaScriptFile {
+  /** Those that its fast paths have inlined. */
+  readonly methods = new Set<Method>();
   readonly #blocks = new Map<Site, Line[]>();
+  readonly #added = new Map<FastPath, Line[]>();
   readonly #vectorized = new Set<Site>();
   readonly #declarations: Declarations;
 
   constructor(private readonly code: CodeInput) {
     const script = code instanceof Script ? code : undefined;
-    const prefix = prefixFor(code.source.text, code.sites.length === 0 || (script?.scopes.isModule ?? true));
     const output = new Output(code.source, script ? formatOf(code.source.text) : PLAIN);
     this.#declarations = new Declarations(
       output,
-      prefix,
+      code.prefix,
       (name) => code.uses(name),
       script?.program.typescript ?? false,
     );
   }
 
-  /** Returns what goes in front of the loop, and then the function that this calls, if it calls one. */
+  /** Returns what goes in front of the loop, and then the function that this calls, if it calls one. A path is added only once. */
   add(path: FastPath): Line[] {
     const { code } = this;
     const { plan } = path;
+    const known = this.#added.get(path);
+    if (known) return known;
     const { sees, ...options } = this.#optionsAt(plan.site);
     const declarations = this.#declarations;
-    const apart = (): string => declarations.apart(options.global ?? ((name) => name));
-    const module: Module = { declare: (kind) => declarations.declare(kind), anchor: apart, sees };
+    const module: Module = {
+      declare: (kind) => declarations.declare(kind),
+      anchor: () => options.helper("apart"),
+      sees,
+    };
+    this.#capture(path.routine);
     const { caller, callees } = plan.place(module, !plan.target.issuesInOrder);
 
-    const printing = printOptions(code, path, javascript({ ...options, apart }));
+    const finish = (result?: { text: string }): string =>
+      result ? `return ${result.text}${options.typescript ? " as never" : ""};` : `break ${labelOf(plan.site)};`;
+    const printing = { ...printOptions(code, path, javascript(options)), finish };
     const block = printFastPath(caller.body, describePlan(plan), printing);
     const functions = callees.map(({ name, routine }) => printFunction(name, routine, describePlan(plan), printing));
     for (const lines of functions) declarations.add(lines);
     this.addBlock(plan.site, block);
-    return [...block, ...(functions.at(0) ?? [])];
+    const lines = [...block, ...(functions.at(0) ?? [])];
+    this.#added.set(path, lines);
+    return lines;
   }
 
   /** It must come before any other fast path of its loop, and is added only once. `instrument` may add to its routine. */
@@ -73,6 +86,7 @@ export class JavaScriptFile {
       declareCounter: () => declarations.declare("counter"),
     });
     instrument?.(routine);
+    this.#capture(routine);
     const printing = { dialect: javascript(options), taken: (name: string) => code.uses(name), keepsOrder: false };
     const block = printFastPath(routine.body, `WebAssembly, ${describeTiles(path.nest, path.arrangements)}`, printing);
     this.addBlock(path.site, block);
@@ -88,10 +102,14 @@ export class JavaScriptFile {
     const { code } = this;
     const declarations = this.#declarations.finish();
     if (code instanceof Script) {
-      const around = (site: Site): Omit<Insertion, "lines"> => surroundingsOf(code.scopes, code.own(site));
+      const around = (site: Site): Omit<Insertion, "lines"> => ({
+        ...surroundingsOf(code, code.own(site)),
+        label: labelOf(site),
+      });
       const insertions = Array.from(this.#blocks, ([site, block]) => ({ ...around(site), lines: block }));
-      insertions.sort((a, b) => a.loop.start - b.loop.start);
-      return splice(insertions, declarations, only && around(only).loop);
+      insertions.sort((a, b) => a.loop.start - b.loop.start || b.loop.end - a.loop.end);
+      const patches = only ? [] : [...this.methods].flatMap((method) => method.patches);
+      return splice(insertions, patches, declarations, only && around(only).loop);
     }
     const fastPathOf = lookUp(code, (site) => this.#blocks.get(site));
     const output = new Output(code.source);
@@ -104,10 +122,20 @@ export class JavaScriptFile {
     return output;
   }
 
-  /** JavaScript as it can be written at a loop, where the author may have hidden a built-in. */
-  #optionsAt(anySite: Site): JavaScriptOptions & Pick<Module, "sees"> {
+  #capture({ body }: Routine): void {
     const { code } = this;
-    if (!(code instanceof Script)) return { sees: () => false };
+    for (const { op, name = "" } of instructionsIn(body)) {
+      const method =
+        op === "read" && code instanceof Script && name.startsWith(code.prefix) && code.methods.capturedBy(name);
+      if (method) this.methods.add(method);
+    }
+  }
+
+  /** JavaScript as it can be written at a loop, where the author may have hidden a built-in. */
+  #optionsAt(anySite: Site): JavaScriptOptions & Required<Pick<JavaScriptOptions, "helper">> & Pick<Module, "sees"> {
+    const { code } = this;
+    if (!(code instanceof Script))
+      return { sees: () => false, helper: (name) => this.#declarations.helper(name, (same) => same) };
     const { scopes, program } = code;
     const site = code.own(anySite);
     const hidden = GLOBALS.filter((name) => !scopes.isBuiltIn(site, name));
@@ -117,13 +145,20 @@ export class JavaScriptFile {
     const replaced = hidden.find((name) => scopes.replacesGlobal(name));
     if (replaced)
       throw new Refusal(`this script replaces the global ${replaced}`, site.span, "rename that declaration");
+    const global = (name: string): string => (hidden.includes(name) ? `globalThis.${name}` : name);
     return {
       typescript: program.typescript,
-      global: (name) => (hidden.includes(name) ? `globalThis.${name}` : name),
+      global,
+      helper: (name) => this.#declarations.helper(name, global),
       mayBeUntyped: (name) => program.directives.length > 0 && scopes.lookUp(site, name) === name,
       sees: (name) => scopes.meansTheSameAtTopLevel(site, name),
     };
   }
+}
+
+/** Loops that are nested start at different places. */
+function labelOf({ span }: Site): string {
+  return `loopshift_done_at${span.start}`;
 }
 
 /** Lets the printer of a kernel, which knows its statements, find what belongs to their sites. */

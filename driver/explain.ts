@@ -3,7 +3,7 @@ import { zeroWeightCycle } from "../src/graph/order.js";
 import { requireOneRate } from "../src/graph/rates.js";
 import { withBounds } from "../src/graph/transforms.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
-import { innermostSites, type Site } from "../src/read/code.js";
+import { type Code, innermostSites, type Site, sitesWithCallbacks } from "../src/read/code.js";
 import { type CodeInput, type Input, isCode, readInput } from "../src/read/input.js";
 import { type Explanation, explainLesson } from "../tools/explain/explain.js";
 import { type ExplainedLoop, type Lesson, traceRetiming, traceSchedule } from "../tools/explain/lesson.js";
@@ -12,6 +12,7 @@ import { JavaScriptFile } from "./emit.js";
 import { chosenMachine, type RewriteOptions } from "./options.js";
 import type { Planner } from "./plan.js";
 import { subjectOf } from "./retime/subject.js";
+import { type Rewrite, Rewriter } from "./rewriter.js";
 import { scheduleWholeGraph } from "./schedule.js";
 
 export interface ExplainOptions extends RewriteOptions {
@@ -51,12 +52,12 @@ function lessonOf(input: Input, options: ExplainOptions): Lesson {
 function chosenLoop(code: CodeInput, options: ExplainOptions): ExplainedLoop {
   const { source } = code;
   const planner = plannerFor(code, options);
-  const all = innermostSites(code);
+  const all = planner.target.issuesInOrder ? innermostSites(code) : sitesWithCallbacks(code);
   const lines = all.map(({ span }) => source.position(span.start).line);
   let first: Refusal | undefined;
   for (const site of all.filter((_, k) => (options.line ?? lines[k]) === lines[k])) {
-    const vectors = attempt(site.span, () => planner.vectorPath(site));
-    const loop = attempt(site.span, () => compiled(code, planner, site));
+    const { vectors, paths } = rewriteOf(code, planner, site);
+    const loop = attempt(site.span, () => compiled(code, planner, site, paths));
     if (!(loop instanceof Refusal)) return vectors instanceof Refusal && !site.outer ? loop : { ...loop, vectors };
     first ??= loop;
   }
@@ -69,14 +70,23 @@ function chosenLoop(code: CodeInput, options: ExplainOptions): ExplainedLoop {
   throw source.error(`no innermost loop starts on line ${options.line}; they start on ${lines.join(", ")}`);
 }
 
+/** A loop may be fused with those before it, which must then be asked for first. */
+function rewriteOf(code: CodeInput, planner: Planner, site: Site): Rewrite {
+  const rewriter = new Rewriter(planner);
+  const precedes = (other: Site): boolean => other !== site && (code as Code).siblingsOf(other).includes(site);
+  for (const other of innermostSites(code).filter(precedes)) rewriter.rewrite(other);
+  return rewriter.rewrite(site);
+}
+
 /** The plan that `compile` reports, with its code. If `compile` leaves the loop alone, the plan that it has turned down. */
-function compiled(code: CodeInput, planner: Planner, site: Site): ExplainedLoop {
-  const alone = planner.plan(site);
+function compiled(code: CodeInput, planner: Planner, site: Site, paths: Rewrite["paths"]): ExplainedLoop {
   const emitted = attempt(site.span, () => {
-    const [path] = planner.fastPaths(alone, "js");
+    if (paths instanceof Refusal) throw paths;
+    const [path] = paths;
     return { plan: path.plan, lines: new JavaScriptFile(code).add(path) };
   });
   if (!(emitted instanceof Refusal)) return { ...emitted, innermost: site, site: emitted.plan.site };
+  const alone = planner.plan(site);
   const lines = planner.isWanted(alone)
     ? emitted
     : attempt(site.span, () => new JavaScriptFile(code).add(planner.generate(alone, "js")));

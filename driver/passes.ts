@@ -3,8 +3,10 @@ import { propagateConstants } from "../passes/loop/constant-propagation.js";
 import { dependenceGraph } from "../passes/loop/dependence-graph.js";
 import { describeSkew } from "../passes/loop/description.js";
 import { expand } from "../passes/loop/expansion.js";
+import { unrollShortLoops } from "../passes/loop/full-unrolling.js";
 import { fuseLoops, type Skew } from "../passes/loop/fusion.js";
 import { convertBranches } from "../passes/loop/if-conversion.js";
+import { splitAtWraps } from "../passes/loop/index-set-splitting.js";
 import { countLoops } from "../passes/loop/induction-variables.js";
 import { hoistInvariants } from "../passes/loop/invariant-code-motion.js";
 import { keepInline, type Module, outline, type Outlined } from "../passes/loop/outlining.js";
@@ -12,13 +14,15 @@ import type { Candidate, Plan } from "../passes/loop/planning.js";
 import { insertCopies } from "../passes/loop/recurrences.js";
 import { NO_REUSE, replaceLoads, type ReuseLimits } from "../passes/loop/scalar-replacement.js";
 import { forwardStores } from "../passes/loop/element-types.js";
+import { assignLanes, dissolveRoot } from "../passes/loop/siblings.js";
+import { ASSUMED } from "../passes/loop/side-exits.js";
 import { shareCounters } from "../passes/loop/strength-reduction.js";
 import { hoistToTop, unrollRoot } from "../passes/loop/unroll-and-jam.js";
 import { type Admission, completeGuard } from "../passes/loop/versioning.js";
 import { workloadOf } from "../passes/targets/workload.js";
 import type { Grain } from "../src/ir/builder.js";
-import type { Loop, Routine } from "../src/ir/ir.js";
-import { type Code, nestingOf, type Site } from "../src/read/code.js";
+import { type Loop, loopsIn, type Routine } from "../src/ir/ir.js";
+import { type Code, heightOf, nestingOf, type Site } from "../src/read/code.js";
 
 export type BackEnd = "js" | "c" | "vliw";
 
@@ -31,6 +35,8 @@ export interface Request {
   readonly lanes: number;
   /** Undefined leaves out scalar replacement. */
   readonly reuse: ReuseLimits | undefined;
+  /** Whether it may be split where an index wraps. */
+  readonly splits?: boolean;
   readonly observe?: Observer;
 }
 
@@ -45,8 +51,15 @@ export interface Prepared extends Candidate {
   place(module: Module, outlines: boolean): Outlined;
 }
 
+/** A segment may have a single trip, so it can start with a value of one iteration ago, and no older. */
+const IN_SEGMENTS: ReuseLimits = { loadLocals: 0, storeDistance: 1 };
+
 /** Any pass may throw a `Refusal`. */
-export function runPasses(code: Code, site: Site, { grain, comesFirst, lanes, reuse, observe }: Request): Prepared {
+export function runPasses(
+  code: Code,
+  site: Site,
+  { grain, comesFirst, lanes, reuse, splits, observe }: Request,
+): Prepared {
   const routine = code.lower(site, grain, comesFirst);
   observe?.("lowering", routine);
   function run<Result>(name: string, pass: (routine: Routine) => Result): Result {
@@ -55,21 +68,31 @@ export function runPasses(code: Code, site: Site, { grain, comesFirst, lanes, re
     return result;
   }
 
-  run("if-conversion", convertBranches);
+  run("if-conversion", () => convertBranches(routine));
   run("constant propagation", propagateConstants);
-  const written = workloadOf(routine.innermost);
+  const siblings = site.members?.length ?? 1;
+  const depth = lanes > 1 || siblings > 1 ? 2 : 1;
+  const isFlattened = heightOf(site) > depth;
+  if (isFlattened) run("full unrolling", () => unrollShortLoops(routine, depth));
+  const written = workloadOf(...(siblings > 1 ? loopsIn(routine.root.body) : [routine.innermost]));
   run("invariant code motion", hoistInvariants);
+  const mayStop = depth > 1 && routine.root.body.some((each) => each.op === "check" && each.literal === ASSUMED);
+  const segments = splits ? splitAtWraps(routine) : undefined;
+  if (segments) observe?.("index-set splitting", routine);
   run("induction variables", countLoops);
   const rows = lanes > 1 ? routine.root.control : undefined;
   let skew: Skew | undefined;
-  if (lanes > 1) {
-    run("unrolling the outer loop", () => unrollRoot(routine, lanes));
+  if (depth > 1) {
+    if (lanes > 1) run("unrolling the outer loop", () => unrollRoot(routine, lanes));
+    else assignLanes(routine, siblings);
     run("hoisting to its top", hoistToTop);
-    skew = fuseLoops(routine);
+    skew = fuseLoops(routine, lanes > 1);
+    if (siblings > 1) dissolveRoot(routine);
     observe?.("fusion", routine, describeSkew(skew));
     run("strength reduction", shareCounters);
   }
-  const reused = reuse ? run("scalar replacement", () => replaceLoads(routine, reuse, grain)) : NO_REUSE;
+  const limits = reuse && segments ? IN_SEGMENTS : reuse;
+  const reused = limits ? run("scalar replacement", () => replaceLoads(routine, limits, grain)) : NO_REUSE;
   run("copy insertion", insertCopies);
   const graph = dependenceGraph(routine, grain, code);
 
@@ -86,5 +109,6 @@ export function runPasses(code: Code, site: Site, { grain, comesFirst, lanes, re
     for (const callee of callees) observe?.(`outlining, as ${callee.name}`, callee.routine);
     return { caller, callees };
   }
-  return { lanes, rows, skew, nesting: nestingOf(site), written, reuse: reused, finish, place, ...graph };
+  const shape = { lanes, rows, skew, siblings, segments, isFlattened, mayStop, nesting: nestingOf(site) };
+  return { ...shape, written, reuse: reused, finish, place, ...graph };
 }

@@ -1,13 +1,16 @@
 /** Plans the loops of a file for a target, and makes fast paths of the plans that gain. */
 import { choosePlan, type Plan, type PlanOptions, TECHNIQUES } from "../passes/loop/planning.js";
+import { MOST_UNROLLED_TRIPS } from "../passes/loop/full-unrolling.js";
+import type { Recurrences } from "../passes/loop/recurrences.js";
+import { earlyExit } from "../passes/loop/side-exits.js";
 import { type Admission, EVERY_RUN, leastTripsOf } from "../passes/loop/versioning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
 import { inOrderTarget } from "../passes/targets/in-order.js";
 import { outOfOrderTarget } from "../passes/targets/out-of-order.js";
 import type { Target } from "../passes/targets/target.js";
-import type { Loop, Routine } from "../src/ir/ir.js";
+import { instructionsIn, type Loop, numberOf, type Routine, sideExitsOf } from "../src/ir/ir.js";
 import { printRoutine } from "../src/ir/print.js";
-import { attempt, Refusal } from "../src/ir/refusal.js";
+import { attempt, NoGain, Refusal } from "../src/ir/refusal.js";
 import { verifyRoutine } from "../src/ir/verify.js";
 import { type Code, type Site, sitesIn } from "../src/read/code.js";
 import type { Machine } from "../src/schedule/machine.js";
@@ -38,6 +41,9 @@ export function targetOf(
   return machine.reorderWindow === undefined || asksForSchedule ? inOrderTarget(machine) : outOfOrderTarget(machine);
 }
 
+/** More loops than this would not find registers in one. */
+const MOST_SIBLINGS = 6;
+
 export class Planner {
   /** For each loop that has been tried as the root of a vector kernel. */
   readonly #vectors = new Map<Site, VectorPath | Refusal>();
@@ -58,9 +64,11 @@ export class Planner {
     const vectors = this.#vectors.get(site);
     const comesFirst = lanes === 1 && (!vectors || vectors instanceof Refusal);
     const observe = this.#observer(site, lanes > 1 ? `, in ${lanes} lanes` : "");
+    const splits = !target.issuesInOrder && !without.includes("splitting");
     let shortage = "";
     for (const reuse of without.includes("reuse") ? [undefined] : target.reuse) {
-      const prepared = runPasses(code, site, { grain, comesFirst, lanes, reuse, observe });
+      const prepared = runPasses(code, site, { grain, comesFirst, lanes, reuse, splits, observe });
+      if (target.issuesInOrder) refuseUnlessCounted(prepared.recurrences);
       const plan = choosePlan(prepared, target, { ...options, ...more });
       if (plan.solution.fitsRegisters) return { ...plan, finish: prepared.finish, place: prepared.place, site };
       shortage = tooFewRegisters(plan.solution, target.machine);
@@ -70,7 +78,7 @@ export class Planner {
 
   /**
    * The vector kernel of the largest nest around an innermost loop that can have one and gains by it. Throws the `Refusal`
-   * of the smallest, if none does. Undefined, if vectors are not asked for. It must be asked before `plan` is.
+   * of the smallest that might gain, if none does. Undefined, if vectors are not asked for. It must be asked before `plan` is.
    */
   vectorPath(innermost: Site): VectorPath | undefined {
     const { code, target, options } = this;
@@ -87,9 +95,53 @@ export class Planner {
         });
       this.#vectors.set(site, path);
       if (!(path instanceof Refusal)) return path;
-      if (site !== innermost || !closest) closest = path;
+      const saysMore = !closest || closest instanceof NoGain || !(path instanceof NoGain);
+      if ((site !== innermost && saysMore) || !closest) closest = path;
     }
     throw closest;
+  }
+
+  /** The plan of an innermost loop; or, if that has a few constant trips, of the loop around that can take its place. */
+  planWhole(site: Site): SitePlan {
+    const alone = this.plan(site);
+    const isShort = ({ recurrences }: Plan): boolean =>
+      (numberOf(recurrences.loop.control) ?? Infinity) <= MOST_UNROLLED_TRIPS;
+    if (this.target.issuesInOrder || this.options.without?.includes("unrolling")) return alone;
+    let plan = alone;
+    for (let { outer } = site; outer && isShort(plan); outer = outer.outer) {
+      const around = outer;
+      const flattened =
+        sitesIn(around).every(({ pragma }) => pragma !== "off") && unlessRefused(around, () => this.plan(around));
+      if (!flattened) break;
+      plan = flattened;
+    }
+    return this.isWanted(plan) ? plan : alone;
+  }
+
+  /** The fast path for the most loops from this one on that gain by being fused, if any do. */
+  fusedPath(first: Site, isFit: (site: Site) => boolean): FastPath | undefined {
+    const { code, target, options } = this;
+    if (target.issuesInOrder || options.without?.includes("fusion")) return undefined;
+    const members: Site[] = [];
+    const own: SitePlan[] = [];
+    const siblings = code.siblingsOf(first).slice(0, MOST_SIBLINGS);
+    for (const site of siblings.length > 1 ? siblings : []) {
+      const plan = site.inner.length === 0 && isFit(site) && unlessRefused(site, () => this.plan(site));
+      if (!plan) break;
+      members.push(site);
+      own.push(plan);
+    }
+    for (; members.length > 1; members.pop(), own.pop()) {
+      const sum = (cyclesOf: (plan: Plan) => number): number => own.reduce((total, plan) => total + cyclesOf(plan), 0);
+      const rival = sum(({ admission, cycles }) => (admission ? cycles.after : cycles.before));
+      const group = code.group([...members]);
+      const plan = unlessRefused(group, () => this.plan(group, 1, { rival }));
+      if (!plan || !(options.force || plan.admission)) continue;
+      const cycles = { before: sum(({ cycles }) => cycles.before), after: plan.cycles.after };
+      const path = unlessRefused(group, () => this.generate({ ...plan, cycles }, "js"));
+      if (path) return path;
+    }
+    return undefined;
   }
 
   /** Whether `compile` makes a fast path of a plan. */
@@ -155,6 +207,18 @@ export class Planner {
 
 export function refuseIfOff({ pragma, span }: Site): void {
   if (pragma === "off") throw new Refusal("it is marked `@pipeline off`", span, "remove that comment");
+}
+
+/** The iterations of a pipeline overlap, so it cannot stop at any of them; and a listing knows only arithmetic. */
+function refuseUnlessCounted({ routine, loop }: Recurrences): void {
+  const [exit] = sideExitsOf(loop);
+  if (exit) throw earlyExit(exit, routine);
+  if (routine.finishes) throw new Refusal("it has no counter", routine.origin.span, "count with an index");
+  const other = instructionsIn(loop.body).find(
+    ({ op, literal }) => op === "typeof" || op === "charCodeAt" || op === "isNumber" || literal === "push",
+  );
+  if (other)
+    throw new Refusal("it does more than arithmetic", other.origin.span, "use numbers and arrays of a fixed length");
 }
 
 function unlessRefused<T>(site: Site, action: () => T): T | undefined {

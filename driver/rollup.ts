@@ -32,7 +32,7 @@ export interface Plugin {
   buildEnd(this: PluginContext, error?: Error): void;
 }
 
-const MAY_HAVE_LOOP = /\b(?:for|while)\s*[(/]/;
+const MAY_HAVE_LOOP = /\b(?:for|while)\s*[(/]|\.(?:forEach|map|reduce|from)\(/;
 
 export default function loopshift({
   include,

@@ -38,7 +38,7 @@ export interface VectorPath extends Launch, Pick<Forecast, "cycles"> {
 /** Throws a `Refusal` if the nest cannot run in vectors, or would gain nothing. */
 export function vectorize(code: Code, site: Site, options: RewriteOptions, observe?: Observer): VectorPath {
   const routine = code.lower(site, "operation", true);
-  convertBranches(routine);
+  convertBranches(routine, true);
   propagateConstants(routine);
   unrollRotation(routine);
   const nest = new Nest(routine);
@@ -57,6 +57,8 @@ export function vectorize(code: Code, site: Site, options: RewriteOptions, obser
   const kernels = versions.map(({ kind, kernel }, k) => {
     const version = kind ? ` for ${kind}` : "";
     observe?.(`widening${version}`, kernel.routine);
+    if (kernel.routine.body.some(({ op }) => op === "parameter"))
+      throw new Error("a kernel needs a value that nothing gives it");
     const routines = outlineTiles(kernel);
     for (const part of routines) {
       for (const loop of allLoopsIn(part.body).filter(isPipelined)) {
@@ -77,7 +79,7 @@ export function vectorize(code: Code, site: Site, options: RewriteOptions, obser
       splits.has(source) || tilesOf(parts).some(({ across, down }) => source === across || source === down);
     insertCopies(part, loop);
     const graph = dependenceGraph(part, "operation", code, loop);
-    const candidate = { lanes: 1, reuse: NO_REUSE, nesting: 0, written: workloadOf(loop), ...graph };
+    const candidate = { lanes: 1, siblings: 1, reuse: NO_REUSE, nesting: 0, written: workloadOf(loop), ...graph };
     const plan = choosePlan(candidate, vectorTarget(!sources.some(isCut)), { without: options.without });
     for (const source of sources) editor.atLeast(space.evolution.evaluate(space.trips(source)), leastTripsOf(plan));
     expand(plan, false);

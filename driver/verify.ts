@@ -1,7 +1,7 @@
 /** `verify`: runs each loop as written and as pipelined on generated inputs, and compares what they leave behind. */
 import { depthOf } from "../passes/loop/planning.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
-import { innermostSites, type Site } from "../src/read/code.js";
+import { type Site, sitesWithCallbacks } from "../src/read/code.js";
 import type { CodeInput } from "../src/read/input.js";
 import { addProbe, simulatedHost } from "../tools/verify/hooks.js";
 import type { Hooks } from "../tools/verify/harness.js";
@@ -12,6 +12,7 @@ import { JavaScriptFile } from "./emit.js";
 import type { ScheduleOptions } from "./options.js";
 import type { FastPath, Planner } from "./plan.js";
 import { type Place, placeOf, reportRefusal, type SkippedLoop } from "./report.js";
+import { Rewriter } from "./rewriter.js";
 import type { VectorPath } from "./vectorize.js";
 
 export interface VerifyOptions extends ScheduleOptions, TrialOptions {
@@ -39,18 +40,28 @@ type Result = Omit<VerifiedLoop, keyof Place>;
 export function verify(text: string, options: VerifyOptions = {}): VerifyReport {
   const code = readCode(text, options);
   const planner = plannerFor(code, { ...options, force: true });
-  const kernels = new Map<VectorPath, TrialOutcome>();
-  const verifyKernel = (site: Site): TrialOutcome | undefined => {
-    const path = planner.vectorPath(site);
-    if (path && !kernels.has(path)) kernels.set(path, runVectors(code, path, options));
-    return path && kernels.get(path);
+  const rewriter = new Rewriter(planner);
+  /** Several loops may share a fast path, which is tried once. */
+  const outcomes = new Map<object, Result | Refusal>();
+  const once = <Subject extends object>(
+    site: Site,
+    subject: Subject | Refusal,
+    test: (subject: Subject) => Result,
+  ): Result | Refusal => {
+    if (subject instanceof Refusal) return subject;
+    const outcome = outcomes.get(subject) ?? attempt(site.span, () => test(subject));
+    outcomes.set(subject, outcome);
+    return outcome;
   };
-  const loops = innermostSites(code).map((site) => {
-    const vectors = code.source.blame(() => attempt(site.span, () => verifyKernel(site)));
-    const scalar = code.source.blame(() => attempt(site.span, () => verifyLoop(code, planner, site, options)));
-    const result = vectors && !(vectors instanceof Refusal) ? withKernel(scalar, vectors) : scalar;
-    return result instanceof Refusal ? reportRefusal(code, site, result) : { ...placeOf(code, site.span), ...result };
-  });
+  const loops = code.source.blame(() =>
+    sitesWithCallbacks(code).map((site) => {
+      const { vectors: kernel, paths } = rewriter.rewrite(site);
+      const vectors = kernel && once(site, kernel, (path) => runVectors(code, path, options));
+      const scalar = once(site, paths, (own) => verifyLoop(code, planner, site, own, options));
+      const result = vectors && !(vectors instanceof Refusal) ? withKernel(scalar, vectors) : scalar;
+      return result instanceof Refusal ? reportRefusal(code, site, result) : { ...placeOf(code, site.span), ...result };
+    }),
+  );
   return { version: 1, ok: loops.every(({ status }) => status !== "different"), loops };
 }
 
@@ -69,8 +80,14 @@ function runVectors(code: CodeInput, path: VectorPath, options: VerifyOptions): 
   return tryInputs({ code, site, versions: { original, pipelined: file.write(site).text }, leastTrips: 1 }, options);
 }
 
-function verifyLoop(code: CodeInput, planner: Planner, site: Site, options: VerifyOptions): Result {
-  const outcome = run(code, planner.fastPaths(planner.plan(site), "js"), options);
+function verifyLoop(
+  code: CodeInput,
+  planner: Planner,
+  site: Site,
+  paths: readonly FastPath[],
+  options: VerifyOptions,
+): Result {
+  const outcome = run(code, paths, options);
   const hasListing = planner.target.machine.reorderWindow === undefined && options.grain !== "statement";
   const simulates = options.emit === undefined ? hasListing : options.emit === "vliw";
   if (!simulates || outcome.status === "different") return outcome;

@@ -188,6 +188,9 @@ export function c({ arrays, isInteger, helpers }: CNames): Dialect {
         case "min":
         case "max":
           return helper(op, real(a), real(b));
+        case "typeof":
+        case "charCodeAt":
+          throw new Error(`C has no ${op}`);
         default:
           if (!isMath(op)) throw new Error(`no C for ${op satisfies never}`);
           return call(op, args.map(real));

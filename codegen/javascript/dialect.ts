@@ -1,4 +1,5 @@
 /** JavaScript and TypeScript as a dialect of the printers. The output needs nothing from outside its file. */
+import type { Literal } from "../../src/ir/ir.js";
 import {
   type ElementType,
   type InquiryOp,
@@ -23,9 +24,10 @@ import {
   Precedence,
   unary,
 } from "../text/dialect.js";
+import type { HelperName } from "./helpers.js";
 
 /** The globals that generated code may use. */
-export const GLOBALS = ["Array", "ArrayBuffer", "Float32Array", "Float64Array", "Math", "Object", "Symbol"];
+export const GLOBALS = "Array ArrayBuffer Float32Array Float64Array Function Math Object Symbol WeakMap".split(" ");
 
 /**
  * The new initialiser of a loop that follows a fast path. It changes nothing, but without it JavaScriptCore runs the loop
@@ -42,15 +44,15 @@ export interface JavaScriptOptions {
   readonly global?: (name: string) => string;
   /** Whether the author may have told TypeScript to pass over an error in reading a variable. */
   readonly mayBeUntyped?: (variable: string) => boolean;
-  /** The name of the function that tells whether two arrays are apart. */
-  readonly apart?: () => string;
+  /** The name of the function of the file that answers an inquiry. */
+  readonly helper?: (op: HelperName) => string;
 }
 
 export function javascript({
   typescript = false,
   global = (name) => name,
   mayBeUntyped,
-  apart,
+  helper,
 }: JavaScriptOptions = {}): Dialect {
   const annotation = typescript ? ": any" : "";
   const asAny = (code: Code): Code => (typescript ? atom(`(${operand(code, Precedence.unary)} as any)`) : code);
@@ -102,14 +104,14 @@ export function javascript({
     return tests.reduce((all, next) => binary(all, "both", next));
   }
 
-  function inquire(op: InquiryOp, args: readonly Code[], type: ElementType): Code {
+  function inquire(op: InquiryOp, args: readonly Code[], literal: Literal): Code {
     const [a, b] = args;
     switch (op) {
       case "length":
       case "buffer":
         throw new Error(`${op} is printed as a load`);
       case "holds":
-        return holds(a, type);
+        return holds(a, isElementType(literal) ? literal : "float64");
       case "isNumber":
         return isNumber(a);
       case "isView":
@@ -121,8 +123,10 @@ export function javascript({
       case "writable":
         return binary(isView(a), "either", binary(isArray(a), "both", test("Object", "isExtensible", a)));
       case "apart":
-        if (!apart) throw new Error("only a guard asks whether arrays are apart");
-        return call(apart(), args, "boolean");
+      case "isBuiltIn":
+      case "isStock":
+        if (!helper) throw new Error(`only a guard asks ${op}`);
+        return call(helper(op), literal === undefined ? args : [...args, atom(JSON.stringify(literal))], "boolean");
       case "unrelated":
         return binary(
           binary(untyped(a), "isnt", b),
@@ -168,7 +172,7 @@ export function javascript({
 
     apply(op, operands, literal) {
       const type = isElementType(literal) ? literal : "float64";
-      if (isInquiry(op)) return inquire(op, operands, type);
+      if (isInquiry(op)) return inquire(op, operands, literal);
       if (op === "both" || op === "either") return binary(operands[0], op, operands[1]);
       if (op === "select") return conditional(operands[0], operands[1], operands[2]);
       if (op === "not") return unary("!", operands[0]);
@@ -187,6 +191,10 @@ export function javascript({
           return call(`${global("Math")}.ceil`, [binary(a, "div", b)]);
         case "copy":
           return a;
+        case "typeof":
+          return asAny(unary("typeof ", a, "unknown"));
+        case "charCodeAt":
+          return call(member(a, op).text, [b]);
         case "convert":
           return convert(a, type);
         case "negate":

@@ -6,22 +6,30 @@
  *                                                       pipelined: { … }
  *                                                       for (i = i ?? i; i < n; i++) …
  *                                                     }
+ *
+ * An original that cannot take over in the middle is skipped, by a `break` or a `return` at the end of the fast path:
+ *
+ *     for (const x of xs) …              becomes      done: { pipelined: { …; break done; } for (const x of xs) … }
+ *     xs.map(f)                          becomes      (() => { pipelined: { …; return result; } return xs.map(f); })()
  */
 import type { Span } from "../../src/diagnostic.js";
-import type { Surroundings } from "../../src/surroundings.js";
+import type { Patch, Surroundings } from "../../src/surroundings.js";
 import type { Line } from "../text/dialect.js";
 import { restate } from "./dialect.js";
 import { Output } from "../text/output.js";
 
 export interface Insertion extends Surroundings {
   readonly lines: readonly Line[];
+  /** What its fast path breaks out of, to skip statements. */
+  readonly label: string;
 }
 
 const IGNORE = "// @ts-ignore";
 
-/** The part `range` of the source. `insertions` lie within it, in order. One may lie inside the loop of another. `declarations` follow it. */
+/** The part `range` of the source. `insertions` lie within it, in order. One may lie inside the loop of another. So do `patches`. `declarations` follow it. */
 export function splice(
   insertions: readonly Insertion[],
+  patches: readonly Patch[],
   declarations: Output,
   range: Span = { start: 0, end: declarations.source.text.length },
 ): Output {
@@ -35,8 +43,19 @@ export function splice(
   );
   let next = 0;
 
-  /** Copies the source as it is, but for the comments that expect an error. */
+  const unapplied = patches.toSorted((a, b) => a.at - b.at);
+
   function copy(start: number, end: number): void {
+    for (let patch; (patch = unapplied[0]) && patch.at <= end; unapplied.shift()) {
+      copyExpecting(start, patch.at);
+      output.add(patch.text);
+      start = patch.at;
+    }
+    copyExpecting(start, end);
+  }
+
+  /** Copies the source as it is, but for the comments that expect an error. */
+  function copyExpecting(start: number, end: number): void {
     for (
       let comment;
       (comment = expectations[0]) && comment.end <= end && comment.start >= start;
@@ -67,7 +86,8 @@ export function splice(
 
   /** Writes a piece of the source with the insertions in it. `levels` of them are open around it. */
   function write(start: number, end: number, levels: number): void {
-    while (next < insertions.length && insertions[next].loop.start < end) {
+    const isInside = ({ loop }: Insertion): boolean => start <= loop.start && loop.end <= end;
+    while (next < insertions.length && isInside(insertions[next])) {
       const insertion = insertions[next++];
       copyIndented(start, insertion.loop.start, levels);
       writeLoop(insertion, levels);
@@ -77,35 +97,47 @@ export function splice(
   }
 
   function writeLoop(insertion: Insertion, levels: number): void {
-    const { loop, initializer, needsParentheses, needsSemicolon, needsBackEdge, directives, endsCovered, lines } =
-      insertion;
+    const { form, loop, initializer, operand, needsParentheses, needsSemicolon, needsBackEdge, lines } = insertion;
     const lineStart = lineStarts[source.position(loop.start).line - 1];
     const margin = (/^[ \t]*/.exec(text.slice(lineStart, loop.start))?.[0] ?? "") + tab.repeat(levels);
     const inner = margin + tab;
+    const deeper = insertion.keepsLines ? 0 : levels + 1;
     const indentSourceLine = (): void => {
       output.add(inner);
-      if (directives.length === 0) return;
+      if (insertion.directives.length === 0) return;
       output.add(IGNORE);
       output.newLine(inner);
     };
+    const [open, close] = {
+      resumes: needsBackEdge ? ["do {", "} while (0);"] : ["{", "}"],
+      statements: [`${insertion.label}: {`, "}"],
+      call: ["((", "})()"],
+    }[form];
 
-    output.add(needsBackEdge ? "do {" : needsSemicolon ? ";{" : "{", loop);
-    if (initializer) {
+    output.add(needsSemicolon && !/^\w/.test(open) ? `;${open}` : open, loop);
+    // What is evaluated once, ahead of the fast path.
+    const ahead = initializer ?? operand?.span;
+    if (ahead && form !== "call") {
       output.newLine();
       indentSourceLine();
-      output.add(needsParentheses ? "(" : "");
-      output.copy(initializer.start, initializer.end);
-      output.add(needsParentheses ? ");" : ";");
     }
+    if (ahead) {
+      output.add(operand ? `${form === "call" ? "" : "const "}${operand.name} = ` : needsParentheses ? "(" : "");
+      write(ahead.start, ahead.end, 0);
+      output.add(form === "call" ? "" : needsParentheses ? ");" : ";");
+    }
+    if (form === "call") output.add(") => {");
     output.newLine();
     output.addLines(lines, inner, loop);
     indentSourceLine();
-    if (initializer) copyIndented(loop.start, initializer.start, levels + 1);
-    output.add(restate(insertion.counters), loop);
-    write(initializer?.end ?? loop.start, loop.end, levels + 1);
-    if (endsCovered) output.add(" ");
+    if (form === "call") output.add("return ");
+    if (ahead) copyIndented(loop.start, ahead.start, deeper);
+    output.add(operand?.name ?? restate(insertion.counters), loop);
+    write(ahead?.end ?? loop.start, loop.end, deeper);
+    if (form === "call") output.add(";");
+    if (insertion.endsCovered) output.add(" ");
     else output.newLine(margin);
-    output.add(needsBackEdge ? "} while (0);" : "}", loop);
+    output.add(close, loop);
   }
 
   write(range.start, range.end, 0);

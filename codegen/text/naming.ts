@@ -36,7 +36,7 @@ export class Naming {
     private readonly rules: NamingRules,
   ) {
     const written = new Set<string | undefined>();
-    for (const write of body.filter(isInstruction).filter(({ op }) => op === "write")) {
+    for (const write of body.filter(isInstruction).filter(({ op }) => op === "write" || op === "finish")) {
       const reads = written.size > 0 ? [...sliceOf([write])] : [];
       for (const read of reads) if (read.op === "read" && written.has(read.name)) this.#stale.add(read);
       written.add(write.name);
@@ -90,7 +90,14 @@ export class Naming {
 
   #visitInstruction(value: Value, block: readonly Statement[]): void {
     const { op, args, when } = value;
-    const acts = op === "store" || op === "write" || op === "call" || op === "return" || op === "handOver";
+    const acts =
+      op === "store" ||
+      op === "write" ||
+      op === "call" ||
+      op === "return" ||
+      op === "handOver" ||
+      op === "assume" ||
+      op === "finish";
     const isRead = this.uses(value) > 0;
     if (op === "final" || op === "parameter" || !(acts || isRead || isCheck(op))) return;
 
@@ -114,6 +121,7 @@ export class Naming {
     if (!host || this.uses(value) > 1 || host.block !== block || host.effects !== this.#effects) return undefined;
     const { op, name, floats, when, slot } = value;
     const needsLocal =
+      op === "create" ||
       op === "increment" ||
       op === "decrement" ||
       (this.rules.copiesVariables && (op === "select" || (op === "read" && user?.op !== "call")));

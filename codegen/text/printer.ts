@@ -34,6 +34,8 @@ export interface PrintOptions {
   readonly taken: (name: string) => boolean;
   /** Whether the statements must keep the order of the schedule, which joining them into expressions would give up. */
   readonly keepsOrder: boolean;
+  /** The statement that skips the original. */
+  readonly finish?: (result: Code | undefined) => string;
 }
 
 /** A fast path: a block that its guard can leave. */
@@ -155,6 +157,15 @@ export class Printer implements Page {
     switch (op) {
       case "check":
         return test(dialect.truth(this.#code(args[0])));
+      case "assume": {
+        const [negated] = args[0].op === "not" && this.#naming.isInline(args[0]) ? args[0].args : [];
+        const condition = negated ? this.#code(negated) : unary("!", this.#code(args[0]));
+        return this.write(
+          `if (${(value.when ? binary(this.#code(value.when), "both", condition) : condition).text}) ${leave}`,
+        );
+      }
+      case "finish":
+        return this.write(this.options.finish?.(args.length > 0 ? this.#code(args[0]) : undefined) ?? leave);
       case "atLeast":
         return test(binary(this.#code(args[0]), "ge", number(Number(literal))));
       case "exists":
@@ -187,6 +198,11 @@ export class Printer implements Page {
       case "write":
         return this.write(dialect.assign(name, this.#code(args[0])));
       case "store":
+        if (literal === "push")
+          return this.#predicated(
+            value,
+            `${call(dialect.load(this.#code(args[0]), "push").text, [this.#code(args[2])]).text};`,
+          );
         this.#predicated(value, dialect.store(this.#code(args[0]), this.#key(args[1]), this.#code(args[2])));
         return isUsed ? this.#define(value) : undefined;
       case "call":
@@ -244,6 +260,7 @@ export class Printer implements Page {
       return atom(`{ ${fields.join(", ")} }`);
     }
     const operands = args.map((arg) => this.#code(arg));
+    if (op === "create") return call(`new ${operand(operands[0], Precedence.member)}`, [operands[1]], "unknown");
     if (op === "call") return call(name, operands, "unknown");
     if (!isPure(op)) throw new Error(`${op} is used before it is defined`);
     return dialect.apply(op, operands, literal);

@@ -98,7 +98,7 @@ interface Engine {
 
 /** `text` is the module, as codegen/wasm/embedding.ts writes it. */
 export function createLauncher(text: string, tables: readonly NestTable[], hosts: readonly Host[]): Launcher {
-  const { Array, Float64Array, Int32Array, Math, NaN: NOT_A_NUMBER, Object, Symbol, Uint8Array } = globalThis;
+  const { Array, Float64Array, Int32Array, Math, NaN: NOT_A_NUMBER, Object, Symbol, Uint8Array, WeakMap } = globalThis;
   const { abs, ceil, max, min } = Math;
   // A subclass may have a `set` of its own, and any object may claim a tag.
   const typed = Object.getPrototypeOf(Float64Array.prototype);
@@ -271,10 +271,39 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     return index;
   }
 
-  /** What has been claimed so far: the buffer or the plain array, its first byte or element, and its end, negated if it is only read. */
+  /** For each claim: its buffer or plain array; and its start, its end, 1 if it is written, and that owner's claim before. */
   const owners: unknown[] = [];
   const bounds: number[] = [];
+  const lastClaims = new WeakMap<object, number>();
   let claims = 0;
+
+  /** Whether a range is apart from all that has been kept, where one of the two is written. */
+  function claim(owner: object, from: number, to: number, isWritten: boolean, keeps: boolean): boolean {
+    let last = lastClaims.get(owner) ?? -1;
+    if (last >= claims || (last >= 0 && owners[last] !== owner)) last = -1;
+    for (let c = last; c >= 0; c = bounds[4 * c + 3]) {
+      if ((isWritten || bounds[4 * c + 2]) && from < bounds[4 * c + 1] && bounds[4 * c] < to) return false;
+    }
+    // Rows that follow each other in one buffer share a claim, which keeps this linear.
+    if (
+      isWritten &&
+      last >= 0 &&
+      last === claims - 1 &&
+      bounds[4 * last + 2] &&
+      from >= bounds[4 * last + 1] &&
+      from - bounds[4 * last + 1] <= to - from
+    ) {
+      bounds[4 * last + 1] = to;
+    } else if (keeps) {
+      bounds[4 * claims] = from;
+      bounds[4 * claims + 1] = to;
+      bounds[4 * claims + 2] = +isWritten;
+      bounds[4 * claims + 3] = last;
+      lastClaims.set(owner, claims);
+      owners[claims++] = owner;
+    }
+    return true;
+  }
 
   /** Checks one array of a panel, which dimension `k` is the first to index, and then the rows in it. */
   function admit(panel: Panel, k: number, array: Elements): boolean {
@@ -290,9 +319,9 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
     let from = reach(dimensions, k, -1);
     let to = reach(dimensions, k, 1) + 1;
     const overhang = !hasRows && use & Use.Overhangs ? Doubles.Cap : 0;
-    if (from < -overhang || to > min(array.length + overhang, 2 ** 31)) return false;
+    if (!array.length || from < -overhang || to > min(array.length + overhang, 2 ** 31)) return false;
 
-    let owner: unknown = array;
+    let owner: object = array;
     if (kind) {
       from = array.byteOffset + from * array.BYTES_PER_ELEMENT;
       to = array.byteOffset + to * array.BYTES_PER_ELEMENT;
@@ -301,17 +330,13 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
       owner = buffer[Symbol.toStringTag] === "ArrayBuffer" ? buffer : Math;
       if (owner === Math && use & Use.HasGaps) return false;
     }
-    for (let c = owners.indexOf(owner); c >= 0; c = owners.indexOf(owner, c + 1)) {
-      const end = bounds[2 * c + 1];
-      if ((isWritten || end > 0) && from < abs(end) && bounds[2 * c] < to) return false;
-    }
-    if (isWritten || hasRows) {
-      bounds[2 * claims] = from;
-      bounds[2 * claims + 1] = isWritten ? to : -to;
-      owners[claims++] = owner;
-    }
+    if (!claim(owner, from, to, !!isWritten, !!isWritten || hasRows)) return false;
     if (isWritten && !isOneToOne(dimensions, k)) return false;
-    const mustScan = use & Use.CopyIn && (!kind || (isWhole && !isWritten && array.BYTES_PER_ELEMENT > 2));
+    const mustScan =
+      use & Use.CopyIn &&
+      (!kind ||
+        (isWhole && !(use & Use.ReadsBack) && array.BYTES_PER_ELEMENT > 2) ||
+        (use & Use.HasGaps && kind[0] === "F" && kind !== "Float64Array"));
     return !(hasRows || mustScan) || admitEach(panel, k, array, 0);
   }
 
@@ -323,8 +348,11 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
         if (!admit(panel, k + 1, array[at] as unknown as Elements)) return false;
       } else if (!isLast) {
         if (!admitEach(panel, k + 1, array, at)) return false;
-      } else if (isWhole) totals[Total.Largest] = max(totals[Total.Largest], abs(array[at]));
-      else if (at >= 0 && at < array.length ? typeof array[at] !== "number" : at in array) return false;
+      } else if (panel.kind) {
+        // A gap may hold other data, such as a colour, which as a NaN would not come back bit for bit.
+        if (array[at] !== array[at]) return false;
+        totals[Total.Largest] = max(totals[Total.Largest], abs(array[at]));
+      } else if (at >= 0 && at < array.length ? typeof array[at] !== "number" : at in array) return false;
     }
     return true;
   }

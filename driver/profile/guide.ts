@@ -1,6 +1,6 @@
 /** What a profile means for one file: which loops are worth their size, and whether it can be trusted. */
 import { Refusal } from "../../src/ir/refusal.js";
-import { type Code, innermostSites, type Site } from "../../src/read/code.js";
+import { type Code, type Site, sitesWithCallbacks } from "../../src/read/code.js";
 import { attribute } from "../../src/read/profile/attribution.js";
 import type { LoopReport } from "../report.js";
 import { profileOf } from "./content.js";
@@ -53,9 +53,8 @@ export class Guide {
   }
 
   /** Throws a `Refusal` if the loop is cold. It is asked once there is a plan, for only then would its fix work. */
-  admit<Plan extends { readonly site: Site }>(plan: Plan): Plan {
-    const { site } = plan;
-    if (!this.isCold(site)) return plan;
+  admit(site: Site): void {
+    if (!this.isCold(site)) return;
     const share = this.#shareOf(site) ?? 0;
     const cause = `it is cold: the profile gives it ${percent(share)} of the time, less than ${percent(HOT_SHARE)}`;
     throw new Refusal(cause, site.span, "mark it `// @pipeline`, or use --force");
@@ -64,7 +63,8 @@ export class Guide {
   /** `loops` has a report for each innermost loop, in order. */
   withShares(loops: readonly LoopReport[]): readonly LoopReport[] {
     if (!this.#shares) return loops;
-    return innermostSites(this.code).map((site, k) => ({ ...loops[k], share: this.#shareOf(site) }));
+    const sites = sitesWithCallbacks(this.code);
+    return loops.map((loop, k) => ({ ...loop, share: this.#shareOf(sites[k]) }));
   }
 
   /** Rounded, so that the decision is made on the number that is reported. */

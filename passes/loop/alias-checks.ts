@@ -140,7 +140,9 @@ export class AliasChecks {
     }
     const isPoint = still.stride.constant === 0;
     if (!isPoint && !still.stride.equals(moving.stride)) return undefined;
-    return this.#misses(gap, moving.stride, this.evolution.trips(loop), isPoint);
+    // Fusion has seen to it that two trip counts differ by a constant, or not at all.
+    const [own, others] = [loop, (loop === a.loop ? b.loop : a.loop) ?? loop].map((each) => this.evolution.trips(each));
+    return this.#misses(gap, moving.stride, own.plus(Math.max(0, others.minus(own).constant ?? 0)), isPoint);
   }
 
   /** `gap` is no number of strides that a loop of so many trips makes: forwards only, if the other access stands still. */

@@ -10,21 +10,27 @@ import {
   type Literal,
   type Loop,
   type Routine,
+  sideExitsOf,
+  sliceOf,
   type Statement,
   type Value,
 } from "../../src/ir/ir.js";
-import { isPure } from "../../src/ir/ops.js";
+import { isPure, isTotal } from "../../src/ir/ops.js";
 import { type Access, describeAccess } from "./dependence-analysis.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
+import { checkAssumption } from "./side-exits.js";
 
 export class Motion {
   readonly editor: Editor;
   readonly evolution: ScalarEvolution;
   /** What the loads that move will read. */
   readonly loads: Access[] = [];
+  /** The conditions of side exits, and what they are computed from. */
+  private readonly assumed: ReadonlySet<Value>;
   /** Each value that moves, with the first equal one. That is how `this.data` here and there become one array. */
   readonly #leaders = new Map<Value, Value>();
   readonly #moves: { value: Value; args: Value[]; isSpeculative: boolean }[] = [];
+  readonly #assumptions: { value: Value; when: Value | undefined }[] = [];
   readonly #byMeaning = new Map<string, Value>();
 
   /** Values move out of the body of `loop`. `exists` says which others are there already, in the place that they go to. */
@@ -33,6 +39,7 @@ export class Motion {
     private readonly loop: Loop,
     private readonly exists: (value: Value) => boolean,
   ) {
+    this.assumed = sliceOf(sideExitsOf(loop));
     this.editor = new Editor(routine);
     this.evolution = new ScalarEvolution(this.editor, this.#leaders);
   }
@@ -50,16 +57,19 @@ export class Motion {
     const isSpeculative = !value.floats && (!surelyRuns || (when !== undefined && !this.isAvailable(when)));
     if (op === "load") this.#tryLoad(value, isSpeculative);
     else if (op === "read") this.#move(value, [], isSpeculative || !value.traps, value.name);
-    else if (isSpeculative || !args.every((arg) => this.isAvailable(arg))) return;
+    else if (!args.every((arg) => this.isAvailable(arg))) return;
+    else if (op === "assume") this.#assume(value);
+    else if (isSpeculative && !(isTotal(op) && this.assumed.has(value))) return;
     else if (value.floats) this.#leaders.set(value, value);
     else if (op === "copy") this.#leaders.set(value, this.#leaderOf(args[0]));
-    else if (isPure(op)) this.#move(value, args.map(this.#leaderOf), false, value.literal);
+    else if (isPure(op)) this.#move(value, args.map(this.#leaderOf), isSpeculative, value.literal);
   }
 
   /** Returns the instructions that move, in order, and takes them out of the loop's body. */
   apply(): Statement[] {
     const { editor, loop } = this;
     for (const [value, leader] of this.#leaders) editor.replace(value, leader);
+    for (const { value, when } of this.#assumptions) checkAssumption(editor, value, when);
     for (const { value, args, isSpeculative } of this.#moves) {
       value.args = args;
       if (!isSpeculative) continue;
@@ -70,6 +80,13 @@ export class Motion {
     const moved = new Set<Statement>(this.#moves.map(({ value }) => value));
     loop.body = loop.body.filter((statement) => !moved.has(statement));
     return [...moved];
+  }
+
+  /** If its predicate stays behind, the guard asks for more than it must. */
+  #assume(value: Value): void {
+    const { when } = value;
+    this.#assumptions.push({ value, when: when && this.isAvailable(when) ? when : undefined });
+    this.#leaders.set(value, value);
   }
 
   readonly #leaderOf = (value: Value): Value => this.#leaders.get(value) ?? value;

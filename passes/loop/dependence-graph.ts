@@ -3,7 +3,7 @@ import type { Span } from "../../src/diagnostic.js";
 import { assembleGraph, type EdgeKind, type EdgeSpec, type Graph, type NodeSpec } from "../../src/graph/graph.js";
 import { type Grain, tooLong } from "../../src/ir/builder.js";
 import { Editor } from "../../src/ir/editor.js";
-import { inputsOf, type Routine, type Value } from "../../src/ir/ir.js";
+import { inputsOf, isAccess, type Routine, sideExitsOf, type Value } from "../../src/ir/ir.js";
 import { classOf, type OperationClass } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { LIMITS } from "../../src/limits.js";
@@ -52,6 +52,10 @@ export function dependenceGraph(routine: Routine, grain: Grain, naming: Naming, 
   };
   for (const operation of operations) {
     for (const input of inputsOf(operation)) connect(input, operation, 0, "value");
+  }
+  // Nothing that may throw or act is moved up past a side exit.
+  for (const exit of sideExitsOf(loop)) {
+    for (const access of operations.slice(operations.indexOf(exit)).filter(isAccess)) connect(exit, access, 0, "value");
   }
   // Earlier passes have had the guard check every index, so this editor has nothing to add.
   const accesses = accessesIn(new ScalarEvolution(new Editor(routine)), loop.body);

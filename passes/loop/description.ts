@@ -37,8 +37,10 @@ export function describeOutline({ techniques, stages, perRound, lanes, ii }: Out
   const parts = [
     ii !== undefined && `II ${ii}`,
     techniques.includes("interleaving") && `${lanes} outer iterations side by side`,
+    techniques.includes("fusion") && "fused with the loops beside it",
+    techniques.includes("splitting") && "split where an index wraps",
     techniques.includes("reuse") && "elements reused from locals",
-    techniques.includes("unrolling") && `unrolled ${perRound} times`,
+    techniques.includes("unrolling") && (perRound > 1 ? `unrolled ${perRound} times` : "inner loops unrolled fully"),
     techniques.includes("shifting") ? `shifted into ${plural(stages, "stage")}` : "one stage, with no shifting",
   ];
   return parts.filter(Boolean).join(", ");

@@ -95,7 +95,10 @@ export function specialize(routine: Routine, type: ElementType | undefined): voi
   const editor = new Editor(routine);
   for (const value of open) {
     const [operand] = value.args;
-    if (!type) editor.replace(value, value.op === "stored" ? operand : editor.constant(true));
+    if (!type && value.op === "stored" && operand.args[1].loop !== operand.loop) {
+      // A sum that is kept in one element of a plain array need not wait for that to be read back.
+      [value.op, value.args] = ["select", [editor.float("isArray", [operand.args[0]]), operand.args[2], operand]];
+    } else if (!type) editor.replace(value, value.op === "stored" ? operand : editor.constant(true));
     else if (value.op === "stored") [value.op, value.args] = ["convert", [operand.args[2]]];
     value.literal = value.op === "check" ? undefined : type;
   }

@@ -58,8 +58,9 @@ export function expand(plan: Plan, keepsSchedule: boolean): Loop {
   const state = loop.phis.map((phi) => (stepOf(phi) ? epilogue.at(phi, ahead) : epilogue.at(phi.args[1], ahead - 1)));
   const code = expansion.finish();
 
-  // Only the root can leave iterations to the original. An inner loop runs those that fill no round by itself.
-  const results = loop.loop && perRound > 1 ? addRemainder(editor, loop, pace, state, code) : state;
+  // Only the root can leave iterations to the original. Any other loop runs those that fill no round by itself.
+  const results =
+    (loop.loop || routine.finishes) && perRound > 1 ? addRemainder(editor, loop, pace, state, code) : state;
 
   const parent = loop.loop ?? routine;
   for (const final of parent.body) {

@@ -6,6 +6,8 @@
  * iteration k in round k + r. The dependence then has the distance d + r(later) − r(earlier), and is kept if that is not
  * negative: the lags are a retiming, which skews the nest. The rounds in which only some lanes run are peeled off.
  *
+ * The trip counts may differ by constants, as in a triangular nest. What a lane has more is peeled off too.
+ *
  * The statements between the loops move before the fused loop if one of its lanes needs them, and after it otherwise.
  * Every two accesses that change order on the way must be independent, or the nest is refused.
  */
@@ -38,9 +40,12 @@ export interface Skew {
   readonly lags: readonly number[];
   /** Between the lanes, before they were shifted. */
   readonly dependences: readonly Dependence[];
+  /** By lane: how many more iterations it has than the first, which may be fewer than none. */
+  readonly surplus: readonly number[];
 }
 
-export function fuseLoops(routine: Routine): Skew {
+/** `mayBeEqual` says that trip counts which cannot be compared are likely to be equal, as those of the rows of a matrix are. */
+export function fuseLoops(routine: Routine, mayBeEqual: boolean): Skew {
   const { root } = routine;
   const editor = new Editor(routine);
   const evolution = new ScalarEvolution(editor);
@@ -52,27 +57,30 @@ export function fuseLoops(routine: Routine): Skew {
     [...accesses.values()].flat().filter(({ isStore }) => isStore),
   );
 
-  requireEqualTrips(evolution, loops);
+  const surplus = compareTrips(evolution, loops, mayBeEqual);
   const { before, after } = partition(root, evolution, checks, accessesOf);
   requireIndependence(root, [...before, ...loops, ...after], checks, accessesOf);
   const dependences = dependencesBetween(loops.map(accessesOf), checks);
   const lags = leastLags(loops, dependences);
   // Once they are fused, the exact distances between the lanes are found again, from indices that peeling has moved on.
   const staysModest = ({ index }: Access): boolean =>
-    !index || index.start.plus(index.stride, Math.max(...lags) + 1).isModest;
+    !index || index.start.plus(index.stride, Math.max(...lags) + MOST_PEELED).isModest;
   if (!loops.flatMap(accessesOf).every(staysModest)) throw entangled(loops[0]);
-  root.body = [...before, ...fuse(editor, loops, lags, after), ...after];
+  root.body = [...before, ...fuse(editor, loops, { lags, surplus }, after), ...after];
   editor.finish();
-  return { lags, dependences };
+  return { lags, dependences, surplus };
 }
 
-function requireEqualTrips(evolution: ScalarEvolution, [first, ...others]: readonly Loop[]): void {
+function compareTrips(evolution: ScalarEvolution, loops: readonly Loop[], mayBeEqual: boolean): number[] {
   const { editor } = evolution;
-  for (const loop of others) {
+  const [first] = loops;
+  return loops.map((loop) => {
     const longer = evolution.trips(loop).minus(evolution.trips(first)).constant;
-    if (longer === undefined) editor.check(editor.float("is", [loop.control, first.control]));
-    else if (longer !== 0) throw new Refusal("its trip count varies", loop.origin.span, "make the nest rectangular");
-  }
+    if (longer === undefined && mayBeEqual) editor.check(editor.float("is", [loop.control, first.control]));
+    else if (Math.abs(longer ?? Infinity) * loops.length > MOST_PEELED)
+      throw new Refusal("its trip count varies", loop.origin.span, "make the nest rectangular");
+    return longer ?? 0;
+  });
 }
 
 /** The statements other than the loops: those that must come before the fused loop, and the rest. */
@@ -171,13 +179,21 @@ function withoutSlack(constraints: Constraints): Constraints {
 }
 
 /** The peeled rounds that come first, the fused loop, and those that come last. The finals in `after` are replaced. */
-function fuse(editor: Editor, loops: readonly Loop[], lags: readonly number[], after: readonly Value[]): Statement[] {
+function fuse(
+  editor: Editor,
+  loops: readonly Loop[],
+  { lags, surplus }: Pick<Skew, "lags" | "surplus">,
+  after: readonly Value[],
+): Statement[] {
   const { routine } = editor;
   const [{ control: trips, origin, loop: root }] = loops;
   const depth = Math.max(...lags);
-  const fused = new Loop(editor.advance(trips, -depth), origin, root);
+  /** By lane: the round in which it ends, counted from the first lane's trip count. */
+  const ends = lags.map((lag, lane) => lag + surplus[lane]);
+  const end = Math.min(...ends);
+  const fused = new Loop(editor.advance(trips, end - depth), origin, root);
   fused.counted = true;
-  editor.atLeast(trips, depth + 1);
+  editor.atLeast(trips, depth - end + 1);
 
   const peel = (loop: Loop, count: number, start: Value[], code: Statement[]): Value[] => {
     let state = start;
@@ -199,7 +215,7 @@ function fuse(editor: Editor, loops: readonly Loop[], lags: readonly number[], a
       prologue,
     );
     const finals = loop.phis.map((phi, k) => lastValue(editor, phi, initials[k], fused, epilogue));
-    peel(loop, lags[lane], finals, epilogue).forEach((value, k) => results.set(loop.phis[k], value));
+    peel(loop, ends[lane] - end, finals, epilogue).forEach((value, k) => results.set(loop.phis[k], value));
     loop.phis.forEach((phi, k) => (phi.args[0] = initials[k]));
     fused.phis.push(...loop.phis);
     fused.body.push(...loop.body);

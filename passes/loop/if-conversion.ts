@@ -1,12 +1,16 @@
 /**
  * If-conversion (Allen, Kennedy, Porterfield and Warren): control dependence becomes data dependence. The instructions
  * of each arm get a predicate, and each γ becomes a select. Afterwards the body of a loop is straight code.
+ *
+ * An inner loop under a condition is a matter of choice. A vector kernel runs it always, with its predicate on each instruction.
+ * Any other fast path assumes the condition, and leaves it to the original where that does not hold.
  */
 import { Editor } from "../../src/ir/editor.js";
 import type { Branch, Origin, Routine, Statement, Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 
-export function convertBranches(routine: Routine): void {
+export function convertBranches(routine: Routine, predicatesLoops = false): void {
+  let assumed: Value | undefined;
   function flatten(block: readonly Statement[], when: Value | undefined, flat: Statement[]): Statement[] {
     for (const statement of block) {
       if (statement.op === "if") {
@@ -16,13 +20,23 @@ export function convertBranches(routine: Routine): void {
       if (statement.op !== "loop") {
         if (statement.op === "gamma") statement.op = "select";
         statement.when = when;
-      } else if (when) {
-        const cause = "its inner loop does not run exactly once in each iteration";
-        throw new Refusal(cause, statement.origin.span, "move it out of the condition");
-      } else statement.body = flatten(statement.body, undefined, []);
+      } else {
+        if (when && !predicatesLoops) flat.push(assume(when, statement));
+        statement.body = flatten(statement.body, predicatesLoops ? when : undefined, []);
+      }
       flat.push(statement);
     }
     return flat;
+  }
+
+  function assume(condition: Value, { origin }: Statement): Value {
+    if ((assumed ??= condition) !== condition)
+      throw new Refusal(
+        "its inner loops are under different conditions",
+        origin.span,
+        "move them out of the conditions",
+      );
+    return routine.create("assume", [condition], origin);
   }
 
   function flattenBranch({ condition, arms, origin }: Branch, when: Value | undefined, flat: Statement[]): void {

@@ -11,7 +11,8 @@ import { findIndices, reduceProducts, reduceStrength } from "./strength-reductio
 export function countLoops(routine: Routine): void {
   const visit = (loop: Loop): void => {
     loopsIn(loop.body).forEach(visit);
-    count(routine, loop);
+    // A loop over segments has its test already.
+    if (!loop.control.floats) count(routine, loop);
   };
   visit(routine.root);
 }

@@ -20,11 +20,13 @@ import {
 import { AliasChecks } from "./alias-checks.js";
 import { Motion } from "./code-motion.js";
 import { accessesIn, overlap } from "./dependence-analysis.js";
+import { ASSUMED, settleAssumptions } from "./side-exits.js";
 
 export function hoistInvariants(routine: Routine): void {
   checkInitialValues(routine);
   const hoistFrom = (loop: Loop): Value[] => hoist(routine, loop, loopsIn(loop.body).flatMap(hoistFrom));
   hoistFrom(routine.root);
+  settleAssumptions(routine);
 }
 
 /** The initial value of a φ is read even if the source never reads that variable. */
@@ -78,8 +80,9 @@ function findInvariants(
     const isDoubtful = inputsOf(statement).some((input) => doubtful.has(input));
     if (isDoubtful || (hasStored && isLength(statement))) doubtful.add(statement);
     if (!pinned.has(statement)) motion.tryToMove(statement, surelyRuns && !isDoubtful && !(isOuter && hasStored));
-    // What follows was hoisted from an inner loop that, in some iterations, may make no trip.
-    if (innerBounds.includes(statement) && !motion.isAvailable(statement)) surelyRuns = false;
+    // What follows is past a side exit, or was hoisted from an inner loop that, in some iterations, may make no trip.
+    const mayStop = innerBounds.includes(statement) || statement.op === "assume" || statement.literal === ASSUMED;
+    if (mayStop && !motion.isAvailable(statement)) surelyRuns = false;
   }
   return motion;
 }

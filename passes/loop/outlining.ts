@@ -41,8 +41,7 @@ export function keepInline(routine: Routine, module: Module): Outlined {
   specialize(routine, undefined);
   const instructions = instructionsIn(routine.body);
   nameCounter(instructions, module);
-  if (instructions.some(({ op }) => op === "apart" || op === "repays"))
-    routine.body.unshift(linked(routine, module.anchor()));
+  if (instructions.some(needsFile)) routine.body.unshift(linked(routine, module.anchor()));
   return { caller: routine, callees: [] };
 }
 
@@ -55,11 +54,12 @@ export function outline(routine: Routine, module: Module): Outlined {
 
   const name = module.declare("function");
   nameCounter(instructionsIn(body), module);
-  const writes = instructions.filter(({ op }) => op === "write");
+  const finish = instructions.find(({ op }) => op === "finish");
+  const writes = instructions.filter((value) => value.op === "write" || (value === finish && value.args.length > 0));
   const reads = instructions.filter(({ op, traps, name = "" }) => op === "read" && !(traps && module.sees(name)));
   const head = headOf(body.slice(0, end).filter(isInstruction));
   const given = new Set<Statement>([...head, ...reads]);
-  const rest = body.filter((statement) => !given.has(statement) && statement.op !== "write");
+  const rest = body.filter((statement) => !given.has(statement) && statement.op !== "write" && statement !== finish);
   const results = writes.map(({ args }) => args[0]);
   const used = addOperands(rest, new Set(results));
   const parameters = [...head, ...reads].filter((value) => used.has(value));
@@ -67,18 +67,21 @@ export function outline(routine: Routine, module: Module): Outlined {
   const caller = new Routine(routine.origin);
   const copier = new Copier(caller);
   const before = copier.block(head, undefined);
-  const firstUse = before.findIndex((statement) => statement.op === "repays" || statement.op === "apart");
+  const firstUse = before.findIndex(needsFile);
   before.splice(firstUse < 0 ? before.length : firstUse, 0, linked(caller, name));
   const checks = reads.filter(({ traps }) => traps).map((read) => named(caller, "exists", read.name, [], true));
   for (const read of reads) [read.when, read.traps] = [undefined, false];
   const operands = copier.block(reads, undefined);
   const call = named(caller, "call", name, parameters.map(copier.of));
   caller.body = [...before, ...checks, ...operands, call, ...receive(caller, call, writes)];
+  if (finish?.args.length === 0) caller.body.push(caller.create("finish", []));
 
+  const taken = new Set<string | undefined>(["this"]);
   for (const parameter of parameters) {
     if (parameter.op === "integer")
       parameter.name ??= parameter.args[0].name ?? (isLength(parameter.args[0]) ? "length" : undefined);
-    parameter.literal = parameter.op === "read" && parameter.name !== "this";
+    parameter.literal = parameter.op === "read" && !taken.has(parameter.name);
+    if (parameter.literal) taken.add(parameter.name);
     [parameter.op, parameter.args, parameter.when, parameter.floats] = ["parameter", [], undefined, false];
   }
   routine.body = [...parameters, ...rest, ...send(routine, writes)];
@@ -110,27 +113,27 @@ function send(callee: Routine, writes: readonly Value[]): Value[] {
   if (isBare(writes)) return [callee.create("return", writes[0].args)];
   const record = callee.create(
     "record",
-    writes.flatMap(({ name = "", args }) => [callee.field(keyOf(name)), args[0]]),
+    writes.flatMap((write) => [callee.field(keyOf(write)), write.args[0]]),
   );
   return [record, callee.create("return", [record])];
 }
 
-/** In an object literal, `__proto__` would set the prototype. No variable can be called `default`. */
-function keyOf(variable: string): string {
-  return variable === "__proto__" ? "default" : variable;
+/** In an object literal, `__proto__` would set the prototype. No variable can be called `default` or `return`. */
+function keyOf({ op, name = "" }: Value): string {
+  return op === "finish" ? "return" : name === "__proto__" ? "default" : name;
 }
 
 function receive(caller: Routine, call: Value, writes: readonly Value[]): Value[] {
   const hasRun = isBare(writes) ? [caller.create("isnt", [call, caller.constant(undefined)])] : [];
   const check = caller.create("check", [hasRun[0] ?? call]);
   // A `+` tells the engine that a counter is a number, which it cannot see through the call.
-  const assign = ({ name, args }: Value, result: Value): Value[] => {
+  const assign = ({ op, name, args }: Value, result: Value): Value[] => {
     const typed = args[0].type === "integer" ? [caller.create("plus", [result])] : [];
-    return [...typed, named(caller, "write", name, [typed[0] ?? result])];
+    return [...typed, named(caller, op, name, [typed[0] ?? result])];
   };
   if (isBare(writes)) return [...hasRun, check, ...assign(writes[0], call)];
   const assignments = writes.flatMap((write) => {
-    const load = caller.create("load", [call, caller.field(keyOf(write.name ?? ""))]);
+    const load = caller.create("load", [call, caller.field(keyOf(write))]);
     load.traps = true;
     return [load, ...assign(write, load)];
   });
@@ -147,6 +150,10 @@ function named(routine: Routine, op: Op, name: string | undefined, args: Value[]
 /** A function that has been turned into text, and is run elsewhere, cannot reach the declarations of its file. */
 function linked(routine: Routine, name: string): Value {
   return named(routine, "linked", name, [], true);
+}
+
+function needsFile({ op }: Statement): boolean {
+  return op === "repays" || op === "apart" || op === "isBuiltIn" || op === "isStock";
 }
 
 function nameCounter(instructions: readonly Value[], module: Module): void {

@@ -18,11 +18,12 @@ import type { Estimate, Target } from "../targets/target.js";
 import type { Workload } from "../targets/workload.js";
 import type { LoopGraph } from "./dependence-graph.js";
 import type { Skew } from "./fusion.js";
+import type { Segments } from "./index-set-splitting.js";
 import type { Reuse } from "./scalar-replacement.js";
 import type { Admission } from "./versioning.js";
 
 /** What can be done to a loop, by the names that a report and `--without` have for it. */
-export const TECHNIQUES = ["shifting", "reuse", "interleaving", "unrolling", "wasm"] as const;
+export const TECHNIQUES = ["shifting", "reuse", "interleaving", "unrolling", "fusion", "splitting", "wasm"] as const;
 export type Technique = (typeof TECHNIQUES)[number];
 
 /** A loop that is ready to be scheduled. */
@@ -32,6 +33,14 @@ export interface Candidate extends LoopGraph {
   /** In a nest: the trip count of the outer loop, and how the lanes are shifted. */
   readonly rows?: Value;
   readonly skew?: Skew;
+  /** How many loops that follow each other it stands for; 1 if it is no such fusion. */
+  readonly siblings: number;
+  /** If it runs in segments, from one wrap of a ring buffer to the next. */
+  readonly segments?: Segments;
+  /** Whether loops inside it have been unrolled fully. */
+  readonly isFlattened?: boolean;
+  /** In a nest: whether an outer iteration may take a side exit. */
+  readonly mayStop?: boolean;
   readonly reuse: Reuse;
   /** How many loops of its function stand around the root. */
   readonly nesting: number;
@@ -137,12 +146,14 @@ function oneStage({ graph }: Candidate, machine: Machine, rolled: Problem, optio
   return checked({ problem, schedule, bounds, unroll, foundBy: "list", provenBound: bounds.least, fitsRegisters });
 }
 
-export function techniquesOf({ solution, reuse, lanes, layout }: Plan): Technique[] {
+export function techniquesOf({ solution, reuse, lanes, layout, siblings, segments, isFlattened }: Plan): Technique[] {
   const applies: Record<Technique, boolean> = {
     shifting: stageCount(solution.schedule) > 1,
     reuse: reuse.loads > 0,
     interleaving: lanes > 1,
-    unrolling: layout.copies * solution.unroll > 1,
+    unrolling: layout.copies * solution.unroll > 1 || !!isFlattened,
+    fusion: siblings > 1,
+    splitting: segments !== undefined,
     wasm: false,
   };
   return TECHNIQUES.filter((technique) => applies[technique]);

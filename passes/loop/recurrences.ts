@@ -2,7 +2,16 @@
  * The body of the innermost loop as a scheduler sees it: operations, whose operands are the results of operations so many
  * iterations ago. A φ is no operation, so reusing a variable causes no dependence; a counter or an index is none either.
  */
-import { inputsOf, isImmediate, isInstruction, type Loop, type Routine, stepOf, type Value } from "../../src/ir/ir.js";
+import {
+  inputsOf,
+  isImmediate,
+  isInstruction,
+  type Loop,
+  type Routine,
+  sideExitsOf,
+  stepOf,
+  type Value,
+} from "../../src/ir/ir.js";
 
 /** The result of an operation, given by its place in `operations`, `distance` iterations ago. */
 export interface Source {
@@ -57,10 +66,11 @@ function takesRegister(value: Value): boolean {
   return !isImmediate(value) || (value.op === "constant" && !Number.isFinite(value.literal));
 }
 
-/** The φs, other than counters, that the loop itself reads. Any other only keeps a value for after the loop. */
+/** The φs, other than counters, that the loop itself reads. Any other only keeps a value for after the loop. A side exit reads them all. */
 function carriedPhis(loop: Loop): Value[] {
   const read = new Set([...loop.body.filter(isInstruction).flatMap(inputsOf), ...loop.phis.map(({ args }) => args[1])]);
-  return loop.phis.filter((phi) => read.has(phi) && !stepOf(phi));
+  const mayExit = sideExitsOf(loop).length > 0;
+  return loop.phis.filter((phi) => (mayExit || read.has(phi)) && !stepOf(phi));
 }
 
 /**

@@ -8,7 +8,7 @@
  */
 import type { Grain } from "../../src/ir/builder.js";
 import { Editor } from "../../src/ir/editor.js";
-import type { Loop, Routine, Statement, Value } from "../../src/ir/ir.js";
+import { isPrivate, type Loop, type Routine, sideExitsOf, type Statement, type Value } from "../../src/ir/ir.js";
 import { isNumber } from "../../src/ir/simplify.js";
 import { AliasChecks } from "./alias-checks.js";
 import { type Access, accessesIn, overlap } from "./dependence-analysis.js";
@@ -52,6 +52,8 @@ export function replaceLoads(routine: Routine, limits: ReuseLimits, grain: Grain
     if (!source) continue;
     const { access, distance } = source;
     if (access.instruction.when || (load.instruction.when && distance > 0)) continue;
+    // Its first value would be loaded ahead of the exit, and a private field cannot be speculated.
+    if (distance > 0 && isPrivate(load.instruction) && sideExitsOf(loop).length > 0) continue;
     if (distance > (access.isStore ? limits.storeDistance : locals)) continue;
     if (!access.isStore) locals -= distance;
     origins.set(load, source);
@@ -128,7 +130,7 @@ class Chains {
     const { routine } = this.#editor;
     const key = index ? this.evolution.evaluate(index.start.plus(index.stride, -chain.length)) : instruction.args[1];
     const first = routine.create("load", [instruction.args[0], key], reader.origin);
-    first.traps = true;
+    first.traps = sideExitsOf(this.loop).length === 0;
     this.#firstLoads.push(first);
     // With fewer trips, this could be an element that the source never touches.
     this.#editor.atLeast(this.loop.control, chain.length);

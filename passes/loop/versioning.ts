@@ -32,6 +32,9 @@ export interface Admission {
 
 export const EVERY_RUN: Admission = { leastTrips: 1, leastInNest: 0, leastWork: 0 };
 
+/** A shorter ring wraps too often to repay starting each segment. */
+const LEAST_RING = 24;
+
 /** With `trustsArrays`, as in C, the arrays are of their declared types, long enough, and apart; nothing tests that. */
 export function completeGuard(
   plan: Plan,
@@ -41,10 +44,13 @@ export function completeGuard(
   const { routine, loop } = plan.recurrences;
   const editor = new Editor(routine);
   const evolution = new ScalarEvolution(editor);
-  editor.atLeast(loop.control, leastTrips);
+  // A segment may be as short as it likes: what fills no round is run by the remainder.
+  const count = plan.segments?.total ?? loop.control;
+  editor.atLeast(count, leastTrips);
+  if (leastWork > 0) for (const size of plan.segments?.sizes ?? []) editor.atLeast(size, LEAST_RING);
   if (leastInNest > 0 || leastWork > 0) {
     // Where each row has a length of its own, the first speaks for all. A nest of short rows then fails before it starts.
-    const trips = inFirstIteration(editor, loop.control) ?? loop.control;
+    const trips = inFirstIteration(editor, count) ?? count;
     const work = plan.rows ? editor.float("int.mul", [plan.rows, trips]) : trips;
     editor.atLeast(trips, leastTrips);
     if (leastInNest > leastTrips * plan.lanes) editor.atLeast(work, leastInNest);

@@ -19,6 +19,10 @@ export const LEAN_THROUGH_MEMORY = 2;
 /** Cycles to round a stored value, halfway between none for Float64Array and eight for Float32Array. */
 export const ROUNDING = 4;
 
+/** Cycles for a step of an array's iterator, and for the call of a callback; and the share of those on the leanest engine. */
+export const DRIVING = { iterator: 2, callback: 12 };
+export const LEAN_DRIVING = 0.5;
+
 /** Instructions, or their worth in time. An access includes its bounds check. */
 const COST: Record<OperationClass | "field" | "array" | "round" | "counter" | "branch", number> = {
   load: 4,
@@ -55,6 +59,8 @@ const GUARD: Partial<Record<Op, number>> = {
   extensible: 35,
   unrelated: 30,
   absent: 60,
+  isBuiltIn: 30,
+  isStock: 80,
   check: 0,
   read: 0,
 };

@@ -1,5 +1,6 @@
 /** A JavaScript engine on an out-of-order core, where the aim is time and not the II: what is worth doing there. */
 import { timing } from "../../src/graph/retiming.js";
+import { sideExitsOf } from "../../src/ir/ir.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import type { Problem } from "../../src/schedule/problem.js";
 import { type Layout, peakLiveValues, stageCount } from "../../src/schedule/schedule.js";
@@ -7,8 +8,10 @@ import type { Candidate, Plan } from "../loop/planning.js";
 import { iterationBound } from "../retime/iteration-bound.js";
 import {
   cyclesAsWritten,
+  DRIVING,
   guardCycles,
   kernelCost,
+  LEAN_DRIVING,
   LEAN_THROUGH_MEMORY,
   leanCycles,
   ROUNDING,
@@ -20,6 +23,8 @@ import { expectedValue, workloadOf } from "./workload.js";
 
 /** The model is rough, so a plan must promise this much; more stages, or a longer kernel, must promise this much more. */
 const WORTH_REWRITING = 1.2;
+/** A search may end in its first iterations, which would not repay the call. */
+const WORTH_A_GAMBLE = 1.8;
 const WORTH_SHIFTING = 1.3;
 const WORTH_A_COPY = 1.04;
 /** The least period would need a register for each of dozens of stages, so shifting aims at one of these numbers. */
@@ -67,17 +72,21 @@ export function outOfOrderTarget(machine: Machine): Target {
 }
 
 function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Costs {
-  const { recurrences, lanes, written, reuse } = candidate;
+  const { recurrences, lanes, siblings, segments, written, reuse } = candidate;
   const { loop, routine, operations } = recurrences;
   const { recurrence, chain } = timingOf(candidate, problem);
   const workload = workloadOf(loop);
   const kernel = kernelCost(machine, workload);
   const cost = (copies: number, stages: number): number =>
     kernel(copies, { recurrence, chain: chain / stages / lanes }) / lanes;
+  const exits = sideExitsOf(loop);
+  const driving = routine.driver ? DRIVING[routine.driver] : 0;
   const stalls = reuse.carriesStores && recurrence > 0 ? THROUGH_MEMORY : 0;
   const trips = expectedValue(loop.control) ?? Infinity;
 
   function copiesFor(stages: number): number {
+    // The original takes over at the start of the round, so no store may come before its last side exit.
+    if (exits.length > 0 && operations.some(({ op }) => op === "store")) return 1;
     const fits = (copies: number): boolean =>
       copies * operations.length <= LARGEST_KERNEL && copies + stages - 1 <= trips;
     const allowed = COPIES.filter(
@@ -92,9 +101,10 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
     );
   }
 
-  const shiftingPays = (stages: number): boolean => lanes === 1 && cost(2, 1) >= WORTH_SHIFTING * cost(2, stages);
+  const shiftingPays = (stages: number): boolean =>
+    lanes === 1 && exits.length === 0 && !segments && cost(2, 1) >= WORTH_SHIFTING * cost(2, stages);
   return {
-    asWritten: cyclesAsWritten(machine, written, { recurrence: recurrence + stalls, chain }),
+    asWritten: driving + cyclesAsWritten(machine, written, { recurrence: recurrence + stalls, chain }),
     periods: STAGES.filter(shiftingPays).map((stages) => Math.ceil(chain / stages) + PERIOD_SLACK),
 
     estimate({ schedule }, mayRepeat) {
@@ -109,9 +119,11 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
     },
 
     admission({ layout, cycles }, rival) {
-      if (rival < WORTH_REWRITING * cycles) return undefined;
+      const mayEndSoon = exits.some(({ literal }) => literal === "break" || literal === "return");
+      if (rival < (mayEndSoon ? WORTH_A_GAMBLE : WORTH_REWRITING) * cycles) return undefined;
       const guard = guardCycles(routine, layout.order === "cycle" ? workload.arrays : 0);
-      const before = leanCycles(written, recurrence + (stalls > 0 ? LEAN_THROUGH_MEMORY : 0));
+      const before =
+        LEAN_DRIVING * driving + leanCycles(written, siblings * (recurrence + (stalls > 0 ? LEAN_THROUGH_MEMORY : 0)));
       const after = leanCycles(workload, recurrence) / lanes;
       // What an iteration can give to the guard: a share of what it is sure to gain, and a loss too small to notice.
       const spare = GUARD_SHARE * Math.max(0, before - after) + TOLERANCE * before;
@@ -149,6 +161,11 @@ function nestPlans<P extends Plan>(alone: P, interleave: Interleave<P>, force: b
   const rival = cyclesAlone(alone);
   const four = interleave(4, rival);
   if (!four || !(force || four.admission)) return [alone];
+
+  // The rows of a triangle grow or shrink. If the first are short, the guard would never let it start.
+  const surplus = four.skew?.surplus.at(-1) ?? 0;
+  if (surplus > 0 && !force) return [alone];
+  if (surplus !== 0 || four.mayStop) return [four, alone];
 
   // Eight short sums fit the registers if they share their arrays and indices.
   const [one, all] = [workloadOf(loop), workloadOf(four.recurrences.loop)];

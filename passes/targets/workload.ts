@@ -9,15 +9,19 @@ export interface Workload {
   readonly counters: number;
 }
 
-export function workloadOf(loop: Loop): Workload {
-  const instructions = loop.body.filter(isInstruction).filter(({ op, floats }) => !floats && op !== "read");
+/** Of several loops, one iteration of each. */
+export function workloadOf(...loops: Loop[]): Workload {
+  const instructions = loops
+    .flatMap(({ body }) => body)
+    .filter(isInstruction)
+    .filter(({ op, floats }) => !floats && op !== "read" && op !== "isBuiltIn" && op !== "isStock");
   const isField = (value: Value): boolean => isAccess(value) && value.args[1].op === "field";
   const arrays = instructions.filter((value) => isAccess(value) && !isField(value)).map(({ args }) => args[0]);
   return {
     operations: instructions.map((value) => ({ op: value.op, isField: isField(value), isConditional: !!value.when })),
     // Until invariants are hoisted, a variable is read anew wherever it is used.
     arrays: new Set(arrays.map((array) => (array.op === "read" ? array.name : array))).size,
-    counters: loop.phis.filter(stepOf).length,
+    counters: loops.flatMap(({ phis }) => phis).filter(stepOf).length,
   };
 }
 

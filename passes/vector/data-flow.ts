@@ -20,7 +20,7 @@ export interface DataFlow {
   readonly strict: ReadonlySet<Value>;
 }
 
-const EQUALITIES = new Set<Op>(["eq", "ne", "is", "isnt"]);
+const EQUALITIES = new Set<Op>(["eq", "ne", "is", "isnt", "isNumber"]);
 const PASSES_ON = new Set<Op>(["phi", "final", "copy", "both", "either"]);
 
 export function findDataFlow(root: Loop, space: IterationSpace, invariants: Invariants): DataFlow {
@@ -33,6 +33,7 @@ export function findDataFlow(root: Loop, space: IterationSpace, invariants: Inva
   for (const value of values) {
     if (typeof value.literal === "string" && value.op === "constant") throw notNumeric(root);
     if (isImmediate(value) || isLeaf(value)) continue;
+    if (value.op === "typeof" || value.op === "charCodeAt") throw notNumeric(root, value);
     const step = space.counters.has(value) ? plainStep(value) : undefined;
     if (step !== undefined) steps.set(value, step);
     for (const arg of step === undefined ? value.args : [value.args[0]]) values.add(arg);

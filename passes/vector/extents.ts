@@ -96,7 +96,8 @@ export function splits(nest: Nest, loop: Loop): boolean {
   const number = nest.space.number(loop);
   const movesAsOne = ({ accesses, dimensions }: Panel): boolean =>
     dimensions.every((_, k) => new Set(accesses.map(({ subscripts }) => moveOf(subscripts[k], number))).size === 1);
-  return (loop === nest.root || isParallel(nest, loop, nest.root)) && nest.panels.every(movesAsOne);
+  const isCounted = [...nest.data.values].some(({ op, args }) => op === "final" && args[0].loop === loop);
+  return !isCounted && (loop === nest.root || isParallel(nest, loop, nest.root)) && nest.panels.every(movesAsOne);
 }
 
 export function moveOf(subscript: Polynomial, number: Value): number {

@@ -17,13 +17,10 @@ import {
   sliceOf,
   type Value,
 } from "../../src/ir/ir.js";
-import { isPure, type Op } from "../../src/ir/ops.js";
+import { isPure, isTotal } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { inferType } from "../../src/ir/simplify.js";
 import { ValueTable } from "../../src/ir/value-numbering.js";
-
-/** These take values of any type as they are. */
-const TOLERANT = new Set<Op>(["is", "isnt", "not", "both", "either", "select", "copy"]);
 
 export class Invariants {
   /** The new instructions, in order. */
@@ -34,6 +31,7 @@ export class Invariants {
   /** The loops that the guard has seen to make a trip. */
   readonly entered = new Set<Loop>();
   readonly #known = new Map<Value, boolean>();
+  readonly #knownAtFirst = new Set<Value>();
   readonly #hoisted = new Map<Value, Value>();
   readonly #reads = new Map<string | undefined, Value>();
   readonly #table = new ValueTable();
@@ -50,7 +48,7 @@ export class Invariants {
   isScalarInput(value: Value): boolean {
     const { op, args } = value;
     const isSource = op === "read" || op === "phi" || (op === "load" && args[1].op === "field");
-    return (isSource || testsForWord(value) || testsForNull(value)) && this.has(value);
+    return (isSource || op === "isNumber" || testsForWord(value) || testsForNull(value)) && this.has(value);
   }
 
   /** The value in front of the nest. It must be one that this `has`. */
@@ -72,9 +70,18 @@ export class Invariants {
     const { op, args, when } = value;
     if (isImmediate(value) || op === "read") return true;
     if (op === "phi") return args[1] === value && this.has(args[0]);
+    if (op === "charCodeAt") return false;
     if (isPrivate(value) && (when || [...sliceOf([value])].some(isElementLoad))) return false;
-    if (isLength(value) && args[0].op === "load" && this.#isKnownAtFirst(args[0])) return true;
+    if (isLength(value) && args[0].op === "load" && !this.#boundsOwnLoop(value) && this.#isKnownAtFirst(args[0]))
+      return true;
     return (op === "load" || isPure(op)) && args.every((arg) => this.has(arg));
+  }
+
+  /** In `j < a[j].length`, the test that fails reads a row that no iteration has. */
+  #boundsOwnLoop(length: Value): boolean {
+    const { loop } = length;
+    if (!loop || !sliceOf([loop.control]).has(length)) return false;
+    return [...sliceOf([length])].some((value) => value.op === "phi" && value.loop === loop);
   }
 
   /** Whether `hoist` can give what a row, or a part of its index, is in the first iteration of all loops. */
@@ -83,7 +90,10 @@ export class Invariants {
     if (this.has(value)) return true;
     if (op === "phi") return this.#isKnownAtFirst(args[0]);
     const isPlain = op === "add" || op === "sub" || op === "mul" || isElementLoad(value);
-    return isPlain && args.every((arg) => this.#isKnownAtFirst(arg));
+    if (!isPlain || this.#knownAtFirst.has(value)) return isPlain;
+    const isKnown = args.every((arg) => this.#isKnownAtFirst(arg));
+    if (isKnown) this.#knownAtFirst.add(value);
+    return isKnown;
   }
 
   #compute(value: Value): Value {
@@ -92,7 +102,7 @@ export class Invariants {
     if (op === "phi") return this.hoist(args[0]);
     if (op === "read") return this.#read(value);
     if (op === "load") return this.#load(value);
-    const isTolerant = TOLERANT.has(op) || testsForNull(value);
+    const isTolerant = isTotal(op) || testsForNull(value);
     const operands = args.map((arg) => (isTolerant ? this.hoist(arg) : this.number(arg)));
     return this.#add(value, operands, literal);
   }

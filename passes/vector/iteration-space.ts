@@ -6,7 +6,7 @@
  * terms with the trip counts in place of the iteration numbers.
  */
 import type { Editor } from "../../src/ir/editor.js";
-import { allLoopsIn, type Loop, type Value } from "../../src/ir/ir.js";
+import { allLoopsIn, type Loop, numberOf, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { Polynomial, type Progression, ZERO } from "../loop/polynomial.js";
 import { ScalarEvolution } from "../loop/scalar-evolution.js";
@@ -147,6 +147,12 @@ export class IterationSpace {
   #close(polynomial: Polynomial, blamed: Value): Polynomial {
     const closed = polynomial.substitute((atom) => {
       if (atom.op !== "constant" && this.invariants.has(atom)) return Polynomial.atom(this.invariants.hoist(atom));
+      const factor = integerFactorOf(atom);
+      if (factor)
+        return this.#withoutWrapping(
+          this.#close(this.evolution.polynomial(atom.args[0]), blamed).times(factor),
+          blamed,
+        );
       const phi = atom.op === "final" ? atom.args[0] : atom;
       const step = phi.op === "phi" ? this.step(phi) : undefined;
       if (!step || !phi.loop) throw notAffine(blamed);
@@ -156,6 +162,26 @@ export class IterationSpace {
     if (!closed.isModest) throw notAffine(blamed);
     return closed;
   }
+
+  /** Has the guard check that a sum stays within 32 bits, by giving each term its share of them. */
+  #withoutWrapping(sum: Polynomial, blamed: Value): Polynomial {
+    const shares = sum.terms.length + 2;
+    if (!this.atEnd(sum).isModest || Math.abs(sum.constantTerm) * shares >= 2 ** 31) throw notAffine(blamed);
+    for (const { coefficient, atoms } of sum.terms) {
+      const term = this.atEnd(Polynomial.of(0, [{ coefficient: coefficient * shares, atoms }]));
+      this.editor.integer(this.evolution.evaluate(term));
+    }
+    return sum;
+  }
+}
+
+/** `x | 0` is x, and `x << 2` is 4x, unless they wrap. */
+function integerFactorOf({ op, args }: Value): number | undefined {
+  const count = args.length === 2 ? numberOf(args[1]) : undefined;
+  if ((op === "or" || op === "sar") && count === 0) return 1;
+  return op === "shl" && count !== undefined && Number.isInteger(count) && count >= 0 && count <= 12
+    ? 2 ** count
+    : undefined;
 }
 
 export function notAffine({ origin }: Value): Refusal {

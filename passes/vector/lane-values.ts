@@ -108,8 +108,10 @@ export class LaneValues {
     if (op === "constant") return builder.number(Number(value.literal));
     if (nest.invariants.isScalarInput(value)) return this.#scalar(value, false);
     if (op === "load") return this.sources.load(value, place);
+    if (op === "final" && nest.invariants.has(args[0])) return this.number(args[0], place);
     if (op === "phi" || op === "final") return this.#counter(value, place);
-    if (op in COMPARISONS || op === "not" || op === "both") return arithmetic.fromMask(this.mask(value, place));
+    if (op in COMPARISONS || op === "not" || op === "both" || op === "isNumber")
+      return arithmetic.fromMask(this.mask(value, place));
     if (isWordOperation(value)) return arithmetic.fromWord(this.#word(value, place), op === "shr");
     if (op === "select") {
       const [a, b] = [args[1], args[2]].map((arm) => this.number(arm, place));
@@ -134,6 +136,7 @@ export class LaneValues {
       const operands = args.map((arg) => this.number(arg, place));
       return builder.pure(comparison, operands);
     }
+    if (op === "isNumber") return builder.pure("is", [builder.number(0), builder.number(0)]);
     if (op === "not" || op === "both") return builder.pure(op, masks());
     if (op !== "select") return arithmetic.truth(this.number(value, place));
     // These two are how `&&` and `||` are lowered.

@@ -97,7 +97,7 @@ export function launch(plan: Launch, linker: Linker): void {
   const linked = add("linked", [], launcher);
   linked.floats = true;
   routine.body.splice(
-    instructions.findIndex(({ op }) => op === "repays" || op === "call"),
+    instructions.findIndex(({ op }) => op === "repays" || op === "call" || op === "isBuiltIn" || op === "isStock"),
     0,
     linked,
   );

@@ -1,7 +1,8 @@
 /** All that the vector back end knows of a nest. Finding it out also makes most of the guard. */
 import { Editor } from "../../src/ir/editor.js";
 import { instructionsIn, type Loop, type Routine, type Value } from "../../src/ir/ir.js";
-import { Refusal } from "../../src/ir/refusal.js";
+import { NoGain, Refusal } from "../../src/ir/refusal.js";
+import { earlyExit } from "../loop/side-exits.js";
 import { type DataFlow, findDataFlow, recurrencesOf } from "./data-flow.js";
 import { splits, useOf } from "./extents.js";
 import { Invariants } from "./invariants.js";
@@ -30,13 +31,19 @@ export class Nest {
   constructor(readonly routine: Routine) {
     const root = (this.root = routine.root);
     const stores = instructionsIn([root]).filter(({ op }) => op === "store");
-    if (stores.length === 0) throw new Refusal("it fills no array", root.origin.span, "store its results in one");
+    if (stores.length === 0) throw new NoGain("it fills no array", root.origin.span, "store its results in one");
+    if (routine.finishes) throw new Refusal("its outer loop has no counter", root.origin.span, "count with an index");
     this.editor = new Editor(routine);
     const invariants = (this.invariants = new Invariants(this.editor));
     const space = (this.space = new IterationSpace(this.editor, invariants));
     if (space.loops.length > MOST_LOOPS)
       throw new Refusal(`it has more than ${MOST_LOOPS} loops`, root.origin.span, "split it into smaller nests");
 
+    for (const assumption of instructionsIn([root]).filter(({ op }) => op === "assume")) {
+      const [condition] = assumption.args;
+      if (!invariants.has(condition) || condition.op === "constant") throw earlyExit(assumption, routine);
+      this.editor.check(invariants.hoist(condition));
+    }
     this.data = findDataFlow(root, space, invariants);
     const references = this.data.accesses.map((access) => referenceOf(access, space, invariants));
     this.panels = findPanels(references, space);

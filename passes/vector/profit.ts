@@ -1,7 +1,7 @@
 /** Whether a nest is worth a kernel, which versions of that it needs, and which runs the guard lets through to the launcher. */
 import { type Loop, loopsAround, loopsIn } from "../../src/ir/ir.js";
 import { isElementType, TYPED_ARRAYS } from "../../src/ir/ops.js";
-import { Refusal } from "../../src/ir/refusal.js";
+import { NoGain } from "../../src/ir/refusal.js";
 import { Cycles, Use } from "../../src/launch.js";
 import { type Admission, EVERY_RUN } from "../loop/versioning.js";
 import type { Arrangement } from "./arrangement.js";
@@ -45,9 +45,9 @@ export function refuseStreaming(nest: Nest): void {
   if (before < WORTH_A_KERNEL * (BEST_CASE * before + typicalCopying(nest))) throw notWorthIt(nest, true);
 }
 
-function notWorthIt({ root }: Nest, isCopying: boolean): Refusal {
+function notWorthIt({ root }: Nest, isCopying: boolean): NoGain {
   const cause = isCopying ? "it uses each element too few times to repay copying it" : "vectors would gain too little";
-  return new Refusal(cause, root.origin.span, "use --force, and expect no gain");
+  return new NoGain(cause, root.origin.span, "use --force, and expect no gain");
 }
 
 /** Throws a `Refusal` if no version gains, unless the author `insists`. If the guard never `waits`, no run is weighed. */
@@ -87,7 +87,7 @@ export function forecast(
   const isTooSmall =
     nest.space.loops.every((loop) => nest.space.trips(loop).constant) && iterationsOf(hottest) < leastInNest;
   if (isTooSmall)
-    throw new Refusal(
+    throw new NoGain(
       "it is too small to repay starting a kernel",
       nest.root.origin.span,
       "use --force, and expect no gain",

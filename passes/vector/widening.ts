@@ -2,7 +2,7 @@
  * Widening: writes the kernel of a nest, with its loops as they have been arranged. Inside a tile each statement is written
  * once for each place, and each place is a vector of neighbouring iterations. Outside, both lanes do the same.
  */
-import { isInstruction, type Loop, type Routine, type Value } from "../../src/ir/ir.js";
+import { isInstruction, type Loop, type Routine, sliceOf, type Value } from "../../src/ir/ir.js";
 import { Use } from "../../src/launch.js";
 import { Polynomial, ZERO } from "../loop/polynomial.js";
 import { type Arrangement, extentOf, LANES, type Tile } from "./arrangement.js";
@@ -11,8 +11,8 @@ import { type Conversion, LaneArithmetic } from "./lane-arithmetic.js";
 import { LaneValues, type Sources } from "./lane-values.js";
 import type { Layout } from "./layout.js";
 import type { Nest } from "./nest.js";
-import { PanelMemory, type Position } from "./panel-memory.js";
-import { isStoredInside } from "./panels.js";
+import { type Cell, PanelMemory, type Position } from "./panel-memory.js";
+import { accessesInside, isSameElement, isStoredInside } from "./panels.js";
 
 /** What a loop of a kernel comes from. */
 export interface Provenance {
@@ -48,6 +48,8 @@ class Widening implements Position, Sources {
   readonly #memory: PanelMemory;
   #tile: Tile | undefined;
   #isMasked = false;
+  /** Stores to a cell whose predicate is applied once, after their loop. */
+  readonly #waived = new Set<Value>();
 
   constructor(
     private readonly nest: Nest,
@@ -135,7 +137,7 @@ class Widening implements Position, Sources {
     this.#memory.store(panel, access, (place) => {
       this.builder.lane = place;
       const vector = this.#arithmetic.convert(this.#values.number(instruction.args[2], place), conversion);
-      if (!instruction.when) return vector;
+      if (!instruction.when || this.#waived.has(instruction)) return vector;
       const old = this.#memory.load(panel, access, place);
       return this.#arithmetic.select(this.#values.mask(instruction.when, place), vector, old);
     });
@@ -148,6 +150,8 @@ class Widening implements Position, Sources {
     const recurrences = nest.recurrences(loop);
     const initials = recurrences.map(({ args }) => this.#atEachPlace((place) => values.number(args[0], place)));
     this.#memory.promoting(loop, (cells) => {
+      const waivers = cells.flatMap((cell) => this.#waiverFor(cell, loop) ?? []);
+      for (const { stores } of waivers) for (const store of stores) this.#waived.add(store);
       let phis: Value[][] = [];
       this.#loop(loop, { trips: this.#count(loop), step: 1 }, () => {
         phis = [...initials, ...cells.map(({ vectors }) => vectors)].map((vectors, k) =>
@@ -164,11 +168,34 @@ class Widening implements Position, Sources {
       });
       const finals = phis.map((vectors) => vectors.map((phi) => builder.final(phi)));
       cells.forEach((cell, k) => (cell.vectors = finals[recurrences.length + k]));
+      for (const { cell, stores, when, before } of waivers) {
+        for (const store of stores) this.#waived.delete(store);
+        cell.vectors = this.#atEachPlace((place) =>
+          this.#arithmetic.select(values.mask(when, place), cell.vectors[place], before[place]),
+        );
+      }
       for (const final of (loop.loop?.body ?? []).filter(isInstruction)) {
         const k = final.op === "final" ? recurrences.indexOf(final.args[0]) : -1;
         if (k >= 0) values.bind(final, finals[k]);
       }
     });
+  }
+
+  /** If all that a loop does to a cell is under one condition that stays the same, it can as well be undone afterwards. */
+  #waiverFor(
+    cell: Cell,
+    loop: Loop,
+  ): { cell: Cell; stores: Value[]; when: Value; before: readonly Value[] } | undefined {
+    const accesses = accessesInside(cell.panel, loop).filter((access) => isSameElement(access, cell.access));
+    const instructions = accesses.map(({ instruction }) => instruction);
+    const [{ when }] = instructions;
+    if (!when || instructions.some((each) => each.when !== when || this.#waived.has(each))) return undefined;
+    const mayChange = (value: Value): boolean =>
+      value.op === "phi" || value.op === "final"
+        ? value.op === "final" || !this.open.some((open) => open === value.loop)
+        : this.nest.isAccess(value) && this.nest.accessOf(value).panel.isWritten;
+    if ([...sliceOf([when])].some(mayChange)) return undefined;
+    return { cell, stores: instructions.filter(({ op }) => op === "store"), when, before: cell.vectors };
   }
 
   /** A parallel loop, which goes from one tile to the next. */

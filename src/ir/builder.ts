@@ -47,16 +47,21 @@ class Frame<Variable> {
 /** Instructions for each operation that a loop may have: reads, constants and copies take no unit. */
 const INSTRUCTIONS_PER_OPERATION = 4;
 
-export class Builder<Variable> {
+/** A symbol is a variable that a reader has made up. */
+export class Builder<Named> {
   readonly routine: Routine;
   #block: Statement[];
   #loop: Loop | undefined;
-  #frame = new Frame<Variable>();
+  #frame = new Frame<Named | symbol>();
+  /** While code of another file is inlined: the place in this one that it stands for. */
+  standIn: Span | undefined;
+  /** How many it has emitted. */
+  stores = 0;
   readonly #resolved = new Map<Value, Value>();
 
   constructor(
     root: Span,
-    private readonly variables: Variables<Variable>,
+    private readonly variables: Variables<Named | symbol>,
     private readonly grain: Grain,
   ) {
     this.routine = new Routine({ span: root, statement: -1 }, variables.elementTypes);
@@ -67,6 +72,7 @@ export class Builder<Variable> {
     if (this.routine.size > INSTRUCTIONS_PER_OPERATION * LIMITS.operations) throw tooLong(this.routine);
     const value = this.routine.create(op, args, this.#origin(span));
     value.traps = op === "load";
+    if (op === "store") this.stores++;
     value.loop = this.#loop;
     this.#block.push(value);
     return value;
@@ -80,16 +86,33 @@ export class Builder<Variable> {
     this.routine.statements.push(span);
   }
 
-  read(variable: Variable, span: Span): Value {
+  read(variable: Named | symbol, span: Span): Value {
     const known = this.#frame.values.get(variable);
     if (known) return known;
     const read = this.emit("read", [], span);
     this.#frame.placeholders.push({ variable, read });
+    // What is read ahead of the root is the same value inside it.
+    if (this.#block === this.routine.body) this.#frame.values.set(variable, read);
+    return read;
+  }
+
+  /** Whether the current iteration has given a variable a value. */
+  has(variable: Named | symbol): boolean {
+    return this.#frame.values.has(variable);
+  }
+
+  /** A variable that only generated code has. With `mayBeMissing`, the guard tests that it is there. */
+  readOurs(name: string, mayBeMissing: boolean): Value {
+    const known = this.routine.body.find((each) => each.op === "read" && each.name === name);
+    if (known?.op === "read") return known;
+    const read = this.routine.create("read", []);
+    [read.name, read.traps] = [name, mayBeMissing];
+    this.routine.body.unshift(read);
     return read;
   }
 
   /** Gives a variable a value, unless it is one of the code around. */
-  write(variable: Variable, value: Value, span: Span): void {
+  write(variable: Named | symbol, value: Value, span: Span): void {
     // A statement keeps its node in the graph even if all it does is move a value.
     if (this.grain === "statement" && value.op !== "constant") value = this.emit("copy", [value], span);
     if (value.args.length > 0) value.name ??= this.variables.nameOf(variable);
@@ -97,13 +120,13 @@ export class Builder<Variable> {
   }
 
   /** The same for a variable that starts here, and ends with the current iteration. */
-  declare(variable: Variable, value: Value, span: Span): void {
+  declare(variable: Named | symbol, value: Value, span: Span): void {
     this.#frame.locals.add(variable);
     this.write(variable, value, span);
   }
 
   /** Ends the life of a variable that was declared. Returns its last value. */
-  release(variable: Variable): Value | undefined {
+  release(variable: Named | symbol): Value | undefined {
     const value = this.#frame.values.get(variable);
     this.#frame.values.delete(variable);
     return value;
@@ -152,12 +175,12 @@ export class Builder<Variable> {
   loop(span: Span, iteration: () => Value): void {
     const around = { block: this.#block, loop: this.#loop, frame: this.#frame };
     const loop = new Loop(this.constant(false), this.#origin(span), around.loop);
-    const frame = new Frame<Variable>();
+    const frame = new Frame<Named | symbol>();
     [this.#block, this.#loop, this.#frame] = [loop.body, loop, frame];
     loop.control = iteration();
     [this.#block, this.#loop, this.#frame] = [around.block, around.loop, around.frame];
 
-    const phis = new Map<Variable, Value>();
+    const phis = new Map<Named | symbol, Value>();
     for (const [variable, next] of frame.values) {
       if (frame.locals.has(variable)) continue;
       const phi = this.routine.create("phi", [this.read(variable, span), next], loop.origin);
@@ -179,11 +202,31 @@ export class Builder<Variable> {
     }
   }
 
-  /** The routine, with a `write` for each variable that the original loop, or the code after it, will read. */
-  finish(): Routine {
+  /** A loop that makes a single trip. */
+  once(span: Span, body: () => void): void {
+    const counter = Symbol("the only trip");
+    this.declare(counter, this.constant(0), span);
+    this.loop(span, () => {
+      this.startStatement(span);
+      const test = this.emit("lt", [this.read(counter, span), this.constant(1)], span);
+      body();
+      this.write(counter, this.emit("add", [this.read(counter, span), this.constant(1)], span), span);
+      return test;
+    });
+  }
+
+  /**
+   * The routine, with a `write` for each variable that the original loop, or the code after it, will read. One that `finishes`
+   * ends by giving its `results`.
+   */
+  finish(results: Value[] = []): Routine {
     const { routine, variables } = this;
+    const last = routine.finishes ? this.emit("finish", results, routine.origin.span) : undefined;
     this.#resolvePlaceholders(routine.body);
-    const finals = [...this.#frame.values].filter(([, { op }]) => op === "final");
+    if (last) routine.body.pop();
+    const isVisible = (variable: Named | symbol): boolean =>
+      variables.nameOf(variable) !== undefined && !(routine.finishes && this.#frame.locals.has(variable));
+    const finals = [...this.#frame.values].filter(([variable, { op }]) => op === "final" && isVisible(variable));
     const escaping = finals.filter(([variable]) => variables.escapes(variable));
     const observed = observedValues(
       routine,
@@ -201,11 +244,12 @@ export class Builder<Variable> {
       if (observed.has(final.args[0]))
         this.emit("write", [final], routine.origin.span).name = variables.nameOf(variable);
     }
+    if (last) routine.body.push(last);
     return routine;
   }
 
   #origin(span: Span): Origin {
-    return { span, statement: this.routine.statements.length - 1 };
+    return { span: this.standIn ?? span, statement: this.routine.statements.length - 1 };
   }
 
   readonly #resolve = (value: Value): Value => {

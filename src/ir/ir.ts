@@ -3,7 +3,8 @@
  *
  * A routine is the fast path of one loop of the source, its root. It reads the variables around, runs some number of
  * whole iterations of the root, and writes the variables back. The original loop follows it and runs the rest. So a
- * pass may make the root stop early, but must keep the meaning of each iteration that runs.
+ * pass may make the root stop early, but must keep the meaning of each iteration that runs. Some originals cannot take over
+ * in the middle. Their routine `finishes`: it does nothing, or everything.
  */
 import type { Span } from "../diagnostic.js";
 import type { ElementType, Op, Type } from "./ops.js";
@@ -107,6 +108,9 @@ export class Routine {
   statements: Span[] = [];
   /** Whether it reads, and whether it writes, a variable that is also a property: of the global object, or of a module. */
   exposed = { reads: false, writes: false };
+  finishes = false;
+  /** What drives the loop in the source, if that is no counter. */
+  driver: "iterator" | "callback" | undefined = undefined;
   /** Ids are below this. */
   size = 0;
   readonly #constants = new Map<unknown, Value>();
@@ -219,6 +223,11 @@ export function isLength({ op, args }: Value): boolean {
 /** An access to a private field, which only its class can name. */
 export function isPrivate(value: Value): boolean {
   return isAccess(value) && value.args[1].op === "field" && String(value.args[1].name).startsWith("#");
+}
+
+/** The assumptions that are tested in each iteration. */
+export function sideExitsOf({ body }: Loop): Value[] {
+  return body.filter(isInstruction).filter(({ op }) => op === "assume");
 }
 
 /** A constant or a field's key, which is part of the instruction that uses it. */

@@ -120,6 +120,9 @@ const OTHER = {
   numeric: op("move", "numeric", (a) => -(-a)),
   select: op("select", "operand", (condition, a, b) => (condition ? a : b)),
   copy: op("move", "operand", (a) => a),
+  typeof: op("compare", "unknown", (a) => typeof a),
+  /** Of a string. */
+  charCodeAt: op("load", "number", (a, b) => String(a).charCodeAt(b)),
 };
 
 /** Arithmetic on counters and indices. Operands and results are integers, and a language that has those may use them. */
@@ -187,6 +190,8 @@ export type ArithmeticOp = keyof typeof ARITHMETIC;
  * | `extensible` a | Whether `a` takes new fields |
  * | `isNumber` a, `isView` a, `isArray` a | Whether `a` is a number; a typed array; a plain array |
  * | `holds` a | Whether `a` is a typed array whose element type is `literal` |
+ * | `isBuiltIn` a | Whether `a` is the engine's own function of the name `literal` |
+ * | `isStock` a | Whether `a` is an array of a built-in class, whose method `literal` is built in, and would skip no hole |
  * | `length` a, `buffer` a | The length of `a`; its buffer, which is slow to get and so is got once |
  */
 const INQUIRIES = {
@@ -199,6 +204,8 @@ const INQUIRIES = {
   isView: "boolean",
   isArray: "boolean",
   holds: "boolean",
+  isBuiltIn: "boolean",
+  isStock: "boolean",
   length: "unknown",
   buffer: "unknown",
 } satisfies Record<string, Type>;
@@ -255,7 +262,10 @@ export type PureOp = ArithmeticOp | InquiryOp | "convert";
  * | `read` | | Variable `name` of the code around. If that is a constant, `literal` is its value |
  * | `write` | value | Assigns that variable |
  * | `load` | object, key | An element or a field |
- * | `store` | object, key, value | Assigns one. Its result is the element as memory then holds it |
+ * | `store` | object, key, value | Assigns one. Its result is the element as memory then holds it. With a `literal` of `push`, it appends, and has no key |
+ * | `create` | class, length | A new array |
+ * | `assume` | condition | A side exit. Unless the condition holds, its iteration must have no effect, and the fast path stops |
+ * | `finish` | result, if any | Skips the original, in a routine that has run all of it |
  * | `phi` | initial, next | `initial` in the first iteration of its loop, and then the `next` of the one before |
  * | `final` | φ | The φ once its loop has ended |
  * | `gamma` | condition, a, b | After an `if`: `a` if the first arm ran, and `b` if the second did |
@@ -276,6 +286,9 @@ export type Op =
   | "write"
   | "load"
   | "store"
+  | "create"
+  | "assume"
+  | "finish"
   | "phi"
   | "final"
   | "gamma"
@@ -298,6 +311,13 @@ export const isMath = memberOf(MATH);
 export const isInquiry = memberOf(INQUIRIES);
 const isVectorOp = memberOf(VECTOR);
 
+/** These take values of any type as they are, so they cannot throw. */
+export function isTotal(op: Op): boolean {
+  return TOTAL.has(op) || isInquiry(op);
+}
+
+const TOTAL = new Set<Op>(["is", "isnt", "not", "both", "either", "select", "copy", "typeof"]);
+
 export function isPure(op: string): op is PureOp {
   return isArithmetic(op) || op === "convert" || isInquiry(op);
 }
@@ -318,6 +338,7 @@ export function binaryOp(symbol: string): BinaryOp | undefined {
 export function classOf(op: Op): OperationClass {
   if (isArithmetic(op)) return ARITHMETIC[op].unit;
   if (isVectorOp(op)) return VECTOR[op];
+  if (op === "assume" || isInquiry(op)) return "compare";
   if (op === "load" || op === "store" || op === "convert") return op;
   throw new Error(`${op} runs on no unit`);
 }

@@ -5,6 +5,8 @@ import { isCheck, type Op } from "./ops.js";
 /** The ops whose name is an operand, and no mere hint. */
 const NAMED = new Set<Op>(["read", "write", "exists", "mark", "call", "linked", "handOver", "repays"]);
 
+const WITHOUT_RESULT = new Set<Op>(["write", "mark", "return", "handOver", "assume", "finish"]);
+
 export function printRoutine(routine: Routine): string {
   const names = new Map<Value, string>();
   const lines: string[] = [];
@@ -19,8 +21,7 @@ export function printRoutine(routine: Routine): string {
 
   function instruction(value: Value): string {
     const { op, args, when, literal, type, range, slot } = value;
-    const hasResult =
-      op === "integer" || !(isCheck(op) || op === "write" || op === "mark" || op === "return" || op === "handOver");
+    const hasResult = op === "integer" || !(isCheck(op) || WITHOUT_RESULT.has(op));
     const bounds = range && op === "phi" ? ` ${range[0]}..${range[1]}` : "";
     const target = hasResult ? `${name(value)}${type === "unknown" ? "" : `: ${type}${bounds}`} = ` : "";
     const operands = [

@@ -9,6 +9,9 @@ export class Refusal {
   ) {}
 }
 
+/** A refusal of what would be no faster anyway. */
+export class NoGain extends Refusal {}
+
 /** What `action` returns, or the refusal that it throws. `loop` is blamed if the stack runs out. */
 export function attempt<T>(loop: Span, action: () => T): T | Refusal {
   try {

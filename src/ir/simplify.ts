@@ -47,9 +47,11 @@ export function simplify(routine: Routine, value: Value): Value {
   const { op, args } = value;
   if (op === "integer") return fitsInt32(args[0].range) ? args[0] : value;
   if (op === "convert") return value.literal === "float64" && isNumber(args[0]) ? args[0] : value;
+  const isNew = args.some((arg) => arg.op === "create");
+  if (isNew && (op === "writable" || (op === "apart" && args[0] !== args[1]))) return routine.constant(true);
   if (!isArithmetic(op)) return value;
   // Engines differ in the last bits of powers and of the functions of Math, so those are left to the one that runs them.
-  if (args.every(isConstant) && op !== "power" && !isMath(op)) {
+  if (args.every(isConstant) && op !== "power" && op !== "charCodeAt" && !isMath(op)) {
     const literals = args.map(({ literal }) => literal as number);
     return routine.constant(ARITHMETIC[op].meaning(...literals) as Value["literal"]);
   }

@@ -11,6 +11,8 @@ export interface Site {
   readonly inner: readonly Site[];
   /** From `@pipeline` or `@pipeline off` in a comment before it, or before a loop around it. */
   readonly pragma?: "on" | "off";
+  /** If it stands for several loops that follow each other: those. */
+  readonly members?: readonly Site[];
 }
 
 export abstract class Code<OwnSite extends Site = Site> {
@@ -26,6 +28,25 @@ export abstract class Code<OwnSite extends Site = Site> {
   abstract uses(name: string): boolean;
   /** The label and the delay that the author has given a statement. */
   abstract annotation(statement: Span): { readonly label?: string; readonly delay?: number };
+
+  /** The loops that are calls with a callback. Only JavaScript output has a use for them. */
+  get callbacks(): readonly OwnSite[] {
+    return [];
+  }
+
+  /** How the names that we add to it start. */
+  get prefix(): string {
+    return "loopshift_";
+  }
+
+  /** A loop, and those that follow it with nothing in between. */
+  abstract siblingsOf(site: OwnSite): OwnSite[];
+
+  /** Siblings as one site. Its routine runs them all, inside a root that makes a single trip. */
+  group(members: readonly OwnSite[]): OwnSite {
+    const span = { start: members[0].span.start, end: members[members.length - 1].span.end };
+    return { ...members[0], span, inner: members, members };
+  }
 
   /** One of its sites, with all that the reader knows of it. */
   own(site: Site): OwnSite {
@@ -43,6 +64,11 @@ export function nestingOf({ outer }: Site): number {
   return outer ? nestingOf(outer) + 1 : 0;
 }
 
+/** How many loops deep it is: 1 for an innermost one. */
+export function heightOf({ inner }: Site): number {
+  return 1 + Math.max(0, ...inner.map(heightOf));
+}
+
 /** A loop, and all those inside it. */
 export function sitesIn(site: Site): Site[] {
   return [site, ...site.inner.flatMap(sitesIn)];
@@ -50,4 +76,9 @@ export function sitesIn(site: Site): Site[] {
 
 export function innermostSites({ sites }: Code): Site[] {
   return sites.filter(({ inner }) => inner.length === 0);
+}
+
+/** What `compile` reports on, for JavaScript. */
+export function sitesWithCallbacks(code: Code): Site[] {
+  return [...innermostSites(code), ...code.callbacks];
 }

@@ -1,54 +1,147 @@
-/** Lowers calls: a pure function of `Math` is an operation, and a small function of the same file is inlined. */
+/** Lowers calls: a pure function of `Math` is an operation, and a small function or method is inlined. */
 import type * as ES from "estree";
 import type { Value } from "../../ir/ir.js";
 import { isMath, type MathOp } from "../../ir/ops.js";
 import { Refusal } from "../../ir/refusal.js";
+import { lowerBuiltIn, propertyName } from "./built-ins.js";
+import { disguiseOf } from "./disguises.js";
 import { lowerExpression, quote } from "./expressions.js";
-import { type Lowering, refusal } from "./lowering.js";
-import { isFunction, spanOf, unwrap } from "./program.js";
+import { importedFunction } from "./imports.js";
+import { type Call, type Lowering, refusal } from "./lowering.js";
+import { hasEffects, isFunction, spanOf, unwrap } from "./program.js";
 import { bindPattern, lowerBody } from "./statements.js";
 
 /** The most values that one inlined call may add. */
 const SMALL = 400;
 
 export function lowerCall(lowering: Lowering, node: ES.CallExpression): Value {
-  const { scopes } = lowering;
   const called = unwrap(node.callee as ES.Node);
-  const callee = (called.type === "Identifier" && scopes.definition(scopes.binding(called))) || called;
-  const cause = `calls ${quote(lowering, called)}(), which may have side effects`;
   const lowerArguments = (): Value[] => node.arguments.map((argument) => lowerExpression(lowering, argument));
+  const direct = functionOf(lowering, called);
+  if (direct) return direct(lowerArguments(), node);
+  const result = lowerBuiltIn(lowering, node) ?? lowerMethodCall(lowering, node, called, lowerArguments);
+  if (result) return result;
+  const cause = `calls ${quote(lowering, called)}(), which may have side effects`;
+  if (disguiseOf(node))
+    throw refusal(`it has another loop inside, ${quote(lowering, called)}()`, node, "write that as a `for` loop");
+  throw refusal(
+    cause,
+    node,
+    "move the call out of the loop, or call only Math, and small functions and methods of this file",
+  );
+}
 
+/** One call of the callback of a loop in disguise. */
+export function inlineCallback(lowering: Lowering, callback: ES.Node, args: Value[], call: ES.Node): Value {
+  const { scopes } = lowering;
+  if (isFunction(callback)) {
+    const self = callback.type === "ArrowFunctionExpression" ? "own" : undefined;
+    return inline(lowering, { callee: callback, scopes, self, isCallback: true }, args, call);
+  }
+  // Of several, the first is taken for granted, and the others are left to the original.
+  if (callback.type === "ConditionalExpression" && !hasEffects(callback.test)) {
+    lowering.assume(lowerExpression(lowering, callback.test), callback.test);
+    return inlineCallback(lowering, unwrap(callback.consequent), args, call);
+  }
+  const named = functionOf(lowering, callback);
+  if (named) return named(args, call);
+  throw refusal(
+    `its callback ${quote(lowering, callback)} may be any function`,
+    callback,
+    "write the callback in place",
+  );
+}
+
+/** What a call of a function of `Math`, of this file or of an imported one comes to. */
+function functionOf(lowering: Lowering, called: ES.Node): ((args: Value[], call: ES.Node) => Value) | undefined {
+  const { scopes } = lowering;
+  const binding = called.type === "Identifier" ? scopes.binding(called) : undefined;
+  const callee = (binding && scopes.definition(binding)) || called;
   const math = mathFunction(lowering, callee);
-  if (math && node.arguments.length > 0) return lowering.emit(math, lowerArguments(), node);
-  if (!isFunction(callee) || callee === called) {
-    throw refusal(cause, node, "move the call out of the loop, or call only Math and small functions of this file");
-  }
+  if (math) return (args, call) => lowering.emit(math, args.length > 0 ? args : refuseEmpty(math, call), call);
+  const found =
+    isFunction(callee) && callee !== called ? { callee, scopes } : binding && importedFunction(lowering, binding);
+  return found ? (args, call) => inlineNamed(lowering, called, found, args, call) : undefined;
+}
 
-  const args = lowerArguments();
-  try {
-    return inline(lowering, callee, args, node);
-  } catch (error) {
-    if (!(error instanceof Refusal) || lowering.calls.length > 0) throw error;
-    throw refusal(`calls ${quote(lowering, called)}(), which cannot be inlined: ${error.message}`, node, error.fix);
-  }
+function refuseEmpty(name: string, call: ES.Node): never {
+  throw refusal(`calls Math.${name}() with no argument`, call, "write the constant that it gives");
 }
 
 /** `sqrt`, if the callee is `Math.sqrt`. */
-function mathFunction({ scopes, site }: Lowering, callee: ES.Node): MathOp | undefined {
-  if (callee.type !== "MemberExpression" || callee.computed || callee.property.type !== "Identifier") return undefined;
-  const object = unwrap(callee.object as ES.Node);
-  const { name } = callee.property;
-  const builtIn = object.type === "Identifier" && scopes.binding(object) === "Math" && scopes.isBuiltIn(site, "Math");
-  return builtIn && isMath(name) && !scopes.program.rebound.has(`Math.${name}`) ? name : undefined;
+function mathFunction(lowering: Lowering, callee: ES.Node): MathOp | undefined {
+  const name = propertyName(callee) ?? "";
+  const builtIn = callee.type === "MemberExpression" && lowering.isGlobal(unwrap(callee.object as ES.Node), "Math");
+  const isReplaced = [lowering.scopes, lowering.script.scopes].some(({ program }) =>
+    program.rebound.has(`Math.${name}`),
+  );
+  return builtIn && isMath(name) && !isReplaced ? name : undefined;
 }
 
-function inline(lowering: Lowering, callee: ES.Function, args: Value[], call: ES.Node): Value {
-  const { scopes, calls, site, builder } = lowering;
+function lowerMethodCall(
+  lowering: Lowering,
+  node: ES.Node,
+  called: ES.Node,
+  lowerArguments: () => Value[],
+): Value | undefined {
+  const { script, site, builder, calls } = lowering;
+  const name = propertyName(called);
+  if (called.type !== "MemberExpression" || name === undefined || lowering.isInOtherFile) return undefined;
+  const object = unwrap(called.object as ES.Node);
+  const ownClass =
+    calls.at(-1)?.home ?? site.ancestors.findLast(({ type }) => type.startsWith("Class") && type !== "ClassBody");
+  const method = script.methods.guess(
+    name,
+    site,
+    object.type === "ThisExpression" ? { home: ownClass } : { owner: ownerOf(lowering, object) },
+  );
+  if (!method) return undefined;
+
+  const self = lowerExpression(lowering, object);
+  const captured = builder.readOurs(method.capture, true);
+  const actual = lowering.emit("load", [self, builder.routine.field(name)], called);
+  lowering.assume(captured, called);
+  lowering.assume(lowering.emit("is", [actual, captured], called), called);
+  const { node: callee, home } = method;
+  const frame = {
+    callee,
+    scopes: script.scopes,
+    home,
+    self: callee.type === "ArrowFunctionExpression" ? undefined : self,
+  };
+  return inlineNamed(lowering, called, frame, lowerArguments(), node);
+}
+
+/** The `C` of a variable that is set to `new C(…)`; or else the name itself. */
+function ownerOf({ scopes }: Lowering, object: ES.Node): string | undefined {
+  if (object.type !== "Identifier") return undefined;
+  const made = scopes.definition(scopes.binding(object));
+  return made?.type === "NewExpression" && made.callee.type === "Identifier" ? made.callee.name : object.name;
+}
+
+function inlineNamed(
+  lowering: Lowering,
+  called: ES.Node,
+  frame: Omit<Call, "result">,
+  args: Value[],
+  call: ES.Node,
+): Value {
+  try {
+    return inline(lowering, frame, args, call);
+  } catch (error) {
+    if (!(error instanceof Refusal) || lowering.calls.some(({ isCallback }) => !isCallback)) throw error;
+    throw refusal(`calls ${quote(lowering, called)}(), which cannot be inlined: ${error.message}`, call, error.fix);
+  }
+}
+
+function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[], call: ES.Node): Value {
+  const { callee, scopes } = frame;
+  const { calls, site, builder } = lowering;
   const fix = "write its body in the loop";
   if (calls.some((each) => each.callee === callee) || site.ancestors.includes(callee))
     throw refusal("it is recursive", call, fix);
   if (callee.async || callee.generator) throw refusal("it is asynchronous or a generator", call, fix);
-  if (site.ancestors.some(({ type }) => (type as string) === "TSModuleBlock"))
+  if (!frame.isCallback && site.ancestors.some(({ type }) => (type as string) === "TSModuleBlock"))
     throw refusal("it is called in a namespace", call, fix);
 
   if (scopes.variablesOf(callee).some(({ defs }) => defs.some(({ type }) => type === "FunctionName")))
@@ -58,7 +151,9 @@ function inline(lowering: Lowering, callee: ES.Function, args: Value[], call: ES
   const result = Symbol("the result");
   const variables = scopes.variablesOf(callee);
   const missing = builder.constant(undefined);
-  calls.push({ callee, result });
+  const { standIn } = builder;
+  if (scopes !== lowering.scopes) builder.standIn ??= spanOf(call);
+  calls.push({ ...frame, result });
   try {
     for (const variable of [...variables, result]) builder.declare(variable, missing, spanOf(call));
     // TypeScript's `this: T` takes no argument.
@@ -75,8 +170,9 @@ function inline(lowering: Lowering, callee: ES.Function, args: Value[], call: ES
     else builder.write(result, lowerExpression(lowering, body), spanOf(body));
   } finally {
     calls.pop();
+    builder.standIn = standIn;
   }
-  if (builder.routine.size - first > SMALL) throw refusal("it is too long", call, fix);
+  if (builder.routine.size - first > SMALL && !frame.isCallback) throw refusal("it is too long", call, fix);
 
   for (const variable of variables) builder.release(variable);
   return builder.release(result) ?? missing;

@@ -3,10 +3,17 @@ import type * as ES from "estree";
 import { numberOf, type Value } from "../../ir/ir.js";
 import { binaryOp, type Op } from "../../ir/ops.js";
 import { lowerCall } from "./calls.js";
+import { readImported } from "./imports.js";
 import { type Lowering, refusal, unsupported } from "./lowering.js";
-import { type LoopSite, spanOf, unwrap } from "./program.js";
+import { spanOf, unwrap } from "./program.js";
 
-const UNARY: Partial<Record<ES.UnaryOperator, Op>> = { "-": "negate", "+": "plus", "!": "not", "~": "invert" };
+const UNARY: Partial<Record<ES.UnaryOperator, Op>> = {
+  "-": "negate",
+  "+": "plus",
+  "!": "not",
+  "~": "invert",
+  typeof: "typeof",
+};
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 
 export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
@@ -22,11 +29,16 @@ export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
     case "Identifier":
     case "MemberExpression":
       return place(lowering, node).read();
-    case "ThisExpression":
-      if (lowering.calls.length > 0)
-        throw refusal("it calls a function that uses `this`", node, "pass it as an argument");
-      return builder.read("this", spanOf(node));
+    case "ThisExpression": {
+      const { self } = lowering.calls.at(-1) ?? { self: "own" };
+      if (!self) throw refusal("it calls a function that uses `this`", node, "pass it as an argument");
+      return self === "own" ? builder.read("this", spanOf(node)) : self;
+    }
     case "UnaryExpression": {
+      if (node.operator === "void") return (lower(node.argument), builder.constant(undefined));
+      const tested = node.operator === "typeof" && unwrap(node.argument);
+      if (tested && tested.type === "Identifier" && typeof lowering.scopes.binding(tested) === "string")
+        throw refusal(`it tests whether ${tested.name} is declared`, node, "do that before the loop");
       const op = UNARY[node.operator];
       if (!op) throw unsupported(node, undefined, `\`${node.operator}\``);
       const operand = lower(node.argument);
@@ -110,7 +122,9 @@ export function place(lowering: Lowering, wrapped: ES.Node): Place {
       throw refusal(`it uses the const enum ${node.name}`, node, "copy the member into a constant before the loop");
     }
     return {
-      read: () => lowering.builder.read(binding, spanOf(node)),
+      read: () =>
+        (lowering.isInOtherFile && readImported(lowering, binding, node)) ||
+        lowering.builder.read(binding, spanOf(node)),
       write: (value, at) => lowering.write(binding, value, at),
     };
   }
@@ -132,7 +146,9 @@ export function lowerKey(lowering: Lowering, wrapped: ES.Node, computed: boolean
   const node = unwrap(wrapped);
   if (node.type === "PrivateIdentifier") {
     const name = `#${node.name}`;
-    if (isShadowed(node, lowering.site))
+    const atLoop = declaringClass(name, lowering.site.ancestors);
+    if (!atLoop || lowering.isInOtherFile) throw refusal(`it uses ${name}`, node, "move the loop into that class");
+    if (atLoop !== declaringClass(name, classesAround(lowering, node)))
       throw refusal(`${name} means something else where the loop starts`, node, `rename one ${name}`);
     return routine.field(name);
   }
@@ -141,17 +157,18 @@ export function lowerKey(lowering: Lowering, wrapped: ES.Node, computed: boolean
   return named ? routine.field(String(node.value)) : lowerExpression(lowering, node);
 }
 
-/** Whether a class that is around the loop, and not around a private name, declares that name anew. */
-function isShadowed(node: ES.PrivateIdentifier, { ancestors }: LoopSite): boolean {
+/** Those around the loop that are around a node too, and then that of the method that is being inlined. */
+function classesAround({ site, calls }: Lowering, node: ES.Node): ES.Node[] {
   const { start } = spanOf(node);
+  const around = site.ancestors.filter((each) => spanOf(each).start <= start && start < spanOf(each).end);
+  const home = calls.at(-1)?.home;
+  return home && "body" in home ? [...around, home.body as ES.Node] : around;
+}
+
+function declaringClass(name: string, ancestors: readonly ES.Node[]): ES.Node | undefined {
   const declares = (member: ES.Node): boolean =>
-    "key" in member && member.key.type === "PrivateIdentifier" && member.key.name === node.name;
-  return ancestors.some(
-    (each) =>
-      each.type === "ClassBody" &&
-      (start < spanOf(each).start || start >= spanOf(each).end) &&
-      each.body.some(declares),
-  );
+    "key" in member && member.key.type === "PrivateIdentifier" && `#${member.key.name}` === name;
+  return ancestors.findLast((each) => each.type === "ClassBody" && each.body.some(declares));
 }
 
 /** The source of a node on one line, for a remark. */

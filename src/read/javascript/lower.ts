@@ -3,20 +3,33 @@ import type * as ES from "estree";
 import { walk } from "estree-walker";
 import type { Source } from "../../diagnostic.js";
 import type { Grain } from "../../ir/builder.js";
-import { instructionsIn, isAccess, type Routine } from "../../ir/ir.js";
+import { instructionsIn, isAccess, type Routine, type Value } from "../../ir/ir.js";
 import { Refusal } from "../../ir/refusal.js";
 import { Code } from "../code.js";
+import { disguiseOf, lowerCallbackLoop, lowerForOf } from "./disguises.js";
 import { Lowering, refusal } from "./lowering.js";
-import { isFunction, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
+import { Methods } from "./methods.js";
+import { prefixFor } from "./prefix.js";
+import { isFunction, type LoopNode, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
 import { Scopes } from "./scopes.js";
-import { counted, lowerIterations } from "./statements.js";
+import { type Counted, counted, lowerInnerLoop, lowerIterations } from "./statements.js";
+
+/** Gives the module that a file imports, if it may be looked into. */
+export type ImportReader = (specifier: string, importer: string) => Program | undefined;
 
 export class Script extends Code<LoopSite> {
   readonly source: Source;
   readonly sites: readonly LoopSite[];
   #scopes?: Scopes;
+  #methods?: Methods;
+  #prefix?: string;
+  #callbacks?: readonly LoopSite[];
+  readonly #imports = new Map<string, Scopes | undefined>();
 
-  constructor(readonly program: Program) {
+  constructor(
+    readonly program: Program,
+    private readonly readImport?: ImportReader,
+  ) {
     super();
     this.source = program.source;
     this.sites = program.loops;
@@ -27,22 +40,79 @@ export class Script extends Code<LoopSite> {
     return (this.#scopes ??= new Scopes(this.program));
   }
 
+  get methods(): Methods {
+    return (this.#methods ??= new Methods(this.program, this.prefix));
+  }
+
+  override get callbacks(): readonly LoopSite[] {
+    return (this.#callbacks ??= this.program.callbacks.filter(
+      ({ node }) => node.type === "CallExpression" && disguiseOf(node),
+    ));
+  }
+
+  override get prefix(): string {
+    const isModule = this.program.ast.body.some(({ type }) => /^(Import|Export)/.test(type));
+    return (this.#prefix ??= prefixFor(this.source.text, isModule));
+  }
+
+  /** The variable that holds the array of a loop in disguise. */
+  operandName({ span }: LoopSite): string {
+    return `${this.prefix}array_at${span.end}`;
+  }
+
+  imported(specifier: string, { program }: Scopes): Scopes | undefined {
+    const key = JSON.stringify([program.source.file, specifier]);
+    if (!this.#imports.has(key)) {
+      const module = this.readImport?.(specifier, program.source.file);
+      this.#imports.set(key, module && new Scopes(module));
+    }
+    return this.#imports.get(key);
+  }
+
   lower(site: LoopSite, grain: Grain, comesFirst: boolean): Routine {
     const { scopes } = this;
-    const node = counted(site.node);
+    const { node, labels, members } = site;
     const hazard = scopes.hazard(site);
     if (hazard)
       throw refusal(`${hazard}, so its names may mean anything`, node, "move the loop to a function of its own");
 
-    const lowering = new Lowering(scopes, site, grain);
-    if (node.type === "ForStatement" && node.init) {
-      const isPlain = checkInitializer(node.init);
-      if (isPlain && comesFirst) assumeInitialValues(lowering, node.init);
+    const lowering = new Lowering(this, site, grain);
+    const { builder } = lowering;
+    const disguise = node.type === "CallExpression" && disguiseOf(node);
+    const results: Value[] = [];
+    builder.routine.finishes = true;
+    if (members) {
+      builder.once(site.span, () =>
+        members.forEach((each) => lowerInnerLoop(lowering, each.node as LoopNode, each.labels)),
+      );
+    } else if (node.type === "CallExpression") {
+      if (!disguise) throw new Error("the call is no loop");
+      builder.routine.driver = "callback";
+      results.push(lowerCallbackLoop(lowering, node, disguise));
+    } else if (node.type === "ForOfStatement") {
+      builder.routine.driver = "iterator";
+      lowerForOf(lowering, node, labels);
+    } else {
+      builder.routine.finishes = false;
+      lowerCounted(lowering, counted(node), comesFirst);
     }
-    lowerIterations(lowering, node, site.labels);
-    const routine = lowering.builder.finish();
+    const routine = builder.finish(results);
     noteGlobalObject(scopes, site, routine);
     return routine;
+  }
+
+  override siblingsOf(site: LoopSite): LoopSite[] {
+    const parent = site.ancestors.at(-1);
+    const isPlain = ({ node, ancestors }: LoopSite): boolean =>
+      node.type === "ForStatement" && ancestors.at(-1) === parent;
+    if (!isPlain(site) || (parent?.type !== "BlockStatement" && parent?.type !== "Program")) return [site];
+    const byNode = new Map<ES.Node, LoopSite>(
+      (site.outer?.inner ?? this.sites).filter(isPlain).map((each) => [each.node, each]),
+    );
+    const siblings: LoopSite[] = [];
+    for (let k = (parent.body as ES.Node[]).indexOf(site.node), next; (next = byNode.get(parent.body[k])); k++)
+      siblings.push(next);
+    return siblings;
   }
 
   uses(name: string): boolean {
@@ -52,6 +122,14 @@ export class Script extends Code<LoopSite> {
   annotation(): object {
     return {};
   }
+}
+
+function lowerCounted(lowering: Lowering, node: Counted, comesFirst: boolean): void {
+  if (node.type === "ForStatement" && node.init) {
+    const isPlain = checkInitializer(node.init);
+    if (isPlain && comesFirst) assumeInitialValues(lowering, node.init);
+  }
+  lowerIterations(lowering, node, lowering.site.labels);
 }
 
 /** Refuses an initialiser that cannot be moved out of the loop's head. Returns whether it has no effects but its own. */

@@ -6,6 +6,7 @@ import type { ArrayHint, Value } from "../../ir/ir.js";
 import type { Op } from "../../ir/ops.js";
 import { Refusal } from "../../ir/refusal.js";
 import { arrayOf, constantOf } from "./declarations.js";
+import type { Script } from "./lower.js";
 import { type LoopSite, spanOf } from "./program.js";
 import { type Binding, nameOf, type Scopes } from "./scopes.js";
 import { refuseIfDeclaredLater, refuseIfNarrowed } from "./typescript.js";
@@ -13,17 +14,55 @@ import { refuseIfDeclaredLater, refuseIfNarrowed } from "./typescript.js";
 /** A variable of the source, or one that lowering needs for itself, such as the result of an inlined call. */
 export type Name = Binding | symbol;
 
+export interface Call {
+  readonly callee: ES.Function;
+  /** The variable for its result. */
+  readonly result: symbol;
+  readonly scopes: Scopes;
+  /** Its `this`, and the class that it is a method of. An arrow function in the loop has the loop's own. */
+  readonly self?: Value | "own";
+  readonly home?: ES.Node;
+  /** A callback's statements are those of the loop. */
+  readonly isCallback?: boolean;
+}
+
 export class Lowering implements Variables<Name> {
   readonly builder: Builder<Name>;
-  /** The calls that are being inlined, innermost last, each with the variable for its result. */
-  readonly calls: { callee: ES.Function; result: symbol }[] = [];
+  /** The calls that are being inlined, innermost last. */
+  readonly calls: Call[] = [];
+  /** Whether code has been passed over, since the original loop runs it. That code may read any variable. */
+  #hasSkipped = false;
 
   constructor(
-    readonly scopes: Scopes,
+    readonly script: Script,
     readonly site: LoopSite,
     grain: Grain,
   ) {
     this.builder = new Builder<Name>(site.span, this, grain);
+  }
+
+  /** Of the file whose code is being lowered. */
+  get scopes(): Scopes {
+    return this.calls.at(-1)?.scopes ?? this.script.scopes;
+  }
+
+  get isInOtherFile(): boolean {
+    return this.scopes !== this.script.scopes;
+  }
+
+  /** Whether a global is the built-in one at the loop. */
+  canName(name: string): boolean {
+    return this.script.scopes.isBuiltIn(this.site, name) && !this.scopes.program.rebound.has(name);
+  }
+
+  isGlobal(node: ES.Node, name: string): boolean {
+    return node.type === "Identifier" && this.scopes.binding(node) === name && this.canName(name);
+  }
+
+  /** A side exit, for where the condition does not hold. It stands for the statement `keyword`, if for any. */
+  assume(condition: Value, node: ES.Node, keyword?: string): void {
+    this.emit("assume", [condition], node).literal = keyword;
+    this.#hasSkipped ||= keyword !== undefined;
   }
 
   emit(op: Op, args: Value[], node: ES.Node): Value {
@@ -32,7 +71,7 @@ export class Lowering implements Variables<Name> {
 
   /** The statements of an inlined function belong to the statement that calls it. */
   startStatement(node: ES.Node): void {
-    if (this.calls.length === 0) this.builder.startStatement(spanOf(node));
+    if (this.calls.every(({ isCallback }) => isCallback)) this.builder.startStatement(spanOf(node));
   }
 
   write(binding: Binding, value: Value, node: ES.Node): void {
@@ -44,6 +83,8 @@ export class Lowering implements Variables<Name> {
       throw refusal(`it assigns ${nameOf(binding)}, which is no declared variable`, node, "declare it with `let`");
     const call = this.calls.at(-1);
     const isOuter = call && typeof binding !== "string" && !contains(spanOf(call.callee), spanOf(binding.scope.block));
+    if (isOuter && this.isInOtherFile)
+      throw refusal(`it assigns ${nameOf(binding)}`, node, "write its body in the loop");
     if (isOuter && this.scopes.program.typescript) refuseIfNarrowed(this.scopes, binding, spanOf(node));
     this.builder.write(binding, value, spanOf(node));
   }
@@ -53,7 +94,9 @@ export class Lowering implements Variables<Name> {
   }
 
   escapes(name: Name): boolean {
-    return typeof name !== "symbol" && (typeof name === "string" || this.scopes.escapes(this.site, name));
+    return (
+      typeof name !== "symbol" && (typeof name === "string" || this.#hasSkipped || this.scopes.escapes(this.site, name))
+    );
   }
 
   declaredAs(name: Name): number | ArrayHint | undefined {

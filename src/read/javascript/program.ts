@@ -12,7 +12,8 @@ export type LoopNode =
   ES.ForStatement | ES.WhileStatement | ES.DoWhileStatement | ES.ForInStatement | ES.ForOfStatement;
 
 export interface LoopSite extends Site {
-  readonly node: LoopNode;
+  /** A loop; a call with a callback; or the first of its `members`. */
+  readonly node: LoopNode | ES.SimpleCallExpression;
   /** Where the statement starts: at its first label, if it has any. */
   readonly start: number;
   readonly labels: readonly string[];
@@ -20,6 +21,7 @@ export interface LoopSite extends Site {
   readonly ancestors: readonly ES.Node[];
   readonly outer?: LoopSite;
   readonly inner: LoopSite[];
+  readonly members?: readonly LoopSite[];
 }
 
 export interface Program {
@@ -28,6 +30,8 @@ export interface Program {
   readonly typescript: boolean;
   /** Every loop, outer ones before those inside them. */
   readonly loops: readonly LoopSite[];
+  /** The calls of methods that have the name of one that loops. */
+  readonly callbacks: readonly LoopSite[];
   /** Every identifier in the file. */
   readonly names: ReadonlySet<string>;
   /** Names that are assigned somewhere, or bound in ways that scope analysis does not follow. */
@@ -101,7 +105,7 @@ function parse(source: Source, dialect: Dialect): { ast: ES.Program; comments: C
 
 function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Program, "source" | "ast" | "typescript"> {
   const pragmas = findPragmas(source.text, comments);
-  const loops: LoopSite[] = [];
+  const [loops, callbacks]: LoopSite[][] = [[], []];
   const [names, rebound, hoistable, constEnums, inDecorators] = Array.from({ length: 5 }, () => new Set<string>());
   const ancestors: ES.Node[] = [];
   /** The loops being walked through; undefined at the start of each function. */
@@ -140,6 +144,12 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
         loops.push(site);
         open.push(site);
       } else if (isFunction(node)) open.push(undefined);
+      else if (node.type === "CallExpression" && mayLoop(node, ancestors)) {
+        const { start } = spanOf(ancestors.findLast(({ type }) => /(Statement|Declaration)$/.test(type)) ?? node);
+        const pragma = pragmas.get(spanOf(node).start) ?? pragmas.get(start) ?? open.at(-1)?.pragma;
+        const span = spanOf(node);
+        callbacks.push({ node, span, start: span.start, labels: [], ancestors: [...ancestors], inner: [], pragma });
+      }
       ancestors.push(node);
     },
     leave(node) {
@@ -148,7 +158,27 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
     },
   });
   const directives = comments.filter(({ value }) => /^[\s/*]*@ts-(expect-error|ignore)/m.test(value));
-  return { loops, names, rebound, hoistable, constEnums, inDecorators, directives };
+  return { loops, callbacks, names, rebound, hoistable, constEnums, inDecorators, directives };
+}
+
+/** A part of `a?.b.map(f).c` cannot be taken out of it. */
+function mayLoop({ callee }: ES.CallExpression, ancestors: readonly ES.Node[]): boolean {
+  const name = callee.type === "MemberExpression" && callee.property.type === "Identifier" ? callee.property.name : "";
+  const chain = ancestors.findLast(({ type }) => !/^(Member|Call|TSNonNull)Expression$/.test(type));
+  return (
+    /^(forEach|map|reduce|from)$/.test(name) &&
+    chain?.type !== "ChainExpression" &&
+    (chain?.type as string) !== "Decorator"
+  );
+}
+
+const EFFECTS = /^(Assignment|Update|Call|New|Yield|Await|TaggedTemplate)Expression$/;
+
+/** Whether an expression has a part of one of those types. */
+export function hasEffects(root: ES.Node, types = EFFECTS): boolean {
+  let found = false;
+  walk(root, { enter: ({ type }) => void (found ||= types.test(type)) });
+  return found;
 }
 
 /** The variables that scope analysis gets wrong: members of enums and namespaces, and those that TypeScript erases. */

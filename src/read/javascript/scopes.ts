@@ -17,6 +17,8 @@ export function nameOf(binding: Binding): string {
 
 const CONSTANT_GLOBALS = new Set(["Math", "Number", "undefined", "NaN", "Infinity"]);
 
+const STANDARD_GLOBALS = /^(String|isNaN|isFinite|((Int|Uint)(8|16|32)|Uint8Clamped|Float(32|64))?Array)$/;
+
 export class Scopes {
   readonly #manager: Eslint.ScopeManager;
   readonly #resolved = new Map<ES.Node, Variable>();
@@ -95,9 +97,9 @@ export class Scopes {
   }
 
   /** Whether code outside a loop, or in its initialiser, may read a variable. */
-  escapes({ node: loop }: LoopSite, variable: Variable): boolean {
-    const start = loop.type === "ForStatement" && loop.init ? spanOf(loop.init).end : spanOf(loop).start;
-    const { end } = spanOf(loop);
+  escapes({ node: loop, span, members }: LoopSite, variable: Variable): boolean {
+    const start = loop.type === "ForStatement" && loop.init && !members ? spanOf(loop.init).end : span.start;
+    const { end } = span;
     const outside = (node: ES.Node): boolean => spanOf(node).start < start || spanOf(node).start >= end;
     return (
       this.isTopLevel(variable) ||
@@ -160,11 +162,11 @@ export class Scopes {
   isReadable(site: LoopSite, binding: Binding): boolean {
     if (binding === "this")
       return !site.ancestors.some((node) => node.type === "MethodDefinition" && node.kind === "constructor");
-    if (typeof binding === "string") return CONSTANT_GLOBALS.has(binding);
+    if (typeof binding === "string") return CONSTANT_GLOBALS.has(binding) || STANDARD_GLOBALS.test(binding);
     const [definition] = binding.defs;
     if (definition?.type !== "Variable") return definition?.type === "Parameter" || definition?.type === "FunctionName";
     const isLocal = this.isLocal(site, binding) && binding.scope.type !== "switch";
-    return definition.parent.kind === "var" || (isLocal && spanOf(definition.node).end <= spanOf(site.node.body).start);
+    return definition.parent.kind === "var" || (isLocal && spanOf(definition.node).end <= startOf(site));
   }
 
   /** Why names cannot be trusted at a loop, if they cannot. */
@@ -186,11 +188,21 @@ export class Scopes {
     return (set.get("arguments")?.references.length ?? 0) > 0 && !enclosing.some(isStrict);
   }
 
-  #scopeAt({ node, ancestors }: LoopSite): Scope {
-    let scope = this.#manager.acquire(node, true);
+  #scopeAt(site: LoopSite): Scope {
+    const { node, ancestors } = site;
+    let scope = followsInitializer(site) ? this.#manager.acquire(node, true) : null;
     for (let k = ancestors.length - 1; !scope; k--) scope = this.#manager.acquire(ancestors[k], true);
     return scope;
   }
+}
+
+/** The fast path of a plain `for` comes after its initialiser, and that of any other site before all of it. */
+function followsInitializer({ node, members }: LoopSite): boolean {
+  return node.type === "ForStatement" && !members;
+}
+
+function startOf(site: LoopSite): number {
+  return site.node.type === "ForStatement" && followsInitializer(site) ? spanOf(site.node.body).start : site.span.start;
 }
 
 function isStrict(node: ES.Node): boolean {

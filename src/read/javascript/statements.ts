@@ -1,16 +1,16 @@
 /** Lowers statements. The IR has no jumps, so what a `continue` or a `return` skips goes into the arm of an `if`. */
 import type * as ES from "estree";
 import type { Value } from "../../ir/ir.js";
+import { lowerForOf } from "./disguises.js";
 import { lowerExpression, lowerKey, place } from "./expressions.js";
+import { alwaysJumps, exitOf, isJump, type Jumps, keywordOf, mayJump } from "./jumps.js";
 import { type Lowering, refusal, unsupported } from "./lowering.js";
 import { type LoopNode, spanOf, unwrap } from "./program.js";
 
-type Counted = Exclude<LoopNode, ES.ForInStatement | ES.ForOfStatement> & { test: ES.Expression };
+export type Counted = Exclude<LoopNode, ES.ForInStatement | ES.ForOfStatement> & { test: ES.Expression };
 
-export function counted(node: LoopNode): Counted {
-  if (node.type === "ForInStatement" || node.type === "ForOfStatement") {
-    throw refusal(`it is a for…${node.type === "ForInStatement" ? "in" : "of"} loop`, node, "count with an index");
-  }
+export function counted(node: Exclude<LoopNode, ES.ForOfStatement>): Counted {
+  if (node.type === "ForInStatement") throw refusal("it is a for…in loop", node, "count with an index");
   if (!node.test) throw refusal("it has no test", node, "compare a counter with a bound");
   return node as Counted;
 }
@@ -18,22 +18,34 @@ export function counted(node: LoopNode): Counted {
 /** The iterations whose test passes, so that the original loop can take over after any of them. */
 export function lowerIterations(lowering: Lowering, node: Counted, labels: readonly string[]): void {
   lowering.builder.loop(spanOf(node), () => {
-    const test = node.type === "DoWhileStatement" ? undefined : lowerTest(lowering, node);
+    const test = node.type === "DoWhileStatement" ? undefined : lowerFirstTest(lowering, node);
     lowerBody(lowering, node.body, labels);
     if (node.type === "ForStatement" && node.update) lowerEffect(lowering, node.update);
     return test ?? lowerTest(lowering, node);
   });
 }
 
-function lowerTest(lowering: Lowering, { test }: Counted): Value {
+function lowerTest(lowering: Lowering, { test }: Pick<Counted, "test">): Value {
   lowering.startStatement(test);
   return lowerExpression(lowering, test);
 }
 
+/** In `i < n && x[i] > 0`, the first part counts, and the second is a side exit. */
+function lowerFirstTest(lowering: Lowering, loop: Pick<Counted, "test">): Value {
+  const test = unwrap(loop.test);
+  if (test.type !== "LogicalExpression" || test.operator !== "&&") return lowerTest(lowering, loop);
+  const counting = lowerFirstTest(lowering, { test: test.left });
+  lowering.assume(lowerExpression(lowering, test.right), test.right, "break");
+  return counting;
+}
+
 /** A loop inside the root runs to its end. */
-function lowerInnerLoop(lowering: Lowering, loop: LoopNode, labels: readonly string[]): void {
-  if (lowering.calls.length > 0)
+export function lowerInnerLoop(lowering: Lowering, loop: LoopNode, labels: readonly string[]): void {
+  const call = lowering.calls.at(-1);
+  if (call?.isCallback) throw refusal("its callback has a loop", loop, "write it as a `for` loop");
+  if (call)
     throw refusal("it has a loop", loop, "unroll the function's loop, or make the calls in a loop of their own");
+  if (loop.type === "ForOfStatement") return lowerForOf(lowering, loop, labels);
   const node = counted(loop);
   if (node.type === "DoWhileStatement") throw refusal("its inner loop tests at its end", node, "use `for` or `while`");
   if (node.type === "ForStatement" && node.init) lowerEffect(lowering, node.init);
@@ -47,22 +59,17 @@ export function lowerBody(lowering: Lowering, body: ES.Statement, labels: readon
   lowerUpToJump(lowering, [body], { labels });
 }
 
-interface Jumps {
-  readonly labels: readonly string[];
-  /** The variable that a jump must set, if code further out has to know of it. */
-  readonly flag?: symbol;
-}
-
 function lowerUpToJump(lowering: Lowering, statements: readonly ES.Statement[], jumps: Jumps): void {
   const { builder } = lowering;
   const pending = statements.toReversed();
+  const exit = exitOf(lowering, statements, jumps);
+  if (exit) return lowering.assume(builder.constant(false), exit, keywordOf(exit));
   for (let node; (node = pending.pop());) {
     const call = lowering.calls.at(-1);
-    const continues = node.type === "ContinueStatement" && (!node.label || jumps.labels.includes(node.label.name));
     if (node.type === "BlockStatement") pending.push(...node.body.toReversed());
     else if (node.type === "IfStatement")
-      lowerIf(lowering, node, mayJump(node) ? pending.splice(0).reverse() : [], jumps);
-    else if (continues || (node.type === "ReturnStatement" && call)) {
+      lowerIf(lowering, node, mayJump(lowering, node, jumps) ? pending.splice(0).reverse() : [], jumps);
+    else if (isJump(lowering, node, jumps)) {
       if (node.type === "ReturnStatement" && node.argument && call)
         builder.write(call.result, lowerExpression(lowering, node.argument), spanOf(node));
       if (jumps.flag) builder.write(jumps.flag, builder.constant(true), spanOf(node));
@@ -87,26 +94,20 @@ function lowerIf(lowering: Lowering, node: ES.IfStatement, rest: readonly ES.Sta
   const condition = lowerExpression(lowering, node.test);
   const consequent = [node.consequent];
   const alternate = node.alternate ? [node.alternate] : [];
-  if (rest.length === 0 || alwaysJumps(node.consequent)) branch(condition, consequent, [...alternate, ...rest], jumps);
-  else if (alwaysJumps(node.alternate)) branch(condition, [...consequent, ...rest], alternate, jumps);
+  const [exit, otherExit] = [consequent, alternate].map((arm) => exitOf(lowering, arm, jumps));
+  const taken = exit ?? otherExit;
+  if (taken) {
+    lowering.assume(exit ? lowering.emit("not", [condition], node.test) : condition, taken, keywordOf(taken));
+    lowerUpToJump(lowering, [...(exit ? alternate : consequent), ...rest], jumps);
+  } else if (rest.length === 0 || alwaysJumps(lowering, node.consequent, jumps))
+    branch(condition, consequent, [...alternate, ...rest], jumps);
+  else if (alwaysJumps(lowering, node.alternate, jumps)) branch(condition, [...consequent, ...rest], alternate, jumps);
   else {
     const flag = jumps.flag ?? Symbol("whether it has jumped");
     builder.declare(flag, builder.constant(false), span);
     branch(condition, consequent, alternate, { ...jumps, flag });
     branch(builder.read(flag, span), [], [...rest], jumps);
   }
-}
-
-function mayJump(node: ES.Statement | null | undefined): boolean {
-  if (node?.type === "BlockStatement") return node.body.some(mayJump);
-  if (node?.type === "IfStatement") return mayJump(node.consequent) || mayJump(node.alternate);
-  return node?.type === "ContinueStatement" || node?.type === "ReturnStatement";
-}
-
-function alwaysJumps(node: ES.Statement | null | undefined): boolean {
-  if (node?.type === "BlockStatement") return node.body.some(alwaysJumps);
-  if (node?.type === "IfStatement") return alwaysJumps(node.consequent) && alwaysJumps(node.alternate);
-  return mayJump(node);
 }
 
 function lowerSimple(lowering: Lowering, node: ES.Statement, labels: readonly string[] = []): void {
@@ -120,14 +121,8 @@ function lowerSimple(lowering: Lowering, node: ES.Statement, labels: readonly st
     case "BreakStatement":
     case "ContinueStatement":
     case "ReturnStatement":
-    case "ThrowStatement": {
-      const keyword = node.type.replace("Statement", "").toLowerCase();
-      throw refusal(
-        `it may exit early, by \`${keyword}\``,
-        node,
-        "find where it ends in a loop of its own, or record the case in a variable",
-      );
-    }
+    case "ThrowStatement":
+      return lowering.assume(lowering.builder.constant(false), node, keywordOf(node));
     case "SwitchStatement":
       throw unsupported(node, "use `if` or `?:`");
     case "LabeledStatement":

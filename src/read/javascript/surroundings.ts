@@ -2,15 +2,26 @@
 import type * as ES from "estree";
 import type { Span } from "../../diagnostic.js";
 import type { Surroundings } from "../../surroundings.js";
+import { operandOf } from "./disguises.js";
+import type { Script } from "./lower.js";
 import { type LoopSite, spanOf } from "./program.js";
 import type { Scopes } from "./scopes.js";
 import { usesEvolvingArray } from "./typescript.js";
 
-export function surroundingsOf(scopes: Scopes, site: LoopSite): Surroundings {
+export function surroundingsOf(script: Script, site: LoopSite): Surroundings {
+  const { scopes } = script;
   const { source, directives, typescript } = scopes.program;
   const { node, start, span, ancestors } = site;
   const { text } = source;
-  const initializer = node.type === "ForStatement" && node.init ? spanOf(node.init) : undefined;
+  const form =
+    node.type === "CallExpression" ? "call" : site.members || node.type === "ForOfStatement" ? "statements" : "resumes";
+  const init = form === "resumes" && node.type === "ForStatement" ? node.init : undefined;
+  const initializer = init ? spanOf(init) : undefined;
+  const operand = operandOf(site);
+  // An expression can be taken for a part of the statement before only if it starts its own.
+  const statement =
+    form === "call" ? ancestors.findLastIndex(({ type }) => type === "ExpressionStatement") : ancestors.length;
+  const startsStatement = statement >= 0 && (form !== "call" || spanOf(ancestors[statement]).start === start);
   const lineOf = (offset: number): number => source.position(offset).line;
   const covering = (first: number, last: number): Span[] =>
     directives.filter(({ end }) => {
@@ -18,14 +29,17 @@ export function surroundingsOf(scopes: Scopes, site: LoopSite): Surroundings {
       return covered >= lineOf(first) && covered <= lineOf(last);
     });
   return {
+    form,
+    operand: operand && { span: spanOf(operand), name: script.operandName(site) },
+    keepsLines: /`|\\\r?\n/.test(text.slice(start, span.end)),
     loop: { start, end: span.end },
     initializer,
-    counters: node.type === "ForStatement" && node.init ? countersOf(scopes, site, node.init) : [],
+    counters: init ? countersOf(scopes, site, init) : [],
     needsParentheses:
       initializer !== undefined &&
       /^(\{|function\b|class\b|async\b)/.test(text.slice(initializer.start, initializer.start + 9)),
-    needsSemicolon: isOpenEnded(previousStatement(ancestors, start), text),
-    needsBackEdge: typescript && usesEvolvingArray(scopes, site),
+    needsSemicolon: startsStatement && isOpenEnded(previousStatement(ancestors.slice(0, statement), start), text),
+    needsBackEdge: typescript && form === "resumes" && usesEvolvingArray(scopes, site),
     directives: covering(start, initializer?.end ?? start),
     endsCovered: covering(span.end, span.end).length > 0,
   };

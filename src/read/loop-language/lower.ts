@@ -21,7 +21,7 @@ export interface KernelSite extends Site {
 }
 
 /** A name, or the counter of an inner loop, which may hide a scalar of the same name. */
-type Variable = string | ForStatement;
+type Variable = string | ForStatement | symbol;
 
 export class KernelFile extends Code<KernelSite> {
   readonly sites: KernelSite[] = [];
@@ -50,9 +50,14 @@ export class KernelFile extends Code<KernelSite> {
     return this.#assignments.get(statement) ?? {};
   }
 
+  siblingsOf(site: KernelSite): KernelSite[] {
+    return [site];
+  }
+
   lower({ statement }: KernelSite, grain: Grain, comesFirst: boolean): Routine {
     const variables = {
-      nameOf: (variable: Variable) => safeName(typeof variable === "string" ? variable : variable.counter),
+      nameOf: (variable: Variable) =>
+        typeof variable === "symbol" ? undefined : safeName(typeof variable === "string" ? variable : variable.counter),
       mayBeMissing: () => false,
       escapes: (variable: Variable) => typeof variable === "string" && this.escapes(variable, statement),
       elementTypes: this.elementTypes,

@@ -6,7 +6,7 @@
  * that may belong to several loops goes to each of them in full: a share errs upwards, so that no hot loop is missed.
  */
 import type { Span } from "../../diagnostic.js";
-import { type Code, innermostSites, type Site } from "../code.js";
+import { type Code, type Site, sitesWithCallbacks } from "../code.js";
 import type { Tick } from "./call-tree.js";
 import { type Call, contains, outlineOf, overlap, plainName, type Unit } from "./outline.js";
 import type { Profile } from "./profile.js";
@@ -26,7 +26,7 @@ interface Place extends Pieces {
 const INLINABLE = 1000;
 
 export function attribute(profile: Profile, code: Code): Attribution {
-  const shares = new Map(innermostSites(code).map((site) => [site, 0]));
+  const shares = new Map(sitesWithCallbacks(code).map((site) => [site, 0]));
   const matches = profile.matches(code.source.file);
   const units = matches.length > 0 ? outlineOf(code) : [];
   const views = matches.map((match) => new View(code, units, match)).filter((view) => view.isRelated());

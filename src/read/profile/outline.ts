@@ -32,7 +32,7 @@ export function outlineOf(code: Code): Unit[] {
   const file: Unit = { kind: "file", span, head: { start: 0, end: 0 }, loops: [], calls: [] };
   if (!(code instanceof Script)) return [{ ...file, loops: innermostSites(code) }];
 
-  const sites = new Map<ES.Node, Site>(code.sites.map((site) => [site.node, site]));
+  const sites = new Map<ES.Node, Site>([...code.sites, ...code.callbacks].map((site) => [site.node, site]));
   const units = [file];
   const open = [{ unit: file, depth: 0 }];
   code.source.shallow(() =>
@@ -43,6 +43,8 @@ export function outlineOf(code: Code): Unit[] {
         if (site) {
           top.depth++;
           if (site.inner.length === 0) top.unit.loops.push(site);
+          // A callback may be any function.
+          if (node.type === "CallExpression") top.unit.calls.push({ at: spanOf(node).start, isInLoop: true });
         } else if (node.type === "CallExpression" || node.type === "NewExpression") {
           const callee = unwrap(node.callee as ES.Node);
           const isMath = callee.type === "MemberExpression" && nameOf(callee.object) === "Math";

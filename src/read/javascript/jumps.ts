@@ -1,0 +1,52 @@
+/**
+ * A *jump* goes to the end of the body that is being lowered: a `continue`, or the `return` of an inlined function. An *exit*
+ * leaves the loop. It becomes a side exit, and the code that leads up to it is left to the original.
+ */
+import type * as ES from "estree";
+import type { Lowering } from "./lowering.js";
+
+export interface Jumps {
+  readonly labels: readonly string[];
+  /** The variable that a jump must set, if code further out has to know of it. */
+  readonly flag?: symbol;
+}
+
+type Arm = ES.Statement | null | undefined;
+
+export function keywordOf({ type }: ES.Node): string {
+  return type === "ThrowStatement" ? "throw" : type === "ReturnStatement" ? "return" : "break";
+}
+
+export function isJump({ calls }: Lowering, node: Arm, { labels }: Jumps): boolean {
+  if (node?.type === "ReturnStatement") return calls.length > 0;
+  return node?.type === "ContinueStatement" && (!node.label || labels.includes(node.label.name));
+}
+
+export function mayJump(lowering: Lowering, node: Arm, jumps: Jumps): boolean {
+  const may = (inner: Arm): boolean => mayJump(lowering, inner, jumps);
+  if (node?.type === "BlockStatement") return node.body.some(may);
+  return node?.type === "IfStatement" ? may(node.consequent) || may(node.alternate) : isJump(lowering, node, jumps);
+}
+
+export function alwaysJumps(lowering: Lowering, node: Arm, jumps: Jumps): boolean {
+  const always = (inner: Arm): boolean => alwaysJumps(lowering, inner, jumps);
+  if (node?.type === "BlockStatement") return node.body.some(always);
+  return node?.type === "IfStatement"
+    ? always(node.consequent) && always(node.alternate)
+    : isJump(lowering, node, jumps);
+}
+
+/** The exit that some statements come to, unless they may jump first. */
+export function exitOf(
+  lowering: Lowering,
+  statements: readonly ES.Statement[],
+  jumps: Jumps,
+): ES.Statement | undefined {
+  for (const node of statements) {
+    const exit = node.type === "BlockStatement" ? exitOf(lowering, node.body, jumps) : undefined;
+    if (exit) return exit;
+    if (mayJump(lowering, node, jumps)) return undefined;
+    if (/^(Break|Continue|Return|Throw)Statement$/.test(node.type)) return node;
+  }
+  return undefined;
+}

@@ -1,0 +1,179 @@
+/**
+ * The methods of a file, for inlining. Which one a call means is only a guess, so the guard compares the function that the
+ * object has with the one that was inlined. For that, the function is *captured* in a variable where it is defined, before
+ * any code could replace it.
+ */
+import type * as ES from "estree";
+import { walk } from "estree-walker";
+import type { Patch } from "../../surroundings.js";
+import { isFunction, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
+
+export interface Method {
+  readonly name: string;
+  readonly node: ES.Function;
+  /** The name of the class or the object that has it, and the class itself. */
+  readonly owner: string;
+  readonly home?: ES.Class;
+  /** The block whose statement defines it. The variable that captures it is visible there. */
+  readonly block: ES.Node;
+  readonly capture: string;
+  readonly patches: readonly Patch[];
+}
+
+/** A method with more nodes is not worth inlining, and one with these statements cannot be. */
+const MOST_NODES = 150;
+const OBSTACLES = /^(For|ForIn|ForOf|While|DoWhile|Switch|Try)Statement$|^(New|Object|Array)Expression$|^Super$/;
+
+export class Methods {
+  readonly #byName = new Map<string, Method[]>();
+  readonly #byCapture = new Map<string, Method>();
+  /** How often the file says `new` of each name. */
+  readonly #made = new Map<string, number>();
+
+  constructor(
+    private readonly program: Program,
+    private readonly prefix: string,
+  ) {
+    walk(program.ast, {
+      enter: (node, parent) => {
+        if (node.type === "NewExpression" && node.callee.type === "Identifier")
+          this.#made.set(node.callee.name, (this.#made.get(node.callee.name) ?? 0) + 1);
+        if (node.type === "Program" || (node.type === "BlockStatement" && parent && isFunction(parent)))
+          for (const statement of node.body) this.#survey(statement, node);
+      },
+    });
+  }
+
+  capturedBy(variable: string): Method | undefined {
+    return this.#byCapture.get(variable);
+  }
+
+  /** The likeliest: that of the class that the call is in, or of the owner that it names, or else of the commonest class. */
+  guess(name: string, site: LoopSite, receiver: { owner?: string; home?: ES.Node }): Method | undefined {
+    const likelihood = ({ owner, home }: Method): number => {
+      if (owner === receiver.owner || (home && home === receiver.home)) return Infinity;
+      return this.#made.get(owner) ?? 0;
+    };
+    const visible = (this.#byName.get(name) ?? []).filter(({ block }) => site.ancestors.includes(block));
+    return visible.reduce<Method | undefined>(
+      (best, each) => (!best || likelihood(each) > likelihood(best) ? each : best),
+      undefined,
+    );
+  }
+
+  #survey(statement: ES.Node, block: ES.Node): void {
+    const exported = statement.type === "ExportNamedDeclaration" || statement.type === "ExportDefaultDeclaration";
+    const node = exported ? (statement.declaration as ES.Node | null) : statement;
+    const after = spanOf(statement).end;
+    if (node?.type === "ClassDeclaration" && node.id) this.#surveyValue(node, node.id.name, block, after);
+    if (node?.type === "VariableDeclaration") {
+      // Another declarator could run code before the capture.
+      const { id, init } = node.declarations[node.declarations.length - 1];
+      if (id.type === "Identifier" && init) this.#surveyValue(unwrap(init), id.name, block, after);
+    }
+    if (node?.type !== "ExpressionStatement") return;
+    const { expression } = node;
+    for (const each of expression.type === "SequenceExpression" ? expression.expressions : [expression]) {
+      if (each.type === "AssignmentExpression" && each.operator === "=")
+        this.#surveyAssignment(each, block, spanOf(statement).start);
+    }
+  }
+
+  /** A class or an object literal, which has just been given a name. */
+  #surveyValue(value: ES.Node, owner: string, block: ES.Node, at: number): void {
+    const isClass = value.type === "ClassDeclaration" || value.type === "ClassExpression";
+    if (!isClass && value.type !== "ObjectExpression") return;
+    const members: readonly ES.Node[] = isClass ? value.body.body : value.properties;
+    if (hasDecorators(value) || members.some((member) => this.#mayReplace(member, owner))) return;
+    const keyOf = (member: ES.Node): string | undefined =>
+      "key" in member && member.key.type === "Identifier" ? member.key.name : undefined;
+    const isStatic = (member: ES.Node): boolean => !isClass || ("static" in member && member.static);
+    for (const member of members) {
+      if (
+        (member.type !== "MethodDefinition" && member.type !== "Property") ||
+        (member.kind !== "method" && member.kind !== "init")
+      )
+        continue;
+      const [name, node] = [keyOf(member), member.value as ES.Node];
+      const isAlone = members.every(
+        (other) => other === member || !mayBeCalled(other, name) || isStatic(other) !== isStatic(member),
+      );
+      if (!name || member.computed || !isFunction(node) || !isAlone) continue;
+      const path = `${owner}${isStatic(member) ? "" : ".prototype"}`;
+      const source = this.program.typescript ? `(${path} as any)` : path;
+      // The annotation lets a bundler drop the capture, and with it a class that nothing uses.
+      this.#add({ name, node, owner, home: isClass ? value : undefined, block }, (capture, declared) => [
+        { at, text: `;var ${declared} = /* @__PURE__ */ (() => ${source}.${name})();` },
+      ]);
+    }
+  }
+
+  /** `A.prototype.name = function …`. The comma keeps the function from being named after the variable. */
+  #surveyAssignment({ left, right }: ES.AssignmentExpression, block: ES.Node, at: number): void {
+    const node = unwrap(right);
+    if (left.type !== "MemberExpression" || left.computed || left.property.type !== "Identifier" || !isFunction(node))
+      return;
+    let root: ES.Node = left.object;
+    while (root.type === "MemberExpression") root = root.object;
+    // The method of a built-in may be called on a primitive, which sloppy code would box.
+    if (root.type !== "Identifier" || /^(Number|String|Boolean|BigInt|Symbol|Object)$/.test(root.name)) return;
+    const { start, end } = spanOf(right);
+    const [first, last] = this.program.typescript ? ["[", "][0]"] : ["(0, ", ")"];
+    this.#add({ name: left.property.name, node, owner: root.name, block }, (capture, declared) => [
+      { at, text: `var ${declared}; ` },
+      { at: start, text: `${capture} = ${first}` },
+      { at: end, text: last },
+    ]);
+  }
+
+  #add(method: Omit<Method, "capture" | "patches">, patches: (capture: string, declared: string) => Patch[]): void {
+    const { name, node } = method;
+    const capture = `${this.prefix}${name}_at${spanOf(node).start}`;
+    if (!isSmall(node) || this.program.names.has(capture)) return;
+    const whole = {
+      ...method,
+      capture,
+      patches: patches(capture, this.program.typescript ? `${capture}: any` : capture),
+    };
+    this.#byName.set(name, [...(this.#byName.get(name) ?? []), whole]);
+    this.#byCapture.set(capture, whole);
+  }
+
+  /** Whether a member could put another function in the place of a method, while its class or object is being made. */
+  #mayReplace(member: ES.Node, owner: string): boolean {
+    if (member.type === "StaticBlock" || member.type === "SpreadElement" || hasDecorators(member)) return true;
+    if (member.type !== "PropertyDefinition" || !member.static || !member.value) return false;
+    const { start, end } = spanOf(member.value);
+    return (
+      this.program.source.text
+        .slice(start, end)
+        .split(/[^\w$]+/)
+        .some((word) => word === "this" || word === owner) || member.value.type.startsWith("New")
+    );
+  }
+}
+
+function hasDecorators(node: ES.Node): boolean {
+  return "decorators" in node && Array.isArray(node.decorators) && node.decorators.length > 0;
+}
+
+/** A computed key may be any name, unless it is one of `Symbol`'s. */
+function mayBeCalled(member: ES.Node, name: string | undefined): boolean {
+  if (!("key" in member) || (member.type as string) === "TSDeclareMethod") return false;
+  const { key, computed } = member;
+  if (!computed)
+    return (key.type === "Identifier" && key.name === name) || (key.type === "Literal" && key.value === name);
+  return !(key.type === "MemberExpression" && key.object.type === "Identifier" && key.object.name === "Symbol");
+}
+
+function isSmall({ body, async, generator }: ES.Function): boolean {
+  if (!body || async || generator) return false;
+  let size = body.type === "BlockStatement" && body.body.some(({ type }) => type === "ThrowStatement") ? Infinity : 0;
+  walk(body, {
+    enter({ type }) {
+      size += OBSTACLES.test(type) ? Infinity : 1;
+      if (type === "ThrowStatement") this.skip();
+    },
+  });
+  return size <= MOST_NODES;
+}
