@@ -8,12 +8,13 @@ import { describePlan } from "../passes/loop/description.js";
 import { depthOf } from "../passes/loop/planning.js";
 import { plural } from "../src/diagnostic.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
-import { innermostSites, type Site, sitesWithCallbacks } from "../src/read/code.js";
+import { innermostSites, type Site } from "../src/read/code.js";
 import { type CodeInput, type InputOptions, isCode, readInput } from "../src/read/input.js";
 import { KernelFile } from "../src/read/loop-language/lower.js";
 import { V8, VLIW4 } from "../src/schedule/presets.js";
 import { stageCount } from "../src/schedule/schedule.js";
 import { assemble } from "./assemble.js";
+import { withinBudget } from "./budget.js";
 import { JavaScriptFile, lookUp, printOptions } from "./emit.js";
 import { checkChoice, chosenMachine, type RewriteOptions } from "./options.js";
 import type { BackEnd } from "./passes.js";
@@ -91,10 +92,12 @@ interface Emitted {
 }
 
 function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {
-  const rewriter = new Rewriter(plannerFor(code, options), guide);
+  const planner = plannerFor(code, options);
+  const rewriter = new Rewriter(planner, guide);
   const file = new JavaScriptFile(code);
-  const loops = sitesWithCallbacks(code).map((site) => {
-    const { vectors: kernel, paths } = rewriter.rewrite(site);
+  const all = new Map(planner.sites.map((site) => [site, rewriter.rewrite(site)]));
+  const chosen = options.force || guide.hasProfile ? all : withinBudget(all, code);
+  const loops = Array.from(chosen, ([site, { vectors: kernel, paths }]) => {
     const vectors =
       kernel instanceof Refusal ? kernel : kernel && attempt(site.span, () => (file.addVectors(kernel), kernel));
     const scalar = reportOn(code, site, () => {

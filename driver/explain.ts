@@ -3,7 +3,7 @@ import { zeroWeightCycle } from "../src/graph/order.js";
 import { requireOneRate } from "../src/graph/rates.js";
 import { withBounds } from "../src/graph/transforms.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
-import { type Code, innermostSites, type Site, sitesWithCallbacks } from "../src/read/code.js";
+import { type Code, innermostSites, type Site } from "../src/read/code.js";
 import { type CodeInput, type Input, isCode, readInput } from "../src/read/input.js";
 import { type Explanation, explainLesson } from "../tools/explain/explain.js";
 import { type ExplainedLoop, type Lesson, traceRetiming, traceSchedule } from "../tools/explain/lesson.js";
@@ -52,7 +52,7 @@ function lessonOf(input: Input, options: ExplainOptions): Lesson {
 function chosenLoop(code: CodeInput, options: ExplainOptions): ExplainedLoop {
   const { source } = code;
   const planner = plannerFor(code, options);
-  const all = planner.target.issuesInOrder ? innermostSites(code) : sitesWithCallbacks(code);
+  const all = planner.sites;
   const lines = all.map(({ span }) => source.position(span.start).line);
   let first: Refusal | undefined;
   for (const site of all.filter((_, k) => (options.line ?? lines[k]) === lines[k])) {

@@ -10,7 +10,7 @@ export { readGraph } from "./retime/subject.js";
 export { schedule } from "./schedule.js";
 export { loadSolvers } from "./solvers.js";
 export { type VerifiedLoop, verify, type VerifyOptions, type VerifyReport } from "./verify.js";
-export { type Format, type InputOptions, readMachine } from "../src/read/input.js";
+export { type Format, type ImportedModule, type InputOptions, readMachine } from "../src/read/input.js";
 
 // What their options and results are made of.
 export type { RewriteOptions, ScheduleOptions } from "./options.js";

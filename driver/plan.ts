@@ -12,7 +12,7 @@ import { instructionsIn, type Loop, numberOf, type Routine, sideExitsOf } from "
 import { printRoutine } from "../src/ir/print.js";
 import { attempt, NoGain, Refusal } from "../src/ir/refusal.js";
 import { verifyRoutine } from "../src/ir/verify.js";
-import { type Code, type Site, sitesIn } from "../src/read/code.js";
+import { type Code, innermostSites, type Site, sitesIn, sitesWithCallbacks } from "../src/read/code.js";
 import type { Machine } from "../src/schedule/machine.js";
 import { peakLiveValues } from "../src/schedule/schedule.js";
 import { checkChoice, type RewriteOptions } from "./options.js";
@@ -99,6 +99,11 @@ export class Planner {
       if ((site !== innermost && saysMore) || !closest) closest = path;
     }
     throw closest;
+  }
+
+  /** The innermost loops; and then the callbacks, unless the II is the aim. */
+  get sites(): Site[] {
+    return this.target.issuesInOrder ? innermostSites(this.code) : sitesWithCallbacks(this.code);
   }
 
   /** The plan of an innermost loop; or, if that has a few constant trips, of the loop around that can take its place. */

@@ -28,6 +28,8 @@ export interface Place {
 
 export interface PipelinedLoop extends Place {
   readonly status: "pipelined";
+  /** Whether it is a call with a callback, such as one of `map`. */
+  readonly callback?: true;
   readonly machine: string;
   /** The length of the kernel, which holds `unroll` iterations. */
   readonly ii: number;
@@ -93,6 +95,8 @@ export interface NoVectorKernel extends Pick<SkippedLoop, "reason" | "fix" | "at
 
 export interface SkippedLoop extends Place {
   readonly status: "skipped";
+  /** Whether it is a call with a callback, such as one of `map`. */
+  readonly callback?: true;
   readonly reason: string;
   /** What would let the loop be pipelined. */
   readonly fix: string;
@@ -139,6 +143,7 @@ export function reportPlan(code: Code, site: Site, plan: Plan, admission?: Admis
   const { graph, target, solution, cycles } = plan;
   return {
     ...reportSolution(placeOf(code, site.span), graph, target.machine, solution),
+    ...kindOf(site),
     labels: byNode(graph, (v) => graph.nodes[v].label ?? ""),
     cycles: { before: tidy(cycles.before), after: tidy(cycles.after) },
     copies: plan.layout.copies,
@@ -160,6 +165,7 @@ export function reportRefusal(code: Code, site: Site, { message, fix, span }: Re
     fix,
     at: { line, column },
     marked,
+    ...kindOf(site),
   };
 }
 
@@ -185,6 +191,10 @@ export function reportNoVectors(code: Code, site: Site, loop: LoopReport, { mess
   return { ...loop, wasm: { status: "skipped", reason: message, fix, at: code.source.position(span.start) } };
 }
 
+function kindOf({ isCallback }: Site): Pick<LoopReport, "callback"> {
+  return isCallback ? { callback: true } : {};
+}
+
 export function placeOf({ source }: Code, span: Span): Place {
   return { file: source.file, ...source.position(span.start) };
 }
@@ -207,6 +217,7 @@ export function remark(loop: LoopReport): string {
 
 function scalarRemark(loop: LoopReport): string {
   const { file, line, column } = loop;
+  const noun = loop.callback ? "callback" : "loop";
   if (loop.status === "pipelined") {
     const { ii, stages, unroll, copies = 1, interleaved = 1, techniques = [], aim, leastTrips = 1, cycles } = loop;
     const how = describeOutline({
@@ -218,8 +229,8 @@ function scalarRemark(loop: LoopReport): string {
     });
     const gain = cycles ? `; modelled gain ${(cycles.before / cycles.after).toFixed(1)}×` : "";
     const wait = loop.leastWork ? `, after ${loop.leastWork.toLocaleString("en")} in all` : "";
-    return `${file}:${line}:${column}: loop rewritten: ${how}; from ${plural(leastTrips, "trip")} on${wait}${gain}`;
+    return `${file}:${line}:${column}: ${noun} rewritten: ${how}; from ${plural(leastTrips, "trip")} on${wait}${gain}`;
   }
   const { at, reason, fix } = loop;
-  return `${file}:${at.line}:${at.column}: ${at.line === line ? "loop" : `loop of line ${line}`} left as it is: ${reason}. To pipeline it, ${fix}.`;
+  return `${file}:${at.line}:${at.column}: ${at.line === line ? noun : `${noun} of line ${line}`} left as it is: ${reason}. To pipeline it, ${fix}.`;
 }

@@ -3,10 +3,11 @@ import { createFilter, type FilterPattern } from "@rollup/pluginutils";
 import { LoopshiftError } from "../src/diagnostic.js";
 import { compile, type CompileOptions, type CompileResult } from "./compile.js";
 import { formatOfName } from "../src/read/input.js";
+import { Imports, type Resolver } from "./imports.js";
 import { ProfiledBuild } from "./profile/build.js";
 import { loadSolvers } from "./solvers.js";
 
-export interface PluginOptions extends Omit<CompileOptions, "filename" | "from" | "emit" | "resources"> {
+export interface PluginOptions extends Omit<CompileOptions, "filename" | "from" | "emit" | "resources" | "readImport"> {
   /** Patterns of files to compile. By default all JavaScript, TypeScript and `.loop` files. */
   readonly include?: FilterPattern;
   /** Patterns of files to leave alone. By default `node_modules`; `[]` leaves none. */
@@ -18,17 +19,19 @@ export interface PluginOptions extends Omit<CompileOptions, "filename" | "from" 
 }
 
 /** As much of Rollup's types as we need, so that ours need neither Rollup nor Vite installed. */
-export interface PluginContext {
+export interface PluginContext extends Resolver {
   warn(message: string, position?: { line: number; column: number }): void;
   info?(message: string): void;
   error(message: string, position?: { line: number; column: number }): never;
 }
 
+export type Transformed = { code: string; map: string | { mappings: "" } } | null;
+
 export interface Plugin {
   readonly name: string;
   readonly enforce: "pre";
   buildStart(): Promise<void>;
-  transform(this: PluginContext, code: string, id: string): { code: string; map: string | { mappings: "" } } | null;
+  transform(this: PluginContext, code: string, id: string): Transformed | Promise<Transformed>;
   buildEnd(this: PluginContext, error?: Error): void;
 }
 
@@ -44,6 +47,20 @@ export default function loopshift({
 }: PluginOptions = {}): Plugin {
   const wanted = createFilter(include, exclude);
   const build = profile === undefined ? undefined : new ProfiledBuild(profile, sourceMaps);
+  const imports = new Imports();
+
+  function accept(context: PluginContext, result: CompileResult, code: string, id: string): Transformed {
+    build?.record(id, result, context);
+    for (const loop of result.loops) {
+      if (loop.status !== "skipped" || !loop.marked) continue;
+      const message = `the loop marked @pipeline at line ${loop.line} cannot be pipelined: ${loop.reason}. To pipeline it, ${loop.fix}.`;
+      context.warn(message, { line: loop.at.line, column: loop.at.column - 1 });
+    }
+    return result.code === code
+      ? null
+      : { code: result.code, map: sourceMap ? result.map.toString() : { mappings: "" } };
+  }
+
   return {
     name: "loopshift",
     // Before Vite's own transforms, which drop comments and so our pragmas.
@@ -62,27 +79,17 @@ export default function loopshift({
       if (isCode) build?.add(id, filename);
       if (!isCode || (from !== "loop" && !MAY_HAVE_LOOP.test(code)) || !wanted(filename)) return null;
 
-      let result: CompileResult;
-      try {
-        result = compile(code, { ...options, filename, from, profile: build?.load() });
-      } catch (error) {
-        if (!(error instanceof LoopshiftError)) throw error;
-        const position = error.line === undefined ? undefined : { line: error.line, column: error.column! - 1 };
-        if (from === "loop" || !position) return this.error(error.message, position);
-        // Syntax that we cannot read may be another plugin's business.
-        if (code.includes("@pipeline")) this.warn(`no loop of this file is pipelined: ${error.message}`, position);
-        return null;
-      }
-
-      build?.record(id, result, this);
-      for (const loop of result.loops) {
-        if (loop.status !== "skipped" || !loop.marked) continue;
-        const message = `the loop marked @pipeline at line ${loop.line} cannot be pipelined: ${loop.reason}. To pipeline it, ${loop.fix}.`;
-        this.warn(message, { line: loop.at.line, column: loop.at.column - 1 });
-      }
-      return result.code === code
-        ? null
-        : { code: result.code, map: sourceMap ? result.map.toString() : { mappings: "" } };
+      const outcome = imports.withModules(this, id, (readImport) => {
+        try {
+          return compile(code, { ...options, filename, from, readImport, profile: build?.load() });
+        } catch (error) {
+          if (error instanceof LoopshiftError) return error;
+          throw error;
+        }
+      });
+      const conclude = (result: CompileResult | LoopshiftError): Transformed =>
+        result instanceof LoopshiftError ? refuse(this, result, code, from === "loop") : accept(this, result, code, id);
+      return outcome instanceof Promise ? outcome.then(conclude) : conclude(outcome);
     },
 
     buildEnd(error) {
@@ -91,4 +98,17 @@ export default function loopshift({
   };
 }
 
-export { loopshift };
+/** JavaScript that we cannot read may be another plugin's business. A `.loop` file is ours alone. */
+function refuse(
+  context: PluginContext,
+  { line, column = 1, message }: LoopshiftError,
+  code: string,
+  isOurs: boolean,
+): null {
+  const position = line === undefined ? undefined : { line, column: column - 1 };
+  if (isOurs || !position) return context.error(message, position);
+  if (code.includes("@pipeline")) context.warn(`no loop of this file is pipelined: ${message}`, position);
+  return null;
+}
+
+export { loopshift, type Resolver };

@@ -1,7 +1,7 @@
 /** `verify`: runs each loop as written and as pipelined on generated inputs, and compares what they leave behind. */
 import { depthOf } from "../passes/loop/planning.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
-import { type Site, sitesWithCallbacks } from "../src/read/code.js";
+import type { Site } from "../src/read/code.js";
 import type { CodeInput } from "../src/read/input.js";
 import { addProbe, simulatedHost } from "../tools/verify/hooks.js";
 import type { Hooks } from "../tools/verify/harness.js";
@@ -54,7 +54,7 @@ export function verify(text: string, options: VerifyOptions = {}): VerifyReport 
     return outcome;
   };
   const loops = code.source.blame(() =>
-    sitesWithCallbacks(code).map((site) => {
+    planner.sites.map((site) => {
       const { vectors: kernel, paths } = rewriter.rewrite(site);
       const vectors = kernel && once(site, kernel, (path) => runVectors(code, path, options));
       const scalar = once(site, paths, (own) => verifyLoop(code, planner, site, own, options));
@@ -77,7 +77,10 @@ function runVectors(code: CodeInput, path: VectorPath, options: VerifyOptions): 
   const file = new JavaScriptFile(code);
   const original = file.write(site).text;
   file.addVectors(path, addProbe);
-  return tryInputs({ code, site, versions: { original, pipelined: file.write(site).text }, leastTrips: 1 }, options);
+  return tryInputs(
+    { code, site, versions: { original, pipelined: file.write(site).text, methods: [...file.methods] }, leastTrips: 1 },
+    options,
+  );
 }
 
 function verifyLoop(
@@ -124,7 +127,7 @@ function run(
     addProbe(path.routine);
     file.add(path);
   }
-  const versions = { original, pipelined: file.write(plan.site).text };
+  const versions = { original, pipelined: file.write(plan.site).text, methods: [...file.methods] };
   const leastTrips = Math.max(...paths.map((path) => path.admission.leastTrips));
   return tryInputs({ code, site: plan.site, versions, leastTrips, simulate }, options);
 }

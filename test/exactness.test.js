@@ -31,7 +31,8 @@ describe.each(readdirSync(`${ROOT}test/cases`))("%s", (name) => {
   });
 
   test.each(WAYS)("%j", (options) => {
-    const { code, loops } = compile(source, { ...options, force: true });
+    const { code, loops: all } = compile(source, { ...options, force: true });
+    const loops = all.filter(({ callback }) => !callback);
     expect(code.length).toBeLessThan(MOST_BYTES);
     const { seen, result } = watched(wrap(code));
     expect(assertSame(new Function(wrap(source))(), result, () => ({}))).toBe(true);

@@ -1,15 +1,16 @@
 /** All that runs a job, each in a process of its own. `node tasks.js TASK FILE…` prints the task's result as JSON. */
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { Session } from "node:inspector/promises";
+import { basename } from "node:path";
 import { pathToFileURL } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import { machine, time } from "../support/measure.js";
 
 const WARM_UP_MS = 1000;
-const PROFILE_MS = 1000;
+const PROFILE_MS = 700;
 const TURNS = 15;
 const BEST_TURNS = 3;
-const FAST_PATH = /^loopshift_/;
+const FAST_PATH = /^( *)function loopshift_/;
 
 let instances = 0;
 
@@ -44,21 +45,46 @@ function race(runs) {
   return times.map((turns) => sum(turns.sort((a, b) => a - b).slice(0, BEST_TURNS)) / BEST_TURNS);
 }
 
-async function profileOf(run) {
+/** V8 tells inlined functions apart only in code that it compiles while a profiler runs, so `warmUp` is run under one. */
+async function profileOf(run, warmUp = 0) {
   const inspector = new Session();
   inspector.connect();
   await inspector.post("Profiler.enable");
   await inspector.post("Profiler.start");
+  repeatFor(warmUp, run);
+  const from = performance.now();
   repeatFor(PROFILE_MS, run);
+  const counted = performance.now() - from;
   const { profile } = await inspector.post("Profiler.stop");
   inspector.disconnect();
-  return profile;
+  return warmUp > 0 ? { ...profile, samples: lastSamples(profile, counted) } : profile;
 }
 
-/** The self time of fast paths, as a share of all time but the profiler's own. */
-function shareOfFastPaths({ nodes }) {
-  const hits = (wanted) => sum(nodes.filter(({ callFrame }) => wanted(callFrame)).map(({ hitCount = 0 }) => hitCount));
-  return hits(({ functionName }) => FAST_PATH.test(functionName)) / hits(({ url }) => url !== "node:inspector");
+function lastSamples({ samples, timeDeltas }, ms) {
+  let first = samples.length;
+  for (let left = 1000 * ms; first > 0 && left > 0; left -= timeDeltas[first]) first--;
+  return samples.slice(first);
+}
+
+/** The time in our functions, and in all that they call, as a share of all time but the profiler's own. */
+function shareOfFastPaths({ nodes, samples }, file) {
+  let end;
+  const isOurs = readFileSync(file, "utf8")
+    .split("\n")
+    .map((line) => {
+      end = line === end ? undefined : (end ?? FAST_PATH.exec(line)?.[1].concat("}"));
+      return end !== undefined;
+    });
+  const byId = new Map(nodes.map((node) => [node.id, node]));
+  const ours = new Set(
+    nodes.filter(
+      ({ callFrame: { url, lineNumber } }) =>
+        url.startsWith("wasm:") || (url.includes(basename(file)) && isOurs[lineNumber]),
+    ),
+  );
+  for (const { children = [] } of ours) for (const id of children) ours.add(byId.get(id));
+  const sampled = samples.map((id) => byId.get(id)).filter(({ callFrame }) => callFrame.url !== "node:inspector");
+  return sampled.filter((node) => ours.has(node)).length / sampled.length;
 }
 
 const TASKS = {
@@ -86,7 +112,7 @@ const TASKS = {
       warmMs: originalMs,
       warm: originalMs / compiledMs,
       noise: originalMs / twinMs,
-      share: shareOfFastPaths(await profileOf(compiled)),
+      share: shareOfFastPaths(await profileOf(await load(compiledFile), WARM_UP_MS), compiledFile),
       differsWhenWarm: differ(original, compiled),
     };
   },

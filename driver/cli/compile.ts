@@ -54,7 +54,8 @@ async function run(file: string, flags: CompileFlags, command: Command): Promise
   }
   writeOutputs([...outputs, { path: output, text: code }]);
 
-  for (const loop of result.loops) console.error(printable(remark(loop)));
+  const inOrder = result.loops.toSorted((a, b) => a.line - b.line || a.column - b.column);
+  for (const loop of inOrder) console.error(printable(remark(loop)));
   for (const { message } of result.warnings) console.error(printable(`${filename}: warning: ${message}`));
   const left = hotLoopsLeft(result.loops);
   if (left) console.error(printable(left));

@@ -48,6 +48,10 @@ export class Guide {
     this.#shares = attribution.shares;
   }
 
+  get hasProfile(): boolean {
+    return this.#shares !== undefined;
+  }
+
   isCold(site: Site): boolean {
     return (this.#shareOf(site) ?? Infinity) < HOT_SHARE && !this.#force && site.pragma !== "on";
   }

@@ -24,8 +24,14 @@ export function settleAssumptions(routine: Routine): void {
   const last = exits.at(-1);
   if (last && (root !== innermost || routine.finishes)) throw earlyExit(last, routine);
   const before = last ? innermost.body.slice(0, innermost.body.indexOf(last)) : [];
-  if (last && before.some(({ op }) => op === "store"))
-    throw new Refusal("it may exit early, after a store", last.origin.span, "test for that before the store");
+  if (last && before.some(({ op }) => op === "store")) {
+    if (last.literal === undefined) throw earlyExit(last, routine);
+    throw new Refusal(
+      `it may exit early after a store, by \`${last.literal}\``,
+      last.origin.span,
+      "test for that before the store",
+    );
+  }
 
   const others = instructionsIn(routine.body).filter((value) => value.op === "assume" && !exits.includes(value));
   if (others.length === 0) return;
@@ -36,9 +42,12 @@ export function settleAssumptions(routine: Routine): void {
   editor.finish();
 }
 
-export function earlyExit({ origin }: Value, { driver }: Routine): Refusal {
+/** For an assumption that a loop cannot test as it goes. */
+export function earlyExit({ origin, literal }: Value, { driver }: Routine): Refusal {
   const fix = driver
     ? "count with an index"
     : "find where it ends in a loop of its own, or record the case in a variable";
-  return new Refusal("it may exit early, or calls a method of a different object each time", origin.span, fix);
+  if (literal !== undefined) return new Refusal(`it may exit early, by \`${literal}\``, origin.span, fix);
+  const cause = "each iteration would have to test what it calls or runs";
+  return new Refusal(cause, origin.span, driver ? fix : "write that call out, or move it out of the loop");
 }

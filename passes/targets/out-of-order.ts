@@ -19,10 +19,12 @@ import {
   type Timing,
 } from "./engine-costs.js";
 import { type Costs, FULL_REUSE, type Interleave, type Target } from "./target.js";
-import { expectedValue, workloadOf } from "./workload.js";
+import { expectedValue, isNumeric, workloadOf } from "./workload.js";
 
 /** The model is rough, so a plan must promise this much; more stages, or a longer kernel, must promise this much more. */
 const WORTH_REWRITING = 1.2;
+/** If all that it saves is the overhead of the loop, of which a better engine has less. */
+const WORTH_STREAMLINING = 1.55;
 /** A search may end in its first iterations, which would not repay the call. */
 const WORTH_A_GAMBLE = 1.8;
 const WORTH_SHIFTING = 1.3;
@@ -38,6 +40,8 @@ const LARGEST_KERNEL = 72;
 const COPIES_IN_NEST = 2;
 /** Cycles that a loop must have run before its fast path is worth warming up and compiling. */
 const COMPILING = 3e7;
+/** The same in calls of a callback, which take up to hundreds of cycles each where the engine does not inline them. */
+const CALLBACKS = 300_000;
 /**
  * The first call of a fast path makes the engine compile its caller again, and in a deep nest once for each level. There
  * it must come before the caller is first compiled, which is after about so many iterations.
@@ -120,7 +124,9 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
 
     admission({ layout, cycles }, rival) {
       const mayEndSoon = exits.some(({ literal }) => literal === "break" || literal === "return");
-      if (rival < (mayEndSoon ? WORTH_A_GAMBLE : WORTH_REWRITING) * cycles) return undefined;
+      const isMinor = lanes === 1 && siblings === 1 && !reuse.carriesStores && layout.order !== "cycle";
+      const worth = mayEndSoon ? WORTH_A_GAMBLE : isMinor ? WORTH_STREAMLINING : WORTH_REWRITING;
+      if (rival < worth * cycles || !isNumeric(loop)) return undefined;
       const guard = guardCycles(routine, layout.order === "cycle" ? workload.arrays : 0);
       const before =
         LEAN_DRIVING * driving + leanCycles(written, siblings * (recurrence + (stalls > 0 ? LEAN_THROUGH_MEMORY : 0)));
@@ -130,8 +136,8 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
       const eachTime = lanes > 1 ? guard.perRound / lanes : guard.perCall;
       const leastTrips = Math.ceil(Math.max(eachTime / spare, lanes > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone));
       const leastInNest = lanes > 1 ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
-      const leastWork =
-        candidate.nesting >= DEEP.nesting ? DEEP.leastWork : Math.ceil(COMPILING / before / 1000) * 1000;
+      const repaying = routine.driver === "callback" ? CALLBACKS : Math.ceil(COMPILING / before / 1000) * 1000;
+      const leastWork = candidate.nesting >= DEEP.nesting ? DEEP.leastWork : repaying;
       return leastTrips <= trips ? { leastTrips, leastInNest, leastWork } : undefined;
     },
   };

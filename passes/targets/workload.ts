@@ -1,6 +1,6 @@
 /** What one iteration of a loop has to do, as a cost model counts it. */
 import { isAccess, isInstruction, isLength, type Loop, numberOf, stepOf, type Value } from "../../src/ir/ir.js";
-import { ARITHMETIC, isArithmetic, type Op } from "../../src/ir/ops.js";
+import { ARITHMETIC, classOf, isArithmetic, isMath, type Op, type OperationClass } from "../../src/ir/ops.js";
 
 export interface Workload {
   readonly operations: readonly { readonly op: Op; readonly isField: boolean; readonly isConditional: boolean }[];
@@ -23,6 +23,27 @@ export function workloadOf(...loops: Loop[]): Workload {
     arrays: new Set(arrays.map((array) => (array.op === "read" ? array.name : array))).size,
     counters: loops.flatMap(({ phis }) => phis).filter(stepOf).length,
   };
+}
+
+/** Operations that a loop has only if it is there to compute. */
+const COMPUTING = new Set<OperationClass>(["add", "multiply", "divide", "sqrt", "math", "convert", "logic"]);
+
+/**
+ * Whether a loop computes what it stores or sums up. Most loops of a program only fill, copy, check or pick out fields. They
+ * are seldom long, and seldom worth a fast path's size.
+ */
+export function isNumeric({ body, phis }: Loop): boolean {
+  const stored = body.filter(isInstruction).flatMap(({ op, args }) => (op === "store" ? [args[2]] : []));
+  const results = new Set([...stored, ...phis.filter((phi) => !stepOf(phi)).map(({ args }) => args[1])]);
+  for (const { op, args } of results) {
+    if (op === "charCodeAt" || (op === "select" && !args[0].floats && args[0].args.some((arg) => arg.op === "load")))
+      return true;
+    const hasText = args.some(({ literal }) => typeof literal === "string");
+    const computes = isArithmetic(op) && !op.startsWith("int.") && (isMath(op) || COMPUTING.has(classOf(op)));
+    if (computes && !hasText && !args.some(isLength)) return true;
+    if (op === "select" || op === "copy") for (const arg of args.slice(-2)) results.add(arg);
+  }
+  return false;
 }
 
 /** What a trip count will be, if it follows from constants and from the lengths that arrays are made with. */

@@ -1,12 +1,13 @@
 /** What a nest costs in JavaScript and in vectors. The launcher gets the same terms, and weighs them with the real trip counts. */
-import { isInside, isInstruction, type Loop, loopsAround } from "../../src/ir/ir.js";
+import { isInside, isInstruction, type Loop, loopsAround, type Value } from "../../src/ir/ir.js";
 import { isArithmetic } from "../../src/ir/ops.js";
 import { Cycles, Use } from "../../src/launch.js";
 import { type Polynomial, ZERO } from "../loop/polynomial.js";
 import { leanCycles } from "../targets/engine-costs.js";
 import { cyclesOf } from "../targets/vector.js";
-import { expectedValue } from "../targets/workload.js";
-import { extremesOf } from "./extents.js";
+import { expectedValue, type Workload } from "../targets/workload.js";
+import { extremesOf, moveOf } from "./extents.js";
+import { isSquare } from "./lane-values.js";
 import type { Nest } from "./nest.js";
 import type { Panel } from "./panels.js";
 import type { Kernel } from "./widening.js";
@@ -19,17 +20,29 @@ export interface CostTerm {
 
 /** A trip count that is not known at compile time. */
 const TYPICAL_TRIPS = 64;
+/** Elements that are copied at a time, where the copying matters. */
+const TYPICAL_RUN = 256;
 /** What an iteration costs in JavaScript besides its operations, and what it costs to start a loop. */
 const ROUND = 0.25;
 const ENTRY = 4;
 
-/** With the best that JavaScript can do for it: no recurrence holds it up, and its indices are free. */
+/** Whether JavaScript would have to make an access in each iteration of its loop. */
+function isRepeated(nest: Nest, instruction: Value, loop: Loop): boolean {
+  const { panel, access } = nest.accessOf(instruction);
+  return panel.isWritten || access.subscripts.some((subscript) => moveOf(subscript, nest.space.number(loop)) !== 0);
+}
+
+/** With the best that JavaScript can do for it: no recurrence holds it up, and its indices and invariant loads are free. */
 export function rivalCosts(nest: Nest): CostTerm[] {
   return nest.space.loops.map((loop) => {
-    const operations = loop.body
+    const operations: Workload["operations"] = loop.body
       .filter(isInstruction)
-      .filter((value) => nest.isAccess(value) || (nest.data.values.has(value) && isArithmetic(value.op)))
-      .map(({ op }) => ({ op, isField: false, isConditional: false }));
+      .filter(
+        (value) =>
+          (nest.isAccess(value) && isRepeated(nest, value, loop)) ||
+          (nest.data.values.has(value) && isArithmetic(value.op)),
+      )
+      .map((value) => ({ op: isSquare(value) ? "mul" : value.op, isField: false, isConditional: false }));
     const entries = nest.space.loops.filter((inner) => inner.loop === loop).length;
     return {
       cycles: leanCycles({ operations }, 0) + ROUND + ENTRY * entries,
@@ -83,7 +96,8 @@ export function typicalCopying(nest: Nest): number {
   let cycles = 0;
   for (const panel of nest.panels) {
     const ways = [Use.CopyIn, Use.CopyOut].filter((way) => nest.useOf(panel) & way).length;
-    cycles += ways * Cycles.InBulk * typicalElements(nest, panel);
+    const each = Cycles.InBulk + (panel.dimensions.length > 1 ? Cycles.Run / TYPICAL_RUN : 0);
+    cycles += ways * each * typicalElements(nest, panel);
   }
   return cycles;
 }

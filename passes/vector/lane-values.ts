@@ -118,9 +118,7 @@ export class LaneValues {
       return arithmetic.select(this.mask(args[0], place), a, b);
     }
     const operands = args.map((arg) => this.number(arg, place));
-    // Every engine squares by multiplying.
-    if ((op === "power" || op === "pow") && args[1]?.literal === 2)
-      return builder.pure("mul", [operands[0], operands[0]]);
+    if (isSquare(value)) return builder.pure("mul", [operands[0], operands[0]]);
     if (op !== "min" && op !== "max" && operands.length > MOST_HOST_OPERANDS)
       throw new Refusal(`it calls Math.${op} with too many arguments`, value.origin.span, "make several calls");
     return arithmetic.apply(op, operands);
@@ -163,6 +161,11 @@ export class LaneValues {
     if (Object.is(phi.args[0].literal, 0) && phi.args[0].op === "constant" && step > 0) return travel;
     return builder.pure("sub", [this.number(phi.args[0], place), builder.pure("sub", [builder.number(0), travel])]);
   }
+}
+
+/** Every engine squares by multiplying. */
+export function isSquare({ op, args }: Value): boolean {
+  return (op === "power" || op === "pow") && args.length === 2 && numberOf(args[1]) === 2;
 }
 
 /** Vectors shift all their lanes by one count, so any other shift is left to the host. */

@@ -11,6 +11,7 @@ export interface Site {
   readonly inner: readonly Site[];
   /** From `@pipeline` or `@pipeline off` in a comment before it, or before a loop around it. */
   readonly pragma?: "on" | "off";
+  readonly isCallback?: boolean;
   /** If it stands for several loops that follow each other: those. */
   readonly members?: readonly Site[];
 }

@@ -8,7 +8,7 @@ import { readBlif } from "./blif.js";
 import { readDot } from "./dot.js";
 import { readGraphJson } from "./graph-json.js";
 import { readGraphml } from "./graphml.js";
-import { Script } from "./javascript/lower.js";
+import { type ImportReader, Script } from "./javascript/lower.js";
 import { type Dialect, parseProgram } from "./javascript/program.js";
 import { KernelFile } from "./loop-language/lower.js";
 import { parseKernel } from "./loop-language/parse.js";
@@ -35,6 +35,13 @@ export interface InputOptions {
   readonly resources?: Machine;
   /** For a netlist: the delay of each gate, by its name, its type, or `*`. By default 1. */
   readonly delays?: Delays;
+  /** For JavaScript: gives a module that is imported, so that its small functions can be inlined. The plugin sets it. */
+  readonly readImport?: (specifier: string, importer: string) => ImportedModule | undefined;
+}
+
+export interface ImportedModule {
+  readonly filename: string;
+  readonly text: string;
 }
 
 export interface GraphInput {
@@ -55,7 +62,7 @@ export function readInput(text: string, options: InputOptions): Input {
   if (/^[jt]sx?$/.test(format)) {
     const source = new Source(text, options.filename);
     try {
-      return new Script(parseProgram(source, format as Dialect));
+      return new Script(parseProgram(source, format as Dialect), importReader(options));
     } catch (error) {
       refuseFailedDownload(source);
       throw error;
@@ -70,6 +77,22 @@ export function readInput(text: string, options: InputOptions): Input {
   }
   const read = { json: readGraphJson, graphml: readGraphml, dot: readDot }[format as "json"] as typeof readGraphml;
   return { source, graph: read(source, options.resources) };
+}
+
+/** A module that we cannot parse may be another plugin's business. */
+function importReader({ readImport }: InputOptions): ImportReader {
+  return (specifier, importer) => {
+    const module = readImport?.(specifier, importer);
+    const format = module && formatOfName(module.filename);
+    try {
+      return module && format && /^[jt]sx?$/.test(format)
+        ? parseProgram(new Source(module.text, module.filename), format as Dialect)
+        : undefined;
+    } catch (error) {
+      if (error instanceof LoopshiftError) return undefined;
+      throw error;
+    }
+  };
 }
 
 /** A machine from its JSON, or from a HatScheT resource model. */

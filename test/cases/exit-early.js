@@ -1,5 +1,5 @@
-// expect: skipped break
+// expect: skipped after a store, by `break`
 const a = fill(Array);
 let i;
-for (i = 0; i < 40; i++) if (a[i] > 180) break;
-return i;
+for (i = 1; i < 40; i++) if ((a[i] += a[i - 1]) > 180) break;
+return [i, a];

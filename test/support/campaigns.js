@@ -7,6 +7,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { denseNest } from "./dense-nests.js";
 import { assertSame, watched, withLittleMemory, withoutWaiting } from "./differential.js";
+import { idiom, IDIOMS } from "./idioms.js";
 import { kernels } from "./kernels.js";
 import { deepNests, keyedNests, nests, raggedNests, searchingNests, storingNests } from "./nests.js";
 import { asFunction, keyedLoops, loops, skippingLoops } from "./programs.js";
@@ -72,17 +73,21 @@ export function campaigns({ compile, verify }) {
       );
 
   const seeds = fc.noShrink(fc.noBias(fc.nat()));
-  const dense = (adjust) => (parameters) =>
-    share(
-      [seeds.map(denseNest), fc.array(seeds, { minLength: 3, maxLength: 3 })],
-      ({ source, makeArguments }, inputs) => {
-        const { seen, result } = watched(adjust(compile(source, { force: true, without: ["interleaving"] }).code));
-        const original = new Function(source)();
-        for (const seed of inputs) assertSame(original, result, () => makeArguments(seed));
-        return vectorized(seen);
-      },
-      parameters,
-    );
+  const seeded =
+    (generate, options, isFast, adjust = withoutWaiting) =>
+    (parameters) =>
+      share(
+        [seeds.map(generate), fc.array(seeds, { minLength: 3, maxLength: 3 })],
+        ({ source, makeArguments }, inputs) => {
+          const { seen, result } = watched(adjust(compile(source, { force: true, ...options }).code));
+          const original = new Function(source)();
+          for (const seed of inputs) assertSame(original, result, () => makeArguments(seed));
+          return isFast(seen);
+        },
+        parameters,
+      );
+  const dense = (adjust) => seeded(denseNest, { without: ["interleaving"] }, vectorized, adjust);
+  const idioms = IDIOMS.map((kind) => [kind, seeded((seed) => idiom(kind, seed), { without: ["wasm"] }, either)]);
 
   const simulated = (programs, from) => (parameters) =>
     share(
@@ -111,8 +116,10 @@ export function campaigns({ compile, verify }) {
     keyedNests: javascript(keyedNests, either),
     deepNests: javascript(deepNests, either),
     unforced: javascript(fc.oneof(loops, nests, storingNests, raggedNests), either, fc.constant({ force: false })),
-    denseNests: dense((code) => code),
+    denseNests: dense(),
     denseBlocks: dense(withLittleMemory),
+    ...Object.fromEntries(idioms),
+    unforcedIdioms: seeded((seed) => idiom(IDIOMS[seed % IDIOMS.length], seed), { force: false }, either),
     hostileVectors: javascript(fc.oneof(nests, storingNests, deepNests), vectorized, fc.constant({ without: [] })),
     kernels: (parameters) =>
       share(

@@ -2,14 +2,7 @@
  * Generates affine nests for the vector back end, with inputs that fit them, or almost do. A program is the body of a
  * function; its arrays are flat, or are arrays of rows.
  */
-
-function chooser(seed) {
-  let state = 1 + (seed % 2147483646);
-  const random = () => (state = (state * 48271) % 2147483647) / 2147483647;
-  random();
-  const below = (count) => Math.floor(random() * count);
-  return { random, below, chance: (share) => random() < share, pick: (...items) => items[below(items.length)] };
-}
+import { chooser } from "./chooser.js";
 
 export function denseNest(seed) {
   const { below, chance, pick } = chooser(seed);
@@ -40,7 +33,9 @@ export function denseNest(seed) {
     };
     const [row, column] =
       counters.length > 1 ? counters.slice(0, 2).map(subscript) : [pick("0", "first"), subscript(counters[0])];
-    return hasRows[array] ? `${array}[${row}][${column}]` : `${array}[(${row}) * w + ${column}]`;
+    return hasRows[array]
+      ? `${array}[${row}][${column}]`
+      : `${array}[${chance(0.05) ? `((${row}) * w + ${column}) | 0` : `(${row}) * w + ${column}`}]`;
   }
 
   const some = (counters) => {
@@ -148,6 +143,9 @@ export function denseNest(seed) {
     () => `${pick(`${I()} ${J()}`, `${J()} ${I()}`)} ${target("c", ["i", "j"])} = ${near("c")} * g + ${value(ij)};`,
     () =>
       `${K()} ${J()} { const x = ${value(["k", "j"])} + ${element("d", ["j"], true).replace("first", "0")}; ${target("d", ["j"]).replace("first", "0")} = x * 0.5; ${assign("c", ["j", "k"], ["j", "k"], ["x"])} }`,
+    () =>
+      `${K()} ${I()} { const x = ${value(["i", "k"])}; if (${condition(["i", "k"], ["x"])}) continue;
+        ${J()} ${chance(0.5) ? head("l", "3") : ""} ${target("c", ij)} += x * ${value(["k", "j"])}; }`,
     () => {
       hasRows.c = false;
       return `${I()} { ${J()} { ${reduction(ij)} c[at++] = s; ${pick("", "", "c[at++] = t;")} } ${pick("", "", "at += first;", "at++;", "total = i;")} }`;

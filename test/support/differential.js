@@ -7,6 +7,7 @@ import { deepStrictEqual } from "node:assert";
  */
 export function plain(value) {
   if (ArrayBuffer.isView(value)) return Array.from(value);
+  if (typeof value === "function") return typeof value;
   if (typeof value !== "object" || value === null) return value;
   const entries = Object.entries(value).map(([key, each]) => [key, plain(each)]);
   return Array.isArray(value) ? Object.assign(new Array(value.length), Object.fromEntries(entries)) : { entries };

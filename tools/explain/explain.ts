@@ -13,6 +13,7 @@ import { type HandRetiming, retimeByHand } from "./by-hand.js";
 import type { Lesson } from "./lesson.js";
 import { bounds } from "./steps/bounds.js";
 import { dependences } from "./steps/dependences.js";
+import { fusion } from "./steps/fusion.js";
 import { lanes } from "./steps/lanes.js";
 import { list } from "./steps/list.js";
 import { overlap } from "./steps/overlap.js";
@@ -41,7 +42,9 @@ export interface Explanation {
 export async function explainLesson(lesson: Lesson): Promise<Explanation> {
   const { input, graph, loop, scheduled } = lesson;
   const board = new Board(lesson, await loadLayout());
+  const { members } = loop?.site ?? {};
   const sections = [
+    ...(members && loop?.plan.skew ? [fusion(lesson, members, loop.plan.skew)] : []),
     ...[dependences, bounds, period, zeroEdges].map((step) => step(lesson, board)),
     ...(scheduled ? [list(lesson, scheduled, board), overlap(scheduled)] : []),
     result(lesson, board),

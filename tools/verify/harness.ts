@@ -7,6 +7,7 @@ import { safeName } from "../../src/kernel.js";
 import type { Site } from "../../src/read/code.js";
 import type { CodeInput } from "../../src/read/input.js";
 import { Script } from "../../src/read/javascript/lower.js";
+import type { Method } from "../../src/read/javascript/methods.js";
 import { isFunction, type LoopSite, parseProgram, spanOf } from "../../src/read/javascript/program.js";
 import { type Binding, nameOf } from "../../src/read/javascript/scopes.js";
 import type { KernelFile, KernelSite } from "../../src/read/loop-language/lower.js";
@@ -35,6 +36,8 @@ export interface Harness {
 export interface Versions {
   readonly original: string;
   readonly pipelined: string;
+  /** Those that the fast path has inlined. */
+  readonly methods: readonly Method[];
 }
 
 /** What a loop takes from around it. */
@@ -48,30 +51,44 @@ interface Environment {
 
 const INPUTS = "$loopshift_inputs";
 export const HOOKS = "$loopshift_hooks";
+const EQUIP = "$loopshift_equip";
 const STEP = `${HOOKS}.step`;
 
 export function buildHarness(code: CodeInput, site: Site, versions: Versions): Harness {
   const isScript = code instanceof Script;
   const { variables, kept, scopes } = isScript
-    ? aroundScript(code, code.own(site))
+    ? aroundScript(code, code.own(site), versions.methods)
     : aroundKernel(code, code.own(site));
 
+  const isCall = isScript && code.own(site).node.type === "CallExpression";
   const asFunction = (loop: string): { ast: ES.Program; run: Runner } => {
-    const inner = `${loop}\nreturn { ${kept.join()} };`;
+    const methods = versions.methods.map(({ name, capture }) => `${name}: ${capture}`);
+    const statements = isCall ? `const $result = ${loop.replace(/^;/, "")}` : loop;
+    const inner = `${EQUIP}(${INPUTS}, { ${methods.join()} });\n${statements}\nreturn { ${[...kept, ...(isCall ? ["$result"] : [])].join()} };`;
     const body = scopes.reduceRight((text, definitions) => `{ ${definitions.join("\n")}\n${text} }`, inner);
     const text = withPublicFields(`var { ${variables.join()} } = ${INPUTS};\n${body}`);
     const { ast } = parseProgram(new Source(text, code.source.file), isScript && code.program.typescript ? "ts" : "js");
-    const run = new Function(INPUTS, HOOKS, instrument(ast, text));
-    return { ast, run: (inputs, hooks) => run.call(inputs.this, inputs, hooks) };
+    const run = new Function(INPUTS, HOOKS, EQUIP, instrument(ast, text));
+    return { ast, run: (inputs, hooks) => run.call(inputs.this, inputs, hooks, equip) };
   };
 
   const original = asFunction(versions.original);
-  const shapes = inferShapes(original.ast);
+  const shapes = inferShapes(original.ast, new Map(versions.methods.map(({ name, capture }) => [name, capture])));
   return {
     shapes: new Map([...variables, "this"].map((name) => [name, shapes.field(name)])),
     original: original.run,
     pipelined: asFunction(versions.pipelined).run,
   };
+}
+
+/** A generated object has a stand-in for each method that is called on it. This puts the real ones in their place. */
+function equip(value: unknown, methods: Readonly<Record<string, unknown>>): void {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || Object.keys(methods).length === 0)
+    return;
+  for (const [key, inner] of Object.entries(value)) {
+    if (typeof inner === "function" && Object.hasOwn(methods, key)) Reflect.set(value, key, methods[key]);
+    else equip(inner, methods);
+  }
 }
 
 function aroundKernel(file: KernelFile, site: KernelSite): Environment {
@@ -82,10 +99,10 @@ function aroundKernel(file: KernelFile, site: KernelSite): Environment {
   return { variables: [...names].map(safeName), kept: kept.map(safeName), scopes: [] };
 }
 
-function aroundScript({ scopes, program }: Script, site: LoopSite): Environment {
+function aroundScript({ scopes, program }: Script, site: LoopSite, methods: readonly Method[]): Environment {
   const variables = new Set<Binding>();
   const definitions = new Map<Binding, string>();
-  const pending: ES.Node[] = [site.node];
+  const pending: ES.Node[] = [...(site.members ?? [site]), ...methods].map(({ node }) => node);
   for (const piece of pending) {
     for (const binding of scopes.freeIn(piece)) {
       if (definitions.has(binding) || (typeof binding === "string" && binding in globalThis)) continue;
@@ -104,6 +121,12 @@ function aroundScript({ scopes, program }: Script, site: LoopSite): Environment 
   for (const [binding, text] of definitions) {
     const start = typeof binding === "string" ? 0 : spanOf(binding.scope.block).start;
     byScope.set(start, [...(byScope.get(start) ?? []), `const ${nameOf(binding)} = ${text};`]);
+  }
+  for (const { node, block, capture } of methods) {
+    const text = program.source.text.slice(spanOf(node).start, spanOf(node).end);
+    const isShorthand = node.type === "FunctionExpression" && !text.startsWith("function");
+    const { start } = spanOf(block);
+    byScope.set(start, [...(byScope.get(start) ?? []), `const ${capture} = ${isShorthand ? "function " : ""}${text};`]);
   }
   return {
     variables: [...variables].map(nameOf),

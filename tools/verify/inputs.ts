@@ -55,6 +55,7 @@ export function generateInputs(shapes: ReadonlyMap<string, Shape>, trial: Trial)
 
   function value(unmerged: Shape, depth: number, name = ""): unknown {
     const shape = unmerged.root;
+    if (shape.isText) return String.fromCharCode(...Array.from({ length: size }, () => below(300)));
     const fields = [...shape.fields].filter(([field]) => field !== "length" || !shape.element);
     if (depth > DEEPEST || (!shape.element && !shape.isCalled && fields.length === 0)) return number(shape);
 
@@ -66,7 +67,13 @@ export function generateInputs(shapes: ReadonlyMap<string, Shape>, trial: Trial)
       const roomy = isLeaf && depth < 2 && !shape.fields.has("length") ? (size + 4) ** 2 : size + 4;
       const length = sometimes(0.1) ? below(size + 1) : roomy;
       const declared = types?.get(name);
-      const kind = sometimes(0.3) ? pick(KINDS) : declared ? TYPED_ARRAYS[declared].name : usualKind;
+      const kind = shape.grows
+        ? "Array"
+        : sometimes(0.3)
+          ? pick(KINDS)
+          : declared
+            ? TYPED_ARRAYS[declared].name
+            : usualKind;
       object = isLeaf
         ? elements(inner, length, kind)
         : Array.from({ length: depth < 3 ? length : 4 }, () => value(inner, depth + 2, name));

@@ -6,6 +6,14 @@ import type * as ES from "estree";
 import { walk } from "estree-walker";
 import { isFunction, unwrap } from "../../src/read/javascript/program.js";
 
+const BUILT_IN = /^(forEach|map|reduce|from|push|charCodeAt)$/;
+
+/** Of a variable, or of a property that is not computed. */
+function nameOf(node: ES.Node): string {
+  const named = node.type === "MemberExpression" && !node.computed ? node.property : node;
+  return named.type === "Identifier" ? named.name : "";
+}
+
 export class Shape {
   element?: Shape;
   readonly fields = new Map<string, Shape>();
@@ -13,6 +21,8 @@ export class Shape {
   isIndex = false;
   isBound = false;
   isCalled = false;
+  isText = false;
+  grows = false;
   #merged?: Shape;
 
   get root(): Shape {
@@ -33,13 +43,15 @@ export class Shape {
     kept.isIndex ||= other.isIndex;
     kept.isBound ||= other.isBound;
     kept.isCalled ||= other.isCalled;
+    kept.grows ||= other.grows;
+    kept.isText ||= other.isText;
     if (other.element) (kept.element ??= other.element).merge(other.element);
     for (const [name, field] of other.fields) kept.field(name).merge(field);
   }
 }
 
-/** The shape of every name in `code`, as the fields of the result. */
-export function inferShapes(code: ES.Node): Shape {
+/** The shape of every name in `code`, as the fields of the result. `methods` says which of its functions each method is. */
+export function inferShapes(code: ES.Node, methods: ReadonlyMap<string, string>): Shape {
   const names = new Shape();
   const functions = new Map<string, ES.Function>();
   const assignments: [ES.Node, ES.Node][] = [];
@@ -70,6 +82,22 @@ export function inferShapes(code: ES.Node): Shape {
     }
   }
 
+  function elementOf(array: ES.Node): Shape {
+    return (shapeOf(array).root.element ??= new Shape());
+  }
+
+  function noteBuiltIn(name: string, receiver: ES.Node, args: readonly ES.Node[]): void {
+    if (name === "charCodeAt") return void (shapeOf(receiver).root.isText = true);
+    const [array, callback] = name === "from" ? args : [receiver, ...args];
+    if (!array) return;
+    const element = elementOf(array);
+    const callee = callback && (isFunction(callback) ? callback : functions.get(nameOf(callback)));
+    const parameter = callee?.params[name === "reduce" ? 1 : 0];
+    if (parameter) element.merge(shapeOf(parameter));
+    if (name === "push") shapeOf(array).root.grows = true;
+    if (array.type === "ObjectExpression") uses.push([array, "isBound"]);
+  }
+
   /** Marks the operands of an expression. Returns whether that told anything new. */
   function mark(expression: ES.Node, role: "isIndex" | "isBound"): boolean {
     let changed = false;
@@ -87,7 +115,11 @@ export function inferShapes(code: ES.Node): Shape {
 
   walk(code, {
     enter(node) {
-      if (node.type === "MemberExpression") shapeOf(node);
+      if (node.type === "MemberExpression" && !BUILT_IN.test(nameOf(node))) shapeOf(node);
+      if (node.type === "ForOfStatement")
+        elementOf(node.right).merge(
+          shapeOf(node.left.type === "VariableDeclaration" ? node.left.declarations[0].id : node.left),
+        );
       if (node.type === "MemberExpression" && node.computed) uses.push([node.property, "isIndex"]);
       if (/^(For|While|DoWhile)Statement$/.test(node.type) && "test" in node && node.test)
         uses.push([node.test, "isBound"]);
@@ -98,8 +130,15 @@ export function inferShapes(code: ES.Node): Shape {
     },
   });
   for (const call of calls) {
+    const name = nameOf(call.callee);
+    if (call.callee.type === "MemberExpression" && BUILT_IN.test(name)) {
+      noteBuiltIn(name, call.callee.object, call.arguments);
+      continue;
+    }
     shapeOf(call.callee).root.isCalled = true;
-    const callee = call.callee.type === "Identifier" ? functions.get(call.callee.name) : undefined;
+    const isMethod = call.callee.type === "MemberExpression";
+    const callee = functions.get((isMethod ? methods.get(name) : name) ?? "");
+    if (callee && call.callee.type === "MemberExpression") names.field("this").merge(shapeOf(call.callee.object));
     callee?.params.forEach((parameter, k) => call.arguments[k] && flow(parameter, call.arguments[k]));
   }
   for (const [expression, role] of uses) mark(expression, role);

@@ -27,6 +27,7 @@ export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
       if (/[\r\n]/.test(node.raw!)) throw unsupported(node, "write it on one line", "a string of several lines");
       return builder.constant(node.value);
     case "Identifier":
+      return lowering.isGlobal(node, "undefined") ? builder.constant(undefined) : place(lowering, node).read();
     case "MemberExpression":
       return place(lowering, node).read();
     case "ThisExpression": {

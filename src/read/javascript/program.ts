@@ -148,7 +148,16 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
         const { start } = spanOf(ancestors.findLast(({ type }) => /(Statement|Declaration)$/.test(type)) ?? node);
         const pragma = pragmas.get(spanOf(node).start) ?? pragmas.get(start) ?? open.at(-1)?.pragma;
         const span = spanOf(node);
-        callbacks.push({ node, span, start: span.start, labels: [], ancestors: [...ancestors], inner: [], pragma });
+        callbacks.push({
+          node,
+          span,
+          start: span.start,
+          labels: [],
+          ancestors: [...ancestors],
+          inner: [],
+          pragma,
+          isCallback: true,
+        });
       }
       ancestors.push(node);
     },

@@ -1,0 +1,277 @@
+/**
+ * Generates the loops that people write: with methods, callbacks, iterators, early exits, ring buffers, siblings and short
+ * inner loops. Some inputs have holes, subclasses, shared memory, or methods that have been replaced.
+ */
+import { chooser } from "./chooser.js";
+
+const OBJECTS = `
+  class Grid {
+    constructor(data, width) { this.data = data; this.width = width; this.total = 0; }
+    get(r, c) { return this.data[r * this.width + c]; }
+    set(r, c, v) { this.data[r * this.width + c] = v; return this; }
+    add(v) { this.total += v; return this; }
+    checked(c) { if (c >= this.limit) throw new RangeError("at " + c); return this.get(0, c); }
+    static half(v) { return v / 2; }
+  }
+  class Wide extends Grid { twice(r, c) { return 2 * this.get(r, c); } }
+  class Other extends Wide { get(r, c) { return -super.get(r, c); } }
+  function Pole(k) { this.k = k; this.z = 0; }
+  Pole.prototype.step = function (v) { return (this.z = v + this.k * this.z); };
+  const tools = { clip(v) { return v > 1 ? 1 : v < -1 ? -1 : v; } };
+  const weigh = (v, k) => v * 0.5 + k;`;
+
+const SETUP = `
+    const a = new (twist === "subclass" ? Other : Wide)(x, 7), b = new Wide(y, 7), pole = new Pole(g), poles = [pole, new Pole(0.5), new Pole(-g)];
+    const kept = [Grid.prototype.get, Pole.prototype.step, tools.clip];
+    a.limit = limit;
+    if (twist === "own") (b.set = function (r, c, v) { this.data[c] = v + r; return this; }), (poles[1].step = (v) => -v);
+    if (twist === "patched") (Grid.prototype["g" + "et"] = (r, c) => r - c), (Pole.prototype["st" + "ep"] = Math.abs), (tools["cl" + "ip"] = Math.sign);`;
+const RESTORE = "[Grid.prototype.get, Pole.prototype.step, tools.clip] = kept;";
+
+export const IDIOMS = ["methods", "disguises", "exits", "rings", "siblings", "shortLoops"];
+
+export function idiom(kind, seed) {
+  const { below, chance, pick } = chooser(seed);
+  const near = (index) => `${index}${pick("", "", "", " - 1", " + 1", " - 2", " + 2")}`;
+  const mix = (...leaves) => {
+    const leaf = () => pick(...leaves, ...leaves, "g", "0.5", "3");
+    return pick(
+      () => `${leaves[0]} ${pick("+", "-", "*")} ${leaf()}`,
+      () => `${leaves[0]} * ${leaf()} + ${leaf()}`,
+      () => `(${leaf()} > ${leaf()} ? ${leaves[0]} : ${leaf()})`,
+      () => `Math.max(${leaves[0]}, ${leaf()})`,
+    )();
+  };
+  const several = (make, most) => Array.from({ length: 1 + below(most) }, make).join(" ");
+  const head = (i = "i") =>
+    `for (${pick(`let ${i} = 2; ${i} < n; ${i}++`, `let ${i} = 2; ${i} < n; ${i}++`, `var ${i} = n; ${i} > 1; ${i}--`)})`;
+  const plainStatement = () =>
+    pick(
+      `s += ${mix("x[i]", "y[i]")};`,
+      `y[i] = ${mix("x[i]", "y[i - 1]", "s")};`,
+      "t = x[i];",
+      "[s, t] = [t, s + x[i]];",
+      "if (x[i] > 0) t = i;",
+      "out.push(x[i] + s);",
+      "if (x[i] > g) out.push(i);",
+    );
+
+  const makers = {
+    methods() {
+      const call = (r) =>
+        pick(
+          `a.get(${r}, i)`,
+          `a.twice(${r}, ${near("i")})`,
+          "pole.step(x[i])",
+          "tools.clip(y[i])",
+          "Grid.half(x[i])",
+          "a.checked(i)",
+          "poles[i % 3].step(1)",
+          "text.charCodeAt(i)",
+        );
+      const statement = (r) =>
+        pick(
+          `s += ${mix(call(r), call(r))};`,
+          `b.set(${r}, i, ${mix(call(r), `b.get(${r}, i - 1)`)});`,
+          `b.add(${call(r)}).add(1);`,
+          `if (x[i] > 0) t += ${call(r)};`,
+          `if (${pick("Number.isNaN", "Number.isFinite", "Number.isInteger", "Number.isSafeInteger", "isNaN", "isFinite")}(x[i])) t++;`,
+          'if (typeof x[i] === "number") s += x[i];',
+        );
+      if (chance(0.5)) return `${head()} { ${several(() => statement(1), 2)} }`;
+      return `for (let r = 0; r < 9; r++) { let s = 0; ${pick("", "", "if (x[r] > 20) continue;", "if (z[r] === 0) break;")} ${head()} { ${statement("r")} } ${pick("z[r] = s;", "b.set(9, r, s);")} }`;
+    },
+
+    disguises() {
+      const source = pick("x", "x", "x", "holder.items", "x.slice(1)", "x.map((v) => v * 2)");
+      const effect = () =>
+        pick(
+          `s += ${mix("v", "k")};`,
+          `y[k] = ${mix("v", "s")};`,
+          "t = v;",
+          "x[k + 1] = v * 0.5;",
+          "if (v > 0) s -= v;",
+          "out.push(v * g);",
+          "x = y;",
+        );
+      const value = () => mix("v", "k", "y[k]", "s", "x[0]");
+      const mapper = () =>
+        pick(
+          `(v, k) => ${value()}`,
+          `function (v, k) { ${effect()} return ${value()}; }`,
+          "weigh",
+          "Math.abs",
+          `(v, k) => { if (v < 0) return k; return ${value()}; }`,
+          "g > 0 ? (v) => (s += v) : (v) => -v",
+        );
+      return pick(
+        () =>
+          `let k = 0; for (${pick("const v", "let v", "var v")} of ${source}) { ${pick("", "if (v < 0) continue;")} ${several(() => effect().replace("x[k + 1]", "x[k]"), 2)} k++; }`,
+        () =>
+          `${source}.forEach((v, k${pick("", ", x")}) => { ${pick("", "if (v < 0) return;")} ${several(effect, 2)} });`,
+        () => `t = ${source}.map(${mapper()});`,
+        () => `t = 1 + ${source}.reduce((sum, v, k) => ${mix("sum", "v", "y[k]")}${pick("", ", 0", ", s", ", -0")});`,
+        () => `t = ${pick("Array", "Float32Array", "Int16Array")}.from(${pick(source, "{ length: n }")}, ${mapper()});`,
+        () =>
+          `for (let r = 0; r < rows.length; r++) { let sum = 0; for (const v of rows[r]) sum += v * g; z[r] = sum; }`,
+      )();
+    },
+
+    exits() {
+      const test = () =>
+        pick(
+          "x[i] > limit",
+          "x[i] > limit",
+          "s > 9 * limit",
+          "i === limit",
+          "g > 0.8",
+          "!(y[i - 1] < limit)",
+          "x[i] !== x[i]",
+        );
+      const leave = pick(
+        "break;",
+        "break outer;",
+        "{ t = -i; out.push(`at\n${s}`); break; }",
+        "return [s, t, i, out];",
+        "throw new Error(`${i} ${t}`);",
+      );
+      const exit = () =>
+        pick(
+          `if (${test()}) ${leave}`,
+          `if (${test()}) ${leave}`,
+          `if (x[i] > 0) { if (${test()}) ${leave} }`,
+          `if (!(${test()})) s++; else ${leave}`,
+        );
+      const loop = pick(head(), head(), `for (var i = 2; i < n && !(${test()}); i++)`);
+      return `outer: ${loop} { ${chance(0.3) ? plainStatement() : ""} ${exit()} ${several(plainStatement, 2)} ${chance(0.15) ? exit() : ""} }`;
+    },
+
+    rings() {
+      const advance = pick(
+        "p = (p + 1) % size;",
+        "p = (p + 1) & mask;",
+        "if (++p >= size) p = 0;",
+        "p++; if (p === size) p = 0;",
+        "p = p + 1 < size ? p + 1 : 0;",
+        "if (--p < 0) p = size - 1;",
+        "p = (p - 1 + size) % size;",
+        "p += 1; if (p > size - 1) p -= size;",
+        "p = (p - 1) & mask;",
+        "if (p === 0) p = size; p--;",
+      );
+      const index = () =>
+        pick(
+          "p",
+          "p",
+          "(p + i) % size",
+          "(first + i) % size",
+          "(first - i) & mask",
+          "(p - 3 + size) % size",
+          "(p - 2) & mask",
+          "i % size + 1",
+          "(first - i) % size",
+          "p - 2 < 0 ? p - 2 + size : p - 2",
+          "(i + first) % z.length",
+        );
+      const statement = () =>
+        pick(
+          `s += x[i] * z[${index()}];`,
+          `z[${index()}] = ${mix("x[i]", `z[${index()}]`)};`,
+          `y[i] = z[${index()}] + y[i - 1] * g;`,
+          `y[i] = z[${index()}] - z[${index()}];`,
+          chance(0.2) ? "t += p;" : "t = x[i];",
+        );
+      const parts = [statement(), chance(0.5) ? statement() : ""];
+      parts.splice(below(3), 0, chance(0.8) ? advance : "");
+      return `let p = first; ${head()} { ${parts.join(" ")} } out.push(p);`;
+    },
+
+    siblings() {
+      const isDown = chance(0.15);
+      const keyword = pick("let", "let", "var");
+      const loop = () => {
+        const [to, from] = [pick(..."xyz"), pick(..."xyz")];
+        const [low, high] = [pick(2, 2, 3, 4), pick("n", "n", "n - 1", "n - 3", chance(0.2) ? "size" : "n")];
+        const body = pick(
+          ...Array(4).fill(
+            `${to}[${near("i")}] = ${mix(`${from}[${near("i")}]`, `${to}[i - 1]`, `${pick(..."xyz")}[${near("i")}]`)};`,
+          ),
+          `${pick("s", "t")} += ${from}[${near("i")}] * g;`,
+          `if (${from}[i] > 0) ${to}[i] = ${pick("s", "i", `${from}[3]`)};`,
+        );
+        return `for (${keyword} i = ${isDown ? `${high}; i > ${low}; i--` : `${low}; i < ${high}; i++`}) ${body}`;
+      };
+      const loops = `${loop()} ${several(loop, 3)} ${keyword === "var" ? "out.push(i);" : ""}`;
+      return chance(0.2) ? `for (let r = 0; r < 2; r++) { ${loops} }` : loops;
+    },
+
+    shortLoops() {
+      const short = (c) =>
+        `for (${pick(`let ${c} = 0; ${c} < ${pick(1, 2, 3, 4)}; ${c}++`, `var ${c} = 1; ${c} >= -1; ${c}--`, `let ${c} = 0; ${c} !== 4; ${c} += 2`)})`;
+      const body = pick(
+        () => `${short("c")} y[i * 4 + c] = ${mix("x[i * 4 + c]", "y[i * 4 + c - 4]", "z[c + 1]")};`,
+        () => `let sum = 0; ${short("v")} ${short("u")} sum += z[v * 3 + u + 4] * x[i + v * 7 + u + 8]; y[i] = sum;`,
+        () => `${short("c")} { if (x[i + c] < 0) continue; s += x[i + c] * c; } ${short("d")} y[i + d] += s;`,
+        () => `if (${pick("g > 0", "x[i] > -20")}) ${short("c")} t = t * 0.5 + x[i + c];`,
+      )();
+      return chance(0.3) ? `for (let r = 0; r < 5; r++) ${head()} { ${body} }` : `${head()} { ${body} }`;
+    },
+  };
+
+  const hasObjects = kind === "methods";
+  const source = `${hasObjects ? OBJECTS : "const weigh = (v, k) => v * 0.5 + k;"}
+  return function ({ x, y, z, rows, n, g, size, mask, first, limit, text, twist }) {
+    let s = 0, t = 1;
+    const out = [], holder = { items: x }; ${hasObjects ? SETUP : ""}
+    try {
+      ${makers[kind]()}
+    } catch (error) {
+      if (!/^(at )?-?\\d/.test(error.message)) throw error;
+      out.push(error.message);
+    }${hasObjects ? ` finally { ${RESTORE} }` : ""}
+    return [s, t, out${hasObjects ? ", b.total, pole.z" : ""}];
+  }`;
+  return { source, makeArguments: idiomInputs };
+}
+
+export function idiomInputs(seed) {
+  const { random, below, chance, pick } = chooser(seed);
+  const twist = chance(0.6) ? "" : pick("subclass", "own", "patched", "holes", "empty", "shared", "odd");
+  const usual = pick(Float64Array, Float32Array, Int16Array, Array);
+  const n = pick(below(8), 10 + below(40));
+  const number = () =>
+    twist === "odd" && chance(0.1) ? pick(NaN, -0, Infinity, 2 ** 53) : pick(1, 30) * (2 * random() - 1);
+
+  function array(length) {
+    let Kind = chance(0.8) ? usual : pick(Float64Array, Uint8Array, Array);
+    if (twist === "subclass") Kind = class extends Kind {};
+    const elements = Kind.from({ length }, number);
+    if (twist === "holes" && Array.isArray(elements)) delete elements[below(length)];
+    for (const method of twist === "own" ? ["map", "reduce", "forEach"] : [])
+      Object.defineProperty(elements, method, { value: () => [7] });
+    if (twist === "patched") Object.defineProperty(elements, Symbol.iterator, { value: () => [1, 2].values() });
+    return elements;
+  }
+  const [x, y, z] = [array(twist === "empty" ? 0 : pick(n + 3, 4 * n + 70)), array(4 * n + 70), array(n + 40)];
+  const shared = twist === "shared" && pick({ y: x }, { z: y }, { z: x.subarray?.(1) ?? x });
+  const size = twist === "odd" ? pick(0, -3, 2.5, 1) : pick(1, 2, 5, 8, 31);
+  const scalars = {
+    n,
+    g: 2 * random() - 1,
+    size,
+    mask: pick(0, 7, 7, 15, 5),
+    first: pick(0, 0, -0, 1, 4, 7, 40, -2),
+    limit: pick(3, 20, 28, 1e9),
+  };
+  const rows = Array.from({ length: 9 }, () => array(twist === "empty" ? below(3) : n));
+  return {
+    x,
+    y,
+    z,
+    rows,
+    ...scalars,
+    text: twist === "own" ? { charCodeAt: Math.sqrt } : "loop\u{1f600}".repeat(7),
+    twist,
+    ...shared,
+  };
+}
