@@ -3,7 +3,7 @@ import { zeroWeightCycle } from "../src/graph/order.js";
 import { requireOneRate } from "../src/graph/rates.js";
 import { withBounds } from "../src/graph/transforms.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
-import { type Code, innermostSites, type Site } from "../src/read/code.js";
+import { type Code, innermostSites, type Site, sitesIn } from "../src/read/code.js";
 import { type CodeInput, type Input, isCode, readInput } from "../src/read/input.js";
 import { type Explanation, explainLesson } from "../tools/explain/explain.js";
 import { type ExplainedLoop, type Lesson, traceRetiming, traceSchedule } from "../tools/explain/lesson.js";
@@ -73,7 +73,9 @@ function chosenLoop(code: CodeInput, options: ExplainOptions): ExplainedLoop {
 /** A loop may be fused with those before it, which must then be asked for first. */
 function rewriteOf(code: CodeInput, planner: Planner, site: Site): Rewrite {
   const rewriter = new Rewriter(planner);
-  const precedes = (other: Site): boolean => other !== site && (code as Code).siblingsOf(other).includes(site);
+  const precedes = (other: Site): boolean =>
+    other.span.start < site.span.start &&
+    [other, other.outer].some((first) => first && (code as Code).siblingsOf(first).flatMap(sitesIn).includes(site));
   for (const other of innermostSites(code).filter(precedes)) rewriter.rewrite(other);
   return rewriter.rewrite(site);
 }

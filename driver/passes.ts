@@ -4,7 +4,7 @@ import { dependenceGraph } from "../passes/loop/dependence-graph.js";
 import { describeSkew } from "../passes/loop/description.js";
 import { expand } from "../passes/loop/expansion.js";
 import { unrollShortLoops } from "../passes/loop/full-unrolling.js";
-import { fuseLoops, type Skew } from "../passes/loop/fusion.js";
+import { fuseLoops, isGrowing, type Skew } from "../passes/loop/fusion.js";
 import { convertBranches } from "../passes/loop/if-conversion.js";
 import { splitAtWraps } from "../passes/loop/index-set-splitting.js";
 import { countLoops } from "../passes/loop/induction-variables.js";
@@ -14,14 +14,15 @@ import type { Candidate, Plan } from "../passes/loop/planning.js";
 import { insertCopies } from "../passes/loop/recurrences.js";
 import { NO_REUSE, replaceLoads, type ReuseLimits } from "../passes/loop/scalar-replacement.js";
 import { forwardStores } from "../passes/loop/element-types.js";
-import { assignLanes, dissolveRoot } from "../passes/loop/siblings.js";
+import { assignLanes, dissolveRoot, mergeCounters, refuseChecksInLoops } from "../passes/loop/siblings.js";
 import { ASSUMED } from "../passes/loop/side-exits.js";
 import { shareCounters } from "../passes/loop/strength-reduction.js";
+import { replaceTests } from "../passes/loop/test-replacement.js";
 import { hoistToTop, unrollRoot } from "../passes/loop/unroll-and-jam.js";
 import { type Admission, completeGuard } from "../passes/loop/versioning.js";
 import { workloadOf } from "../passes/targets/workload.js";
 import type { Grain } from "../src/ir/builder.js";
-import { type Loop, loopsIn, type Routine } from "../src/ir/ir.js";
+import { allLoopsIn, isLoop, type Loop, type Routine } from "../src/ir/ir.js";
 import { type Code, heightOf, nestingOf, type Site } from "../src/read/code.js";
 
 export type BackEnd = "js" | "c" | "vliw";
@@ -51,7 +52,7 @@ export interface Prepared extends Candidate {
   place(module: Module, outlines: boolean): Outlined;
 }
 
-/** A segment may have a single trip, so it can start with a value of one iteration ago, and no older. */
+/** A segment, like the first row of a triangle, may have a single trip, so it can start with a value of one iteration ago, and no older. */
 const IN_SEGMENTS: ReuseLimits = { loadLocals: 0, storeDistance: 1 };
 
 /** Any pass may throw a `Refusal`. */
@@ -71,10 +72,11 @@ export function runPasses(
   run("if-conversion", () => convertBranches(routine));
   run("constant propagation", propagateConstants);
   const siblings = site.members?.length ?? 1;
-  const depth = lanes > 1 || siblings > 1 ? 2 : 1;
+  const areNests = siblings > 1 && heightOf(site) > 2;
+  const depth = areNests ? 3 : lanes > 1 || siblings > 1 ? 2 : 1;
   const isFlattened = heightOf(site) > depth;
   if (isFlattened) run("full unrolling", () => unrollShortLoops(routine, depth));
-  const written = workloadOf(...(siblings > 1 ? loopsIn(routine.root.body) : [routine.innermost]));
+  const written = workloadOf(...allLoopsIn(routine.body).filter(({ body }) => !body.some(isLoop)));
   run("invariant code motion", hoistInvariants);
   const mayStop = depth > 1 && routine.root.body.some((each) => each.op === "check" && each.literal === ASSUMED);
   const segments = splits ? splitAtWraps(routine) : undefined;
@@ -85,13 +87,20 @@ export function runPasses(
   if (depth > 1) {
     if (lanes > 1) run("unrolling the outer loop", () => unrollRoot(routine, lanes));
     else assignLanes(routine, siblings);
+    if (areNests) refuseChecksInLoops(routine, 1);
     run("hoisting to its top", hoistToTop);
     skew = fuseLoops(routine, lanes > 1);
     if (siblings > 1) dissolveRoot(routine);
     observe?.("fusion", routine, describeSkew(skew));
+    if (areNests) {
+      run("merging the outer counters", mergeCounters);
+      run("hoisting to its top", hoistToTop);
+      const inner = fuseLoops(routine, false);
+      observe?.("fusion", routine, describeSkew(inner));
+    }
     run("strength reduction", shareCounters);
   }
-  const limits = reuse && segments ? IN_SEGMENTS : reuse;
+  const limits = reuse && (segments || isGrowing(skew, lanes)) ? IN_SEGMENTS : reuse;
   const reused = limits ? run("scalar replacement", () => replaceLoads(routine, limits, grain)) : NO_REUSE;
   run("copy insertion", insertCopies);
   const graph = dependenceGraph(routine, grain, code);
@@ -100,6 +109,8 @@ export function runPasses(
     run("versioning", () => completeGuard(plan, admission, backEnd === "c"));
     const kernel = run("expansion", () => expand(plan, backEnd === "vliw"));
     if (backEnd === "js") run("store forwarding", () => forwardStores(plan, kernel, !plan.target.issuesInOrder));
+    refuseChecksInLoops(routine);
+    if (areNests) replaceTests(routine);
     return kernel;
   }
 

@@ -12,7 +12,7 @@ import { instructionsIn, type Loop, numberOf, type Routine, sideExitsOf } from "
 import { printRoutine } from "../src/ir/print.js";
 import { attempt, NoGain, Refusal } from "../src/ir/refusal.js";
 import { verifyRoutine } from "../src/ir/verify.js";
-import { type Code, innermostSites, type Site, sitesIn, sitesWithCallbacks } from "../src/read/code.js";
+import { type Code, heightOf, innermostSites, type Site, sitesIn, sitesWithCallbacks } from "../src/read/code.js";
 import type { Machine } from "../src/schedule/machine.js";
 import { peakLiveValues } from "../src/schedule/schedule.js";
 import { checkChoice, type RewriteOptions } from "./options.js";
@@ -123,15 +123,18 @@ export class Planner {
     return this.isWanted(plan) ? plan : alone;
   }
 
-  /** The fast path for the most loops from this one on that gain by being fused, if any do. */
-  fusedPath(first: Site, isFit: (site: Site) => boolean): FastPath | undefined {
+  /** The fast path for the most loops from this one on that gain by being fused, if any do. They may be nests of two. */
+  fusedPath(first: Site, isFit: (innermost: Site, root: Site) => boolean): FastPath | undefined {
     const { code, target, options } = this;
     if (target.issuesInOrder || options.without?.includes("fusion")) return undefined;
     const members: Site[] = [];
     const own: SitePlan[] = [];
     const siblings = code.siblingsOf(first).slice(0, MOST_SIBLINGS);
     for (const site of siblings.length > 1 ? siblings : []) {
-      const plan = site.inner.length === 0 && isFit(site) && unlessRefused(site, () => this.plan(site));
+      const inner = sitesIn(site).at(-1) ?? site;
+      const isAlike =
+        sitesIn(site).length === heightOf(first) && heightOf(site) === heightOf(first) && heightOf(site) <= 2;
+      const plan = isAlike && isFit(inner, site) && unlessRefused(site, () => this.#bestPlan(inner, site));
       if (!plan) break;
       members.push(site);
       own.push(plan);
@@ -186,6 +189,12 @@ export class Planner {
       kernel,
       admission: { ...admission, leastTrips: least + Math.max(0, ...(plan.skew?.lags ?? [])) },
     };
+  }
+
+  #bestPlan(innermost: Site, root: Site): SitePlan {
+    const alone = this.plan(innermost);
+    const [nest] = root === innermost ? [alone] : this.#nestPlans(alone);
+    return nest.admission ? nest : alone;
   }
 
   #nestPlans(alone: SitePlan): SitePlan[] {

@@ -32,11 +32,14 @@ export class Rewriter {
 
   #paths(site: Site): readonly FastPath[] {
     const { planner, guide } = this;
-    const hasOwnKernel = (each: Site): boolean => {
-      const vectors = this.#vectors(each);
-      return !(vectors instanceof Refusal) && vectors?.site === each;
+    const isFit = (innermost: Site, root: Site): boolean => {
+      const vectors = this.#vectors(innermost);
+      const hasOwnKernel = vectors && !(vectors instanceof Refusal) && sitesIn(root).includes(vectors.site);
+      return !hasOwnKernel && !guide?.isCold(innermost);
     };
-    const fused = planner.fusedPath(site, (each) => !guide?.isCold(each) && !hasOwnKernel(each));
+    const fused =
+      planner.fusedPath(site, isFit) ??
+      (site.outer?.inner.length === 1 ? planner.fusedPath(site.outer, isFit) : undefined);
     if (fused) return this.#share(fused.plan.site, [fused]);
     const plan = planner.planWhole(site);
     guide?.admit(site);

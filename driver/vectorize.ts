@@ -46,6 +46,8 @@ export function vectorize(code: Code, site: Site, options: RewriteOptions, obser
   if (!insists) refuseStreaming(nest);
   const arrangements = arrange(nest, insists);
   if (tilesOf(arrangements).length === 0) {
+    if (nest.space.slopes.size > 0)
+      throw new Refusal("the trip count of a loop varies from lane to lane", site.span, "make the nest rectangular");
     const cause = "the iterations of each of its loops depend on each other";
     throw new Refusal(cause, site.span, "let the iterations of one loop write their own elements");
   }
@@ -76,7 +78,9 @@ export function vectorize(code: Code, site: Site, options: RewriteOptions, obser
   function pipeline(part: Routine, loop: Loop, { space, splits, editor }: Nest, parts: readonly Arrangement[]): Plan {
     const sources = space.loops.filter(({ origin }) => origin === loop.origin);
     const isCut = (source: Loop): boolean =>
-      splits.has(source) || tilesOf(parts).some(({ across, down }) => source === across || source === down);
+      splits.has(source) ||
+      space.slopes.has(source) ||
+      tilesOf(parts).some(({ across, down }) => source === across || source === down);
     insertCopies(part, loop);
     const graph = dependenceGraph(part, "operation", code, loop);
     const candidate = { lanes: 1, siblings: 1, reuse: NO_REUSE, nesting: 0, written: workloadOf(loop), ...graph };

@@ -2,7 +2,7 @@
 import type { Editor } from "../../src/ir/editor.js";
 import type { Value } from "../../src/ir/ir.js";
 import type { PureOp } from "../../src/ir/ops.js";
-import { type Access, mayAddKeys, mayGrow, overlap } from "./dependence-analysis.js";
+import { type Access, isElement, mayAddKeys, mayGrow, overlap } from "./dependence-analysis.js";
 import { type Polynomial, ZERO } from "./polynomial.js";
 import type { ScalarEvolution } from "./scalar-evolution.js";
 
@@ -182,16 +182,16 @@ function isAtLeast(a: Polynomial, trips: Polynomial): boolean {
   return factor !== undefined && factor >= 1 && factor + a.constantTerm - factor * trips.constantTerm >= 1;
 }
 
-function hasUnknownKey({ field, index }: Access): boolean {
-  return field === undefined && !index;
+function hasUnknownKey(access: Access): boolean {
+  return access.field === undefined && !isElement(access);
 }
 
 /** One access for each object and kind of key. */
 function distinctKinds(accesses: readonly Access[]): Access[] {
   const kinds = new Map<string, Access>();
   for (const access of accesses) {
-    const { base, container, field, index } = access;
-    kinds.set(`${base?.id} ${container && access.instruction.args[0].id} ${field} ${!index}`, access);
+    const { base, container, field } = access;
+    kinds.set(`${base?.id} ${container && access.instruction.args[0].id} ${field} ${isElement(access)}`, access);
   }
   return [...kinds.values()];
 }

@@ -89,7 +89,7 @@ function compareAddresses(a: Access, b: Access): Overlap {
     const [store, length] = a.isStore ? [a, b] : [b, a];
     return length.base && (store.base || store.container) ? "never" : "unknown";
   }
-  if ((a.field !== undefined && b.index) || (b.field !== undefined && a.index)) return "never";
+  if ((a.field !== undefined && isElement(b)) || (b.field !== undefined && isElement(a))) return "never";
   if (!a.base || !b.base) return "unknown";
   if (a.base !== b.base) return "never";
   if (a.field !== undefined && b.field !== undefined) return "always";
@@ -102,6 +102,11 @@ function compareAddresses(a: Access, b: Access): Overlap {
   if (stride.constant === 0) return gap.constant === undefined ? "unknown" : gap.constant === 0 ? "always" : "never";
   const distance = gap.over(stride);
   return distance === undefined ? "unknown" : Number.isInteger(distance) ? distance : "never";
+}
+
+/** Whether its key is surely an index, though perhaps not a known one. */
+export function isElement({ index, instruction }: Access): boolean {
+  return index !== undefined || instruction.literal === "push";
 }
 
 /** Whether `gap + k × a = l × b` has no solution in iterations k and l: by the GCD test, or as they move apart. */

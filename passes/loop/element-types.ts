@@ -44,7 +44,8 @@ export function forwardStores(plan: Plan, kernel: Loop, hasVersions: boolean): v
   const typeOf = ({ base }: Access): ElementType | "any" | undefined =>
     base?.hint?.elements ?? (hasVersions ? undefined : "any");
   const stores = forwardedStores(plan).filter((store) => typeOf(store) !== "any");
-  if (stores.length === 0) return;
+  // The bounds of a row are checked as it starts, which is too late for a routine that must finish.
+  if (stores.length === 0 || (routine.finishes && kernel.loop)) return;
   const editor = new Editor(routine);
   const checks = new AliasChecks(new ScalarEvolution(editor), stores);
   for (const store of stores) {

@@ -29,11 +29,13 @@ import { Refusal } from "../../src/ir/refusal.js";
 import { Constraints, leastSolution } from "../solvers/difference-constraints.js";
 import { AliasChecks } from "./alias-checks.js";
 import { type Access, accessesIn, type Dependence, dependence, overlap } from "./dependence-analysis.js";
+import { overlapOfRows } from "./row-distances.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
 import { inputsOfLoop } from "./unroll-and-jam.js";
 
 /** Each iteration that is peeled is a copy of the body, so their number is bounded. */
 const MOST_PEELED = 96;
+const MOST_PEELED_ROWS = 4;
 
 export interface Skew {
   /** By lane. */
@@ -44,8 +46,13 @@ export interface Skew {
   readonly surplus: readonly number[];
 }
 
-/** `mayBeEqual` says that trip counts which cannot be compared are likely to be equal, as those of the rows of a matrix are. */
-export function fuseLoops(routine: Routine, mayBeEqual: boolean): Skew {
+/** Whether each row of a nest is longer than the one before. */
+export function isGrowing(skew: Skew | undefined, lanes: number): boolean {
+  return lanes > 1 && (skew?.surplus.at(-1) ?? 0) > 0;
+}
+
+/** `areRows` says that the loops are copies of one, whose trip counts are likely to be equal even if that cannot be proved. */
+export function fuseLoops(routine: Routine, areRows: boolean): Skew {
   const { root } = routine;
   const editor = new Editor(routine);
   const evolution = new ScalarEvolution(editor);
@@ -57,15 +64,19 @@ export function fuseLoops(routine: Routine, mayBeEqual: boolean): Skew {
     [...accesses.values()].flat().filter(({ isStore }) => isStore),
   );
 
-  const surplus = compareTrips(evolution, loops, mayBeEqual);
+  const surplus = compareTrips(evolution, loops, areRows);
   const { before, after } = partition(root, evolution, checks, accessesOf);
   requireIndependence(root, [...before, ...loops, ...after], checks, accessesOf);
-  const dependences = dependencesBetween(loops.map(accessesOf), checks);
-  const lags = leastLags(loops, dependences);
+  const areNests = loops.some(({ body }) => body.some(isLoop));
+  const dependences = areNests
+    ? dependencesOfRows(evolution, loops.map(accessesOf), checks)
+    : dependencesBetween(loops.map(accessesOf), checks);
+  const lags = (!areRows && alignedLags(loops, dependences)) || leastLags(loops, dependences, areNests ? 0 : 1);
   // Once they are fused, the exact distances between the lanes are found again, from indices that peeling has moved on.
   const staysModest = ({ index }: Access): boolean =>
     !index || index.start.plus(index.stride, Math.max(...lags) + MOST_PEELED).isModest;
   if (!loops.flatMap(accessesOf).every(staysModest)) throw entangled(loops[0]);
+  if (areNests && Math.max(...lags, ...surplus.map(Math.abs)) > MOST_PEELED_ROWS) throw entangled(loops[0]);
   root.body = [...before, ...fuse(editor, loops, { lags, surplus }, after), ...after];
   editor.finish();
   return { lags, dependences, surplus };
@@ -160,16 +171,49 @@ function dependencesBetween(lanes: readonly Access[][], checks: AliasChecks): De
   return dependences;
 }
 
-/** A lane that reads what another has stored trails it by one round more than it must, and then never waits for it. */
-function leastLags(loops: readonly Loop[], dependences: readonly Dependence[]): number[] {
+/** The same for whole nests, whose distances are in rows. */
+function dependencesOfRows(evolution: ScalarEvolution, lanes: readonly Access[][], checks: AliasChecks): Dependence[] {
+  const dependences: Dependence[] = [];
+  for (const [lane, accesses] of lanes.entries()) {
+    for (const first of accesses) {
+      for (const second of lanes.slice(lane + 1).flat()) {
+        const found = first.isStore || second.isStore ? overlapOfRows(evolution, first, second) : "never";
+        if (typeof found === "number") dependences.push(dependence(first, second, found));
+        else if (found !== "never" || !checks.reorder([first], [second])) throw entangled(first.instruction);
+      }
+    }
+  }
+  return dependences;
+}
+
+/**
+ * Alignment (Huard §5.3): lags under which every dependence between the lanes has a distance of 0, if there are any. Loops
+ * that were parallel then stay so, and each value is used in the round that makes it.
+ */
+function alignedLags(loops: readonly Loop[], dependences: readonly Dependence[]): number[] | undefined {
+  const constraints = new Constraints(loops.length);
+  for (const { from, to, distance } of dependences) {
+    constraints.add(from.lane, to.lane, distance[1]);
+    constraints.add(to.lane, from.lane, -distance[1]);
+  }
+  return solve(constraints, loops);
+}
+
+/** A lane that reads what another has stored trails it by `slack` more rounds than it must, and then never waits for it. */
+function leastLags(loops: readonly Loop[], dependences: readonly Dependence[], slack: number): number[] {
   const constraints = new Constraints(loops.length);
   for (const { from, to, distance, kind } of dependences) {
-    constraints.add(from.lane, to.lane, kind === "flow" ? distance[1] - 1 : distance[1]);
+    constraints.add(from.lane, to.lane, kind === "flow" ? distance[1] - slack : distance[1]);
   }
+  const lags = solve(constraints, loops);
+  if (!lags) throw entangled(loops[0]);
+  return [...lags];
+}
+
+function solve(constraints: Constraints, loops: readonly Loop[]): number[] | undefined {
   const isNear = constraints.weight.every((weight) => weight >= -MOST_PEELED);
   const lags = isNear ? leastSolution(withoutSlack(constraints).network()).solution : undefined;
-  if (!lags || Math.max(...lags) * loops.length > MOST_PEELED) throw entangled(loops[0]);
-  return [...lags];
+  return lags && Math.max(...lags) * loops.length <= MOST_PEELED ? [...lags] : undefined;
 }
 
 /** A distance may be too long for the solver's integers, and is then no constraint at all. */
@@ -199,6 +243,7 @@ function fuse(
     let state = start;
     for (let k = 0; k < count; k++) {
       const iteration = copyIteration(routine, loop, state, root);
+      for (const inner of loopsIn(iteration.code)) inner.isPeeled = true;
       code.push(...iteration.code);
       state = iteration.state;
     }

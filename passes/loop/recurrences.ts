@@ -66,10 +66,10 @@ function takesRegister(value: Value): boolean {
   return !isImmediate(value) || (value.op === "constant" && !Number.isFinite(value.literal));
 }
 
-/** The φs, other than counters, that the loop itself reads. Any other only keeps a value for after the loop. A side exit reads them all. */
+/** The φs, other than counters, that the loop itself reads. Any other only keeps a value for after the loop. A loop that may end before a whole trip needs them all. */
 function carriedPhis(loop: Loop): Value[] {
   const read = new Set([...loop.body.filter(isInstruction).flatMap(inputsOf), ...loop.phis.map(({ args }) => args[1])]);
-  const mayExit = sideExitsOf(loop).length > 0;
+  const mayExit = loop.mayBeEmpty || sideExitsOf(loop).length > 0;
   return loop.phis.filter((phi) => (mayExit || read.has(phi)) && !stepOf(phi));
 }
 

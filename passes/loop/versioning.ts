@@ -9,6 +9,7 @@ import { Refusal } from "../../src/ir/refusal.js";
 import { lateCheck } from "../../src/ir/verify.js";
 import { AliasChecks } from "./alias-checks.js";
 import { accessesIn } from "./dependence-analysis.js";
+import { isGrowing } from "./fusion.js";
 import { depthOf, type Plan } from "./planning.js";
 import type { Recurrences } from "./recurrences.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
@@ -44,14 +45,17 @@ export function completeGuard(
   const { routine, loop } = plan.recurrences;
   const editor = new Editor(routine);
   const evolution = new ScalarEvolution(editor);
-  // A segment may be as short as it likes: what fills no round is run by the remainder.
-  const count = plan.segments?.total ?? loop.control;
+  // A segment, or the first row of a triangle, may be as short as it likes: what fills no round is run by the remainder.
+  // The number of rows then stands for the length of a typical one.
+  const count = plan.segments?.total ?? (plan.rows && isGrowing(plan.skew, plan.lanes) ? plan.rows : loop.control);
   editor.atLeast(count, leastTrips);
+  if (count === plan.rows && loop.phis.some((phi) => stepOf(phi.args[1]))) editor.atLeast(loop.control, 2);
   if (leastWork > 0) for (const size of plan.segments?.sizes ?? []) editor.atLeast(size, LEAST_RING);
   if (leastInNest > 0 || leastWork > 0) {
     // Where each row has a length of its own, the first speaks for all. A nest of short rows then fails before it starts.
     const trips = inFirstIteration(editor, count) ?? count;
-    const work = plan.rows ? editor.float("int.mul", [plan.rows, trips]) : trips;
+    const rows = plan.rows ?? (plan.siblings > 1 ? loop.loop?.control : undefined);
+    const work = rows ? editor.float("int.mul", [rows, trips]) : trips;
     editor.atLeast(trips, leastTrips);
     if (leastInNest > leastTrips * plan.lanes) editor.atLeast(work, leastInNest);
     if (leastWork > 0) editor.repays(work, leastWork);

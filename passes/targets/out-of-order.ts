@@ -168,10 +168,8 @@ function nestPlans<P extends Plan>(alone: P, interleave: Interleave<P>, force: b
   const four = interleave(4, rival);
   if (!four || !(force || four.admission)) return [alone];
 
-  // The rows of a triangle grow or shrink. If the first are short, the guard would never let it start.
-  const surplus = four.skew?.surplus.at(-1) ?? 0;
-  if (surplus > 0 && !force) return [alone];
-  if (surplus !== 0 || four.mayStop) return [four, alone];
+  // The guard may stop a triangle at a row that is short or empty.
+  if (four.skew?.surplus.some((more) => more !== 0) || four.mayStop) return [four, alone];
 
   // Eight short sums fit the registers if they share their arrays and indices.
   const [one, all] = [workloadOf(loop), workloadOf(four.recurrences.loop)];

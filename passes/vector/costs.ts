@@ -45,18 +45,30 @@ export function rivalCosts(nest: Nest): CostTerm[] {
       .map((value) => ({ op: isSquare(value) ? "mul" : value.op, isField: false, isConditional: false }));
     const entries = nest.space.loops.filter((inner) => inner.loop === loop).length;
     return {
-      cycles: leanCycles({ operations }, 0) + ROUND + ENTRY * entries,
+      cycles: shareOf(nest, [...loopsAround(loop), loop]) * (leanCycles({ operations }, 0) + ROUND + ENTRY * entries),
       extents: new Map([...loopsAround(loop), loop].map((each) => [each, 1])),
     };
   });
 }
 
+/** A loop of a triangle makes half as many trips as it makes at the most. */
+function shareOf({ space }: Nest, loops: readonly Loop[]): number {
+  return 0.5 ** loops.filter((loop) => space.slopes.has(loop)).length;
+}
+
 /** A last tile that is masked counts as one more of the others. */
-export function kernelCosts({ loops }: Kernel): CostTerm[] {
+export function kernelCosts(nest: Nest, { loops }: Kernel): CostTerm[] {
   return [...loops.keys()].flatMap((loop) => {
     const around = [...loopsAround(loop), loop].flatMap((each) => loops.get(each) ?? []);
     if (around.some(({ isLastTile }) => isLastTile)) return [];
-    return { cycles: cyclesOf(loop), extents: new Map(around.map(({ source, extent }) => [source, extent])) };
+    return {
+      cycles:
+        shareOf(
+          nest,
+          around.map(({ source }) => source),
+        ) * cyclesOf(loop),
+      extents: new Map(around.map(({ source, extent }) => [source, extent])),
+    };
   });
 }
 
@@ -86,7 +98,7 @@ export function typicalElements(nest: Nest, { dimensions, accesses }: Panel): nu
     extreme.substitute((atom) => ZERO.plus(typicalTrips(nest, nest.space.loopOf(atom) ?? nest.root))).constantTerm;
   let elements = 1;
   for (const k of dimensions.keys()) {
-    const extremes = accesses.flatMap(({ subscripts }) => extremesOf(subscripts[k]).map(valueOf));
+    const extremes = accesses.flatMap(({ subscripts }) => extremesOf(nest.space, subscripts[k]).map(valueOf));
     elements *= Math.max(...extremes) - Math.min(...extremes) + 1;
   }
   return elements;

@@ -1,23 +1,33 @@
 /** How far the subscripts of a panel reach, and what follows from that for copying it. */
 import { isInside, type Loop, loopsAround, type Value } from "../../src/ir/ir.js";
 import { Use } from "../../src/launch.js";
-import { Polynomial } from "../loop/polynomial.js";
+import { Polynomial, ZERO } from "../loop/polynomial.js";
+import type { IterationSpace } from "./iteration-space.js";
 import type { Nest } from "./nest.js";
 import { isSameElement, type Panel, type PanelAccess } from "./panels.js";
 import { isParallel, movesOn } from "./parallelism.js";
 
 /** The least and the greatest that a subscript is. In these, the atom of a loop stands for its trip count. */
-export function extremesOf({ constantTerm, terms }: Polynomial): [Polynomial, Polynomial] {
+export function extremesOf(space: IterationSpace, subscript: Polynomial): [Polynomial, Polynomial] {
+  const count = (loop: Loop): Polynomial => Polynomial.atom(space.number(loop));
+  // From the inside out, since the last iteration of a loop in a triangle moves with the loops around it.
   const extreme = (sign: number): Polynomial => {
-    const reaching = terms.filter(({ coefficient }) => Math.sign(coefficient) === sign);
-    return Polynomial.of(constantTerm - reaching.reduce((sum, { coefficient }) => sum + coefficient, 0), reaching);
+    let [rest, reached] = [subscript, ZERO];
+    for (const loop of space.loops.toReversed()) {
+      const { start, stride } = rest.along(space.number(loop));
+      const move = Math.sign(stride.constantTerm) === sign ? stride.constantTerm : 0;
+      const moving = space.tripsNow(loop, () => ZERO.plus(1)).plus(-1);
+      rest = start.plus(moving, move);
+      reached = reached.plus(space.tripsNow(loop, count).minus(moving).plus(-1), move);
+    }
+    return reached.plus(rest).reduced;
   };
   return [extreme(-1), extreme(1)];
 }
 
 /** Whether subscript `a` goes at least as far as `b`, upwards or downwards. */
 function reaches({ space }: Nest, a: Polynomial, b: Polynomial, upwards: boolean): boolean {
-  const [first, second] = [a, b].map((subscript) => space.atEnd(extremesOf(subscript)[Number(upwards)]));
+  const [first, second] = [a, b].map((subscript) => space.atEnd(extremesOf(space, subscript)[Number(upwards)]));
   const lead = first.minus(second).constant;
   return lead !== undefined && (upwards ? lead >= 0 : lead <= 0);
 }
@@ -31,7 +41,8 @@ function covers(nest: Nest, store: PanelAccess, other: PanelAccess): boolean {
     new Set(moves.map(({ atoms }) => atoms[0])).size === moves.length;
   const holds = (subscript: Polynomial, k: number): boolean =>
     [false, true].every((upwards) => reaches(nest, subscript, other.subscripts[k], upwards));
-  return store.isStore && !store.instruction.when && isDense && store.subscripts.every(holds);
+  const isSure = !store.instruction.when && !loopsAround(store.instruction).some((loop) => nest.space.slopes.has(loop));
+  return store.isStore && isSure && isDense && store.subscripts.every(holds);
 }
 
 /** Whether `first` has written each element before `later` gets to it. In a loop around both, they must move together. */
@@ -77,6 +88,7 @@ export function useOf(nest: Nest, panel: Panel): number {
 
 /** Whether the stores of iterations past the end of a loop would land outside all that the nest touches. */
 export function overrunsHarmlessly(nest: Nest, loop: Loop, scope: Loop): boolean {
+  if (nest.space.slopes.has(loop)) return false;
   const number = nest.space.number(loop);
   const leavesPanel = ({ accesses }: Panel, { subscripts }: PanelAccess): boolean =>
     subscripts.some((subscript, k) => {
@@ -97,7 +109,13 @@ export function splits(nest: Nest, loop: Loop): boolean {
   const movesAsOne = ({ accesses, dimensions }: Panel): boolean =>
     dimensions.every((_, k) => new Set(accesses.map(({ subscripts }) => moveOf(subscripts[k], number))).size === 1);
   const isCounted = [...nest.data.values].some(({ op, args }) => op === "final" && args[0].loop === loop);
-  return !isCounted && (loop === nest.root || isParallel(nest, loop, nest.root)) && nest.panels.every(movesAsOne);
+  const isInTriangle = [...nest.space.slopes].some(([inner, slopes]) => inner === loop || slopes.has(loop));
+  return (
+    !isCounted &&
+    !isInTriangle &&
+    (loop === nest.root || isParallel(nest, loop, nest.root)) &&
+    nest.panels.every(movesAsOne)
+  );
 }
 
 export function moveOf(subscript: Polynomial, number: Value): number {

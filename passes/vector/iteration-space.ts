@@ -6,7 +6,7 @@
  * terms with the trip counts in place of the iteration numbers.
  */
 import type { Editor } from "../../src/ir/editor.js";
-import { allLoopsIn, type Loop, numberOf, type Value } from "../../src/ir/ir.js";
+import { allLoopsIn, type Loop, loopsAround, numberOf, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { Polynomial, type Progression, ZERO } from "../loop/polynomial.js";
 import { ScalarEvolution } from "../loop/scalar-evolution.js";
@@ -17,6 +17,8 @@ export class IterationSpace {
   readonly loops: readonly Loop[];
   /** The φs that an index or a test relies on, each with its step. */
   readonly counters = new Map<Value, Polynomial>();
+  /** For the loops of a triangle: by how much the trip count grows in each iteration of a loop around. */
+  readonly slopes = new Map<Loop, ReadonlyMap<Loop, number>>();
   readonly evolution: ScalarEvolution;
   readonly #numbers: ReadonlyMap<Loop, Value>;
   readonly #loopsByNumber: ReadonlyMap<Value, Loop>;
@@ -61,7 +63,7 @@ export class IterationSpace {
     });
   }
 
-  /** The guard checks that it is 1 or more. */
+  /** In a triangle, the greatest. The guard checks that it is 1 or more, and that the least is not below 0. */
   trips(loop: Loop): Polynomial {
     const known = this.#trips.get(loop);
     if (known) return known;
@@ -70,12 +72,39 @@ export class IterationSpace {
     this.#trips.set(loop, undefined);
 
     const exit = this.evolution.exit(loop, (value) => this.#progression(value, loop));
-    const gap = this.#close(exit.gap.reduced, loop.control);
-    if (!this.isSteady(gap.reduced)) throw varies;
-    this.editor.atLeast(this.evolution.evaluate(gap.reduced), 1);
-    const trips = this.evolution.tripsUntil({ ...exit, gap: gap.reduced }).reduced;
+    let most = this.#close(exit.gap.reduced, loop.control).reduced;
+    let least = most;
+    const slopes = new Map<Loop, number>();
+    for (const outer of loopsAround(loop)) {
+      const { constant: slope } = most.along(this.number(outer)).stride;
+      if (slope === 0) continue;
+      if (slope === undefined || exit.rate.constant !== 1 || this.slopes.has(outer)) throw varies;
+      slopes.set(outer, slope);
+      const at = (polynomial: Polynomial, isLast: boolean): Polynomial =>
+        polynomial.along(this.number(outer)).start.plus(isLast ? this.trips(outer).plus(-1) : ZERO, slope).reduced;
+      [most, least] = [at(most, slope > 0), at(least, slope < 0)];
+    }
+    this.editor.atLeast(this.evolution.evaluate(most), 1);
+    if (slopes.size > 0) {
+      this.editor.atLeast(this.evolution.evaluate(least), 0);
+      this.slopes.set(loop, slopes);
+    } else this.invariants.entered.add(loop);
+    const trips = this.evolution.tripsUntil({ ...exit, gap: most }).reduced;
     this.#trips.set(loop, trips);
-    this.invariants.entered.add(loop);
+    return trips;
+  }
+
+  /**
+   * The trip count of a loop in the current iteration of those around it. `most` gives the greatest trip count of a loop, in
+   * whatever terms the caller has for that.
+   */
+  tripsNow(loop: Loop, most: (loop: Loop) => Polynomial): Polynomial {
+    let trips = most(loop);
+    for (const [outer, slope] of this.slopes.get(loop) ?? []) {
+      trips = trips
+        .plus(Polynomial.atom(this.number(outer)), slope)
+        .plus(slope > 0 ? most(outer).plus(-1) : ZERO, -slope);
+    }
     return trips;
   }
 
@@ -126,7 +155,8 @@ export class IterationSpace {
 
   /** How far a counter moves in all the iterations of its loop. */
   #travel(phi: Value): Polynomial | undefined {
-    return phi.loop && this.step(phi)?.times(this.trips(phi.loop));
+    const trips = phi.loop && this.trips(phi.loop);
+    return trips && phi.loop && !this.slopes.has(phi.loop) ? this.step(phi)?.times(trips) : undefined;
   }
 
   /** Along one loop. The start is left in terms of the loops around, whose counters may then cancel. */
@@ -156,8 +186,9 @@ export class IterationSpace {
       const phi = atom.op === "final" ? atom.args[0] : atom;
       const step = phi.op === "phi" ? this.step(phi) : undefined;
       if (!step || !phi.loop) throw notAffine(blamed);
-      const count = atom === phi ? Polynomial.atom(this.number(phi.loop)) : this.trips(phi.loop);
-      return this.#close(this.evolution.polynomial(phi.args[0]), blamed).plus(step.times(count));
+      const travel = atom === phi ? step.times(Polynomial.atom(this.number(phi.loop))) : this.#travel(phi);
+      if (!travel) throw notAffine(blamed);
+      return this.#close(this.evolution.polynomial(phi.args[0]), blamed).plus(travel);
     });
     if (!closed.isModest) throw notAffine(blamed);
     return closed;

@@ -136,7 +136,9 @@ function dimensionTable(
   const { space } = nest;
   const moves = (subscript: Polynomial): number[] => space.loops.map((loop) => moveOf(subscript, space.number(loop)));
   const formsOf = (subscripts: readonly Polynomial[]): Form[] =>
-    outermost(subscripts.flatMap(extremesOf)).map((extreme) => trimmed([extreme.constantTerm, ...moves(extreme)]));
+    outermost(subscripts.flatMap((subscript) => extremesOf(space, subscript))).map((extreme) =>
+      trimmed([extreme.constantTerm, ...moves(extreme)]),
+    );
   const all = accesses.map(({ subscripts }) => subscripts[k]);
   const stored = accesses.filter(({ isStore }) => isStore).map(({ subscripts }) => subscripts[k]);
 

@@ -86,7 +86,7 @@ function dimensionOf({ space }: Nest, { dimensions, accesses }: Panel, loop: Loo
 function copyOrder({ space }: Nest, { dimensions, accesses }: Panel, laned: number | undefined): number[] {
   const isShort = (k: number): boolean =>
     accesses.every(({ subscripts }) => {
-      const [low, high] = extremesOf(subscripts[k]).map((extreme) => space.atEnd(extreme));
+      const [low, high] = extremesOf(space, subscripts[k]).map((extreme) => space.atEnd(extreme));
       return (high.minus(low).constant ?? Infinity) < SHORT;
     });
   const rank = (k: number): number => {

@@ -39,14 +39,31 @@ function equalIterations(a: PanelAccess, b: PanelAccess, varying: ReadonlySet<Va
   const equal = new Set<Value>();
   const unknowns = ({ terms }: Polynomial): Value[] =>
     terms.map(({ atoms }) => atoms[0]).filter((atom) => varying.has(atom) && !equal.has(atom));
+  /** For each access: the iteration numbers that must be 0. */
+  const zeros = [new Set<Value>(), new Set<Value>()];
   for (let known = -1; equal.size > known;) {
     known = equal.size;
     for (const [k, subscript] of a.subscripts.entries()) {
-      const gap = subscript.minus(b.subscripts[k]).constant;
-      const open = unknowns(subscript);
-      if (gap !== undefined && gap !== 0 && open.length === 0) return undefined;
-      if (gap === 0 && open.length === 1) equal.add(open[0]);
+      const sides = [subscript, b.subscripts[k]];
+      const gap = subscript.minus(sides[1]);
+      const open = sides.map(unknowns);
+      if (gap.constant === 0 && open[0].length === 1) equal.add(open[0][0]);
+
+      // No iteration number is negative, so terms of one sign add up to 0 only if each is 0. That tells a(i, j) from a(j, i).
+      const isOpen = (atom: Value): boolean => open.flat().includes(atom);
+      if (!gap.reduced.everyAtom(isOpen)) continue;
+      const signs = new Set(
+        sides.flatMap(({ terms }, side) =>
+          terms
+            .filter(({ atoms }) => isOpen(atoms[0]))
+            .map(({ coefficient }) => Math.sign(side === 0 ? coefficient : -coefficient)),
+        ),
+      );
+      if (gap.constantTerm !== 0 && !signs.has(-Math.sign(gap.constantTerm))) return undefined;
+      if (gap.constantTerm === 0 && signs.size === 1)
+        open.forEach((atoms, side) => atoms.forEach((atom) => zeros[side].add(atom)));
     }
+    for (const atom of zeros[0]) if (zeros[1].has(atom)) equal.add(atom);
   }
   return equal;
 }

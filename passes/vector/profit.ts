@@ -65,7 +65,7 @@ export function forecast(
   const all = conversionsOf(nest, !!growth).map((conversion): Version => {
     const kernel = widen(nest, layout, arrangements, conversion ?? "float64");
     const kind = isElementType(conversion) ? TYPED_ARRAYS[conversion].name : "";
-    return { kind, kernel, costs: kernelCosts(kernel), growth: conversion === "float64" ? growth : undefined };
+    return { kind, kernel, costs: kernelCosts(nest, kernel), growth: conversion === "float64" ? growth : undefined };
   });
   const general = all.find(({ kind }) => !kind);
   const versions = all

@@ -38,6 +38,14 @@ export function findResults(
   const fresh = phis.filter(({ phi }) => !isKept(phi) && !isCounter(phi) && !isInnerCounter(phi));
   for (const { phi } of fresh) requireFresh(phi, space, invariants);
 
+  // An inner loop of a triangle may make no trip in the last row, and so set nothing.
+  const inner = phis.find(({ phi }) => !isKept(phi) && !isCounter(phi));
+  if (inner && space.slopes.size > 0)
+    throw new Refusal(
+      `${inner.name} is read after its triangle`,
+      inner.phi.origin.span,
+      "declare it inside, with `let`",
+    );
   if (fresh.length > 0) space.leaveLast();
   const inLastIteration = (atom: Value): Polynomial | undefined => {
     const loop = space.loopOf(atom);

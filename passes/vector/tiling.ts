@@ -65,7 +65,7 @@ export function arrange(nest: Nest, insists: boolean): readonly Arrangement[] {
 
 function priced(nest: Nest, parts: readonly Arrangement[], top: Loop): Choice {
   const layout = new Layout(nest, parts);
-  let cycles = typicalCycles(nest, kernelCosts(widen(nest, layout, parts, "float64")), top);
+  let cycles = typicalCycles(nest, kernelCosts(nest, widen(nest, layout, parts, "float64")), top);
   for (const panel of nest.panels) {
     const { order, contiguous } = layout.packingOf(panel);
     if (contiguous !== order.at(-1)) cycles += Cycles.InBulk * typicalElements(nest, panel);
@@ -109,7 +109,17 @@ function tilings(nest: Nest, first: Loop, around: readonly Loop[]): Arrangement[
       }
     }
   }
-  return arrangements;
+  return arrangements.filter((arrangement) => knowsTrips(nest, arrangement));
+}
+
+/** In a triangle, a loop must stay inside those that its trip count depends on, and the places of a tile must agree on it. */
+function knowsTrips({ space }: Nest, { order, tile }: Arrangement): boolean {
+  return [...space.slopes].every(([loop, slopes]) =>
+    [...slopes.keys()].every((outer) => {
+      const isInOrder = !order.includes(loop) || order.indexOf(outer) < order.indexOf(loop);
+      return isInOrder && outer !== tile?.across && outer !== tile?.down;
+    }),
+  );
 }
 
 /**

@@ -220,6 +220,7 @@ class Widening implements Position, Sources {
 
   #loop(source: Loop, range: Omit<Range, "atom">, inside: () => void): void {
     const loop = this.builder.open({ ...range, atom: this.nest.space.number(source) }, source.origin);
+    loop.mayBeEmpty = this.nest.space.slopes.has(source);
     this.loops.set(loop, { source, extent: range.step, isLastTile: range.start !== undefined });
     this.open.push(source);
     this.#memory.forget(source);
@@ -231,9 +232,12 @@ class Widening implements Position, Sources {
 
   /** The iterations of a loop, or of its current block. */
   #count(loop: Loop): Value {
-    const { nest, builder } = this;
-    const known = nest.splits.has(loop) ? undefined : nest.space.trips(loop).constant;
-    return known ? builder.editor.constant(known) : builder.integerSetting(this.layout.settingOfLoop(loop), "count");
+    const { nest, builder, layout } = this;
+    const most = (each: Loop): Polynomial => {
+      const known = nest.splits.has(each) ? undefined : nest.space.trips(each).constant;
+      return known ? ZERO.plus(known) : Polynomial.atom(builder.integerSetting(layout.settingOfLoop(each), "count"));
+    };
+    return builder.integer(this.at(nest.space.tripsNow(loop, most), 0).first);
   }
 
   /** A polynomial in iteration numbers, as a vector of numbers. The places share one conversion. */

@@ -55,6 +55,8 @@ export class Copier {
   loop(loop: Loop, around: Loop | undefined): Loop {
     const copy = new Loop(loop.control, loop.origin, around);
     copy.counted = loop.counted;
+    copy.isPeeled = loop.isPeeled;
+    copy.mayBeEmpty = loop.mayBeEmpty;
     copy.when = loop.when && this.of(loop.when);
     const initials = loop.phis.map(({ args }) => this.of(args[0]));
     copy.phis = loop.phis.map((phi) => blankCopy(this.routine, phi));

@@ -81,6 +81,10 @@ export class Loop {
   phis: Value[] = [];
   body: Statement[] = [];
   counted = false;
+  /** Whether it is in a row that has been peeled off a nest. It then stays as it is. */
+  isPeeled = false;
+  /** Whether it may make no trip. The guard sees to it that any other loop makes one. */
+  mayBeEmpty = false;
   /** With a predicate that is falsy, it makes no iteration. */
   when: Value | undefined = undefined;
 
@@ -153,8 +157,7 @@ export class Routine {
 
   /** The loop that the routine stands for, until expansion. */
   get root(): Loop {
-    const [root] = loopsIn(this.body);
-    return root;
+    return loopsIn(this.body).filter(({ isPeeled }) => !isPeeled)[0];
   }
 
   /** The loop that is pipelined. */

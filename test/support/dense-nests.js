@@ -9,7 +9,7 @@ export function denseNest(seed) {
   const keyword = pick("let", "let", "let", "var");
   const hasRows = Object.fromEntries([..."abcd"].map((name) => [name, chance(0.2)]));
 
-  function head(counter, bound) {
+  function head(counter, bound, outer) {
     const row = hasRows.a && counter !== "i" && chance(0.1) && `${counter} < a[0].length - 2 * w / 3`;
     return `for (${keyword} ${pick(
       ...Array(6).fill(`${counter} = 0; ${row || `${counter} < ${bound}`}; ${counter}++`),
@@ -17,6 +17,12 @@ export function denseNest(seed) {
       `${counter} = ${bound} - 1; ${counter} >= 0; ${counter}--`,
       `${counter} = first; ${counter} < ${bound}; ${counter} += ${pick(1, 1, 2, "step")}`,
       `${counter} = 0; ${counter} < ${pick(2, 3, 5, "o.size", "sizes[1]", `Math.min(${bound}, 9)`, `(${bound} + 1 >> 1)`)}; ${counter}++`,
+      ...(outer
+        ? [
+            `${counter} = ${outer}; ${counter} < ${bound}; ${counter}++`,
+            `${counter} = 0; ${counter} ${pick("<", "<=")} ${outer}; ${counter}++`,
+          ]
+        : []),
       `${counter} = -first; ${counter} < ${bound} - 2; ${counter}++`,
     )})`;
   }
@@ -110,7 +116,7 @@ export function denseNest(seed) {
       () => (hasRows.a ? "s += k;" : `${pick(`if (${beyond} >= 0)`, "if (k !== 1)")} s += a[${beyond}] * g;`),
       () => `s += ${value(all)}; ${target("d", counters)} = s;`,
     )();
-    const heads = inner.map((counter) => head(counter, counter === "k" ? "p" : "3")).join(" ");
+    const heads = inner.map((counter) => head(counter, counter === "k" ? "p" : "3", pick(...counters))).join(" ");
     return `${keyword} s = ${pick("0", "0", "-0", value(counters))}, t = 1; ${heads} { ${update} }`;
   }
 
@@ -121,6 +127,18 @@ export function denseNest(seed) {
   const shape = pick(
     () => `${I()} ${J()} { ${reduction(ij)} ${assign("c", ij, ij, ["s", "t"])} }`,
     () => `${I()} ${J()} { ${reduction(ij)} ${assign("c", ij, ij, ["s", "t"])} ${assign("d", ij, ij, ["t", "s"])} }`,
+    () => {
+      const mirror = chance(0.6) ? `${element("c", ["j", "i"], true)} = ${pick("s", "t")};` : "";
+      const triangle = pick(
+        "j = i; j < n; j++",
+        "j = i + 1; j < n; j++",
+        "j = 0; j < i; j++",
+        "j = 0; j <= i; j++",
+        "j = i; j < m; j++",
+        "j = n - 1; j > i; j--",
+      );
+      return `${I()} for (${keyword} ${triangle}) { ${reduction(ij)} ${assign("c", ["i", "j"], ij, ["s", "t"])} ${mirror} }`;
+    },
     () => `${I()} { ${reduction(["i"])} ${assign("c", ["i"], ["i"], ["s", "t"])} }`,
     () => {
       const heads = [I(), J(), K()];

@@ -201,6 +201,15 @@ export function idiom(kind, seed) {
         );
         return `for (${keyword} i = ${isDown ? `${high}; i > ${low}; i--` : `${low}; i < ${high}; i++`}) ${body}`;
       };
+      const nest = () => {
+        const [to, from] = [pick(..."xyz"), pick(..."xyz")];
+        const at = () => `(r${pick("", "", "", " - 1", " + 1")}) * ${pitch} + ${near("i")}`;
+        const before = pick("", "", "", `${to}[r * ${pitch}] = r;`, "s += r;");
+        return `for (let r = ${pick(1, 1, 2)}; r < ${pick("first", "first", "first - 1")}; r++) { ${before}
+          for (let i = ${pick(0, 2, 2)}; i < size${pick("", " - 2", " - 2")}; i++) ${to}[${at()}] ${pick("=", "+=")} ${mix(`${from}[${at()}]`, `${pick(..."xyz")}[${at()}]`)}; }`;
+      };
+      const pitch = pick("size", "size", "(size + 4)", "9");
+      if (chance(0.35)) return `first = 5; ${nest()} ${several(nest, 2)}`;
       const loops = `${loop()} ${several(loop, 3)} ${keyword === "var" ? "out.push(i);" : ""}`;
       return chance(0.2) ? `for (let r = 0; r < 2; r++) { ${loops} }` : loops;
     },

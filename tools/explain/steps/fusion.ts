@@ -16,7 +16,7 @@ export function fusion({ input }: Lesson, members: readonly Site[], { lags, depe
     title: "Fusion by retiming",
     text: [
       `These ${loops.length} loops become one. A loop may need an iteration of an earlier one that lies ahead of its own, so each gets a lag r, and runs its iteration k in round k + r. A dependence of distance d then has the distance d + r(later) − r(earlier), which must not be negative: the lags are a retiming.`,
-      `The least lags are ${lags.join(", ")}. A loop that reads what another has stored trails it by one round more than it must, and so never waits for it. The steps below are those of the fused loop.`,
+      `The lags are ${lags.join(", ")}. Where they can make every distance 0, they do, and loops that were parallel stay so. Of two nests, it is the rows that are shifted. The steps below are those of the fused loop.`,
     ],
     exhibits: [
       {
