@@ -74,8 +74,7 @@ export function runPasses(
   const siblings = site.members?.length ?? 1;
   const areNests = siblings > 1 && heightOf(site) > 2;
   const depth = areNests ? 3 : lanes > 1 || siblings > 1 ? 2 : 1;
-  const isFlattened = heightOf(site) > depth;
-  if (isFlattened) run("full unrolling", () => unrollShortLoops(routine, depth));
+  const flattened = heightOf(site) > depth ? run("full unrolling", () => unrollShortLoops(routine, depth)) : 0;
   const written = workloadOf(...allLoopsIn(routine.body).filter(({ body }) => !body.some(isLoop)));
   run("invariant code motion", hoistInvariants);
   const mayStop = depth > 1 && routine.root.body.some((each) => each.op === "check" && each.literal === ASSUMED);
@@ -120,6 +119,6 @@ export function runPasses(
     for (const callee of callees) observe?.(`outlining, as ${callee.name}`, callee.routine);
     return { caller, callees };
   }
-  const shape = { lanes, rows, skew, siblings, segments, isFlattened, mayStop, nesting: nestingOf(site) };
+  const shape = { lanes, rows, skew, siblings, segments, flattened, mayStop, nesting: nestingOf(site) };
   return { ...shape, written, reuse: reused, finish, place, ...graph };
 }

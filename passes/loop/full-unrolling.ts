@@ -12,14 +12,20 @@ export const MOST_UNROLLED_TRIPS = 16;
 /** Instructions that one loop may become, with its indices. */
 const LARGEST = 400;
 
-/** Until no more than `depth` loops are around each other. Throws a `Refusal` if that cannot be had. */
-export function unrollShortLoops(routine: Routine, depth: number): void {
+/** Until no more than `depth` loops are around each other. Throws a `Refusal` if that cannot be had. Returns the most trips that have become one iteration. */
+export function unrollShortLoops(routine: Routine, depth: number): number {
   const isTooDeep = (loop: Loop, levels: number): boolean =>
     levels === 0 || (!!loop.loop && isTooDeep(loop.loop, levels - 1));
-  for (const loop of allLoopsIn(routine.body).reverse()) if (isTooDeep(loop, depth)) unroll(routine, loop);
+  const within = new Map<Loop | undefined, number>();
+  for (const loop of allLoopsIn(routine.body).reverse()) {
+    if (!isTooDeep(loop, depth)) continue;
+    const trips = unroll(routine, loop) * (1 + (within.get(loop) ?? 0));
+    within.set(loop.loop, trips + (within.get(loop.loop) ?? 0));
+  }
+  return Math.max(0, ...within.values());
 }
 
-function unroll(routine: Routine, loop: Loop): void {
+function unroll(routine: Routine, loop: Loop): number {
   const { loop: around, origin } = loop;
   // No check that this editor is asked for is needed: a constant has no atoms.
   const evolution = new ScalarEvolution(new Editor(routine));
@@ -45,4 +51,5 @@ function unroll(routine: Routine, loop: Loop): void {
   }
   around.body = around.body.flatMap((statement) => (statement === loop ? code : statement));
   editor.finish();
+  return trips;
 }

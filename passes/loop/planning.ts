@@ -37,8 +37,8 @@ export interface Candidate extends LoopGraph {
   readonly siblings: number;
   /** If it runs in segments, from one wrap of a ring buffer to the next. */
   readonly segments?: Segments;
-  /** Whether loops inside it have been unrolled fully. */
-  readonly isFlattened?: boolean;
+  /** The trips of the loops inside it that have been unrolled fully. */
+  readonly flattened?: number;
   /** In a nest: whether an outer iteration may take a side exit. */
   readonly mayStop?: boolean;
   readonly reuse: Reuse;
@@ -146,12 +146,12 @@ function oneStage({ graph }: Candidate, machine: Machine, rolled: Problem, optio
   return checked({ problem, schedule, bounds, unroll, foundBy: "list", provenBound: bounds.least, fitsRegisters });
 }
 
-export function techniquesOf({ solution, reuse, lanes, layout, siblings, segments, isFlattened }: Plan): Technique[] {
+export function techniquesOf({ solution, reuse, lanes, layout, siblings, segments, flattened }: Plan): Technique[] {
   const applies: Record<Technique, boolean> = {
     shifting: stageCount(solution.schedule) > 1,
     reuse: reuse.loads > 0,
     interleaving: lanes > 1,
-    unrolling: layout.copies * solution.unroll > 1 || !!isFlattened,
+    unrolling: layout.copies * solution.unroll > 1 || !!flattened,
     fusion: siblings > 1,
     splitting: segments !== undefined,
     wasm: false,

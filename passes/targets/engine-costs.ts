@@ -19,8 +19,8 @@ export const LEAN_THROUGH_MEMORY = 2;
 /** Cycles to round a stored value, halfway between none for Float64Array and eight for Float32Array. */
 export const ROUNDING = 4;
 
-/** Cycles for a step of an array's iterator, and for the call of a callback; and the share of those on the leanest engine. */
-export const DRIVING = { iterator: 2, callback: 12 };
+/** Cycles for a step of an array's iterator, for the call of a callback, and for a trip of a short inner loop; and the share of those on the leanest engine. */
+export const DRIVING = { iterator: 2, callback: 12, innerLoop: 2 };
 export const LEAN_DRIVING = 0.5;
 
 /** Instructions, or their worth in time. An access includes its bounds check. */

@@ -84,7 +84,7 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
   const cost = (copies: number, stages: number): number =>
     kernel(copies, { recurrence, chain: chain / stages / lanes }) / lanes;
   const exits = sideExitsOf(loop);
-  const driving = routine.driver ? DRIVING[routine.driver] : 0;
+  const driving = (routine.driver ? DRIVING[routine.driver] : 0) + (candidate.flattened ?? 0) * DRIVING.innerLoop;
   const stalls = reuse.carriesStores && recurrence > 0 ? THROUGH_MEMORY : 0;
   const trips = expectedValue(loop.control) ?? Infinity;
 

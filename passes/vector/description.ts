@@ -9,9 +9,7 @@ import type { Panel } from "./panels.js";
 
 /** A loop goes by the name of the counter in its test. */
 export function nameOfLoop({ space }: Nest, loop: Loop): string {
-  const tested = space.evolution.polynomial(loop.control.args[0] ?? loop.control).terms.flatMap(({ atoms }) => atoms);
-  const counters = loop.phis.filter((phi) => space.counters.has(phi));
-  return (counters.find((phi) => tested.includes(phi)) ?? counters[0]).name ?? "?";
+  return space.counterOf(loop)?.name ?? "the index";
 }
 
 export function describeTile(nest: Nest, { across, vectors, down, rows }: Tile): string {

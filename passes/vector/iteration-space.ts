@@ -6,7 +6,7 @@
  * terms with the trip counts in place of the iteration numbers.
  */
 import type { Editor } from "../../src/ir/editor.js";
-import { allLoopsIn, type Loop, loopsAround, numberOf, type Value } from "../../src/ir/ir.js";
+import { allLoopsIn, type Loop, loopsAround, numberOf, sliceOf, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { Polynomial, type Progression, ZERO } from "../loop/polynomial.js";
 import { ScalarEvolution } from "../loop/scalar-evolution.js";
@@ -106,6 +106,29 @@ export class IterationSpace {
         .plus(slope > 0 ? most(outer).plus(-1) : ZERO, -slope);
     }
     return trips;
+  }
+
+  /**
+   * How many steps a loop's counter is from where it starts in the first row. That is its iteration number, unless the start
+   * moves from row to row, as in `for (j = i; j < n; j++)`.
+   */
+  position(loop: Loop): Polynomial {
+    let position = Polynomial.atom(this.number(loop));
+    const slopes = this.slopes.get(loop);
+    const counter = this.counterOf(loop);
+    if (!slopes || !counter) return position;
+    const start = this.closedForm(counter.args[0]);
+    for (const outer of slopes.keys()) {
+      const shift = Number(start.along(this.number(outer)).stride.constant) / Number(this.counters.get(counter)?.constant);
+      if (Number.isInteger(shift)) position = position.plus(Polynomial.atom(this.number(outer)), shift);
+    }
+    return position.reduced;
+  }
+
+  /** The counter that its test is about. */
+  counterOf({ phis, control }: Loop): Value | undefined {
+    const tested = sliceOf([control]);
+    return phis.find((phi) => tested.has(phi) && this.counters.has(phi));
   }
 
   /** Takes the last iteration of the root out of the space. */

@@ -87,6 +87,11 @@ export function referenceOf(instruction: Value, space: IterationSpace, invariant
 function indexOf(access: Value, space: IterationSpace): Index {
   let rest = space.closedForm(access.args[1]);
   const strides = new Map<Loop, Polynomial>();
+  // In terms of positions, `c[i * n + j]` has the strides n and 1 even where j starts at i.
+  rest = rest.substitute((atom) => {
+    const loop = space.loopOf(atom);
+    return loop && Polynomial.atom(atom).times(2).minus(space.position(loop));
+  }).reduced;
   for (const loop of loopsAround(access)) {
     const { start, stride } = rest.along(space.number(loop));
     if (!space.isSteady(stride)) throw notAffine(access);
@@ -188,7 +193,7 @@ function movement({ strides }: Index, own: Polynomial, all: readonly Polynomial[
       return Number.isInteger(ratio) ? ratio : Infinity;
     };
     const best = all.reduce((a, b) => (Math.abs(times(b)) < Math.abs(times(a)) ? b : a));
-    if (best === own) sum = sum.plus(Polynomial.atom(space.number(loop)), times(own));
+    if (best === own) sum = sum.plus(space.position(loop), times(own)).reduced;
   }
   return sum;
 }

@@ -18,7 +18,8 @@ export function constantOf(scopes: Scopes, binding: Binding, depth = 0): number 
   return id.type === "Identifier" && init && scopes.definition(binding) ? evaluate(scopes, init, depth + 1) : undefined;
 }
 
-function evaluate(scopes: Scopes, wrapped: ES.Node, depth: number): number | undefined {
+/** The number that an expression of literals and constants is. */
+export function evaluate(scopes: Scopes, wrapped: ES.Node, depth = 0): number | undefined {
   const node = unwrap(wrapped);
   if (node.type === "Literal") return typeof node.value === "number" ? node.value : undefined;
   if (node.type === "Identifier") return constantOf(scopes, scopes.binding(node), depth);

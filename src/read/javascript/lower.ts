@@ -6,11 +6,12 @@ import type { Grain } from "../../ir/builder.js";
 import { instructionsIn, isAccess, type Routine, type Value } from "../../ir/ir.js";
 import { Refusal } from "../../ir/refusal.js";
 import { Code } from "../code.js";
+import { evaluate } from "./declarations.js";
 import { disguiseOf, lowerCallbackLoop, lowerForOf } from "./disguises.js";
 import { Lowering, refusal } from "./lowering.js";
 import { Methods } from "./methods.js";
 import { prefixFor } from "./prefix.js";
-import { isFunction, type LoopNode, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
+import { isFunction, type LoopNode, type LoopSite, type Program, spanOf } from "./program.js";
 import { Scopes } from "./scopes.js";
 import { type Counted, counted, lowerInnerLoop, lowerIterations } from "./statements.js";
 
@@ -149,7 +150,7 @@ function checkInitializer(init: ES.VariableDeclaration | ES.Expression): boolean
   return isPlain;
 }
 
-/** A counter that starts at a literal needs no check. */
+/** A counter that starts at a constant needs no check. */
 function assumeInitialValues({ scopes, builder, site }: Lowering, init: ES.VariableDeclaration | ES.Expression): void {
   const settings: (readonly [ES.Pattern, ES.Expression | null | undefined])[] = [];
   if (init.type === "VariableDeclaration")
@@ -159,10 +160,9 @@ function assumeInitialValues({ scopes, builder, site }: Lowering, init: ES.Varia
 
   for (const [target, source] of settings) {
     const binding = scopes.binding(target as ES.Identifier);
-    const value = source && unwrap(source);
+    const value = source ? evaluate(scopes, source) : undefined;
     const isPlain = typeof binding !== "string" && !scopes.hasAlias(site, binding);
-    if (isPlain && value?.type === "Literal" && typeof value.value === "number")
-      builder.write(binding, builder.constant(value.value), spanOf(value));
+    if (isPlain && value !== undefined) builder.write(binding, builder.constant(value), spanOf(target));
     else builder.release(binding);
   }
 }
