@@ -86,6 +86,9 @@ export const enum Cycles {
   InBulk = 0.8,
   Narrowed = 3,
   OneByOne = 4,
+  /** For an element of a plain array, which must first be seen to be a number; and for one that goes back there. */
+  PlainIn = 20,
+  PlainOut = 8,
 }
 
 export const enum Scratch {

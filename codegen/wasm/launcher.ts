@@ -196,8 +196,8 @@ export function createLauncher(text: string, tables: readonly NestTable[], hosts
       const inBulk = size < Doubles.Short ? Cycles.OneByOne : Cycles.InBulk;
       const narrowed = stride !== 1 ? Cycles.OneByOne : kind === "Float64Array" ? inBulk : Cycles.Narrowed;
       let each = Cycles.Run / size;
-      if (use & Use.CopyIn) each += kind ? inBulk : 2 * Cycles.OneByOne;
-      if (use & Use.CopyOut) each += kind ? narrowed : Cycles.OneByOne;
+      if (use & Use.CopyIn) each += kind ? inBulk : Cycles.PlainIn;
+      if (use & Use.CopyOut) each += kind ? narrowed : Cycles.PlainOut;
       totals[Total.Copying] += copiesOf(panel) * elements * each;
 
       let doubles = 1;
