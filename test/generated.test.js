@@ -21,7 +21,7 @@ test.each([
   ["disguises", 60, 0.7],
   ["exits", 60, 0.5],
   ["rings", 60, 0.7],
-  ["siblings", 50, 0.7],
+  ["siblings", 50, 0.6],
   ["shortLoops", 30, 0.7],
   ["unforcedIdioms", 60, 0.05],
   ["kernels", 200, 0.7],

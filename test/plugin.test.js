@@ -1,6 +1,6 @@
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { mkdirSync, writeFileSync } from "node:fs";
-import { rollup } from "rollup";
+import { rollup, watch } from "rollup";
 import { build } from "vite";
 import { describe, expect, test } from "vitest";
 import loopshift from "../dist/rollup.js";
@@ -86,10 +86,52 @@ describe.each(Object.entries(BUNDLERS))("in a build with %s", (_, bundle) => {
     expect(error.errors?.[0] ?? error).toMatchObject({ loc: { line: 2, column: 9 } });
   });
 
+  test("a helper from another module is inlined, unless that module may replace it", async () => {
+    const filter = `import { mix, swapped } from "./helpers.js";
+      export function onePole(x, y, n) { for (let i = 1; i < n; i++) y[i] = mix(x[i], y[i - 1]); }
+      export function other(x, y, n) { for (let i = 1; i < n; i++) y[i] = swapped(x[i], y[i - 1]); }`;
+    const helpers = `import "./filter.js";
+      const GAIN = 0.375;
+      export const mix = (a, b) => a + GAIN * b;
+      export let swapped = mix;
+      export function swap(x) { swapped = Math.max; for (let i = 1; i < x.length; i++) x[i] = swapped(x[i], 0); }`;
+    const root = project({ "main.js": `export * from "./filter.js";`, "filter.js": filter, "helpers.js": helpers });
+    const result = await bundle(root, { force: true });
+    const y = new Float64Array(40);
+    (await load(result.chunk.code)).onePole(new Float64Array(40).fill(1), y, 40);
+    expect([pipelines(result), y[2]]).toEqual([1, 1.375]);
+    expect(result.chunk.code).toMatch(/\.375 \* y/);
+  });
+
   test("include and exclude choose the files", async () => {
     expect(pipelines(await bundle(project(), { exclude: [] }))).toBe(3);
     expect(pipelines(await bundle(project(), { include: "**/*.loop" }))).toBe(1);
   });
+});
+
+test("a module is compiled anew when a helper that it has inlined changes", async () => {
+  const main = `import { gain } from "./helpers.js";
+    export function onePole(x, n) { for (let i = 1; i < n; i++) x[i] += gain(x[i - 1]); return x[n - 1]; }`;
+  const root = folder({ "main.js": main, "helpers.js": "export const gain = (v) => v;" });
+  const watcher = watch({
+    input: `${root}/main.js`,
+    plugins: [loopshift({ force: true })],
+    watch: { skipWrite: true },
+  });
+  const nextResult = async () => {
+    const { result } = await new Promise((resolve) => watcher.on("event", (event) => event.result && resolve(event)));
+    const { onePole } = await load((await result.generate({})).output[0].code);
+    return onePole(new Float64Array(40).fill(1), 40);
+  };
+  try {
+    expect(await nextResult()).toBe(40);
+    const second = nextResult();
+    // The watcher starts some time after the build.
+    const writer = setInterval(() => writeFileSync(`${root}/helpers.js`, "export const gain = (v) => v * 2;"), 100);
+    expect(await second.finally(() => clearInterval(writer))).toBe(2 ** 40 - 1);
+  } finally {
+    await watcher.close();
+  }
 });
 
 test("Vite hands over TypeScript with its pragmas", async () => {

@@ -12,6 +12,8 @@ const SOURCES = {
   reuse: golden("js-reuse-of-loads.js"),
   interleaving: golden("js-interleaving-with-skew.js"),
   unrolling: golden("js-unrolling.js"),
+  fusion: golden("js-fusion.js"),
+  splitting: golden("js-splitting.js"),
 };
 const textOf = (html) =>
   html

@@ -176,6 +176,49 @@ describe("the same bits", () => {
     expect(exports[0].m.buffer.byteLength).toBeLessThanOrEqual(2 ** 25);
   });
 
+  test("for a counter that is read after a loop that goes in blocks", () => {
+    const source = `function f(x, y, h, w) {
+      for (let t = 0; t < 2; t++) { let base = 0;
+        for (let i = 0; i < h; i++) { let j; for (j = 0; j < w; j++) y[(t * h + i) * w + j] = x[j] + base; base += j; } } }`;
+    runner(
+      source,
+      { force: true },
+      withLittleMemory,
+    )(() => [filled(Float64Array, 900), new Float64Array(5400), 3, 900]);
+  });
+
+  test("for a variable that its loop never changes", () => {
+    const run = runner(`function f(a, b, c, n) { const DECAY = 0;
+      for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) { let s = 0, z = n;
+        for (let k = 0; k < n; k++) { s += a[i * n + k] * b[k * n + j]; if (DECAY > 0) z *= DECAY; }
+        c[i * n + j] = s * z; } }`);
+    expect(run(() => squares(9))).toBe(true);
+  });
+
+  test("for integer sums of elements that the nest also writes", () => {
+    const run = runner(`function f(c, g, b, n, m) {
+      for (let i = 0; i < n; i++) { const w = g[i]; g[i] = 0;
+        for (let k = 0; k < m; k++) for (let j = 0; j < n; j++) c[i * n + j] += w * b[k * n + j]; } }`);
+    run(() => [new Int32Array(64), new Int32Array(8).fill(2 ** 31 - 1), new Int32Array(8 * 301).fill(65535), 8, 301]);
+  });
+
+  test("for a colour between the floats that are written", () => {
+    const run = runner(`function f(v, m, n) {
+      for (let i = 0; i < n; i++) { let s = 0; for (let k = 0; k < 8; k++) s += m[i + k];
+        v[4 * i] = s; v[4 * i + 1] = s; v[4 * i + 3] = -s; } }`);
+    const withColour = (colour) => () => {
+      const words = new Uint32Array(128).fill(colour);
+      return [new Float32Array(words.buffer), filled(Float64Array, 40), 32, words];
+    };
+    expect([0x3f8040c0, 0xff8040c0].map((colour) => run(withColour(colour)))).toEqual([true, false]);
+  });
+
+  test("for a loop that its own row bounds", () => {
+    const run = runner(`function f(c, a, n) {
+      for (let i = 0; i < n; i++) { let s = 0; for (let j = 0; j < a[j].length; j++) s += a[j][0]; c[i] = s; } }`);
+    run(() => [new Float64Array(8), [[1, 1], [2, 2], [4, 4, 4], []], 8]);
+  });
+
   test("where a long chain is shifted", () => {
     const chain = Array.from({ length: 70 }).reduce((sum, _, k) => `(${sum} * t + ${k % 3})`, "t");
     const source = `function f(x, y, n) {
@@ -203,6 +246,7 @@ describe("the launcher leaves to JavaScript", () => {
     ["an operand that is too short", (args) => (args[1] = args[1].subarray(1))],
     ["a result that would grow", (args) => (args[2] = [])],
     ["a string among the numbers", (args) => (args[0] = Object.assign([...args[0]], { 40: "1" }))],
+    ["an operand that is detached", (args) => structuredClone(args[0].buffer, { transfer: [args[0].buffer] })],
     ["a hole", (args) => (args[0] = new Array(81))],
     [
       "an object that claims to be an array",

@@ -119,7 +119,8 @@ export class IterationSpace {
     if (!slopes || !counter) return position;
     const start = this.closedForm(counter.args[0]);
     for (const outer of slopes.keys()) {
-      const shift = Number(start.along(this.number(outer)).stride.constant) / Number(this.counters.get(counter)?.constant);
+      const shift =
+        Number(start.along(this.number(outer)).stride.constant) / Number(this.counters.get(counter)?.constant);
       if (Number.isInteger(shift)) position = position.plus(Polynomial.atom(this.number(outer)), shift);
     }
     return position.reduced;

@@ -6,7 +6,7 @@ import { deepStrictEqual } from "node:assert";
  * a list of entries, so that the order of its keys counts. That of an array's keys is outside the contract.
  */
 export function plain(value) {
-  if (ArrayBuffer.isView(value)) return Array.from(value);
+  if (ArrayBuffer.isView(value)) return value.length > 0 ? Array.from(value) : [];
   if (typeof value === "function") return typeof value;
   if (typeof value !== "object" || value === null) return value;
   const entries = Object.entries(value).map(([key, each]) => [key, plain(each)]);

@@ -223,6 +223,39 @@ return [x, y, n, others, this.#gain, this.#state, this.#taps, this.bias, Filter.
 }
 }`;
 
+const methods = text`${among(
+  "class Grid {\nconstructor(readonly data: Float64Array) {}\nget(k: number): number { return this.data[k]!; }\n}\nconst grid = new Grid(new Float64Array(9));",
+  "class Grid<T extends number> {\nprivate data: T[] = [];\nget(k: number) { return this.data[k] ?? 0; }\n}\nconst grid = new Grid<1>();",
+  "const grid = { data: [1], get(k: number) { return this.data[k]! * 2; } };",
+  "function Grid() {}\nGrid.prototype.get = function (k: number) { return k * 2; };\nconst grid = Grid.prototype as { get(k: number): number };",
+)}
+${scopes(loopOver(store(among("grid.get(i) * x[i]!", "grid.get(i - 1) + grid.get(i)"))))}`;
+
+const disguises = scopes(
+  among(
+    "let s = 0;\nfor (const v of x) s += v * v;\ny[0] = s;",
+    "let s = 0;\nrows: for (const v of [x, y][n]!) { if (v < 0) continue rows; s += v; }\ny[0] = s;",
+    "y[0] = Float64Array.from(x).reduce((s, v) => s + v * v, 0);",
+    "const z = Array.from(x);\nconst w: number[] = z.map((v, i) => v * y[i]!);\ny[0] = w.length;",
+    "x.forEach((v: number, i: number) => { y[i] = v * 2 + n; });",
+    "y[0] = Float32Array.from({ length: n }, (_, i) => x[i]! * 2)[0]!;",
+    "const out: number[] = [];\nfor (let i = 1; i < n; i++) out.push(x[i]! - x[i - 1]!);\ny[0] = out.length;",
+  ),
+);
+
+const exits = scopes(
+  loopOver(
+    text`if (${among("x[i]! < 0", "Number.isNaN(x[i])", 'typeof x[i] !== "number"')}) ${among("break;", 'throw new Error("bad");')}
+${store(among("x[i]!"))}`,
+  ),
+);
+
+const siblings = scopes(text`${filter}\n${head} y[i] = y[i]! * 0.5 + y[i - 1]!;`);
+
+const rings = scopes(
+  text`let at = 0;\n${loopOver(text`y[at] = x[i]! + y[at]! * 0.5;\n${among("at = (at + 1) % n;", "if (++at === n) at = 0;")}`)}`,
+);
+
 export const typedPrograms = {
   "inlined functions": fc.oneof(...FUNCTIONS.map(calling)),
   "evolving arrays": evolvingArrays,
@@ -233,4 +266,7 @@ export const typedPrograms = {
   "comments that suppress errors": suppressions,
   nests,
   classes,
+  methods,
+  "loops in disguise": disguises,
+  "exits, siblings and rings": fc.oneof(exits, siblings, rings),
 };

@@ -1,0 +1,86 @@
+/** What the generated programs cannot show of loops as people write them: replaced built-ins, imports, the budget, the lesson. */
+import { readFileSync } from "node:fs";
+import { runInNewContext } from "node:vm";
+import { describe, expect, test } from "vitest";
+import { compile, explain } from "../driver/index.ts";
+import { ROOT } from "./support/samples.js";
+
+describe("a built-in that has been replaced is called", () => {
+  const SUM = "let s = 0; for (const v of x) s += v; return s;";
+  const count = (test) => `let s = 0; for (let i = 0; i < x.length; i++) s += ${test}; return s;`;
+  test.each([
+    ["Array.prototype.reduce = () => 7", "return x.reduce((s, v) => s + v, 0);"],
+    ["x.map = () => [7]", "return x.map((v) => v * 2);"],
+    ["Array.prototype.forEach = Array.prototype.some", "let s = 0; x.forEach((v) => (s += v)); return s;"],
+    ["Object.defineProperty(Array, Symbol.species, { value: Int8Array })", "return x.map((v) => v / 2);"],
+    ["Array.from = () => [7]", "return Array.from(x, (v) => v * 2);"],
+    ["Array.prototype[Symbol.iterator] = function* () { yield 7; }", SUM],
+    ["x[Symbol.iterator] = Array.prototype.keys", SUM],
+    ["Object.getPrototypeOf([].values()).next = () => ({ done: true })", SUM],
+    ["Number.isNaN = () => true", count("Number.isNaN(x[i])")],
+    ["Number.isInteger = Number.isNaN", count("Number.isInteger(x[i])")],
+    ["String.prototype.charCodeAt = () => 7", count("text.charCodeAt(i)")],
+    [
+      "Array.prototype.push = Array.prototype.unshift",
+      "const y = []; for (let i = 0; i < 40; i++) y.push(x[i]); return y;",
+    ],
+  ])("%s", (replacement, body) => {
+    const source = `function f(x, text) { ${body} }`;
+    const { code, loops } = compile(source, { force: true });
+    const result = (program, change) =>
+      runInNewContext(`${program}\nconst x = [...new Array(40).keys()].reverse().fill(3, 9, 12); ${change};
+        String(f(x, "ab".repeat(20)));`);
+    expect(loops[0].status).toBe("pipelined");
+    expect(result(source, replacement)).not.toBe(result(source, ""));
+    for (const change of ["", replacement]) expect(result(code, change)).toBe(result(source, change));
+  });
+});
+
+describe("a function of another module", () => {
+  const loopOver = (text, specifiers = "{ g }") =>
+    compile(
+      `import ${specifiers} from "./g.js"; export function f(x) { for (let i = 1; i < 99; i++) x[i] = g(x[i - 1]); }`,
+      {
+        force: true,
+        readImport: () => ({ filename: "g.js", text }),
+      },
+    ).loops[0];
+
+  test.each([
+    ["export function g(v) { return Math.abs(v) + 1; }"],
+    ["const K = 2; const h = (v) => v * K; const k = (v) => h(v); export { k as g };"],
+    ["export default (v) => v + 1;", "g"],
+  ])("is inlined: %s", (text, specifiers) => expect(loopOver(text, specifiers).status).toBe("pipelined"));
+
+  test.each([
+    "export let g = (v) => v; export function set(h) { g = h; }",
+    "let calls = 0; export const g = (v) => v + calls++;",
+    "const Math = { abs: (v) => 7 }; export const g = (v) => Math.abs(v);",
+    "export const g = (v) => v + x[0];",
+    "export { g } from './other.js';",
+    "export const g = (",
+  ])("is not: %s", (text) => expect(loopOver(text).status).toBe("skipped"));
+});
+
+describe("a library with many loops", () => {
+  const filler = `  // ${"What a library has between its loops. ".repeat(4)}\n`;
+  const filter = (k, pragma = "") =>
+    `export function f${k}(x, y, n) {\n${filler}${pragma}  for (let i = 2; i < n; i++) y[i] = x[i] + ${k} * y[i - 1] - y[i - 2];\n}\n`;
+  const library = Array.from({ length: 70 }, (_, k) => filter(k + 2)).join("");
+  const { loops } = compile(library + filter(99, "  // @pipeline\n"));
+
+  test("has a budget, outside which a loop says how to get in", () => {
+    const left = loops.filter(({ status }) => status === "skipped");
+    expect(left.length).toBeGreaterThan(5);
+    expect(left.length).toBeLessThan(60);
+    expect(left[0]).toMatchObject({ reason: /many fast paths/, fix: /@pipeline/ });
+  });
+
+  test("which a marked loop does not need", () => expect(loops.at(-1).status).toBe("pipelined"));
+});
+
+test("explain draws the shift that lets two loops be one", async () => {
+  const explanation = await explain(readFileSync(`${ROOT}test/golden/js-fusion.js`, "utf8"));
+  expect(explanation.file("shifts.svg")).toContain("<svg");
+  expect(explanation.summary).toMatch(/fused/);
+});
