@@ -52,7 +52,7 @@ export function dependences(lesson: Lesson, board: Board): Section {
 }
 
 function describeLanes({ lanes, skew }: Plan): string | undefined {
-  if (!skew) return undefined;
+  if (!skew || lanes === 1) return undefined;
   const vectors = [...new Set(skew.dependences.map(({ distance }) => `(${distance.join(", ")})`))];
   const relation =
     vectors.length === 0
