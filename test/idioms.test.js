@@ -13,6 +13,7 @@ describe("a built-in that has been replaced is called", () => {
     ["x.map = () => [7]", "return x.map((v) => v * 2);"],
     ["Array.prototype.forEach = Array.prototype.some", "let s = 0; x.forEach((v) => (s += v)); return s;"],
     ["Object.defineProperty(Array, Symbol.species, { value: Int8Array })", "return x.map((v) => v / 2);"],
+    ["x = Int8Array.from(x), x.map = Array.prototype.map", "return x.map((v) => v / 2).concat(x.constructor.name);"],
     ["Array.from = () => [7]", "return Array.from(x, (v) => v * 2);"],
     ["Array.prototype[Symbol.iterator] = function* () { yield 7; }", SUM],
     ["x[Symbol.iterator] = Array.prototype.keys", SUM],
@@ -28,12 +29,36 @@ describe("a built-in that has been replaced is called", () => {
     const source = `function f(x, text) { ${body} }`;
     const { code, loops } = compile(source, { force: true });
     const result = (program, change) =>
-      runInNewContext(`${program}\nconst x = [...new Array(40).keys()].reverse().fill(3, 9, 12); ${change};
+      runInNewContext(`${program}\nlet x = [...new Array(40).keys()].reverse().fill(3, 9, 12); ${change};
         String(f(x, "ab".repeat(20)));`);
     expect(loops[0].status).toBe("pipelined");
     expect(result(source, replacement)).not.toBe(result(source, ""));
     for (const change of ["", replacement]) expect(result(code, change)).toBe(result(source, change));
   });
+});
+
+test.each([
+  ["no blank after `of`", "let s = 0; for (const v of[...x, 1]) s += v * v; return s;"],
+  ["an array that needs the loop's variable", "let s = 0; for (const x of x.slice()) s += x * x; return s;"],
+  ["a callback before its definition", "return x.map(g); const g = (v) => v * 2;"],
+  [
+    "a function before its definition",
+    "return (() => { for (let i = 0; i < 8; i++) x[i] = g(i); })(); var g = (v) => v;",
+  ],
+  [
+    "a method that a static field replaces",
+    `const C = class D { static z = (D.prototype.m = () => 100); m(v) { return v * 2; } };
+     const c = new C(); let s = 0; for (let i = 0; i < 8; i++) s += c.m(x[i]); return s;`,
+  ],
+  [
+    "a method that a superclass replaces",
+    `class P { static p() { this.prototype.m = () => 100; } }
+     class C extends P { static z = super.p(); m(v) { return v * 2; } }
+     const c = new C(); let s = 0; for (let i = 0; i < 8; i++) s += c.m(x[i]); return s;`,
+  ],
+])("the same result or the same error, with %s", (_, body) => {
+  const source = `function f(x) { ${body} } try { String(f([...new Array(40).keys()])); } catch (error) { error.name; }`;
+  expect(runInNewContext(compile(source, { force: true }).code)).toBe(runInNewContext(source));
 });
 
 describe("a function of another module", () => {

@@ -51,7 +51,7 @@ export const HELPERS: Record<HelperName, Helper> = {
         `const kind = a[${Symbol}.toStringTag], own = a.constructor;`,
         `if (!${isBuiltIn}(own, kind || "Array") || own[${Symbol}.species] !== own) return false;`,
         `if (${global("Object")}.getPrototypeOf(a) !== own.prototype) return false;`,
-        `if (method !== "values") return ${isBuiltIn}(a[method], method) && (kind || !a.includes(void 0));`,
+        `if (method !== "values") return ${isBuiltIn}(a[method], method) && (kind ? a[method] !== ${global("Array")}.prototype[method] : a[method] === ${global("Array")}.prototype[method] && ${isBuiltIn}(a.includes, "includes") && !a.includes(void 0));`,
         `return ${isBuiltIn}(a[${Symbol}.iterator], method) && ${isBuiltIn}(a[${Symbol}.iterator]().next, "next");`,
       ];
     },

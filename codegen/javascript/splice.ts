@@ -132,6 +132,8 @@ export function splice(
     indentSourceLine();
     if (form === "call") output.add("return ");
     if (ahead) copyIndented(loop.start, ahead.start, deeper);
+    // Minified code has `of[1, 2]`.
+    if (operand && /\w/.test(text[operand.span.start - 1])) output.add(" ");
     output.add(operand?.name ?? restate(insertion.counters), loop);
     write(ahead?.end ?? loop.start, loop.end, deeper);
     if (form === "call") output.add(";");

@@ -55,7 +55,10 @@ export function expand(plan: Plan, keepsSchedule: boolean): Loop {
   kernel.run(steps.kernel);
   epilogue.run(steps.epilogue);
   expansion.loop.control = pace.hasLeft(kernel.at(pace.phi, 0), ahead + perRound);
-  const state = loop.phis.map((phi) => (stepOf(phi) ? epilogue.at(phi, ahead) : epilogue.at(phi.args[1], ahead - 1)));
+  // The kernel may make no round, so a φ that it carries is asked for itself, even if its next value is a constant.
+  const state = loop.phis.map((phi) =>
+    stepOf(phi) || recurrences.sourceOf(phi) ? epilogue.at(phi, ahead) : epilogue.at(phi.args[1], ahead - 1),
+  );
   const code = expansion.finish();
 
   // Only the root can leave iterations to the original. Any other loop runs those that fill no round by itself.

@@ -40,7 +40,8 @@ export function splitAtWraps(routine: Routine): Segments | undefined {
   const looksBack = loop.phis.some(({ args }) => args[1].op === "phi" && rings.strideOf(args[1]) !== undefined);
   if (wraps.length === 0 || looksBack) return undefined;
 
-  const total = editor.integer(evolution.evaluate(evolution.trips(loop)));
+  // The original runs the last iteration: it may reset an index to -0, which a counter cannot be.
+  const total = editor.integer(evolution.evaluate(evolution.trips(loop).plus(-1)));
   const outer = new Loop(editor.constant(false), loop.origin, undefined);
   const addPhi = (home: Loop, initial: Value, name: string | undefined): Value => {
     const phi = routine.create("phi", [initial], loop.origin);

@@ -62,6 +62,7 @@ export function interpret(routine, variables) {
       gamma: () => (a ? b : c),
       final: () => a,
       check: () => require(a),
+      assume: () => require(a),
       atLeast: () => require(a >= literal),
       integer: () => (require(typeof a === "number" && (a | 0) === a), a),
       exists: () => variables.get(name),

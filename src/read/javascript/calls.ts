@@ -9,6 +9,7 @@ import { lowerExpression, quote } from "./expressions.js";
 import { importedFunction } from "./imports.js";
 import { type Call, type Lowering, refusal } from "./lowering.js";
 import { hasEffects, isFunction, spanOf, unwrap } from "./program.js";
+import type { Binding } from "./scopes.js";
 import { bindPattern, lowerBody } from "./statements.js";
 
 /** The most values that one inlined call may add. */
@@ -58,10 +59,20 @@ function functionOf(lowering: Lowering, called: ES.Node): ((args: Value[], call:
   const binding = called.type === "Identifier" ? scopes.binding(called) : undefined;
   const callee = (binding && scopes.definition(binding)) || called;
   const math = mathFunction(lowering, callee);
-  if (math) return (args, call) => lowering.emit(math, args.length > 0 ? args : refuseEmpty(math, call), call);
   const found =
     isFunction(callee) && callee !== called ? { callee, scopes } : binding && importedFunction(lowering, binding);
+  if (binding && (math || found)) assumeDefined(lowering, binding, called);
+  if (math) return (args, call) => lowering.emit(math, args.length > 0 ? args : refuseEmpty(math, call), call);
   return found ? (args, call) => inlineNamed(lowering, called, found, args, call) : undefined;
+}
+
+/** The loop may run before a variable has got its function. The original must then throw. */
+function assumeDefined(lowering: Lowering, binding: Binding, called: ES.Node): void {
+  const { scopes, site, builder } = lowering;
+  if (typeof binding === "string" || lowering.isInOtherFile || scopes.lookUp(site, binding.name) !== binding) return;
+  const [{ parent }] = binding.defs;
+  const isHoisted = parent?.type === "VariableDeclaration" && parent.kind === "var";
+  if (isHoisted || !scopes.isReadable(site, binding)) lowering.assume(builder.read(binding, spanOf(called)), called);
 }
 
 function refuseEmpty(name: string, call: ES.Node): never {

@@ -84,7 +84,8 @@ export class Methods {
     const isClass = value.type === "ClassDeclaration" || value.type === "ClassExpression";
     if (!isClass && value.type !== "ObjectExpression") return;
     const members: readonly ES.Node[] = isClass ? value.body.body : value.properties;
-    if (hasDecorators(value) || members.some((member) => this.#mayReplace(member, owner))) return;
+    const names = ["this", "super", owner, (isClass && value.id?.name) || owner];
+    if (hasDecorators(value) || members.some((member) => this.#mayReplace(member, names))) return;
     const keyOf = (member: ES.Node): string | undefined =>
       "key" in member && member.key.type === "Identifier" ? member.key.name : undefined;
     const isStatic = (member: ES.Node): boolean => !isClass || ("static" in member && member.static);
@@ -140,7 +141,7 @@ export class Methods {
   }
 
   /** Whether a member could put another function in the place of a method, while its class or object is being made. */
-  #mayReplace(member: ES.Node, owner: string): boolean {
+  #mayReplace(member: ES.Node, namesOfOwner: readonly string[]): boolean {
     if (member.type === "StaticBlock" || member.type === "SpreadElement" || hasDecorators(member)) return true;
     if (member.type !== "PropertyDefinition" || !member.static || !member.value) return false;
     const { start, end } = spanOf(member.value);
@@ -148,7 +149,7 @@ export class Methods {
       this.program.source.text
         .slice(start, end)
         .split(/[^\w$]+/)
-        .some((word) => word === "this" || word === owner) || member.value.type.startsWith("New")
+        .some((word) => namesOfOwner.includes(word)) || member.value.type.startsWith("New")
     );
   }
 }
