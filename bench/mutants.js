@@ -15,8 +15,8 @@ const MUTANTS = [
   [
     "the guard admits too few trips",
     `${LOOP}/versioning.ts`,
-    "loop.control, leastTrips)",
-    "loop.control, leastTrips - 2)",
+    "(count, leastTrips)",
+    "(count, leastTrips - 2)",
   ],
   [
     "a distance of 1 is taken for 2",
@@ -36,6 +36,8 @@ const MUTANTS = [
   ["a kernel does not round what it reads back", `${VECTOR}/extents.ts`, "? Use.ReadsBack : 0", "? 0 : 0"],
   ["a kernel never masks its last tile", `${VECTOR}/tiling.ts`, "!overrunsHarmlessly(nest, across, first)", "false"],
   ["wasm is off", "driver/plan.ts", 'options.without?.includes("wasm")', "true"],
+  ["fusion is off", "driver/plan.ts", 'options.without?.includes("fusion")', "true"],
+  ["splitting is off", "driver/plan.ts", 'without.includes("splitting")', "true"],
   ["shifting is off", `${LOOP}/planning.ts`, 'without.includes("shifting")', "true"],
   ["reuse is off", "driver/plan.ts", 'without.includes("reuse")', "true"],
   ["interleaving is off", "driver/plan.ts", 'this.options.without?.includes("interleaving")', "true"],

@@ -1,7 +1,8 @@
 /**
  * Whole programs that we did not write: published packages, each on a job of its kind, as they are and compiled.
- * `npm run bench:programs -- [PATTERN] [--only sizes|warm|first] [--node PATH] [--profile]`: the pattern picks jobs by
- * name, `--node` runs them on another binary, and `--profile` compiles each with a CPU profile of its original.
+ * `npm run bench:programs -- [PATTERN] [--only sizes|warm|first] [--node PATH] [--profile] [--force]`: the pattern picks jobs by
+ * name, `--node` runs them on another binary, `--profile` compiles each with a CPU profile of its original, and `--force`
+ * rewrites every loop that is legal.
  * Exits with 1 if any result differs.
  */
 import { execFileSync } from "node:child_process";
@@ -71,6 +72,7 @@ function readArguments() {
       only: { type: "string" },
       node: { type: "string", default: process.execPath },
       profile: { type: "boolean", default: false },
+      force: { type: "boolean", default: false },
     },
   });
   const { only } = values;
@@ -102,7 +104,7 @@ function recordProfile(job) {
 
 async function measureJob(job) {
   const original = await bundleOriginal(job);
-  const compiled = await bundleCompiled(job, options.profile ? { profile: recordProfile(job) } : {});
+  const compiled = await bundleCompiled(job, { force: options.force, profile: options.profile ? recordProfile(job) : undefined });
   const figures = Object.assign({}, ...options.parts.map(({ measure }) => measure(original, compiled)));
   const differs = figures.differsWhenWarm || inNewProcess("differs", original.file, compiled.file);
   return { job, differs, ...figures };
