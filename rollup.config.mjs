@@ -4,12 +4,13 @@ import { pathToFileURL } from "node:url";
 import { dts } from "rollup-plugin-dts";
 import esbuild from "rollup-plugin-esbuild";
 import { bundleCommandLine, bundlePlayground } from "./scripts/bundle.js";
+import { bytes } from "./scripts/bytes.js";
 import { minified } from "./scripts/minified.js";
 
 rmSync("dist", { recursive: true, force: true });
 
 const entries = { index: "driver/index.ts", rollup: "driver/rollup.ts" };
-const external = (id) => !id.startsWith(".") && !isAbsolute(id) && !id.endsWith(".ts");
+const external = (id) => !id.startsWith(".") && !isAbsolute(id) && !/\.ts$|\?bytes$|^\0/.test(id);
 
 const code = {
   input: { ...entries, cli: "driver/cli/launch.ts" },
@@ -22,6 +23,7 @@ const code = {
   external,
   plugins: [
     minified,
+    bytes,
     esbuild({ target: "node20" }),
     {
       name: "bundles",

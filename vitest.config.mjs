@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { defineConfig } from "vitest/config";
+import { bytes } from "./scripts/bytes.js";
 import { minified } from "./scripts/minified.js";
 import { DATA } from "./test/support/data.js";
 
@@ -9,7 +10,7 @@ const withoutData = full && !process.env.LOOPSHIFT_DATA && !existsSync(DATA);
 if (withoutData) console.warn("The real loops and circuits are NOT tested: set LOOPSHIFT_DATA (docs/benchmarks.md).");
 
 export default defineConfig({
-  plugins: [minified],
+  plugins: [minified, bytes],
   test: {
     include: [full ? "test/full/*.test.js" : "test/*.test.js"],
     exclude: withoutData ? ["test/full/{corpus,circuits}.test.js"] : [],

@@ -1,6 +1,7 @@
 /** A loop as VLIW code: planned, given its registers, expanded and printed. */
 import { type Listing, printBundles } from "../codegen/vliw/listing.js";
 import { allocateRegisters } from "../passes/loop/register-allocation.js";
+import { allocateRotating } from "../passes/loop/rotating-registers.js";
 import { LoopshiftError } from "../src/diagnostic.js";
 import type { Site } from "../src/read/code.js";
 import { peakLiveValues, stageCount } from "../src/schedule/schedule.js";
@@ -28,12 +29,18 @@ export function assemble(planner: Planner, site: Site): Assembly {
 }
 
 function assemblePlan(planner: Planner, plan: SitePlan): Assembly {
-  const { problem, schedule } = plan.solution;
-  const { copies, count, register } = allocateRegisters(plan);
+  const { problem, schedule, unroll } = plan.solution;
+  const { rotating = false } = plan.target.machine;
+  const { copies, count, register } = (rotating ? allocateRotating : allocateRegisters)(plan);
   const path = planner.generate({ ...plan, layout: { copies, order: "cycle" } }, "vliw");
   const listing = printBundles({
     ...path,
-    lengths: { prologue: (stageCount(schedule) - 1) * schedule.ii, kernel: copies * schedule.ii },
+    ii: schedule.ii,
+    passes: { prologue: stageCount(schedule) - 1, kernel: copies },
+    rotating: rotating ? count : 0,
+    overhead: problem.graph.nodes
+      .map(({ unit = "" }, node) => ({ name: unit, node, cycle: schedule.start[node] }))
+      .slice(plan.graph.size * unroll),
     unitOf: (node) => problem.units[schedule.unit[node]]?.name,
     registerOf: register,
   });

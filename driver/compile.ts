@@ -1,24 +1,22 @@
 /** `compile`: read, make the fast paths of each loop, and print them in their places. */
 import { SourceMap } from "magic-string";
-import { printCFile } from "../codegen/c/file.js";
+import { javascript } from "../codegen/javascript/dialect.js";
 import type { Output } from "../codegen/text/output.js";
-import { printFastPath } from "../codegen/text/printer.js";
 import { printListing } from "../codegen/vliw/file.js";
-import { describePlan } from "../passes/loop/description.js";
 import { depthOf } from "../passes/loop/planning.js";
 import { plural } from "../src/diagnostic.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
 import { innermostSites, type Site } from "../src/read/code.js";
 import { type CodeInput, type InputOptions, isCode, readInput } from "../src/read/input.js";
-import { KernelFile } from "../src/read/loop-language/lower.js";
-import { V8, VLIW4 } from "../src/schedule/presets.js";
+import { NATIVE, V8, VLIW4 } from "../src/schedule/presets.js";
 import { stageCount } from "../src/schedule/schedule.js";
 import { assemble } from "./assemble.js";
 import { withinBudget } from "./budget.js";
-import { JavaScriptFile, lookUp, printOptions } from "./emit.js";
+import { dialectOf, writeInPlace, writeKernel } from "./emit-c.js";
+import { JavaScriptFile } from "./emit.js";
 import { checkChoice, chosenMachine, type RewriteOptions } from "./options.js";
 import type { BackEnd } from "./passes.js";
-import { type FastPath, Planner, targetOf } from "./plan.js";
+import { type FastPath, ownBackEnd, Planner, targetOf } from "./plan.js";
 import { Guide, type ProfileOptions, type ProfileWarning } from "./profile/guide.js";
 import { type LoopReport, placeOf, reportNoVectors, reportPlan, reportRefusal, reportVectors } from "./report.js";
 import { Rewriter } from "./rewriter.js";
@@ -26,13 +24,13 @@ import { Rewriter } from "./rewriter.js";
 export const TARGETS = ["js", "c", "vliw"] as const satisfies readonly BackEnd[];
 
 export interface CompileOptions extends RewriteOptions, ProfileOptions {
-  /** `js` by default. For the others, the default machine is `vliw4`. */
+  /** By default `c` for a C file, and `js` for any other. For a listing, and for a `.loop` file in C, the default machine is `vliw4`. */
   readonly emit?: (typeof TARGETS)[number];
 }
 
 export interface CompileResult {
   readonly code: string;
-  /** A version 3 source map. It is made when it is first read. For C and VLIW code it is empty. */
+  /** A version 3 source map. It is made when it is first read. For a listing, and for a `.loop` file in C, it is empty. */
   readonly map: SourceMap;
   /** One entry for each innermost loop; and then, for JavaScript output, one for each callback that an array may loop over. */
   readonly loops: readonly LoopReport[];
@@ -43,7 +41,7 @@ export interface CompileResult {
 export function compile(text: string, options: CompileOptions = {}): CompileResult {
   const input = readCode(text, options);
   const { source } = input;
-  const emit = { js: emitJavaScript, c: emitC, vliw: emitVliw }[options.emit ?? "js"];
+  const emit = { js: emitJavaScript, c: emitC, vliw: emitVliw }[options.emit ?? ownBackEnd(input)];
   const guide = new Guide(input, options);
   const { output, loops } = source.blame(() => emit(input, options, guide));
   let map: SourceMap | undefined;
@@ -72,8 +70,9 @@ export function readCode(text: string, options: InputOptions & Pick<CompileOptio
 }
 
 export function plannerFor(code: CodeInput, options: CompileOptions): Planner {
-  const machine = chosenMachine(options) ?? ((options.emit ?? "js") === "js" ? V8 : VLIW4);
-  return new Planner(code, targetOf(machine, options), options);
+  const isOwn = (options.emit ?? ownBackEnd(code)) === ownBackEnd(code);
+  const machine = chosenMachine(options) ?? (!isOwn ? VLIW4 : code.language === "c" ? NATIVE : V8);
+  return new Planner(code, targetOf(machine, options, code.language), options);
 }
 
 /** Reports on an innermost loop: the fast path that `rewrite` returns for it, or the refusal that it throws. */
@@ -92,6 +91,7 @@ interface Emitted {
 }
 
 function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {
+  if (code.language === "c") throw code.source.error("a C file compiles to C, or to a listing with --emit vliw");
   const planner = plannerFor(code, options);
   const rewriter = new Rewriter(planner, guide);
   const file = new JavaScriptFile(code);
@@ -112,23 +112,29 @@ function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide):
 }
 
 function emitC(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {
-  if (!(code instanceof KernelFile))
-    throw code.source.error("C output needs a .loop file, which declares its element types");
+  if (code.language === "javascript")
+    throw code.source.error("C output needs a C file, or a .loop file, which declares its element types");
   const planner = plannerFor(code, options);
-  const paths = new Map<Site, FastPath>();
+  const paths: FastPath[] = [];
   const loops = rewriteEach(code, (site) => {
     const plan = planner.plan(site);
     guide.admit(site);
-    const [path] = planner.fastPaths(plan, "c");
-    paths.set(site, path);
-    return path;
+    if (code.language === "c") code.surroundings(code.own(site));
+    const hasPlace = ({ plan }: FastPath): boolean =>
+      code.language !== "c" || !(attempt(site.span, () => code.surroundings(code.own(plan.site))) instanceof Refusal);
+    const own = planner.fastPaths(plan, "c").filter(hasPlace);
+    if (own.length === 0) throw new Refusal("the loop around it cannot be rewritten", site.span, "take its pragmas and directives away");
+    paths.push(...own);
+    return own[0];
   });
-  const fastPathOf = lookUp(code, (site, dialect) => {
-    const path = paths.get(site);
-    return path && printFastPath(path.routine.body, describePlan(path.plan), printOptions(code, path, dialect));
-  });
-  return { output: printCFile(code.kernel, fastPathOf), loops };
+  if (code.language === "c") return { output: writeInPlace(code, paths), loops };
+  if (paths.length > 0 && !chosenMachine(options)) options.onWarning?.(code.source.error(FOR_VLIW));
+  return { output: writeKernel(code, paths), loops };
 }
+
+const FOR_VLIW =
+  `this C is scheduled for ${VLIW4.name}, which issues in order. On another processor, such as x86-64, it may be slower than ` +
+  "the plain loop. Name yours with --machine";
 
 /** A listing has no original loop to stand in for it, so every loop that is legal gets one. */
 function emitVliw(code: CodeInput, options: CompileOptions): Emitted {
@@ -145,7 +151,8 @@ function emitVliw(code: CodeInput, options: CompileOptions): Emitted {
       summary: `Runs ${ahead} + ${perRound} × k iterations, for k ≥ 1 rounds of the kernel. The original loop runs the rest.`,
       trips: plan.recurrences.loop.control,
     };
-    listings.push(printListing(routine, listing, heading, (name) => code.uses(name)));
+    const dialect = code.language === "c" ? dialectOf(code) : javascript();
+    listings.push(printListing(routine, listing, heading, { dialect, taken: (name) => code.uses(name) }));
     return assembly;
   });
   return { output: listings.join("\n"), loops };

@@ -1,8 +1,8 @@
 /** Hands fast paths to the printers of JavaScript, with what those must know of the code around. */
 import { Declarations } from "../codegen/javascript/declarations.js";
-import { GLOBALS, javascript, type JavaScriptOptions } from "../codegen/javascript/dialect.js";
+import { GLOBALS, javascript, type JavaScriptOptions, restate } from "../codegen/javascript/dialect.js";
 import { javascriptStyle, printModule } from "../codegen/javascript/module.js";
-import { type Insertion, splice } from "../codegen/javascript/splice.js";
+import { type Insertion, splice } from "../codegen/text/splice.js";
 import type { Dialect, Line } from "../codegen/text/dialect.js";
 import { type KernelStyle, printStatements } from "../codegen/text/kernel.js";
 import { formatOf, Output, PLAIN } from "../codegen/text/output.js";
@@ -13,7 +13,6 @@ import { describeTiles } from "../passes/vector/description.js";
 import { instructionsIn, type Routine } from "../src/ir/ir.js";
 import { Refusal } from "../src/ir/refusal.js";
 import type { Code, Site } from "../src/read/code.js";
-import type { CodeInput } from "../src/read/input.js";
 import { Script } from "../src/read/javascript/lower.js";
 import type { Method } from "../src/read/javascript/methods.js";
 import { surroundingsOf } from "../src/read/javascript/surroundings.js";
@@ -34,7 +33,7 @@ export class JavaScriptFile {
   readonly #vectorized = new Set<Site>();
   readonly #declarations: Declarations;
 
-  constructor(private readonly code: CodeInput) {
+  constructor(private readonly code: Script | KernelFile) {
     const script = code instanceof Script ? code : undefined;
     const output = new Output(code.source, script ? formatOf(code.source.text) : PLAIN);
     this.#declarations = new Declarations(
@@ -102,12 +101,11 @@ export class JavaScriptFile {
     const { code } = this;
     const declarations = this.#declarations.finish();
     if (code instanceof Script) {
-      const around = (site: Site): Omit<Insertion, "lines"> => ({
-        ...surroundingsOf(code, code.own(site)),
-        label: labelOf(site),
-      });
+      const around = (site: Site): Omit<Insertion, "lines"> => {
+        const surroundings = surroundingsOf(code, code.own(site));
+        return { ...surroundings, label: labelOf(site), resume: restate(surroundings.counters ?? []) };
+      };
       const insertions = Array.from(this.#blocks, ([site, block]) => ({ ...around(site), lines: block }));
-      insertions.sort((a, b) => a.loop.start - b.loop.start || b.loop.end - a.loop.end);
       const patches = only ? [] : [...this.methods].flatMap((method) => method.patches);
       return splice(insertions, patches, declarations, only && around(only).loop);
     }

@@ -4,13 +4,14 @@ import { requireOneRate } from "../src/graph/rates.js";
 import { withBounds } from "../src/graph/transforms.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
 import { type Code, innermostSites, type Site, sitesIn } from "../src/read/code.js";
-import { type CodeInput, type Input, isCode, readInput } from "../src/read/input.js";
+import { type CodeInput, type Input, formatOf, isCode, loadCReader, readInput } from "../src/read/input.js";
 import { type Explanation, explainLesson } from "../tools/explain/explain.js";
 import { type ExplainedLoop, type Lesson, traceRetiming, traceSchedule } from "../tools/explain/lesson.js";
 import { plannerFor } from "./compile.js";
+import { printNative } from "./emit-c.js";
 import { JavaScriptFile } from "./emit.js";
 import { chosenMachine, type RewriteOptions } from "./options.js";
-import type { Planner } from "./plan.js";
+import type { FastPath, Planner } from "./plan.js";
 import { subjectOf } from "./retime/subject.js";
 import { type Rewrite, Rewriter } from "./rewriter.js";
 import { scheduleWholeGraph } from "./schedule.js";
@@ -21,6 +22,7 @@ export interface ExplainOptions extends RewriteOptions {
 }
 
 export async function explain(text: string, options: ExplainOptions = {}): Promise<Explanation> {
+  if (formatOf(text, options) === "c") await loadCReader();
   const input = readInput(text, options);
   return explainLesson(input.source.blame(() => lessonOf(input, options)));
 }
@@ -82,16 +84,18 @@ function rewriteOf(code: CodeInput, planner: Planner, site: Site): Rewrite {
 
 /** The plan that `compile` reports, with its code. If `compile` leaves the loop alone, the plan that it has turned down. */
 function compiled(code: CodeInput, planner: Planner, site: Site, paths: Rewrite["paths"]): ExplainedLoop {
+  const print = (path: FastPath): ExplainedLoop["lines"] =>
+    code.language === "c" ? printNative(code, path) : new JavaScriptFile(code).add(path);
   const emitted = attempt(site.span, () => {
     if (paths instanceof Refusal) throw paths;
     const [path] = paths;
-    return { plan: path.plan, lines: new JavaScriptFile(code).add(path) };
+    return { plan: path.plan, lines: print(path) };
   });
   if (!(emitted instanceof Refusal)) return { ...emitted, innermost: site, site: emitted.plan.site };
   const alone = planner.plan(site);
   const lines = planner.isWanted(alone)
     ? emitted
-    : attempt(site.span, () => new JavaScriptFile(code).add(planner.generate(alone, "js")));
+    : attempt(site.span, () => print(planner.generate(alone, planner.backEnd)));
   return {
     plan: alone,
     site,

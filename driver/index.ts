@@ -10,7 +10,7 @@ export { readGraph } from "./retime/subject.js";
 export { schedule } from "./schedule.js";
 export { loadSolvers } from "./solvers.js";
 export { type VerifiedLoop, verify, type VerifyOptions, type VerifyReport } from "./verify.js";
-export { type Format, type ImportedModule, type InputOptions, readMachine } from "../src/read/input.js";
+export { type Format, type ImportedModule, type InputOptions, loadCReader, readMachine } from "../src/read/input.js";
 
 // What their options and results are made of.
 export type { RewriteOptions, ScheduleOptions } from "./options.js";
@@ -45,9 +45,9 @@ export { applyRetiming, checkRetiming, measure, type Measures, type Retiming } f
 export { addStages, cutsetRetiming, slowDown } from "../src/graph/transforms.js";
 export type { WireDelays, Wires } from "../src/graph/wires.js";
 export { checkSchedule } from "../src/schedule/check.js";
-export { identicalUnits, type Machine, type MachineOperation } from "../src/schedule/machine.js";
+export { type Bypass, identicalUnits, type Machine, type MachineOperation, type Reservation } from "../src/schedule/machine.js";
 export { MACHINES } from "../src/schedule/presets.js";
-export { createProblem, type Demand, type Problem, type UnitClass } from "../src/schedule/problem.js";
+export { createProblem, type Demand, type Problem, type UnitClass, type Use } from "../src/schedule/problem.js";
 export type { Schedule } from "../src/schedule/schedule.js";
 
 // The passes.

@@ -8,6 +8,8 @@ import { fuseLoops, isGrowing, type Skew } from "../passes/loop/fusion.js";
 import { convertBranches } from "../passes/loop/if-conversion.js";
 import { splitAtWraps } from "../passes/loop/index-set-splitting.js";
 import { countLoops } from "../passes/loop/induction-variables.js";
+import { hasNarrowMultiplier, selectInstructions } from "../passes/loop/instruction-selection.js";
+import { narrowToIntegers } from "../passes/loop/integer-narrowing.js";
 import { hoistInvariants } from "../passes/loop/invariant-code-motion.js";
 import { keepInline, type Module, outline, type Outlined } from "../passes/loop/outlining.js";
 import type { Candidate, Plan } from "../passes/loop/planning.js";
@@ -22,7 +24,9 @@ import { hoistToTop, unrollRoot } from "../passes/loop/unroll-and-jam.js";
 import { type Admission, completeGuard } from "../passes/loop/versioning.js";
 import { workloadOf } from "../passes/targets/workload.js";
 import type { Grain } from "../src/ir/builder.js";
-import { allLoopsIn, isLoop, type Loop, type Routine } from "../src/ir/ir.js";
+import { allLoopsIn, isLoop, type Loop, type Range, type Routine } from "../src/ir/ir.js";
+import { rangeOf } from "../src/ir/scalars.js";
+import type { Machine } from "../src/schedule/machine.js";
 import { type Code, heightOf, nestingOf, type Site } from "../src/read/code.js";
 
 export type BackEnd = "js" | "c" | "vliw";
@@ -38,6 +42,8 @@ export interface Request {
   readonly reuse: ReuseLimits | undefined;
   /** Whether it may be split where an index wraps. */
   readonly splits?: boolean;
+  /** The machine to select instructions for, if it issues in order. */
+  readonly machine?: Machine;
   readonly observe?: Observer;
 }
 
@@ -55,11 +61,14 @@ export interface Prepared extends Candidate {
 /** A segment, like the first row of a triangle, may have a single trip, so it can start with a value of one iteration ago, and no older. */
 const IN_SEGMENTS: ReuseLimits = { loadLocals: 0, storeDistance: 1 };
 
+/** Its product with a 32-bit integer is still exact in a double. */
+const COEFFICIENTS: Range = [-(2 ** 20), 2 ** 20];
+
 /** Any pass may throw a `Refusal`. */
 export function runPasses(
   code: Code,
   site: Site,
-  { grain, comesFirst, lanes, reuse, splits, observe }: Request,
+  { grain, comesFirst, lanes, reuse, splits, machine, observe }: Request,
 ): Prepared {
   const routine = code.lower(site, grain, comesFirst);
   observe?.("lowering", routine);
@@ -97,10 +106,16 @@ export function runPasses(
       const inner = fuseLoops(routine, false);
       observe?.("fusion", routine, describeSkew(inner));
     }
-    run("strength reduction", shareCounters);
   }
+  // In C, pointers that move together bring a counter each.
+  if (depth > 1 || routine.isNative) run("strength reduction", shareCounters);
   const limits = reuse && (segments || isGrowing(skew, lanes)) ? IN_SEGMENTS : reuse;
   const reused = limits ? run("scalar replacement", () => replaceLoads(routine, limits, grain)) : NO_REUSE;
+  if (machine && grain === "operation" && code.language !== "javascript") {
+    const coefficients = hasNarrowMultiplier(machine) ? rangeOf("int16") : COEFFICIENTS;
+    if (!routine.isNative) run("integer narrowing", () => narrowToIntegers(routine, coefficients));
+    run("instruction selection", () => selectInstructions(routine, machine));
+  }
   run("copy insertion", insertCopies);
   const graph = dependenceGraph(routine, grain, code);
 

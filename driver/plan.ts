@@ -1,4 +1,5 @@
 /** Plans the loops of a file for a target, and makes fast paths of the plans that gain. */
+import { assumedOverlaps } from "../passes/loop/description.js";
 import { choosePlan, type Plan, type PlanOptions, TECHNIQUES } from "../passes/loop/planning.js";
 import { MOST_UNROLLED_TRIPS } from "../passes/loop/full-unrolling.js";
 import type { Recurrences } from "../passes/loop/recurrences.js";
@@ -6,6 +7,7 @@ import { earlyExit } from "../passes/loop/side-exits.js";
 import { type Admission, EVERY_RUN, leastTripsOf } from "../passes/loop/versioning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
 import { inOrderTarget } from "../passes/targets/in-order.js";
+import { nativeTarget } from "../passes/targets/native.js";
 import { outOfOrderTarget } from "../passes/targets/out-of-order.js";
 import type { Target } from "../passes/targets/target.js";
 import { instructionsIn, type Loop, numberOf, type Routine, sideExitsOf } from "../src/ir/ir.js";
@@ -36,9 +38,15 @@ export interface FastPath {
 export function targetOf(
   machine: Machine,
   { scheduler = "auto", grain = "operation", unroll = 1, goal }: RewriteOptions,
+  language: Code["language"],
 ): Target {
   const asksForSchedule = scheduler !== "auto" || grain !== "operation" || unroll !== 1 || goal === "locality";
-  return machine.reorderWindow === undefined || asksForSchedule ? inOrderTarget(machine) : outOfOrderTarget(machine);
+  if (machine.reorderWindow === undefined || asksForSchedule) return inOrderTarget(machine);
+  return language === "c" ? nativeTarget(machine) : outOfOrderTarget(machine);
+}
+
+export function ownBackEnd({ language }: Code): BackEnd {
+  return language === "c" ? "c" : "js";
 }
 
 /** More loops than this would not find registers in one. */
@@ -56,6 +64,16 @@ export class Planner {
     for (const technique of options.without ?? []) checkChoice("technique", technique, TECHNIQUES);
   }
 
+  /** The language that the file is rewritten in, unless another is asked for. */
+  get backEnd(): BackEnd {
+    return ownBackEnd(this.code);
+  }
+
+  /** Whether the aim is time in a JavaScript engine. */
+  get #isForEngine(): boolean {
+    return !this.target.issuesInOrder && this.code.language !== "c";
+  }
+
   /** The best plan for a loop, or for so many lanes of a nest. Throws a `Refusal` if there is none. */
   plan(site: Site, lanes = 1, more: PlanOptions = {}): SitePlan {
     const { code, target, options } = this;
@@ -64,10 +82,11 @@ export class Planner {
     const vectors = this.#vectors.get(site);
     const comesFirst = lanes === 1 && (!vectors || vectors instanceof Refusal);
     const observe = this.#observer(site, lanes > 1 ? `, in ${lanes} lanes` : "");
-    const splits = !target.issuesInOrder && !without.includes("splitting");
+    const splits = this.#isForEngine && !without.includes("splitting");
+    const machine = target.issuesInOrder ? target.machine : undefined;
     let shortage = "";
     for (const reuse of without.includes("reuse") ? [undefined] : target.reuse) {
-      const prepared = runPasses(code, site, { grain, comesFirst, lanes, reuse, splits, observe });
+      const prepared = runPasses(code, site, { grain, comesFirst, lanes, reuse, splits, machine, observe });
       if (target.issuesInOrder) refuseUnlessCounted(prepared.recurrences);
       const plan = choosePlan(prepared, target, { ...options, ...more });
       if (plan.solution.fitsRegisters) return { ...plan, finish: prepared.finish, place: prepared.place, site };
@@ -81,8 +100,8 @@ export class Planner {
    * of the smallest that might gain, if none does. Undefined, if vectors are not asked for. It must be asked before `plan` is.
    */
   vectorPath(innermost: Site): VectorPath | undefined {
-    const { code, target, options } = this;
-    if (target.issuesInOrder || options.without?.includes("wasm")) return undefined;
+    const { code, options } = this;
+    if (!this.#isForEngine || options.without?.includes("wasm")) return undefined;
     const nests = [innermost];
     for (let { outer } = innermost; outer; outer = outer.outer) nests.unshift(outer);
     let closest: Refusal | undefined;
@@ -111,7 +130,7 @@ export class Planner {
     const alone = this.plan(site);
     const isShort = ({ recurrences }: Plan): boolean =>
       (numberOf(recurrences.loop.control) ?? Infinity) <= MOST_UNROLLED_TRIPS;
-    if (this.target.issuesInOrder || this.options.without?.includes("unrolling")) return alone;
+    if (!this.#isForEngine || this.options.without?.includes("unrolling")) return alone;
     let plan = alone;
     for (let { outer } = site; outer && isShort(plan); outer = outer.outer) {
       const around = outer;
@@ -125,8 +144,8 @@ export class Planner {
 
   /** The fast path for the most loops from this one on that gain by being fused, if any do. They may be nests of two. */
   fusedPath(first: Site, isFit: (innermost: Site, root: Site) => boolean): FastPath | undefined {
-    const { code, target, options } = this;
-    if (target.issuesInOrder || options.without?.includes("fusion")) return undefined;
+    const { code, options } = this;
+    if (!this.#isForEngine || options.without?.includes("fusion")) return undefined;
     const members: Site[] = [];
     const own: SitePlan[] = [];
     const siblings = code.siblingsOf(first).slice(0, MOST_SIBLINGS);
@@ -165,21 +184,23 @@ export class Planner {
    * around it, if it has one, and then its own. Throws a `Refusal` if none gains.
    */
   fastPaths(alone: SitePlan, backEnd: BackEnd): FastPath[] {
-    const plans = backEnd === "js" ? this.#nestPlans(alone) : [alone];
+    const plans = backEnd === "js" || this.code.language === "c" ? this.#nestPlans(alone) : [alone];
     const nests = plans.filter((plan) => plan !== alone && this.isWanted(plan));
     const paths = nests.flatMap((plan) => unlessRefused(plan.site, () => this.generate(plan, backEnd)) ?? []);
     const isOfUse = paths.length === 0 || plans.includes(alone) || alone.site.pragma === "on";
     if (isOfUse && this.isWanted(alone)) paths.push(this.generate(alone, backEnd));
     if (paths.length > 0) return paths;
-    const cause = `it would gain nothing on ${this.target.machine.name}`;
-    throw new Refusal(cause, alone.site.span, "mark it `// @pipeline`, or use --force");
+    const [overlap] = this.#isForEngine ? [] : assumedOverlaps(alone);
+    const cause = `it would gain nothing on ${this.target.machine.name}${overlap ? `, since ${overlap}` : ""}`;
+    const cure = overlap && this.code.language === "c" ? "declare them `restrict` if they are apart, or " : "";
+    throw new Refusal(cause, alone.site.span, `${cure}mark it \`// @pipeline\`, or use --force`);
   }
 
   /** Runs the rest of the passes. That uses up the plan's routine. */
   generate(plan: SitePlan, backEnd: BackEnd): FastPath {
     const { routine } = plan.recurrences;
-    // Only in JavaScript does a guard cost anything to speak of.
-    const admission = (backEnd === "js" && !this.options.force && plan.admission) || EVERY_RUN;
+    // The guard of a `.loop` kernel in C costs nothing to speak of.
+    const admission = ((backEnd === "js" || routine.isNative) && !this.options.force && plan.admission) || EVERY_RUN;
     const least = Math.max(leastTripsOf(plan), admission.leastTrips);
     const kernel = plan.finish(plan, { ...admission, leastTrips: least }, backEnd);
     requireValid(routine, "its last pass");

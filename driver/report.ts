@@ -1,5 +1,5 @@
 /** The JSON of `schedule --json` and `compile --report`. docs/commands.md describes each field. */
-import { describeOutline } from "../passes/loop/description.js";
+import { assumedOverlaps, describeOutline } from "../passes/loop/description.js";
 import { type Plan, type Technique, techniquesOf } from "../passes/loop/planning.js";
 import type { Admission } from "../passes/loop/versioning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
@@ -41,6 +41,10 @@ export interface PipelinedLoop extends Place {
   /** The class of unit that sets the resource bound, and the nodes of the cycle that sets the recurrence bound. */
   readonly bottleneck: string;
   readonly criticalCycle: readonly string[];
+  /** If `unroll: "auto"` gave up for the size of the graph, while more might have gained: the most that it tried. */
+  readonly unrollStoppedAt?: number;
+  /** For code: the overlaps of accesses that could not be ruled out, and that the slowest recurrence goes through. */
+  readonly assumed?: readonly string[];
   /** The step that found the schedule. */
   readonly foundBy: string;
   /** What Calland–Darte–Robert reached, if it ran: the clock period, the II, and the II that it cannot exceed. */
@@ -125,6 +129,7 @@ export function reportSolution(place: Place, graph: Graph, machine: Machine, sol
     bounds: { resource: bounds.resource, recurrence: bounds.recurrence, proven: provenBound },
     bottleneck: bounds.bottleneck.name,
     criticalCycle: bounds.critical.cycle.map((e) => problem.graph.ids[problem.graph.from[e]]),
+    unrollStoppedAt: solution.unrollStoppedAt,
     foundBy,
     cdr: cdr && { period: cdr.period, ii: cdr.schedule.ii, guarantee: cdr.guarantee },
     liveValues: peakLiveValues(problem.graph, schedule),
@@ -141,9 +146,11 @@ export function reportSolution(place: Place, graph: Graph, machine: Machine, sol
 
 export function reportPlan(code: Code, site: Site, plan: Plan, admission?: Admission): PipelinedLoop {
   const { graph, target, solution, cycles } = plan;
+  const assumed = assumedOverlaps(plan);
   return {
     ...reportSolution(placeOf(code, site.span), graph, target.machine, solution),
     ...kindOf(site),
+    assumed: assumed.length > 0 ? assumed : undefined,
     labels: byNode(graph, (v) => graph.nodes[v].label ?? ""),
     cycles: { before: tidy(cycles.before), after: tidy(cycles.after) },
     copies: plan.layout.copies,
@@ -229,7 +236,8 @@ function scalarRemark(loop: LoopReport): string {
     });
     const gain = cycles ? `; modelled gain ${(cycles.before / cycles.after).toFixed(1)}×` : "";
     const wait = loop.leastWork ? `, after ${loop.leastWork.toLocaleString("en")} in all` : "";
-    return `${file}:${line}:${column}: ${noun} rewritten: ${how}; from ${plural(leastTrips, "trip")} on${wait}${gain}`;
+    const overlap = aim === "ii" && loop.assumed ? `; it is assumed that ${loop.assumed[0]}` : "";
+    return `${file}:${line}:${column}: ${noun} rewritten: ${how}; from ${plural(leastTrips, "trip")} on${wait}${gain}${overlap}`;
   }
   const { at, reason, fix } = loop;
   return `${file}:${at.line}:${at.column}: ${at.line === line ? noun : `${noun} of line ${line}`} left as it is: ${reason}. To pipeline it, ${fix}.`;

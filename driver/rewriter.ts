@@ -43,7 +43,7 @@ export class Rewriter {
     if (fused) return this.#share(fused.plan.site, [fused]);
     const plan = planner.planWhole(site);
     guide?.admit(site);
-    return this.#share(plan.site, planner.fastPaths(plan, "js"));
+    return this.#share(plan.site, planner.fastPaths(plan, planner.backEnd));
   }
 
   #share(root: Site, paths: readonly FastPath[]): readonly FastPath[] {

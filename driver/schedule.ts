@@ -4,7 +4,7 @@ import { inOrderTarget } from "../passes/targets/in-order.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
 import { innermostSites } from "../src/read/code.js";
 import { type Machine, UNLIMITED } from "../src/schedule/machine.js";
-import { V8 } from "../src/schedule/presets.js";
+import { NATIVE, V8 } from "../src/schedule/presets.js";
 import { type GraphInput, type Input, isCode, readInput } from "../src/read/input.js";
 import { chosenMachine, type ScheduleOptions } from "./options.js";
 import { Planner, tooFewRegisters } from "./plan.js";
@@ -28,7 +28,7 @@ export function scheduleInput(input: Input, options: ScheduleOptions): Scheduled
       return [{ report: reportSolution(place, input.graph, machine, solution), solution }];
     }
     // Whatever the machine, the question here is the least II.
-    const planner = new Planner(input, inOrderTarget(chosen ?? V8), options);
+    const planner = new Planner(input, inOrderTarget(chosen ?? (input.language === "c" ? NATIVE : V8)), options);
     return innermostSites(input).map((site) => {
       const plan = attempt(site.span, () => planner.plan(site));
       if (plan instanceof Refusal) return { report: reportRefusal(input, site, plan) };

@@ -5,7 +5,8 @@ import type { Site } from "../src/read/code.js";
 import type { CodeInput } from "../src/read/input.js";
 import { addProbe, simulatedHost } from "../tools/verify/hooks.js";
 import type { Hooks } from "../tools/verify/harness.js";
-import { type TrialOutcome, tryInputs, type TrialOptions } from "../tools/verify/trials.js";
+import { nativeTrial } from "../tools/verify/native-trials.js";
+import { javascriptTrial, type TrialOutcome, tryInputs, type TrialOptions } from "../tools/verify/trials.js";
 import { plannerFor, readCode } from "./compile.js";
 import { assemble } from "./assemble.js";
 import { JavaScriptFile } from "./emit.js";
@@ -73,14 +74,13 @@ function withKernel(scalar: Result | Refusal, kernel: TrialOutcome): Result {
 }
 
 function runVectors(code: CodeInput, path: VectorPath, options: VerifyOptions): TrialOutcome {
+  if (code.language === "c") throw new Error("C has no vector kernels");
   const { site } = path;
   const file = new JavaScriptFile(code);
   const original = file.write(site).text;
   file.addVectors(path, addProbe);
-  return tryInputs(
-    { code, site, versions: { original, pipelined: file.write(site).text, methods: [...file.methods] }, leastTrips: 1 },
-    options,
-  );
+  const versions = { original, pipelined: file.write(site).text, methods: [...file.methods] };
+  return tryInputs(javascriptTrial(code, site, versions), 1, options);
 }
 
 function verifyLoop(
@@ -120,14 +120,20 @@ function run(
   options: VerifyOptions,
   simulate?: Hooks["simulate"],
 ): TrialOutcome {
-  const [{ plan }] = paths;
-  const file = new JavaScriptFile(code);
-  const original = file.write(plan.site).text;
-  for (const path of paths) {
-    addProbe(path.routine);
-    file.add(path);
-  }
-  const versions = { original, pipelined: file.write(plan.site).text, methods: [...file.methods] };
+  const { site } = paths[0].plan;
   const leastTrips = Math.max(...paths.map((path) => path.admission.leastTrips));
-  return tryInputs({ code, site: plan.site, versions, leastTrips, simulate }, options);
+  for (const { routine } of paths) addProbe(routine);
+  if (code.language === "c") {
+    const outcomes = [...new Set(paths.map(({ plan }) => code.own(plan.site)))].map((root) => {
+      const fastPaths = paths.filter(({ plan }) => plan.site === root).map(({ routine }) => routine);
+      const versions = { original: code.lower(root, "operation", false), fastPaths, initialValues: code.initialValues(root) };
+      return tryInputs(nativeTrial(versions, simulate), leastTrips, options);
+    });
+    return outcomes.find(({ difference }) => difference) ?? outcomes.find(({ status }) => status === "identical") ?? outcomes[0];
+  }
+  const file = new JavaScriptFile(code);
+  const original = file.write(site).text;
+  for (const path of paths) file.add(path);
+  const versions = { original, pipelined: file.write(site).text, methods: [...file.methods] };
+  return tryInputs(javascriptTrial(code, site, versions, simulate), leastTrips, options);
 }

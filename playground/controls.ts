@@ -40,5 +40,5 @@ export function showControls(state: State): void {
     field(name).value = String(state[name]);
   field("zeroEdges").checked = state.zeroEdges;
   field("units").disabled = state.machine !== IDENTICAL;
-  field("grain").disabled = !/^(loop|js|ts)$/.test(state.from);
+  field("grain").disabled = !/^(loop|js|ts|c)$/.test(state.from);
 }

@@ -2,7 +2,7 @@
 import type { Format } from "../driver/index.js";
 
 export const CHOICES = {
-  from: ["loop", "js", "ts", "json", "dot", "graphml", "bench", "blif"] satisfies Format[],
+  from: ["loop", "js", "ts", "c", "json", "dot", "graphml", "bench", "blif"] satisfies Format[],
   grain: ["statement", "operation"],
   scheduler: ["cdr", "auto", "modulo", "exact"],
 } as const;

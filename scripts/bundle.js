@@ -2,32 +2,31 @@
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { build } from "esbuild";
+import { bytesForEsbuild } from "./bytes.js";
 import { minifiedForEsbuild } from "./minified.js";
 
 const { resolve } = createRequire(import.meta.url);
 
-/** One script for driver/cli/launch.ts, which gives it `require`, `moduleUrl` and `importModule`. */
+/** What driver/cli/launch.ts imports. What few runs need is in chunks of its own. */
 export async function bundleCommandLine(outdir) {
-  const outfile = `${outdir}/main.cjs`;
   await bundle(outdir, {
     entryPoints: ["driver/cli/main.ts"],
-    outExtension: { ".js": ".cjs" },
     platform: "node",
-    format: "cjs",
+    format: "esm",
+    splitting: true,
     mainFields: ["module", "main"],
-    external: ["cadical-wasm", "highs", "@viz-js/viz"],
-    define: { "import.meta.url": "moduleUrl" },
+    external: ["cadical-wasm", "highs", "@viz-js/viz", "web-tree-sitter"],
+    // Commander is CommonJS.
+    banner: { js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);' },
     minifyWhitespace: true,
     minifySyntax: true,
   });
-  // A script that V8 restores from its cache has no `import()` of its own.
-  writeFileSync(outfile, readFileSync(outfile, "utf8").replaceAll(/\bimport\("/g, 'importModule("'));
 }
 
 export async function bundlePlayground(outdir, machineNames) {
   const names = readdirSync("samples", { recursive: true })
     .map((name) => name.replaceAll("\\", "/"))
-    .filter((name) => /^[^/]+\.(loop|js)$|^graphs\/(?!wire|general|multirate)[^/]+\.(json|bench)$/.test(name))
+    .filter((name) => /^[^/]+\.(loop|js|c)$|^graphs\/(?!wire|general|multirate)[^/]+\.(json|bench)$/.test(name))
     .sort((a, b) => a.includes("/") - b.includes("/") || a.localeCompare(b, "en"));
   const samples = Object.fromEntries(names.map((name) => [name, readFileSync(`samples/${name}`, "utf8")]));
   await bundle(outdir, {
@@ -35,18 +34,19 @@ export async function bundlePlayground(outdir, machineNames) {
     loader: { ".html": "copy" },
     define: { SAMPLES: JSON.stringify(samples), MACHINE_NAMES: JSON.stringify(machineNames) },
     // The solvers import these only when they find themselves in Node.
-    external: ["node:*", "module", "fs", "path", "crypto", "url"],
+    external: ["node:*", "module", "fs", "fs/promises", "path", "crypto", "url"],
     format: "esm",
     splitting: true,
     minify: true,
   });
   copyFileSync(resolve("cadical-wasm/cadical.wasm"), `${outdir}/cadical.wasm`);
+  copyFileSync(resolve("web-tree-sitter/web-tree-sitter.wasm"), `${outdir}/web-tree-sitter.wasm`);
   copyFileSync(resolve("highs/runtime"), `${outdir}/highs.wasm`);
 }
 
 /** Also writes the licence of each package that went in. */
 async function bundle(outdir, options) {
-  const { metafile } = await build({ ...options, outdir, bundle: true, metafile: true, plugins: [minifiedForEsbuild] });
+  const { metafile } = await build({ ...options, outdir, bundle: true, metafile: true, plugins: [minifiedForEsbuild, bytesForEsbuild] });
   const folders = Object.keys(metafile.inputs).flatMap(
     (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
   );

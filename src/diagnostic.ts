@@ -23,9 +23,9 @@ export class LoopshiftError extends Error {
   sourceLine?: string;
 
   /** The message as a terminal shows it, with a caret under the position. */
-  format(): string {
+  format(severity = "error"): string {
     const place = [this.file, this.line, this.column].filter((part) => part !== undefined).join(":");
-    const head = `${place === "" ? "" : `${place}: `}error: ${this.message}`;
+    const head = `${place === "" ? "" : `${place}: `}${severity}: ${this.message}`;
     if (!this.sourceLine?.trim() || this.column === undefined) return head;
     const skipped = Math.max(0, this.column - 80);
     const excerpt = this.sourceLine.slice(skipped, skipped + 120).replace(/\p{Cc}/gu, " ");

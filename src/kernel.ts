@@ -80,7 +80,7 @@ const RESERVED = new Set(
    debugger default delete do double else enum eval export extends extern false finally float for function globalThis goto
    if implements import in inline instanceof int interface let long new null package private protected public register
    restrict return short signed sizeof static struct super switch this throw true try typedef typeof undefined union
-   unsigned var void volatile while with yield main NAN INFINITY HUGE_VAL asm fabs fmod isfinite isnan signbit sqrt floor
+   unsigned var void volatile while with yield main unix linux i386 NAN INFINITY HUGE_VAL asm fabs fmod isfinite isnan signbit sqrt floor
    ceil trunc exp log log2 log10 sin cos tan tanh atan atan2 pow int8_t int16_t int32_t int64_t uint8_t uint16_t uint32_t`.split(
     /\s+/,
   ),

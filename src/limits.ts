@@ -4,6 +4,8 @@ export const LIMITS = {
   fileSize: 256 * 1024 * 1024,
   /** Depth of brackets, blocks or elements in a file that we parse. */
   nesting: 200,
+  /** Tokens of a C file with its headers; and those that its macros make. */
+  tokens: 3_000_000,
   /** Edges of a DOT file, where one arrow between two groups makes many. */
   edges: 5_000_000,
   /** Weight of an edge: iterations, or registers. */

@@ -13,21 +13,21 @@ export interface Surroundings {
   /** The array that the loop goes through, if that is more than a name. It is evaluated once, into `name`. */
   readonly operand?: { readonly span: Span; readonly name: string };
   /** The variables that the initialiser sets and the loop changes. */
-  readonly counters: readonly string[];
+  readonly counters?: readonly string[];
   /** Whether the initialiser would be taken for a block or a declaration, if it started a statement. */
-  readonly needsParentheses: boolean;
+  readonly needsParentheses?: boolean;
   /** Whether the statement before has no semicolon, and could take our first bracket for a part of itself. */
-  readonly needsSemicolon: boolean;
+  readonly needsSemicolon?: boolean;
   /**
    * Whether TypeScript learns the type of an array only from the loop. It then knows it in the fast path too, if both
    * stand in a `do … while (0)`.
    */
-  readonly needsBackEdge: boolean;
+  readonly needsBackEdge?: boolean;
   /** Whether it may have a string of several lines, which indenting would change. */
   readonly keepsLines: boolean;
   /** The comments that tell TypeScript to pass over errors in the lines of its head, and whether one covers its last line. */
-  readonly directives: readonly Span[];
-  readonly endsCovered: boolean;
+  readonly directives?: readonly Span[];
+  readonly endsCovered?: boolean;
 }
 
 /** Text that goes into the source at an offset. */

@@ -4,24 +4,32 @@ import { LoopshiftError, unknownName } from "../src/diagnostic.js";
 import { assembleGraph, edgeSpecs } from "../src/graph/graph.js";
 import { LIMITS } from "../src/limits.js";
 import { type Input, isCode } from "../src/read/input.js";
+import { latencyOf, pricing, weighing } from "./pricing.js";
 import type { Machine } from "../src/schedule/machine.js";
 
 export interface SweepOptions {
   /** The values to try, by parameter: a class of unit, `OPERATION.latency`, `issue`, `registers`, or `units`. */
   readonly vary: Readonly<Record<string, readonly number[]>>;
+  /** What one of each costs, by class of unit, or for `issue` and `registers`. By default, each that is varied costs 1. */
+  readonly costs?: Readonly<Record<string, number>>;
+  /** How much each kernel counts, by its file's name, or by `FILE:LINE`. By default 1. */
+  readonly weights?: Readonly<Record<string, number>>;
+  /** The cycles within which the cheapest machine is looked for. */
+  readonly target?: number;
   readonly onProgress?: (done: number, total: number) => void;
 }
 
 export interface Point {
   readonly parameters: Readonly<Record<string, number>>;
-  /** Cycles for one iteration, summed over the loops; null if this machine cannot run them all. */
+  /** Cycles for one iteration, summed over the loops by their weights; null if this machine cannot run them all. */
   readonly ii: number | null;
+  readonly cost: number;
   readonly optimal: boolean;
   /** For each class of unit, the share of its cycles in which it is busy. */
   readonly utilisation: Readonly<Record<string, number>>;
   /** What sets the II of most loops: a class of unit, `issue`, `recurrence` or `registers`. Or why there is no II. */
   readonly bottleneck: string;
-  /** No other point is as fast with no more of anything, and no faster operations. */
+  /** No other point is as fast with no more of anything, and no faster operations. With `costs`: no other is as fast and cheaper, or faster and no dearer. */
   readonly pareto: boolean;
   readonly loops: readonly {
     readonly file: string;
@@ -34,6 +42,8 @@ export interface Point {
 export interface ExploreReport {
   readonly version: 1;
   readonly points: readonly Point[];
+  /** With a `target`: the cheapest machine that meets it, and of those the fastest; null if there is none. */
+  readonly cheapest?: Point | null;
 }
 
 /** A file, with the machine that its family starts from. */
@@ -48,14 +58,14 @@ export type Attempt = { readonly file: string; readonly line: number } & (
 );
 
 const MOST_POINTS = 10_000;
-const latencyOf = (parameter: string): string | undefined => /^(.+)\.latency$/.exec(parameter)?.[1];
 
 export function sweep(
   subjects: readonly Subject[],
-  { vary, onProgress }: SweepOptions,
+  { vary, costs, weights = {}, target, onProgress }: SweepOptions,
   schedule: (subject: Subject) => Attempt[],
 ): ExploreReport {
   checkParameters(vary, subjects);
+  const costOf = pricing(subjects[0].machine, vary, costs);
 
   const grid = Object.entries(vary).reduce<Record<string, number>[]>(
     (points, [name, values]) => points.flatMap((point) => values.map((value) => ({ ...point, [name]: value }))),
@@ -80,16 +90,16 @@ export function sweep(
   const counted = runs[0].map((_, k) => runs.some((run) => run[k].solution));
   if (!counted.includes(true))
     throw new LoopshiftError("there is no loop here that can be scheduled; `schedule` says why");
-  const points = outcomes.map((outcome, k) =>
-    summarize(grid[k], Array.isArray(outcome) ? outcome.filter((_, loop) => counted[loop]) : outcome),
-  );
-  return {
-    version: 1,
-    points: points.map((point) => ({
-      ...point,
-      pareto: point.ii !== null && !points.some((other) => dominates(other, point)),
-    })),
-  };
+  const weightOf = weighing(runs[0], weights);
+  const unranked = outcomes.map((outcome, k) => ({
+    ...summarize(grid[k], Array.isArray(outcome) ? outcome.filter((_, loop) => counted[loop]) : outcome, weightOf),
+    cost: costOf(grid[k]),
+  }));
+  const beats = costs ? isBetterValue : dominates;
+  const points = unranked.map((point) => ({ ...point, pareto: point.ii !== null && !unranked.some((other) => beats(other, point)) }));
+  if (target === undefined) return { version: 1, points };
+  const fastEnough = points.filter(({ ii }) => ii !== null && ii <= target + 1e-9);
+  return { version: 1, points, cheapest: fastEnough.sort((a, b) => a.cost - b.cost || a.ii! - b.ii!)[0] ?? null };
 }
 
 function checkParameters(vary: SweepOptions["vary"], subjects: readonly Subject[]): void {
@@ -131,7 +141,8 @@ function variedMachine(base: Machine, input: Input, parameters: Record<string, n
     else if (name === "registers") registers = value;
     else if (timed) {
       const onUnit = Object.keys(operations).filter((key) => operations[key].units.includes(timed));
-      for (const key of Object.hasOwn(operations, timed) || onUnit.length === 0 ? [timed] : onUnit) {
+      const typed = Object.keys(operations).filter((key) => key.startsWith(`${timed}.`));
+      for (const key of Object.hasOwn(operations, timed) || onUnit.length === 0 ? [timed, ...typed] : onUnit) {
         operations[key] = { ...(operations[key] ?? { units: Object.hasOwn(units, key) ? [key] : [] }), latency: value };
       }
     }
@@ -149,8 +160,8 @@ function withoutOwnDelays(input: Input, parameters: Record<string, number>): Inp
   return { ...input, graph: assembleGraph(nodes, edgeSpecs(graph), graph.host) };
 }
 
-function summarize(parameters: Record<string, number>, attempts: readonly Attempt[] | LoopshiftError): Point {
-  const failed = (bottleneck: string): Point => ({
+function summarize(parameters: Record<string, number>, attempts: readonly Attempt[] | LoopshiftError, weightOf: (loop: Attempt) => number): Omit<Point, "cost"> {
+  const failed = (bottleneck: string): Omit<Point, "cost"> => ({
     parameters,
     ii: null,
     optimal: false,
@@ -166,18 +177,21 @@ function summarize(parameters: Record<string, number>, attempts: readonly Attemp
   const [busy, offered, votes] = [0, 0, 0].map(() => new Map<string, number>());
   const add = (totals: Map<string, number>, name: string, amount: number): unknown =>
     totals.set(name, (totals.get(name) ?? 0) + amount);
-  const loops = results.map(({ file, line, solution }) => {
+  const loops = results.map((result) => {
+    const { file, line, solution } = result;
     const { problem, schedule, unroll } = solution;
-    for (const { name, count } of problem.units) add(offered, name, (count * schedule.ii) / unroll);
-    schedule.unit.forEach(
-      (unit, v) => unit >= 0 && add(busy, problem.units[unit].name, problem.demand[v].occupancy / unroll),
-    );
-    add(votes, bottleneckOf(solution), schedule.ii / unroll);
+    const share = weightOf(result) / unroll;
+    for (const { name, count } of problem.units) add(offered, name, count * schedule.ii * share);
+    schedule.unit.forEach((unit, v) => {
+      if (unit >= 0) add(busy, problem.units[unit].name, problem.demand[v].occupancy * share);
+      for (const use of problem.demand[v].reserves ?? []) add(busy, problem.units[use.unit].name, share);
+    });
+    add(votes, bottleneckOf(solution), schedule.ii * share);
     return { file, line, ii: schedule.ii / unroll, bottleneck: bottleneckOf(solution) };
   });
   return {
     parameters,
-    ii: loops.reduce((sum, { ii }) => sum + ii, 0),
+    ii: loops.reduce((sum, { ii }, k) => sum + ii * weightOf(results[k]), 0),
     optimal: results.every(({ solution }) => solution.schedule.ii <= solution.provenBound),
     utilisation: Object.fromEntries(
       Array.from(busy, ([name, cycles]) => [name, cycles / offered.get(name)!] as const).sort(),
@@ -191,6 +205,10 @@ function summarize(parameters: Record<string, number>, attempts: readonly Attemp
 function bottleneckOf({ bounds, iiBeforeRegisters }: Solution): string {
   if (iiBeforeRegisters) return "registers";
   return bounds.recurrence >= bounds.resource ? "recurrence" : bounds.bottleneck.name;
+}
+
+function isBetterValue(a: Point, b: Point): boolean {
+  return a.ii !== null && a.ii <= b.ii! + 1e-9 && a.cost <= b.cost && (a.ii < b.ii! - 1e-9 || a.cost < b.cost);
 }
 
 function dominates(a: Point, b: Point): boolean {

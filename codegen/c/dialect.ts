@@ -1,200 +1,214 @@
 /**
- * C99 as a dialect of the printers. It computes as JavaScript does: every number is a double, and bit operators work on
- * 32 bits. Only counters and indices are integers.
+ * C99 as a dialect of the printers. An op with a type is C's own. One without is JavaScript's in a `.loop` kernel; in a C file it
+ * is a part of the guard, on integers that cannot overflow.
  */
-import { type ElementType, isElementType, isInquiry, isMath, type Type } from "../../src/ir/ops.js";
-import {
-  atom,
-  binary,
-  call,
-  type Code,
-  conditional,
-  type Dialect,
-  integerArithmetic,
-  type Key,
-  number,
-  unary,
-} from "../text/dialect.js";
+import { INT32, type Literal, type Value } from "../../src/ir/ir.js";
+import { type ElementType, isArithmetic, type PureOp } from "../../src/ir/ops.js";
+import { converts, isComparison, isFloat, isScalar, isUnsigned, isWithin, type Native, type Numeric, type Scalar, scalarOf, sourcesOf } from "../../src/ir/scalars.js";
+import { atom, binary, type Code, conditional, type Dialect, integerArithmetic, type Key, type Local, number, operand, Precedence, unary } from "../text/dialect.js";
+import { Doubles, type Helper, isWhole, truth } from "./doubles.js";
+import { applyTyped, as, castTo, commonType, constantOf, promoted, SPELLINGS, typeOf, withType } from "./typed.js";
 
-export const C_TYPES: Record<ElementType, string> = {
-  float64: "double",
-  float32: "float",
-  int32: "int32_t",
-  uint32: "uint32_t",
-  int16: "int16_t",
-  uint16: "uint16_t",
-  int8: "int8_t",
-  uint8: "uint8_t",
-};
-
-const LOCAL_TYPES: Partial<Record<Type, string>> = { integer: "long", boolean: "int" };
-
-/** Where C's own functions and casts differ from JavaScript's. Only those that a file uses are printed. */
-export const C_HELPERS = {
-  bits: `static inline uint32_t loopshift_bits(double x) {
-  return isfinite(x) ? (uint32_t)(int64_t)fmod(x, 4294967296.0) : 0;
-}`,
-  min: `static inline double loopshift_min(double a, double b) {
-  return a < b || isnan(a) || (a == b && signbit(a)) ? a : b;
-}`,
-  max: `static inline double loopshift_max(double a, double b) {
-  return a > b || isnan(a) || (a == b && !signbit(a)) ? a : b;
-}`,
-  pow: `static inline double loopshift_pow(double a, double b) {
-  return fabs(a) == 1 && !isfinite(b) ? NAN : pow(a, b);
-}`,
-};
-export type Helper = keyof typeof C_HELPERS;
-
-export interface CNames {
+export interface KernelNames {
   readonly arrays: ReadonlyMap<string, ElementType>;
   readonly isInteger: (variable: string) => boolean;
   /** The helpers that have been called are added to this. */
   readonly helpers: Set<Helper>;
 }
 
-export function c({ arrays, isInteger, helpers }: CNames): Dialect {
-  const helper = (name: Helper, ...args: Code[]): Code => {
-    helpers.add(name);
-    return call(`loopshift_${name}`, args);
-  };
-  const cast = (type: string, code: Code, result: Type = "number"): Code => unary(`(${type})`, code, result);
-  const real = (code: Code): Code => {
-    if (code.type !== "integer") return code;
-    return code.number === undefined ? cast("double", code) : { ...code, text: `${code.text}.0`, type: "number" };
-  };
-  const whole = (code: Code): Code => (code.type === "integer" ? code : cast("long", code, "integer"));
-  const truth = (code: Code): Code => (code.type === "boolean" ? code : binary(code, "ne", number(0)));
-  const bits = (code: Code): Code =>
-    code.type === "integer" && code.number !== undefined && code.number >= 0
-      ? atom(`${code.number}u`)
-      : helper("bits", code);
-  const signed = (code: Code): Code => cast("double", cast("int32_t", code));
-  const shift = (code: Code): Code => binary(bits(code), "and", number(31));
-  const narrowed = (code: Code, type: ElementType): Code =>
-    type === "float64" ? real(code) : cast(C_TYPES[type], type === "float32" ? real(code) : bits(code));
-  const widened = (code: Code, type: ElementType): Code => (type === "float64" ? code : cast("double", code));
+/** As wide as a pointer, or else narrower. Locations are compared modulo its size, so either will do. */
+const LOCATION = "unsigned long";
 
-  function element(array: Code, key: Key): { code: Code; type: ElementType } {
-    const type = arrays.get(array.text);
-    if (!type || typeof key === "string") throw new Error("C output has only the arrays of its kernel");
-    return { code: atom(`${array.text}[${whole(key).text}]`, "number"), type };
+/** For a `.loop` kernel. */
+export function kernelInC({ arrays, isInteger, helpers }: KernelNames): Dialect {
+  const doubles = new Doubles(helpers);
+  const whole = (code: Code): Code => (code.type === "integer" ? code : unary("(long)", code, "integer"));
+  const elementsOf = (array: string | undefined): ElementType => arrays.get(String(array)) ?? "float64";
+  const element = (array: Code, key: Key): Code => {
+    if (typeof key === "string") throw new Error("C output has only the arrays of its kernel");
+    return { ...atom(`${array.text}[${whole(key).text}]`, "number"), native: elementsOf(array.text) };
+  };
+  return {
+    ...statements("long", (load) => elementsOf(load.args[0].name)),
+    literal: (literal) => doubles.literal(literal),
+    variable: (name) => atom(name, isInteger(name) ? "integer" : "number"),
+    load: element,
+    store: (array, key, value) => `${element(array, key).text} = ${doubles.narrowed(value, elementsOf(array.text)).text};`,
+    integer: (code) => ({
+      test: code.type === "integer" ? undefined : doubles.apply("eq", [doubles.narrowed(code, "int32"), code], undefined),
+      whole: whole(code),
+    }),
+    apply(op, args, literal) {
+      if (isArithmetic(op) && isScalar(literal)) return applyTyped(op, literal, args, (name) => name);
+      if (!isArithmetic(op) && op !== "convert") throw new Error(`a kernel has no ${op}`);
+      return control(op, args, whole) ?? doubles.apply(op, args, literal);
+    },
+  };
+}
+
+/** For a C file. `library` gives the name under which a function of the library can be called. */
+export function nativeC(library: (name: string) => string): Dialect {
+  const whole = (code: Code): Code =>
+    code.type === "integer" ? code : { ...castTo(code, "int64"), type: "integer", number: code.number };
+  /** A narrow integer needs no cast to be compared with a wide one. */
+  const signed = (code: Code): Code => (converts(typeOf(code) ?? "int64", "int32") ? code : whole(code));
+  const isPointer = (code: Code): boolean => !!code.native?.endsWith("*");
+
+  function element(pointer: Code, index: Code, member = ""): string {
+    const base = operand(pointer, Precedence.member);
+    if (index.constant === 0 && /^&\w+$/.test(pointer.text)) return pointer.text.slice(1) + member;
+    return index.constant === 0 && member ? `${base}->${member.slice(1)}` : `${base}[${index.text}]${member}`;
   }
 
-  /** gcc warns of an integer that is compared with itself, so only two that differ are compared as integers. */
-  function compare(op: "lt" | "le" | "gt" | "ge" | "eq" | "ne", a: Code, b: Code): Code {
-    const areWhole = a.type === "integer" && b.type === "integer" && a.text !== b.text;
-    return areWhole ? binary(a, op, b) : binary(real(a), op, real(b));
+  function typed(text: string, { scalar, spelling, view }: Native): Code {
+    const code = view === "address" ? unary("&", atom(text)) : atom(text);
+    return withType(view === "flat" ? unary(`(${spelling})`, code) : code, spelling ?? scalar);
+  }
+
+  function address([base, index]: readonly Code[], member: Literal, native: Native | undefined): Code {
+    if (!member || !native) return index.constant === 0 ? base : withType(binary(base, "add", index), String(base.native));
+    const pointer = unary("&", atom(element(base, index, String(member))));
+    return withType(native.view === "flat" ? unary(`(${native.spelling})`, pointer) : pointer, String(native.spelling));
+  }
+
+  function location(base: Code, index: Code): Code {
+    const count = Number(index.constant) > 0 ? index : unary(`(${LOCATION})`, index);
+    const bytes = binary(count, "mul", unary("sizeof *", base));
+    const start = unary(`(${LOCATION})`, base);
+    return withType(index.constant === 0 ? start : binary(start, "add", bytes), LOCATION);
+  }
+
+  function select(test: Code, ...arms: Code[]): Code {
+    if (arms.some(isPointer)) return { ...conditional(truth(test), arms[0], arms[1]), native: pointerType(arms.map(({ native }) => native)) };
+    if (arms.every(({ type }) => type === "integer")) return conditional(truth(test), arms[0], arms[1]);
+    const varying = arms.filter(({ constant }) => constant === undefined);
+    const type = commonType(varying.map((arm) => typeOf(arm) ?? "int64"), arms.flatMap(({ constant }) => constant ?? []));
+    return withType(conditional(truth(test), as(arms[0], type), as(arms[1], type)), type);
+  }
+
+  const access = (pointer: Code, key: Key, native?: Native): Code => {
+    if (typeof key === "string" || !native) throw new Error("an access of C has an index and a type");
+    return typed(element(pointer, key, native.member), native);
+  };
+
+  return {
+    ...statements("long long", () => "float64"),
+    literal(literal) {
+      const value = (typeof literal === "bigint" ? literal : Number(literal)) as Numeric;
+      const isSmall = typeof value === "number" && Math.abs(value) <= INT32[1] && Number.isInteger(value) && !Object.is(value, -0);
+      return isSmall ? { ...number(value), constant: value } : constantOf(value, commonType([], [value]));
+    },
+    variable: (name, _, native) => (native ? typed(name, native) : atom(name)),
+    load: (pointer, key, _, native) => access(pointer, key, native),
+    store(pointer, key, value, native) {
+      const isNarrowing = native && native.scalar !== "pointer" && !isFloat(native.scalar) && !native.requires;
+      const stored = isNarrowing && !converts(typeOf(value) ?? "int64", native.scalar) ? castTo(value, native.scalar) : value;
+      return `${access(pointer, key, native).text} = ${stored.text};`;
+    },
+    integer(code) {
+      const type = typeOf(code) ?? "int64";
+      const tests = [
+        ...(isUnsigned(type) ? [] : [binary(code, "ge", constantOf(INT32[0], "int32"))]),
+        binary(code, "le", number(INT32[1])),
+      ];
+      return { test: converts(type, "int32") ? undefined : tests.reduce((a, b) => binary(a, "both", b)), whole: code };
+    },
+
+    apply(op, args, literal, native) {
+      if (isArithmetic(op) && isScalar(literal)) return applyTyped(op, literal, args, library);
+      const [a, b, c, d] = args;
+      switch (op) {
+        case "address":
+          return address(args, literal, native);
+        case "distance":
+          return withType(binary(a, "sub", b), "int64");
+        case "location":
+          return location(a, b);
+        case "disjoint":
+          return binary(binary(binary(c, "sub", a), "ge", binary(b, "sub", a)), "both", binary(binary(a, "sub", c), "ge", binary(d, "sub", c)));
+        case "builtWith":
+          return { text: String(literal), precedence: Precedence.comparison - 1, type: "boolean" };
+        case "select":
+          return select(a, b, c);
+        case "copy":
+          return a;
+        case "is":
+        case "isnt":
+        case "lt":
+        case "le":
+        case "gt":
+        case "ge": {
+          const [left, right] = args.map((arg) => (args.some(isPointer) || !isWhole(arg) ? arg : signed(arg)));
+          return binary(left, op === "is" ? "eq" : op === "isnt" ? "ne" : op, right);
+        }
+        case "div":
+          return binary(unary("(double)", a), op, b);
+        case "rem":
+          return b.constant ? binary(whole(a), op, b, "integer") : select(b, binary(whole(a), op, whole(b), "integer"), this.literal(1));
+        case "abs":
+          return conditional(binary(signed(a), "lt", number(0)), unary("-", a, a.type), a);
+        default: {
+          const code = control(op, args, whole);
+          if (!code) throw new Error(`no C for ${op}`);
+          return code;
+        }
+      }
+    },
+  };
+}
+
+/** The arithmetic of counters, and of predicates. Undefined for any other op. */
+function control(op: PureOp, [a, b]: readonly Code[], whole: (code: Code) => Code): Code | undefined {
+  if (op === "int.add" || op === "int.sub" || op === "int.mul") return integerArithmetic(op, whole(a), whole(b));
+  if (op === "int.divide") return binary(binary(binary(whole(a), "add", whole(b)), "sub", number(1)), "div", whole(b), "integer");
+  if (op === "both" || op === "either") return binary(truth(a), op, truth(b));
+  return op === "not" ? unary("!", truth(a)) : undefined;
+}
+
+/** Of pointers that meet in one variable. */
+function pointerType(spellings: readonly (string | undefined)[]): string | undefined {
+  const pointers = spellings.filter((spelling) => spelling?.endsWith("*"));
+  return pointers.find((spelling) => /^const [^*]*\*$|const \*$/.test(String(spelling))) ?? pointers[0];
+}
+
+/** A counter is a `long`, and an integer of the guard is `wide`. `elementsOf` gives the type of a load that has none itself. */
+function statements(
+  wide: string,
+  elementsOf: (load: Value) => Scalar,
+): Pick<Dialect, "copiesVariables" | "hasIntegers" | "truth" | "local" | "declare" | "assign" | "block"> {
+  function typeOfSource(source: Value): Scalar {
+    const { op, native, type, range } = source;
+    const scalar = scalarOf(source) ?? native?.scalar;
+    if (type === "boolean" || isComparison(op)) return "int32";
+    if (isScalar(scalar)) return scalar;
+    if (op === "load") return elementsOf(source);
+    if (op === "distance" || op.startsWith("int.") || op === "integer") return isWithin(range, INT32) ? "int32" : "int64";
+    return "float64";
+  }
+
+  function carried(phi: Value): string {
+    const sources = sourcesOf(phi);
+    const varying = sources.filter(({ op }) => op !== "constant");
+    const constants = sources.filter(({ op }) => op === "constant").map(({ literal }) => literal);
+    return pointerType(varying.map(({ native }) => native?.spelling)) ?? commonType(varying.map(typeOfSource), constants);
   }
 
   return {
     copiesVariables: false,
+    hasIntegers: true,
     truth,
-    localType: (type) => type,
-    literal(literal) {
-      const value = Number(literal ?? 0);
-      if (Number.isNaN(value)) return atom("NAN", "number");
-      if (!Number.isFinite(value)) return unary(value < 0 ? "-" : "+", atom("HUGE_VAL"));
-      const isLong = Math.abs(value) < 2 ** 31 && !Object.is(value, -0);
-      if (isLong || !Number.isInteger(value)) return number(value);
-      // From 10²¹ on, a number is written with an exponent, and so is a double already.
-      return Math.abs(value) < 1e21 ? real(number(value)) : { ...number(value), type: "number" };
+    local(value, { type, native }): Local {
+      if (value.op === "phi") return value.type === "integer" ? { type: "integer" } : { type: "number", native: carried(value) };
+      if (type === "integer") return { type };
+      return { type, native: isScalar(native) ? promoted(native) : native };
     },
-    variable: (name) => atom(name, isInteger(name) ? "integer" : "number"),
-    load(array, key) {
-      const { code, type } = element(array, key);
-      return widened(code, type);
-    },
-    integer: (code) => ({
-      test: code.type === "integer" ? undefined : binary(signed(bits(code)), "eq", code),
-      whole: whole(code),
-    }),
-    declare: (name, type, code, mutable) =>
-      `${mutable ? "" : "const "}${LOCAL_TYPES[type] ?? "double"} ${name} = ${code.text};`,
-    store(array, key, value) {
-      const { code, type } = element(array, key);
-      return `${code.text} = ${narrowed(value, type).text};`;
+    declare({ text, type, native }, code, mutable) {
+      if (native?.endsWith("*")) return `${native}${mutable ? "" : "const "}${text} = ${code.text};`;
+      const own = type === "integer" ? (mutable ? "long" : wide) : type === "boolean" ? "int" : "double";
+      const spelling = isScalar(native) ? SPELLINGS[native] : (native ?? own);
+      return `${mutable ? "" : "const "}${spelling} ${text} = ${code.text};`;
     },
     assign: (variable, code) => `${variable} = ${code.text};`,
     block: () => ({ open: "do {", leave: "break;", close: "} while (0);" }),
-
-    apply(op, args, literal) {
-      if (isInquiry(op)) throw new Error(`C cannot ask ${op} of an array`);
-      const [a, b, third] = args;
-      switch (op) {
-        case "int.add":
-        case "int.sub":
-        case "int.mul":
-          return integerArithmetic(op, whole(a), whole(b));
-        case "int.divide":
-          return binary(binary(binary(whole(a), "add", whole(b)), "sub", number(1)), "div", whole(b), "integer");
-        case "add":
-        case "sub":
-        case "mul":
-        case "div":
-          return binary(real(a), op, real(b));
-        case "increment":
-        case "decrement":
-          return binary(real(a), op === "increment" ? "add" : "sub", atom("1.0"));
-        case "lt":
-        case "le":
-        case "gt":
-        case "ge":
-        case "eq":
-        case "ne":
-          return compare(op, a, b);
-        case "is":
-        case "isnt":
-          return compare(op === "is" ? "eq" : "ne", a, b);
-        case "convert":
-        case "fround": {
-          const type = isElementType(literal) ? literal : "float32";
-          return widened(narrowed(a, type), type);
-        }
-        case "select":
-          return conditional(truth(a), real(b), real(third));
-        case "copy":
-        case "plus":
-        case "numeric":
-          return real(a);
-        case "negate":
-          return unary("-", real(a));
-        case "not":
-          return unary("!", truth(a));
-        case "both":
-        case "either":
-          return binary(truth(a), op, truth(b));
-        case "invert":
-          return signed(unary("~", bits(a)));
-        case "and":
-        case "or":
-        case "xor":
-          return signed(binary(bits(a), op, bits(b)));
-        case "imul":
-          return signed(binary(bits(a), "mul", bits(b)));
-        case "shl":
-          return signed(binary(bits(a), op, shift(b)));
-        case "sar":
-          return cast("double", binary(cast("int32_t", bits(a)), "sar", shift(b)));
-        case "shr":
-          return cast("double", binary(bits(a), "sar", shift(b)));
-        case "rem":
-          return call("fmod", args.map(real));
-        case "abs":
-          return call("fabs", args.map(real));
-        case "power":
-        case "pow":
-          return helper("pow", real(a), real(b));
-        case "min":
-        case "max":
-          return helper(op, real(a), real(b));
-        case "typeof":
-        case "charCodeAt":
-          throw new Error(`C has no ${op}`);
-        default:
-          if (!isMath(op)) throw new Error(`no C for ${op satisfies never}`);
-          return call(op, args.map(real));
-      }
-    },
   };
 }

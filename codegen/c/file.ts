@@ -1,13 +1,22 @@
 /** A `.loop` kernel as a C file: one function, with each fast path before its loop. */
 import { LoopshiftError } from "../../src/diagnostic.js";
-import { type Expression, type Kernel, safeName } from "../../src/kernel.js";
+import { type Kernel, safeName, type Statement } from "../../src/kernel.js";
 import type { Dialect } from "../text/dialect.js";
-import { keepsIntegers, type KernelStyle, printStatements } from "../text/kernel.js";
-import { c, C_HELPERS, C_TYPES, type Helper } from "./dialect.js";
+import { type KernelStyle, printStatements } from "../text/kernel.js";
+import { kernelInC } from "./dialect.js";
+import { C_HELPERS, type Helper } from "./doubles.js";
+import { integerScalars } from "./integer-scalars.js";
+import { SPELLINGS } from "./typed.js";
 
-/** Functions of C's library, which no kernel may be named after. */
-const LIBRARY =
-  /^((a?(sin|cos|tan)h?|cbrt|erfc?|exp(2|m1)?|fdim|fma|fm(ax|in)|hypot|[lt]?gamma|log(1p|b)?|modf|nan|l*r(int|ound)|remainder|[jy][01n])[fl]?|l*abs|abort|div|exit|free|index|puts|rand|time)$/;
+/** What math.h declares or a C compiler has built in, which no kernel may be named after. Most come for floats too. */
+const OF_NUMBERS = `c?(a?(sin|cos|tan)h?|exp|log|log10|pow|sqrt) atan2 c(abs|arg|imag|proj|real) conj cbrt ceil copysign drem erfc? exp(2|10|m1)
+  fabs fdim finite floor fma fm(ax|in)(imum|mag)? fmod frexp hypot ilogb is(inf|nan) ldexp [lt]?gamma log(2|1p|b) modf nan nearbyint
+  next(after|toward|up|down) l*r(int|ound) roundeven remainder remquo scalb(n|ln)? signbit significand sincos trunc pow10 [jy][01n]`;
+const OTHERS = `(l*|imax)abs _?[eE]xit abort (m|c|re|aligned_)alloc alloca free l*div r?index b(cmp|copy|zero) (mem|str|stp)[a-z]{3,7} f?put[cs] putchar fwrite
+  v?(f|s|sn)?(print|scan)f ffsl* isw?(alnum|alpha|ascii|blank|cntrl|digit|graph|lower|print|punct|space|upper|xdigit) tow?(lower|upper|ascii)
+  is(normal|greater|less|unordered)[a-z]* fpclassify signgam (float|double)_t fork exec[lv][pe]? d?c?gettext fe[a-z]{7,13} rand time`;
+const either = (words: string): string => words.split(/\s+/).join("|");
+const LIBRARY = new RegExp(`^((${either(OF_NUMBERS)})(f|l|f\\d+x?)?(_r)?|${either(OTHERS)})$`);
 
 /** The parameters are the arrays, the scalars that are inputs only, and pointers to the scalars that are results. */
 export function printCFile(kernel: Kernel, fastPathOf: KernelStyle["fastPathOf"]): string {
@@ -18,12 +27,13 @@ export function printCFile(kernel: Kernel, fastPathOf: KernelStyle["fastPathOf"]
       `C output takes flat arrays only; write ${matrix[0]}[i * width + j] for ${matrix[0]}[i][j]`,
     );
 
-  const { integers, written } = survey(kernel);
+  const integers = integerScalars(kernel);
+  const written = new Set(writtenArrays(kernel.body));
   const types = new Map(Array.from(arrays, ([name, { type }]) => [safeName(name), type]));
   const helpers = new Set<Helper>();
   const dialectAt = (counters: readonly string[]): Dialect => {
     const whole = new Set([...integers, ...counters].map(safeName));
-    return c({ arrays: types, isInteger: (name) => whole.has(name), helpers });
+    return kernelInC({ arrays: types, isInteger: (name) => whole.has(name), helpers });
   };
   const pointer = (name: string): string => `loopshift_result_${name}`;
   const inputs = [...scalars].filter(([name, { input }]) => input && !results.includes(name)).map(([name]) => name);
@@ -31,7 +41,7 @@ export function printCFile(kernel: Kernel, fastPathOf: KernelStyle["fastPathOf"]
   const parameters = [
     ...Array.from(
       arrays,
-      ([name, { type }]) => `${written.has(name) ? "" : "const "}${C_TYPES[type]} *restrict ${safeName(name)}`,
+      ([name, { type }]) => `${written.has(name) ? "" : "const "}${type.startsWith("float") ? SPELLINGS[type] : `${type}_t`} *restrict ${safeName(name)}`,
     ),
     ...inputs.map((name) => `${integers.has(name) ? "long" : "double"} ${safeName(name)}`),
     ...results.map((name) => `double *${pointer(name)}`),
@@ -52,28 +62,9 @@ export function printCFile(kernel: Kernel, fastPathOf: KernelStyle["fastPathOf"]
   ].join("\n\n");
 }
 
-/** The arrays that are written, and the scalars that are never assigned and stand in an index or a bound as they are. */
-function survey({ body, scalars }: Kernel): { integers: Set<string>; written: Set<string> } {
-  const [integers, written] = [new Set<string>(), new Set<string>()];
-  const visit = (expression: Expression, counts: boolean): void => {
-    if (expression.kind === "scalar" && counts && scalars.get(expression.name)?.assigned === false)
-      integers.add(expression.name);
-    if (expression.kind === "element") for (const index of expression.indices) visit(index, true);
-    if (expression.kind === "apply")
-      for (const arg of expression.args) visit(arg, counts && keepsIntegers(expression.op));
-  };
-  const pending = [...body];
-  for (const statement of pending) {
-    if (statement.kind === "assign") {
-      if (statement.target.kind === "element") written.add(statement.target.array);
-      for (const side of [statement.target, statement.value]) visit(side, false);
-    } else if (statement.kind === "if") {
-      visit(statement.condition, false);
-      pending.push(...statement.consequent, ...statement.alternate);
-    } else {
-      for (const bound of [statement.first, statement.last, statement.step]) visit(bound, true);
-      pending.push(...statement.body);
-    }
-  }
-  return { integers, written };
+function writtenArrays(statements: readonly Statement[]): string[] {
+  return statements.flatMap((statement) => {
+    if (statement.kind === "assign") return statement.target.kind === "element" ? statement.target.array : [];
+    return writtenArrays(statement.kind === "for" ? statement.body : [...statement.consequent, ...statement.alternate]);
+  });
 }

@@ -7,6 +7,7 @@ import {
   isElementType,
   isInquiry,
   isMath,
+  type PureOp,
   TYPED_ARRAYS,
 } from "../../src/ir/ops.js";
 import {
@@ -110,6 +111,10 @@ export function javascript({
       case "length":
       case "buffer":
         throw new Error(`${op} is printed as a load`);
+      case "location":
+      case "disjoint":
+      case "builtWith":
+        throw new Error(`only C asks for ${op}`);
       case "holds":
         return holds(a, isElementType(literal) ? literal : "float64");
       case "isNumber":
@@ -145,10 +150,23 @@ export function javascript({
     return binary(binary(code, "shl", spare), type.startsWith("u") ? "shr" : "sar", spare);
   }
 
+  /** The 32-bit arithmetic that a `.loop` kernel is narrowed to. Its operands are integers that fit 32 bits. */
+  function applyTyped(op: PureOp, type: ElementType, args: readonly Code[]): Code {
+    const [a, b] = args;
+    const imul = (...factors: Code[]): Code => call(`${global("Math")}.imul`, factors);
+    if (op === "wrap") return convert(a, type);
+    if (op === "mul" || op === "mul16") return imul(...args.map((arg) => (op === "mul" ? arg : convert(arg, "int16"))));
+    if (op === "mac" || op === "mac16") return applyTyped("add", type, [a, applyTyped(op === "mac" ? "mul" : "mul16", type, args.slice(1))]);
+    if (op === "sar" && type === "uint32") return binary(a, "shr", b);
+    const code = isBinary(op) ? binary(a, op, b) : unary(op === "negate" ? "-" : "~", a);
+    return op === "add" || op === "sub" || op === "negate" ? binary(code, "or", number(0)) : code;
+  }
+
   return {
     copiesVariables: typescript,
     truth: (code) => code,
-    localType: () => "unknown",
+    hasIntegers: false,
+    local: () => ({ type: "unknown" }),
     literal(literal) {
       if (typeof literal !== "number")
         return asAny(literal === undefined ? unary("void ", number(0)) : atom(JSON.stringify(literal)));
@@ -164,7 +182,7 @@ export function javascript({
       const isWhole = binary(binary(code, "or", number(0)), "is", code);
       return { test: isKnownNumber ? isWhole : binary(isNumber(code), "both", isWhole), whole: code };
     },
-    declare: (name, _, code, mutable) => `${mutable ? "let" : "const"} ${name}${annotation} = ${code.text};`,
+    declare: ({ text }, code, mutable) => `${mutable ? "let" : "const"} ${text}${annotation} = ${code.text};`,
     store: (object, key, value) => `${member(object, key).text} = ${value.text};`,
     assign: (variable, code) =>
       `${variable} = ${typescript ? `${untyped(code).text} as typeof ${variable}` : code.text};`,
@@ -173,6 +191,7 @@ export function javascript({
     apply(op, operands, literal) {
       const type = isElementType(literal) ? literal : "float64";
       if (isInquiry(op)) return inquire(op, operands, literal);
+      if (op !== "convert" && isElementType(literal)) return applyTyped(op, literal, operands);
       if (op === "both" || op === "either") return binary(operands[0], op, operands[1]);
       if (op === "select") return conditional(operands[0], operands[1], operands[2]);
       if (op === "not") return unary("!", operands[0]);
@@ -208,6 +227,14 @@ export function javascript({
         case "increment":
         case "decrement":
           throw new Error(`${op} is a statement`);
+        case "address":
+        case "distance":
+        case "cast":
+        case "wrap":
+        case "mul16":
+        case "mac":
+        case "mac16":
+          throw new Error(`${op} needs a type`);
       }
     },
   };

@@ -1,7 +1,8 @@
 /** What the printers ask of a language of the C family, and the expressions that those languages have in common. */
 import type { Span } from "../../src/diagnostic.js";
-import type { Literal, Section } from "../../src/ir/ir.js";
+import type { Literal, Section, Value } from "../../src/ir/ir.js";
 import { type BinaryOp, type PureOp, SYMBOLS, type Type } from "../../src/ir/ops.js";
+import type { Native, Numeric } from "../../src/ir/scalars.js";
 
 export interface Code {
   readonly text: string;
@@ -11,7 +12,12 @@ export interface Code {
   readonly type: Type;
   /** Its value, if it is a number that is written out. */
   readonly number?: number;
+  /** In C: its scalar type, or else its type as that is spelt; and its value, if it is a constant of any type. */
+  readonly native?: string;
+  readonly constant?: Numeric;
 }
+
+export type Local = Pick<Code, "type" | "native">;
 
 /** What follows the object in a load or a store: an index, or the name of a field. */
 export type Key = Code | string;
@@ -34,20 +40,22 @@ export interface Page {
 export interface Dialect {
   /** Whether the code around has types that a fast path must keep out of, by copying each variable that it reads. */
   readonly copiesVariables: boolean;
+  /** Whether it has integers besides numbers. */
+  readonly hasIntegers: boolean;
   literal(literal: Literal): Code;
-  variable(name: string, page?: Page): Code;
-  apply(op: PureOp, args: readonly Code[], literal?: Literal): Code;
+  variable(name: string, page?: Page, native?: Native): Code;
+  apply(op: PureOp, args: readonly Code[], literal?: Literal, native?: Native): Code;
   /** A speculative load must not throw if the object is missing. */
-  load(object: Code, key: Key, isSpeculative?: boolean): Code;
+  load(object: Code, key: Key, isSpeculative?: boolean, native?: Native): Code;
   /** The test that `code` is a 32-bit integer, if one is needed, and `code` as that integer. */
   integer(code: Code, isNumber: boolean): { test?: Code; whole: Code };
   /** `code` where a condition is expected. */
   truth(code: Code): Code;
-  /** The type of a local that is declared for a value of this type. */
-  localType(type: Type): Type;
+  /** The type of a local for a value, which starts as `code`. */
+  local(value: Value, code: Code): Local;
   /** Statements. A store goes to `object[key]`, and `assign` to a variable of the code around. */
-  declare(name: string, type: Type, code: Code, mutable: boolean): string;
-  store(object: Code, key: Key, value: Code): string;
+  declare(local: Code, code: Code, mutable: boolean): string;
+  store(object: Code, key: Key, value: Code, native?: Native): string;
   assign(variable: string, code: Code): string;
   /** The first and last lines of the block that a guard can leave, and the statement that leaves it. */
   block(label: string): { open: string; leave: string; close: string };
@@ -121,7 +129,7 @@ export function unary(operator: string, code: Code, type: Type = operator === "!
 
 export function conditional(test: Code, ifTrue: Code, ifFalse: Code): Code {
   const text = `${operand(test, Precedence.or)} ? ${operand(ifTrue, Precedence.or)} : ${ifFalse.text}`;
-  return { text, precedence: Precedence.conditional, type: ifTrue.type };
+  return { text, precedence: Precedence.conditional, type: ifTrue.type, native: ifTrue.native };
 }
 
 export function call(callee: string, args: readonly Code[], type: Type = "number"): Code {

@@ -35,7 +35,7 @@ function printExpression(expression: Expression, dialect: Dialect, counts = fals
       const { op } = expression;
       const isWhole = counts && keepsIntegers(op);
       const args = expression.args.map((arg) => printExpression(arg, dialect, isWhole));
-      const hasIntegers = isWhole && dialect.localType("integer") === "integer";
+      const hasIntegers = isWhole && dialect.hasIntegers;
       if (!hasIntegers || args.some(({ type }) => type !== "integer")) return dialect.apply(op, args);
       return dialect.apply(IN_INTEGERS[op] ?? "int.sub", op === "negate" ? [number(0), ...args] : args);
     }
@@ -75,7 +75,7 @@ export function printStatements(
     const isWhole = start.type === "integer" && stride.type === "integer";
     const inside = isWhole ? [...counters, counter] : counters;
     const type = isWhole ? "integer" : "number";
-    const declaration = dialect.declare(name, type, start, true);
+    const declaration = dialect.declare(atom(name, type), start, true);
     const test = dialect.apply(downward ? "ge" : "le", [atom(name, type), print(last, true)]);
     const sign = downward ? "-" : "+";
     const update = stride.number === 1 ? name + sign + sign : `${name} ${sign}= ${stride.text}`;

@@ -58,7 +58,7 @@ export class Naming {
     if (value.op === "call") return "result";
     const access = value.op === "load" || value.op === "store" ? value : this.#storedBy.get(value);
     if (value.name !== undefined || !access)
-      return value.name ?? (value.op === "buffer" ? "buffer" : value.floats ? "c" : "t");
+      return value.name ?? (value.op === "buffer" || value.op === "location" ? value.op : value.floats ? "c" : "t");
     const [object, key] = access.args;
     return key.op === "field" ? String(key.name) : object.op === "load" || object.name ? this.stemOf(object) : "t";
   }
@@ -122,6 +122,7 @@ export class Naming {
     const { op, name, floats, when, slot } = value;
     const needsLocal =
       op === "create" ||
+      op === "location" ||
       op === "increment" ||
       op === "decrement" ||
       (this.rules.copiesVariables && (op === "select" || (op === "read" && user?.op !== "call")));

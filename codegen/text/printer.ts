@@ -149,7 +149,7 @@ export class Printer implements Page {
 
   #instruction(value: Value, leave: string): void {
     const dialect = this.#dialect;
-    const { op, args, literal, name = "" } = value;
+    const { op, args, literal, name = "", native } = value;
     const test = (condition: Code): void => this.write(`if (${unary("!", condition).text}) ${leave}`);
     const isUsed = this.#naming.uses(value) > 0;
     const object = provesPresent(value);
@@ -167,7 +167,7 @@ export class Printer implements Page {
       case "finish":
         return this.write(this.options.finish?.(args.length > 0 ? this.#code(args[0]) : undefined) ?? leave);
       case "atLeast":
-        return test(binary(this.#code(args[0]), "ge", number(Number(literal))));
+        return test(dialect.apply("ge", [this.#code(args[0]), dialect.literal(literal)]));
       case "exists":
         return this.write(`try { void ${dialect.variable(name, this).text}; } catch { ${leave} }`);
       case "linked":
@@ -195,15 +195,17 @@ export class Printer implements Page {
       case "mark":
         this.#section = name as Line["section"];
         return this.write(`// ${name}${Number(literal) > 1 ? `, ${literal} iterations a round` : ""}`);
-      case "write":
-        return this.write(dialect.assign(name, this.#code(args[0])));
+      case "write": {
+        const [code, pointer] = args.map((arg) => this.#code(arg));
+        return this.write(dialect.assign(name, pointer ? dialect.apply("address", [pointer, code]) : code));
+      }
       case "store":
         if (literal === "push")
           return this.#predicated(
             value,
             `${call(dialect.load(this.#code(args[0]), "push").text, [this.#code(args[2])]).text};`,
           );
-        this.#predicated(value, dialect.store(this.#code(args[0]), this.#key(args[1]), this.#code(args[2])));
+        this.#predicated(value, dialect.store(this.#code(args[0]), this.#key(args[1]), this.#code(args[2]), native));
         return isUsed ? this.#define(value) : undefined;
       case "call":
         return isUsed ? this.#define(value) : this.write(`${this.#expression(value).text};`);
@@ -232,9 +234,8 @@ export class Printer implements Page {
   }
 
   #declare(value: Value, code: Code, mutable: boolean): Code {
-    const type = this.#dialect.localType(value.op === "phi" ? value.type : code.type);
-    const local = atom(this.fresh(this.#naming.stemOf(value)), type);
-    this.write(this.#dialect.declare(local.text, type, code, mutable));
+    const local = { ...atom(this.fresh(this.#naming.stemOf(value))), ...this.#dialect.local(value, code) };
+    this.write(this.#dialect.declare(local, code, mutable));
     this.#codes.set(value, local);
     return local;
   }
@@ -249,11 +250,11 @@ export class Printer implements Page {
 
   #expression(value: Value): Code {
     const dialect = this.#dialect;
-    const { op, args, literal, name = "" } = value;
+    const { op, args, literal, name = "", native } = value;
     if (op === "constant") return dialect.literal(literal);
-    if (op === "read") return dialect.variable(name, this);
+    if (op === "read") return dialect.variable(name, this, native);
     const mayBeAbsent = (): boolean => op !== "store" && !value.traps && !this.#present.includes(args[0]);
-    if (op === "load" || op === "store") return dialect.load(this.#code(args[0]), this.#key(args[1]), mayBeAbsent());
+    if (op === "load" || op === "store") return dialect.load(this.#code(args[0]), this.#key(args[1]), mayBeAbsent(), native);
     if (op === "length" || op === "buffer") return dialect.load(this.#code(args[0]), op, mayBeAbsent());
     if (op === "record") {
       const fields = args.flatMap((key, k) => (k % 2 === 0 ? `${key.name}: ${this.#code(args[k + 1]).text}` : []));
@@ -263,7 +264,7 @@ export class Printer implements Page {
     if (op === "create") return call(`new ${operand(operands[0], Precedence.member)}`, [operands[1]], "unknown");
     if (op === "call") return call(name, operands, "unknown");
     if (!isPure(op)) throw new Error(`${op} is used before it is defined`);
-    return dialect.apply(op, operands, literal);
+    return dialect.apply(op, operands, literal, native);
   }
 
   #loop(loop: Loop): void {
@@ -309,8 +310,8 @@ export class Printer implements Page {
       if (free.length > 0) continue;
       // What is left are cycles, such as a swap.
       const [{ target }] = pending;
-      const saved = atom(this.fresh("t"), target.type);
-      this.write(this.#dialect.declare(saved.text, saved.type, target, false));
+      const saved = { ...target, text: this.fresh("t") };
+      this.write(this.#dialect.declare(saved, target, false));
       for (const move of pending) if (move.source === target) move.source = saved;
     }
   }

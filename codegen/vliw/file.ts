@@ -1,9 +1,8 @@
-/** The whole listing of one loop: its bundles, with the setup before them and the results after them in JavaScript's notation. */
+/** The whole listing of one loop: its bundles, with the setup before them and the results after them in the notation of its language. */
 import { isInstruction, type Routine, type Value } from "../../src/ir/ir.js";
 import { isCheck } from "../../src/ir/ops.js";
-import { javascript } from "../javascript/dialect.js";
 import type { Dialect } from "../text/dialect.js";
-import { Printer } from "../text/printer.js";
+import { Printer, type PrintOptions } from "../text/printer.js";
 import type { Listing } from "./listing.js";
 
 export interface Heading {
@@ -13,18 +12,20 @@ export interface Heading {
   readonly trips: Value;
 }
 
-const NOTATION: Dialect = {
-  ...javascript(),
-  integer: (whole) => ({ whole }),
-  declare: (name, _, code) => `${name} = ${code.text}`,
-  assign: (name, code) => `${name} = ${code.text}`,
-};
+function notationOf(language: Dialect): Dialect {
+  return {
+    ...language,
+    integer: (whole) => ({ whole }),
+    declare: (local, code) => `${local.text} = ${code.text}`,
+    assign: (name, code) => `${name} = ${code.text}`,
+  };
+}
 
 export function printListing(
   routine: Routine,
   listing: Listing,
   { title, summary, trips }: Heading,
-  taken: (name: string) => boolean,
+  { dialect, taken }: Pick<PrintOptions, "dialect" | "taken">,
 ): string {
   const create = (op: "read" | "write" | "mark", name: string, ...args: Value[]): Value => {
     const value = routine.create(op, args);
@@ -37,9 +38,11 @@ export function printListing(
   const results = outside
     .filter(({ op }) => op === "write")
     .flatMap((write) => {
-      const operand = listing.outputs.get(write);
-      const register = operand === undefined ? undefined : create("read", operand);
-      return register ? [register, create("write", String(write.name), register)] : [write];
+      const args = write.args.map((arg) => {
+        const operand = listing.outputs.get(arg);
+        return operand === undefined ? arg : create("read", operand);
+      });
+      return [...args.filter((arg) => !write.args.includes(arg)), create("write", String(write.name), ...args)];
     });
   const program = [
     ...outside.filter(isSetup),
@@ -49,7 +52,7 @@ export function printListing(
     ...results,
   ];
 
-  const lines = new Printer(program, { dialect: NOTATION, taken, keepsOrder: false }).print("", 0);
+  const lines = new Printer(program, { dialect: notationOf(dialect), taken, keepsOrder: false }).print("", 0);
   const [setup, rest] = ["guard", "epilogue"].map((name) =>
     lines.filter(({ section }) => section === name).map(({ text }) => `  ${text}`),
   );

@@ -1,26 +1,41 @@
-/** The instructions of a listing. Each is an op of the IR, and most go by its name. */
-import type { Literal } from "../../src/ir/ir.js";
-import { type ArithmeticOp, type ElementType, isArithmetic, isElementType, type Op } from "../../src/ir/ops.js";
+/** The instructions of a listing. Each is an op of the IR, and most go by its name. A type follows it after a dot. */
+import type { Value } from "../../src/ir/ir.js";
+import { type ArithmeticOp, isArithmetic } from "../../src/ir/ops.js";
+import { isScalar, type Scalar, scalarOf } from "../../src/ir/scalars.js";
 
-const ABBREVIATIONS: readonly (readonly [ArithmeticOp, string])[] = [
+type Listed = ArithmeticOp | "load" | "store" | "convert" | "address" | "distance";
+
+const ABBREVIATIONS: readonly (readonly [Listed, string])[] = [
   ["increment", "inc"],
   ["decrement", "dec"],
   ["negate", "neg"],
   ["numeric", "num"],
   ["copy", "mov"],
   ["invert", "inv"],
+  ["convert", "to"],
+  ["address", "lea"],
 ];
 
-export function mnemonicOf(op: Op, literal: Literal): string {
-  return op === "convert" ? `to.${literal}` : (ABBREVIATIONS.find(([long]) => long === op)?.[1] ?? op);
+export function mnemonicOf(value: Value): string {
+  const { op, literal, native } = value;
+  const name = ABBREVIATIONS.find(([long]) => long === op)?.[1] ?? op;
+  if (op === "address") return name + String(literal ?? "");
+  const type = op === "convert" ? literal : (scalarOf(value) ?? native?.scalar);
+  return type ? `${name}.${type}` : name;
 }
 
-export type Decoded = { op: ArithmeticOp | "load" | "store" } | { op: "convert"; type: ElementType };
+export interface Decoded {
+  readonly op: Listed;
+  readonly type?: Scalar | "pointer";
+  /** Of an `address`. */
+  readonly member?: string;
+}
 
 export function decode(mnemonic: string): Decoded {
-  const op = ABBREVIATIONS.find(([, short]) => short === mnemonic)?.[0] ?? mnemonic;
-  if (op === "load" || op === "store" || isArithmetic(op)) return { op };
-  const type = mnemonic.replace("to.", "");
-  if (isElementType(type)) return { op: "convert", type };
+  const [name, type] = mnemonic.split(".");
+  const op = ABBREVIATIONS.find(([, short]) => short === name)?.[0] ?? name;
+  if (op === "address") return { op, member: mnemonic.slice(name.length) };
+  const isKnown = op === "load" || op === "store" || op === "convert" || op === "distance" || isArithmetic(op);
+  if (isKnown && (type === undefined || type === "pointer" || isScalar(type))) return { op, type };
   throw new Error(`unknown instruction ${mnemonic}`);
 }

@@ -22,12 +22,17 @@ import { mnemonicOf } from "./instructions.js";
 export interface Placement {
   readonly routine: Routine;
   readonly kernel: Loop;
-  /** The cycles of the prologue and of the kernel. */
-  readonly lengths: { readonly prologue: number; readonly kernel: number };
+  readonly ii: number;
+  /** How many times the prologue and the kernel go through the pattern. */
+  readonly passes: { readonly prologue: number; readonly kernel: number };
+  /** How many registers rotate. */
+  readonly rotating: number;
+  /** What keeps the loop going, if that takes units. */
+  readonly overhead: readonly { readonly name: string; readonly node: number; readonly cycle: number }[];
   /** The class of unit that runs a node, if it needs one. */
   unitOf(node: number): string | undefined;
   /** Among the registers that are left for results. Undefined for a result that nothing reads. */
-  registerOf(slot: Slot): number | undefined;
+  registerOf(slot: Slot, pass: number): number | undefined;
 }
 
 export interface Listing {
@@ -37,7 +42,7 @@ export interface Listing {
   readonly fixedRegisters: number;
   /** What the registers must hold at the start. */
   readonly inputs: readonly (readonly [string, Value])[];
-  /** For each `write` whose value the pipeline computes: where that is at the end, as an operand. */
+  /** For each operand of a `write` that the pipeline computes: where that is at the end, as an operand. */
   readonly outputs: ReadonlyMap<Value, string>;
 }
 
@@ -48,24 +53,24 @@ interface Address {
   readonly offset: number;
 }
 
-export function printBundles({ routine, kernel, lengths, unitOf, registerOf }: Placement): Listing {
+export function printBundles(placement: Placement): Listing {
+  const { routine, kernel, ii, passes, rotating, overhead, unitOf, registerOf } = placement;
   const instructions = instructionsIn(routine.body);
   const issued = instructions.filter(({ slot }) => slot?.issue);
-  const writes = routine.body
-    .filter(isInstruction)
-    .filter(({ op, args }) => op === "write" && (args[0].slot || addressOf(args[0])));
-  const operands = [...issued, ...writes].flatMap(inputsOf);
+  const written = routine.body.filter(isInstruction).flatMap(({ op, args }) => (op === "write" ? args : []));
+  const results = written.filter((value) => value.slot || addressOf(value));
+  const operands = [...issued.flatMap(inputsOf), ...results];
   const counters = new Set(operands.flatMap((value) => addressOf(value)?.counter ?? []));
   const moves = kernel.phis.filter((phi) => stepOf(phi) && counters.has(phi.args[0])).map(({ args }) => args);
   const fixed = [...counters, ...new Set([...operands, ...moves.map(([, next]) => next)].flatMap(invariantsOf))];
   const fixedName = (value: Value): string => `r${fixed.indexOf(value)}`;
 
-  function resultName({ slot }: Value): string | undefined {
-    const register = slot && registerOf(slot);
-    return register === undefined ? undefined : `r${fixed.length + register}`;
+  function resultName({ slot }: Value, pass: number): string | undefined {
+    const register = slot && registerOf(slot, pass);
+    return register === undefined ? undefined : rotating > 0 ? `R${register}` : `r${fixed.length + register}`;
   }
 
-  function operand(value: Value): string {
+  function operandIn(pass: number, value: Value): string {
     const address = addressOf(value);
     if (address) {
       const signed = (amount: number, unit = ""): string =>
@@ -74,31 +79,39 @@ export function printBundles({ routine, kernel, lengths, unitOf, registerOf }: P
       return fixedName(address.counter) + steps.join("") + signed(address.offset);
     }
     if (isBuiltIn(value)) return Object.is(value.literal, -0) ? "-0" : String(value.literal);
-    return resultName(value) ?? fixedName(value);
+    return resultName(value, pass) ?? fixedName(value);
   }
 
-  function instruction(value: Value, node: number): string {
-    const { op, args, literal, when } = value;
+  function unitName(node: number): string {
+    const unit = unitOf(node) ?? "-";
+    return `${/^[\w-]+$/.test(unit) ? unit : encodeURIComponent(unit)}:`;
+  }
+
+  function instruction(value: Value, node: number, pass: number): string {
+    const { op, args, native, when } = value;
+    const operand = (each: Value): string => operandIn(pass, each);
     const [object, key, ...rest] = args;
     const place = (): string =>
-      key.op === "field" ? `${operand(object)}.${key.name}` : `${operand(object)}[${operand(key)}]`;
+      key.op === "field" ? `${operand(object)}.${key.name}` : `${operand(object)}[${operand(key)}]${native?.member ?? ""}`;
     const listed = op === "load" || op === "store" ? [place(), ...rest.map(operand)] : args.map(operand);
-    const unit = unitOf(node) ?? "-";
-    const target = resultName(value);
+    const target = resultName(value, pass);
     return [
-      `${/^[\w-]+$/.test(unit) ? unit : encodeURIComponent(unit)}:`,
+      unitName(node),
       ...(when ? [`(${operand(when)})`] : []),
       ...(target ? [`${target} =`] : []),
-      `${mnemonicOf(op, literal)} ${listed.join(", ")}`,
+      `${mnemonicOf(value)} ${listed.join(", ")}`,
     ].join(" ");
   }
 
-  function section(name: Section, length = 0): string[] {
+  function section(name: Section, firstPass: number, length = 0): string[] {
     const bundles = Array.from({ length }, (): string[] => []);
     for (const value of issued) {
       const issue = value.slot?.issue;
-      if (issue?.section === name) (bundles[issue.cycle] ??= []).push(instruction(value, issue.node));
+      if (issue?.section !== name) continue;
+      (bundles[issue.cycle] ??= []).push(instruction(value, issue.node, firstPass + Math.floor(issue.cycle / ii)));
     }
+    for (const each of name === "kernel" ? overhead : [])
+      bundles[length - ii + each.cycle].push(`${unitName(each.node)} ${each.name}`);
     const lines = Array.from(
       bundles,
       (bundle = [], cycle) => `${String(cycle).padStart(5)}  { ${bundle.join(" | ") || "nop"} }`,
@@ -107,19 +120,22 @@ export function printBundles({ routine, kernel, lengths, unitOf, registerOf }: P
   }
 
   const initials = instructions.filter(({ op, slot }) => op === "copy" && slot && !slot.issue);
+  const epilogue = section("epilogue", passes.prologue);
+  const lastPass = passes.prologue + Math.floor((epilogue.length - 1) / ii);
   return {
     text: [
-      ...section("prologue", lengths.prologue),
-      ...section("kernel", lengths.kernel),
-      `  repeat ${moves.map(([counter, next]) => `${fixedName(counter)} = ${operand(next)}`).join(", ")}`,
-      ...section("epilogue"),
+      ...(rotating > 0 ? [`  rotate ${rotating} registers every ${ii}`] : []),
+      ...section("prologue", 0, passes.prologue * ii),
+      ...section("kernel", passes.prologue, passes.kernel * ii),
+      `  repeat ${moves.map(([counter, next]) => `${fixedName(counter)} = ${operandIn(0, next)}`).join(", ")}`,
+      ...epilogue,
     ].join("\n"),
     fixedRegisters: fixed.length,
     inputs: [
       ...fixed.map((value) => [fixedName(value), counters.has(value) ? value.args[0] : value] as const),
-      ...initials.map((copy) => [operand(copy), copy.args[0]] as const),
+      ...initials.map((copy) => [operandIn(0, copy), copy.args[0]] as const),
     ],
-    outputs: new Map(writes.map((write) => [write, operand(write.args[0])])),
+    outputs: new Map(results.map((value) => [value, operandIn(lastPass, value)])),
   };
 }
 

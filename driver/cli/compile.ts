@@ -1,5 +1,6 @@
 import { basename, dirname, relative, sep } from "node:path";
 import type { Command } from "commander";
+import { formatOf } from "../../src/read/input.js";
 import { compile, type CompileOptions, TARGETS } from "../compile.js";
 import { hotLoopsLeft } from "../profile/hot-loops.js";
 import { loadProfile } from "../profile/load.js";
@@ -19,7 +20,7 @@ interface CompileFlags extends Flags, Pick<CompileOptions, "emit" | "force" | "w
 export function addCompile(program: Command): void {
   const command = program.command("compile").argument("<file>").description("rewrite each loop that gains");
   withExamples(withRewriting(command), "compile filter.js -o filter.fast.js")
-    .addOption(choice("--emit <target>", "what to write (default: js)", TARGETS))
+    .addOption(choice("--emit <target>", "what to write (default: c for a C file, and else js)", TARGETS))
     .option("--dump-ir", "print the IR after each pass, on standard error")
     .option("--profile <file>", "rewrite only where this CPU profile shows time, and list the hot loops left")
     .option("--report <file>", "write what became of each loop, as JSON")
@@ -28,8 +29,9 @@ export function addCompile(program: Command): void {
 }
 
 async function run(file: string, flags: CompileFlags, command: Command): Promise<void> {
-  if (flags.sourceMap && (flags.emit ?? "js") !== "js") command.error("error: only JavaScript has a source map");
   const { text, options } = await load(file, flags);
+  if (flags.sourceMap && ((flags.emit ?? "js") !== "js" || formatOf(text, options) === "c"))
+    command.error("error: only JavaScript has a source map");
   const { filename } = options;
   const dumpIr = flags.dumpIr ? (ir: string) => console.error(printable(ir)) : undefined;
   const profile = flags.profile === undefined ? undefined : loadProfile(flags.profile);

@@ -23,11 +23,17 @@ export function choice(flags: string, description: string, choices: readonly str
   return new Option(flags, description).choices(choices);
 }
 
+function collect(value: string, before: readonly string[] = []): string[] {
+  return [...before, value];
+}
+
 export function withInput(command: Command): Command {
   return command
     .option("-o, --output <file>", "write the result to a file")
     .addOption(choice("--from <format>", "the format of the input, if its name does not give it", FORMATS))
-    .addOption(choice("--grain <grain>", "what a node of a loop's graph is (default: operation)", GRAINS));
+    .addOption(choice("--grain <grain>", "what a node of a loop's graph is (default: operation)", GRAINS))
+    .option("-D, --define <name[=value]>", "for C: define a macro", collect)
+    .option("-I, --include <folder>", "for C: look for headers there too", collect);
 }
 
 export function withGraphOptions(command: Command): Command {
@@ -70,6 +76,7 @@ export function withExamples(command: Command, ...examples: string[]): Command {
 
 export interface Flags extends Omit<ScheduleOptions, "machine" | "delays" | "goal"> {
   readonly machine?: string;
+  readonly include?: readonly string[];
   readonly delays?: string;
   readonly wires?: string;
   readonly output?: string;

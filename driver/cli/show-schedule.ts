@@ -1,5 +1,5 @@
 /** A schedule as a person reads it: the verdict, the bounds, the reservation table, and each node. */
-import type { Solution } from "../../passes/schedule/scheduler.js";
+import { MOST_AUTO_NODES, type Solution } from "../../passes/schedule/scheduler.js";
 import { plural } from "../../src/diagnostic.js";
 import { describeCycle } from "../../src/graph/graph.js";
 import { reservationTable, stageOf } from "../../src/schedule/schedule.js";
@@ -11,7 +11,13 @@ const MOST_NODES = 200;
 
 export function showSchedule(report: PipelinedLoop, solution: Solution): string {
   const { file, line, machine, ii, unroll, stages, optimal, bounds } = report;
-  const verdict = optimal ? "optimal" : `at most ${ii - bounds.proven} above optimal`;
+  const { unrollStoppedAt, assumed = [] } = report;
+  let verdict = optimal ? "optimal" : `at most ${ii - bounds.proven} above optimal`;
+  if (unrollStoppedAt) {
+    const limit = `--unroll auto stopped early, at ${unrollStoppedAt}, to stay within ${MOST_AUTO_NODES} nodes`;
+    verdict = `${optimal ? "the least" : `at most ${ii - bounds.proven} above the least`} at this unrolling; ${limit}; a greater --unroll may gain`;
+  }
+  if (assumed.length > 0) verdict += ` if ${assumed.slice(0, 3).join(", and ")}`;
   const rate = unroll > 1 ? ` for ${unroll} iterations (${rounded(ii / unroll)} each)` : "";
   const head = printable(`${file}:${line} on ${machine}: II ${ii}${rate}, ${plural(stages, "stage")}, ${verdict}\n`);
   const { size } = solution.problem.graph;

@@ -22,10 +22,10 @@ export interface Subject extends GraphInput {
 
 /** The graph in a file: for a netlist, that of its gates; for code, the dependence graph of its first loop that has one. */
 export function readGraph(text: string, options: SubjectOptions = {}): Graph {
-  return subjectOf(readInput(text, options), options).graph;
+  return subjectOf(readInput(text, options), options, true).graph;
 }
 
-export function subjectOf(input: Input, options: SubjectOptions): Subject {
+export function subjectOf(input: Input, options: SubjectOptions, allowsBypasses = false): Subject {
   checkRetimeOptions(options);
   const { source } = input;
   const { slow = 1, stages = 0 } = options;
@@ -35,6 +35,10 @@ export function subjectOf(input: Input, options: SubjectOptions): Subject {
   if (options.host !== undefined) graph = { ...graph, host: nodeNamed(graph, options.host) };
   if (graph.weight.some((weight) => weight * slow + stages > LIMITS.distance))
     throw source.error(`an edge would have more than ${LIMITS.distance} registers`);
+
+  const bypass = graph.edgeDelay.findIndex((delay) => delay < 0);
+  if (bypass >= 0 && !allowsBypasses)
+    throw source.error(`the delay of edge ${describeEdge(graph, bypass)} must be 0 or more; only a schedule knows of bypasses`);
 
   const inputs = circuit ? circuit.netlist.inputs.map((_, k) => k + 1) : undefined;
   const bounds = circuit

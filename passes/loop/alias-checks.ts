@@ -2,7 +2,8 @@
 import type { Editor } from "../../src/ir/editor.js";
 import type { Value } from "../../src/ir/ir.js";
 import type { PureOp } from "../../src/ir/ops.js";
-import { type Access, isElement, mayAddKeys, mayGrow, overlap } from "./dependence-analysis.js";
+import { areApart } from "./address-ranges.js";
+import { type Access, isElement, isLeftToGuard, mayAddKeys, mayGrow, overlap } from "./dependence-analysis.js";
 import { type Polynomial, ZERO } from "./polynomial.js";
 import type { ScalarEvolution } from "./scalar-evolution.js";
 
@@ -22,6 +23,8 @@ export class AliasChecks {
     if (stores.length === 0 || others.length === 0) return;
     for (const store of stores) this.#boundStride(store);
     for (const other of others) this.#boundStride(other);
+    // In C, versioning compares the ranges of all pointers, once.
+    if (this.#editor.routine.isNative) return;
     const kinds = distinctKinds(others);
     for (const store of distinctKinds(stores)) {
       for (const other of kinds)
@@ -124,12 +127,12 @@ export class AliasChecks {
       if (!a.base || !b.base || a.base === b.base) return undefined;
       return [this.#float("isnt", a.base, b.base)];
     }
-    if (overlap(a, b) === "never") return [];
+    if (overlap(a, b) === "never" && !(isLeftToGuard(a, b) && !areApart(a, b))) return [];
     const [store, other] = a.isStore ? [a, b] : [b, a];
     if (store.base && store.field === undefined && !other.base && other.container && !other.isStore) {
       return [this.#float("isArray", store.base), ...this.#absent(other, store.base)];
     }
-    if (!a.base || !b.base || !a.index || !b.index) return undefined;
+    if (!a.base || a.base !== b.base || !a.index || !b.index) return undefined;
 
     const [moving, still] = a.index.stride.constant === 0 ? [b.index, a.index] : [a.index, b.index];
     const loop = moving === a.index ? a.loop : b.loop;

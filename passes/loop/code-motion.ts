@@ -106,7 +106,7 @@ export class Motion {
 
     const address = access.index ? evolution.evaluate(access.index.start) : this.#leaderOf(key);
     this.loads.push(access);
-    this.#move(load, [this.#leaderOf(object), address], isSpeculative);
+    this.#move(load, [this.#leaderOf(object), address], isSpeculative, load.native?.member);
   }
 
   #move(value: Value, args: Value[], isSpeculative: boolean, detail?: Literal): void {

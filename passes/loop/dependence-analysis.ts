@@ -19,6 +19,7 @@ import {
   type Value,
 } from "../../src/ir/ir.js";
 import { gcd } from "../../src/numbers.js";
+import { areApart } from "./address-ranges.js";
 import { type Polynomial, type Progression, ZERO } from "./polynomial.js";
 import type { ScalarEvolution } from "./scalar-evolution.js";
 
@@ -50,7 +51,7 @@ export function describeAccess(evolution: ScalarEvolution, instruction: Value, l
     isStore: instruction.op === "store",
     loop,
     base,
-    container: base ? undefined : containerOf(evolution, object, loop),
+    container: base || instruction.native ? undefined : containerOf(evolution, object, loop),
     field: key.op === "field" ? key.name : undefined,
     index: key.op === "field" ? undefined : evolution.progression(key, loop),
   };
@@ -84,6 +85,9 @@ export function overlap(a: Access, b: Access): Overlap {
 }
 
 function compareAddresses(a: Access, b: Access): Overlap {
+  if (a.instruction.native && areApart(a, b)) return "never";
+  // A guard can tell two pointers apart only if it knows how far each goes.
+  if (a.instruction.native && !(a.index && b.index)) return "unknown";
   if (a.field !== undefined && b.field !== undefined && a.field !== b.field) return "never";
   if (mayGrow(a, b) || mayGrow(b, a)) {
     const [store, length] = a.isStore ? [a, b] : [b, a];
@@ -94,6 +98,7 @@ function compareAddresses(a: Access, b: Access): Overlap {
   if (a.base !== b.base) return "never";
   if (a.field !== undefined && b.field !== undefined) return "always";
   if (!a.index || !b.index) return "unknown";
+  if (isLeftToGuard(a, b)) return "never";
 
   const [p, q] = [a.index.start, b.index.start];
   const gap = p.shape === q.shape ? ZERO.plus(p.constantTerm - q.constantTerm) : p.minus(q);
@@ -102,6 +107,19 @@ function compareAddresses(a: Access, b: Access): Overlap {
   if (stride.constant === 0) return gap.constant === undefined ? "unknown" : gap.constant === 0 ? "always" : "never";
   const distance = gap.over(stride);
   return distance === undefined ? "unknown" : Number.isInteger(distance) ? distance : "never";
+}
+
+/**
+ * In a single loop of C, two rows of one array, or a row and an element, are taken not to meet if only run time knows the gap
+ * between them. Versioning has the guard check that.
+ */
+export function isLeftToGuard(a: Access, b: Access): boolean {
+  const isSingle = ({ instruction: { native, loop } }: Access): boolean =>
+    !!native && (!loop || (!loop.loop && loopsIn(loop.body).length === 0));
+  if (!a.index || !b.index || a.base !== b.base || !isSingle(a) || !isSingle(b)) return false;
+  const gap = a.index.start.minus(b.index.start);
+  const [stride, other = stride] = [a.index.stride, b.index.stride].filter(({ constant }) => constant !== 0);
+  return gap.constant === undefined && (!stride || (stride.equals(other) && gap.over(stride) === undefined));
 }
 
 /** Whether its key is surely an index, though perhaps not a known one. */
@@ -127,7 +145,7 @@ export function mayGrow(store: Access, load: Access): boolean {
  */
 export function mayAddKeys(a: Access, b: Access): boolean {
   const adds = ({ instruction, isStore, field, base }: Access): boolean =>
-    isStore && (field === undefined ? !base : !isPrivate(instruction));
+    isStore && !instruction.native && (field === undefined ? !base : !isPrivate(instruction));
   return adds(a) && adds(b) && (a.field !== b.field || a.field === undefined);
 }
 
@@ -138,6 +156,8 @@ export interface Dependence {
   /** In iterations of the outer loop, and of the inner one. */
   readonly distance: readonly [outer: number, inner: number];
   readonly kind: EdgeKind;
+  /** Whether it is there only because the two may overlap. */
+  readonly isAssumed?: boolean;
 }
 
 export function dependence(from: Access, to: Access, inner: number): Dependence {
@@ -166,7 +186,7 @@ export function dependencesAmong(accesses: readonly Access[]): Dependence[] {
         else if (first !== second) dependences.push(dependence(first, second, found));
       } else if (found !== "never" || (sameLane && mayAddKeys(first, second))) {
         if (first !== second) dependences.push(dependence(first, second, 0));
-        if (found !== "never" || !isSettled(first, second)) dependences.push(dependence(second, first, 1));
+        if (found !== "never" || !isSettled(first, second)) dependences.push({ ...dependence(second, first, 1), isAssumed: found === "unknown" && first !== second });
       }
     }
   });

@@ -6,6 +6,8 @@ import { Editor } from "../../src/ir/editor.js";
 import { inputsOf, isAccess, type Routine, sideExitsOf, type Value } from "../../src/ir/ir.js";
 import { classOf, type OperationClass } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
+import { scalarOf } from "../../src/ir/scalars.js";
+import { operationName } from "../../src/schedule/operations.js";
 import { LIMITS } from "../../src/limits.js";
 import { type Access, accessesIn, dependencesAmong } from "./dependence-analysis.js";
 import { Recurrences } from "./recurrences.js";
@@ -19,6 +21,8 @@ export interface LoopGraph {
   readonly nodeOf: readonly number[];
   /** The source text of each node. */
   readonly spans: readonly Span[];
+  /** The pairs of accesses that keep their order only because they may overlap. */
+  readonly assumed: readonly { readonly nodes: readonly number[]; readonly accesses: readonly string[] }[];
 }
 
 /** What the source says of a piece of itself. */
@@ -32,7 +36,11 @@ const SHORT: Partial<Record<OperationClass, string>> = {
   divide: "div",
   compare: "cmp",
   convert: "cvt",
+  "multiply-add": "mac",
 };
+
+/** More than this would say nothing new in a remark. */
+const MOST_ASSUMED = 200;
 
 export function dependenceGraph(routine: Routine, grain: Grain, naming: Naming, loop = routine.innermost): LoopGraph {
   const recurrences = new Recurrences(routine, loop);
@@ -59,8 +67,18 @@ export function dependenceGraph(routine: Routine, grain: Grain, naming: Naming, 
   }
   // Earlier passes have had the guard check every index, so this editor has nothing to add.
   const accesses = accessesIn(new ScalarEvolution(new Editor(routine)), loop.body);
-  for (const { from, to, distance, kind } of dependencesAmong(accesses)) connect(from, to, distance[1], kind);
-  return { recurrences, accesses, graph: assembleGraph(nodes, [...edges.values()]), nodeOf, spans };
+  const dependences = dependencesAmong(accesses);
+  for (const { from, to, distance, kind } of dependences) connect(from, to, distance[1], kind);
+  // The text of a store is its whole assignment.
+  const textOf = ({ origin }: Value): string => naming.text(origin.span).replace(/ ?([-+*/%&|^]|<<|>>)?=(?!=).*/, "");
+  const assumed = dependences
+    .filter(({ isAssumed }) => isAssumed)
+    .slice(0, MOST_ASSUMED)
+    .map(({ from, to }) => ({
+      nodes: [from, to].map((access) => nodeOf[recurrences.sourceOf(access)?.operation ?? 0]),
+      accesses: [from, to].map(textOf),
+    }));
+  return { recurrences, accesses, graph: assembleGraph(nodes, [...edges.values()]), nodeOf, spans, assumed };
 }
 
 interface Nodes {
@@ -71,11 +89,13 @@ interface Nodes {
 
 function operationNodes(operations: readonly Value[], naming: Naming): Nodes {
   const counts = new Map<OperationClass, number>();
-  const nodes = operations.map(({ op, origin }) => {
-    const unit = classOf(op);
-    const count = (counts.get(unit) ?? 0) + 1;
-    counts.set(unit, count);
-    return { id: (SHORT[unit] ?? unit) + count, unit, label: naming.text(origin.span) };
+  const nodes = operations.map((value) => {
+    const { op, origin, native } = value;
+    const kind = classOf(op);
+    const count = (counts.get(kind) ?? 0) + 1;
+    counts.set(kind, count);
+    const unit = operationName(op, scalarOf(value) ?? (native?.scalar === "pointer" ? "int32" : native?.scalar));
+    return { id: (SHORT[kind] ?? kind) + count, unit, label: naming.text(origin.span) };
   });
   return { nodes, nodeOf: operations.map((_, k) => k), spans: operations.map(({ origin }) => origin.span) };
 }

@@ -25,6 +25,14 @@ export function describePlan(plan: Plan): string {
   });
 }
 
+/** The overlaps that have been assumed, and that the slowest recurrence goes through. */
+export function assumedOverlaps({ assumed, solution, graph }: Plan): string[] {
+  const { from } = solution.problem.graph;
+  const critical = new Set(solution.bounds.critical.cycle.map((e) => from[e] % graph.size));
+  const onCycle = assumed.filter(({ nodes }) => nodes.every((node) => critical.has(node)));
+  return [...new Set(onCycle.map(({ accesses: [a, b] }) => `${a} may overlap ${b}`))];
+}
+
 export function describeSkew({ dependences, lags }: Skew): string[] {
   const vectors = new Set(dependences.map(({ kind, distance }) => `${kind} (${distance.join(", ")})`));
   return [

@@ -17,6 +17,7 @@ import { checked, scheduleGraph, type SchedulerOptions, type Solution } from "..
 import type { Estimate, Target } from "../targets/target.js";
 import type { Workload } from "../targets/workload.js";
 import type { LoopGraph } from "./dependence-graph.js";
+import { overheadOf } from "./loop-overhead.js";
 import type { Skew } from "./fusion.js";
 import type { Segments } from "./index-set-splitting.js";
 import type { Reuse } from "./scalar-replacement.js";
@@ -74,9 +75,10 @@ type Proposal = Pick<Plan, "solution" | "request">;
 export function choosePlan(candidate: Candidate, target: Target, options: PlanOptions): Plan {
   const { without = [], rival } = options;
   const machine = withFreeRegisters(target.machine, candidate, options.mostLive);
-  const problem = createProblem(candidate.graph, machine);
+  const overhead = target.issuesInOrder ? overheadOf(candidate.recurrences, machine) : [];
+  const problem = createProblem(unrollGraph(candidate.graph, 1, overhead), machine);
   const costs = target.costsOf(candidate, problem);
-  const request = without.includes("unrolling") ? { ...options, unroll: 1 } : options;
+  const request = { ...options, overhead, ...(without.includes("unrolling") && { unroll: 1 }) };
   const proposals = without.includes("shifting")
     ? [{ solution: oneStage(candidate, machine, problem, request) }]
     : propose(candidate, machine, problem, costs.periods, request);
@@ -115,7 +117,7 @@ function propose(
   options: SchedulerOptions,
 ): Proposal[] {
   const ask = (request: SchedulerOptions): Proposal => ({
-    solution: scheduleGraph(candidate.graph, machine, request),
+    solution: withOverheadFirst(scheduleGraph(candidate.graph, machine, request), candidate.graph.size),
     request,
   });
   if (periods.includes(undefined)) return [preferOneStage(ask(options), options)];
@@ -124,6 +126,16 @@ function propose(
     { solution: oneStage(candidate, machine, problem, options) },
     ...periods.flatMap((period) => secondSteps.map((zeroEdges) => ask({ scheduler: "cdr", period, zeroEdges }))),
   ];
+}
+
+/** The overhead of a loop belongs to no iteration, so it must add no stage. */
+function withOverheadFirst(solution: Solution, size: number): Solution {
+  const { schedule, unroll } = solution;
+  const { ii, start } = schedule;
+  if (start.length === size * unroll) return solution;
+  const first = Math.min(...start.subarray(0, size * unroll));
+  const shifted = start.map((cycle, v) => (v < size * unroll ? cycle - first : (cycle + first * (ii - 1)) % ii));
+  return checked({ ...solution, schedule: { ...schedule, start: shifted } });
 }
 
 /** Where shifting gains nothing, the plan has one stage; unless the author has asked for a particular scheduler's result. */
@@ -137,7 +149,7 @@ function preferOneStage(proposal: Proposal, { scheduler = "auto", goal }: Schedu
 
 function oneStage({ graph }: Candidate, machine: Machine, rolled: Problem, options: SchedulerOptions): Solution {
   const unroll = typeof options.unroll === "number" ? options.unroll : 1;
-  const problem = unroll === 1 ? rolled : createProblem(unrollGraph(graph, unroll), machine);
+  const problem = unroll === 1 ? rolled : createProblem(unrollGraph(graph, unroll, options.overhead), machine);
   const pattern = listSchedule(problem);
   // An operation that takes no time may start just as the pattern ends, which would count as a second stage.
   const schedule = stageCount(pattern) > 1 ? { ...pattern, ii: pattern.ii + 1 } : pattern;

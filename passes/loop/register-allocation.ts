@@ -13,25 +13,28 @@ export interface Allocation {
   /** How many times the kernel must repeat the pattern. */
   readonly copies: number;
   readonly count: number;
-  /** Undefined for a result that nothing reads. */
-  register(slot: Slot): number | undefined;
+  /** In a pass of the pattern, counted as the slot's iteration is. Undefined for a result that nothing reads. */
+  register(slot: Slot, pass: number): number | undefined;
 }
 
-/** The graph must have a node for each operation. */
-export function allocateRegisters({ recurrences, solution }: Plan): Allocation {
-  const { schedule, unroll, problem } = solution;
-  const { graph } = problem;
-  const { ii, start } = schedule;
-  const { routine, operations } = recurrences;
-  const size = operations.length;
-  const lifetime = lifetimes(graph, schedule);
-
-  /** For each operation that is set before the loop or read after it: how many iterations must be held at once. */
-  const held = operations.map((_, operation) => recurrences.delays.get(operation)?.length ?? 0);
-  for (const { op, args } of routine.body.filter(isInstruction)) {
+/** For each operation that is set before the loop or read after it: how many iterations must be held at once. */
+export function heldIterations({ recurrences }: Plan): number[] {
+  const held = recurrences.operations.map((_, operation) => recurrences.delays.get(operation)?.length ?? 0);
+  for (const { op, args } of recurrences.routine.body.filter(isInstruction)) {
     const last = op === "final" ? recurrences.sourceOf(args[0].args[1]) : undefined;
     if (last) held[last.operation] = Math.max(held[last.operation], last.distance + 1);
   }
+  return held;
+}
+
+/** The graph must have a node for each operation. */
+export function allocateRegisters(plan: Plan): Allocation {
+  const { schedule, unroll, problem } = plan.solution;
+  const { graph } = problem;
+  const { ii, start } = schedule;
+  const { size } = plan.graph;
+  const lifetime = lifetimes(graph, schedule).subarray(0, size * unroll);
+  const held = heldIterations(plan);
 
   const heldBy = (node: number): number => Math.ceil(held[node % size] / unroll);
   const needs = Array.from(lifetime, (cycles, node) => Math.max(Math.ceil(cycles / ii), heldBy(node)));

@@ -4,12 +4,13 @@
  * Sums and products become a polynomial over their leaves. A φ whose next value is itself plus an invariant is an
  * induction variable, and a polynomial that is linear in those is a progression, `start + k × stride` in iteration k.
  * That is JavaScript's value only if every leaf and every product of leaves is a small integer. So whenever a
- * progression is handed out, the guard from then on checks them.
+ * progression is handed out, the guard from then on checks them. Where C's arithmetic could wrap around, it checks that it does not.
  */
 import type { Editor } from "../../src/ir/editor.js";
 import { instructionsIn, isInside, type Loop, loopsIn, numberOf, type Value } from "../../src/ir/ir.js";
 import type { Op } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
+import { isFloat, isUnsigned, rangeOf, scalarOf } from "../../src/ir/scalars.js";
 import { fitsInt32 } from "../../src/ir/simplify.js";
 import { Polynomial, type Progression, type Term, ZERO } from "./polynomial.js";
 
@@ -31,6 +32,22 @@ const LINEAR: Partial<Record<Op, (a: Polynomial, b: Polynomial) => Polynomial>> 
   integer: same,
 };
 
+/** Of C's typed operations, these too. */
+const TYPED_LINEAR: typeof LINEAR = {
+  ...LINEAR,
+  wrap: same,
+  shl: (a, b) => a.times(2 ** Math.min(b.constant ?? 63, 63)),
+};
+
+function linearOf(value: Value): (typeof LINEAR)[Op] {
+  const scalar = scalarOf(value);
+  return !scalar ? LINEAR[value.op] : isFloat(scalar) ? undefined : TYPED_LINEAR[value.op];
+}
+
+function mayWrap(value: Value): boolean {
+  return value.op === "wrap" || isUnsigned(scalarOf(value) ?? "");
+}
+
 /** For each comparison: the sign of `left − right` while the loop runs, and whether it also runs at equality. */
 const ORDERINGS: Partial<Record<Op, { sign: number; inclusive: boolean }>> = {
   lt: { sign: -1, inclusive: false },
@@ -49,6 +66,8 @@ export interface Exit {
 export class ScalarEvolution {
   /** The φs that some progression relies on. */
   readonly inductions = new Map<Value, Progression>();
+  /** The same for the values that may wrap around. The guard checks where each starts, and is yet to check where it ends. */
+  readonly wraps = new Map<Value, Progression>();
   readonly #polynomials = new Map<Value, Polynomial>();
   readonly #steps = new Map<Value, Progression | undefined>();
   readonly #late: ReadonlySet<Value>;
@@ -69,6 +88,38 @@ export class ScalarEvolution {
 
   /** Without a loop, the value of the moment, with a stride of 0. */
   progression(value: Value, loop: Loop | undefined): Progression | undefined {
+    const progression = this.#progression(value, loop);
+    if (!progression || !this.editor.routine.isNative) return progression;
+    const parts = new Set([value]);
+    for (const part of parts) {
+      const isOwn = part.op === "phi" && part.loop === loop;
+      if (!isOwn && !this.#isSeenThrough(part)) continue;
+      for (const arg of part.args) parts.add(arg);
+      if (!mayWrap(part)) continue;
+      const own = this.#progression(part, loop);
+      if (!own) return undefined;
+      this.keepFromWrapping(part, own.start);
+      this.wraps.set(part, own);
+    }
+    return progression;
+  }
+
+  /** Has the guard check that a polynomial is within the type of a value: on one side, if the `direction` that it has come in is known. */
+  keepFromWrapping(value: Value, polynomial: Polynomial, direction = 0): void {
+    const { editor } = this;
+    const [least, most] = rangeOf(scalarOf(value) ?? "int64");
+    const [low, high] = polynomial.range;
+    const check = (op: "ge" | "le", bound: number): void =>
+      editor.check(editor.float(op, [this.evaluate(polynomial), editor.constant(bound)]));
+    if (direction <= 0 && low < least) check("ge", least);
+    if (direction >= 0 && high > most) check("le", most);
+  }
+
+  #isSeenThrough(value: Value): boolean {
+    return value.args.length > 0 && !this.polynomial(value).terms.some(({ atoms }) => atoms[0] === (this.hoisted.get(value) ?? value));
+  }
+
+  #progression(value: Value, loop: Loop | undefined): Progression | undefined {
     const { constantTerm, terms } = this.polynomial(value);
     const steady: Term[] = [];
     const used: [Value, Progression][] = [];
@@ -137,7 +188,7 @@ export class ScalarEvolution {
       const value = stack[stack.length - 1];
       let result = known.get(value);
       if (!result) {
-        const missing = value.op in LINEAR ? value.args.find((arg) => !known.has(arg)) : undefined;
+        const missing = linearOf(value) ? value.args.find((arg) => !known.has(arg)) : undefined;
         if (missing) {
           stack.push(missing);
           continue;
@@ -186,10 +237,12 @@ export class ScalarEvolution {
     const number = numberOf(value);
     if (number !== undefined && fitsInt32(value.range)) return ZERO.plus(number);
     const [a, b] = value.args.map((arg) => this.#polynomials.get(arg) ?? ZERO);
-    const result = LINEAR[value.op]?.(a, b);
+    const result = linearOf(value)?.(a, b);
     // With a fraction such as 0.5 inside, the product `2 * (n * 0.5)` may still be whole.
     const hopeful = result?.isModest && result.everyAtom((atom) => atom.op !== "constant");
-    return result && hopeful ? result : Polynomial.atom(this.hoisted.get(value) ?? value);
+    // What may wrap around is computed as it is written, unless it counts.
+    const isExact = !mayWrap(value) || !result?.everyAtom((atom) => atom.op !== "phi");
+    return result && hopeful && isExact ? result : Polynomial.atom(this.hoisted.get(value) ?? value);
   }
 
   #step(phi: Value, loop: Loop | undefined): Progression | undefined {
@@ -213,7 +266,7 @@ export class ScalarEvolution {
   #onlyAdds(phi: Value, isSteady: (polynomial: Polynomial) => boolean): boolean {
     for (let value = phi.args[1]; value !== phi;) {
       const { op, args } = value;
-      if (!(op in LINEAR) || op === "mul" || op === "int.mul" || op === "negate") return false;
+      if (!linearOf(value) || op === "shl" || op === "mul" || op === "int.mul" || op === "negate") return false;
       const commutes = op === "add" || op === "int.add";
       value = args[commutes && isSteady(this.polynomial(args[0])) ? 1 : 0];
     }

@@ -130,6 +130,7 @@ class Chains {
     const { routine } = this.#editor;
     const key = index ? this.evolution.evaluate(index.start.plus(index.stride, -chain.length)) : instruction.args[1];
     const first = routine.create("load", [instruction.args[0], key], reader.origin);
+    first.native = instruction.native;
     first.traps = sideExitsOf(this.loop).length === 0;
     this.#firstLoads.push(first);
     // With fewer trips, this could be an element that the source never touches.
@@ -146,6 +147,7 @@ class Chains {
     const editor = this.#editor;
     const { instruction } = store;
     const [array, , value] = instruction.args;
+    if (instruction.native) return value;
     const type = array.op === "read" && array.name ? editor.routine.elementTypes?.get(array.name) : undefined;
     if (!type) return instruction;
 

@@ -4,11 +4,12 @@
  */
 import { Editor } from "../../src/ir/editor.js";
 import { instructionsIn, isLength, type Routine, sliceOf, stepOf, type Value } from "../../src/ir/ir.js";
-import { isInquiry, isPure } from "../../src/ir/ops.js";
+import { isArithmetic, isInquiry, isPure } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { lateCheck } from "../../src/ir/verify.js";
+import { separateRanges } from "./address-ranges.js";
 import { AliasChecks } from "./alias-checks.js";
-import { accessesIn } from "./dependence-analysis.js";
+import { accessesIn, isLeftToGuard } from "./dependence-analysis.js";
 import { isGrowing } from "./fusion.js";
 import { depthOf, type Plan } from "./planning.js";
 import type { Recurrences } from "./recurrences.js";
@@ -36,7 +37,7 @@ export const EVERY_RUN: Admission = { leastTrips: 1, leastInNest: 0, leastWork: 
 /** A shorter ring wraps too often to repay starting each segment. */
 const LEAST_RING = 24;
 
-/** With `trustsArrays`, as in C, the arrays are of their declared types, long enough, and apart; nothing tests that. */
+/** With `trustsArrays`, as for a `.loop` kernel in C, the arrays are of their declared types, long enough, and apart; nothing tests that. */
 export function completeGuard(
   plan: Plan,
   { leastTrips, leastInNest, leastWork }: Admission,
@@ -66,7 +67,17 @@ export function completeGuard(
     if (index) for (const part of [index.start, index.stride]) evolution.demand(part);
 
   const instructions = instructionsIn(routine.body);
-  if (trustsArrays) {
+  const stores = plan.accesses.filter(({ isStore }) => isStore);
+  if (routine.isNative) {
+    const accesses = accessesIn(evolution, routine.body);
+    const checks = new AliasChecks(evolution, stores);
+    for (const store of accesses.filter(({ isStore }) => isStore)) {
+      if (!checks.reorder([store], accesses.filter((other) => isLeftToGuard(store, other)))) throw new Error("a gap cannot be checked");
+    }
+    checks.separate(stores, plan.accesses);
+    separateRanges(evolution, accesses);
+    for (const condition of requirementsOf(instructions)) editor.check(editor.float("builtWith", [editor.constant(0)], condition));
+  } else if (trustsArrays) {
     const asksOfArrays = (check: Value): boolean => [...sliceOf([check])].some(({ op }) => isInquiry(op));
     for (const check of instructions) {
       if (check.op === "check" && asksOfArrays(check)) editor.replace(check, editor.constant(true));
@@ -82,11 +93,16 @@ export function completeGuard(
     if (routine.exposed.reads || routine.exposed.writes) keepOffVariables(evolution);
     if (!plan.target.issuesInOrder) typeAccumulators(editor, plan.recurrences);
     // The other orders keep that of the program within each lane.
-    const stores = plan.accesses.filter(({ isStore }) => isStore);
     if (plan.layout.order === "cycle") new AliasChecks(evolution, stores).separate(stores, plan.accesses);
   }
   editor.finish();
   refuseLateChecks(routine);
+}
+
+/** What the code takes for granted of `long` and `char`. Only to copy a `long`, its size does not matter. */
+function requirementsOf(instructions: readonly Value[]): Set<string> {
+  const matters = (value: Value): boolean => isArithmetic(value.op) || value.native?.scalar === "int8";
+  return new Set(instructions.filter(matters).flatMap(({ native }) => native?.requires ?? []));
 }
 
 /** A guess at a value in the first iteration of the root, made in front of it by code that cannot throw. */

@@ -40,7 +40,9 @@ export function demandCounts(problem: Problem): Map<Demand, number> {
 function loads(problem: Problem): Load[] {
   const demands = [...demandCounts(problem)];
   const bound = demands.filter(([demand]) => demand.units.length > 0);
+  const reserved = demands.flatMap(([{ reserves = [] }, nodes]) => reserves.map(({ unit }) => ({ unit, nodes })));
   const sets = new Map(bound.map(([{ units }]) => [units.join(), units]));
+  for (const { unit } of reserved) sets.set(String(unit), [unit]);
   for (const set of sets.values()) {
     for (const [{ units }] of bound) {
       if (sets.size > MOST_SETS || !units.some((k) => set.includes(k))) continue;
@@ -53,7 +55,10 @@ function loads(problem: Problem): Load[] {
     count: set.reduce((sum, k) => sum + problem.units[k].count, 0),
     work: bound
       .filter(([{ units }]) => units.every((k) => set.includes(k)))
-      .reduce((sum, [{ occupancy }, nodes]) => sum + occupancy * nodes, 0),
+      .reduce(
+        (sum, [{ occupancy }, nodes]) => sum + occupancy * nodes,
+        reserved.reduce((sum, { unit, nodes }) => sum + (set.includes(unit) ? nodes : 0), 0),
+      ),
   }));
   const issued = demands.reduce((sum, [, nodes]) => sum + nodes, 0);
   return [...ofUnits, { name: "issue", work: issued, count: problem.issueWidth }];

@@ -62,7 +62,9 @@ function simpleNodes(problem: Problem): (v: number) => boolean {
     problem.issueWidth === Infinity ||
     (problem.issueWidth >= allUnits && demands.every(({ units }) => units.length > 0));
   const awkward = new Set(demands.flatMap(({ units, occupancy }) => (units.length > 1 || occupancy > 1 ? units : [])));
-  return (v) => issuesFreely && !awkward.has(problem.demand[v].units[0]);
+  for (const { units, reserves } of demands)
+    for (const unit of reserves ? [...units, ...reserves.map((use) => use.unit)] : []) awkward.add(unit);
+  return (v) => issuesFreely && !problem.demand[v].reserves && !awkward.has(problem.demand[v].units[0]);
 }
 
 /** From `source` within its component: Dijkstra's algorithm on the slack that one solution leaves in each edge. */

@@ -5,6 +5,7 @@
  * clause for each t, and unit propagation moves the ends of windows just as longest paths would. Starting at t implies
  * the slot t mod II, a slot implies a seat in one of the node's classes, and each class counts its seats in each slot.
  */
+import { usesOf } from "../../src/schedule/problem.js";
 import { FALSE, type Formula, TRUE } from "../solvers/sat.js";
 import { anchorOf, type Core, type Group, windows } from "./core.js";
 import { NO_UNIT } from "./reservations.js";
@@ -19,7 +20,7 @@ export function formulaSize({ groups, ii, problem }: Core): number {
   return groups.reduce((sum, group) => {
     const { earliest, latest } = windows(group, anchorOf(group), ii);
     const cycles = latest.reduce((total, last, i) => total + last - earliest[i] + ii, 0);
-    const occupied = group.nodes.reduce((total, v) => total + problem.demand[v].occupancy, 0);
+    const occupied = group.nodes.reduce((total, v) => total + usesOf(problem.demand[v], 0).length, 0);
     return sum + 8 * cycles + 4 * occupied * ii * Math.min(room, occupied);
   }, 0);
 }
@@ -50,7 +51,7 @@ export function encode(
     }
 
     group.nodes.forEach((v, i) => {
-      const { units, occupancy } = problem.demand[v];
+      const { units, occupancy, reserves = [] } = problem.demand[v];
       const slots: number[] = [];
       for (let t = earliest[i]; t <= last[i]; t++) {
         formula.clause(-from(i, t + 1), from(i, t));
@@ -58,6 +59,7 @@ export function encode(
       }
       const seats = slots.map((literal, slot) => {
         issued[slot].push(literal);
+        for (const { unit, cycle } of reserves) busy[unit][slotOf(slot + cycle)].push(literal);
         const choices = units.length > 1 ? units.map(() => formula.variable()) : [literal];
         if (units.length > 1) formula.clause(-literal, ...choices);
         units.forEach((unit, k) => {

@@ -8,7 +8,7 @@
 import FlatQueue from "flatqueue";
 import { zeroWeightOrder } from "../../src/graph/order.js";
 import { applyRetiming, type Retiming, timing } from "../../src/graph/retiming.js";
-import { type Demand, edgeLatency, type Problem } from "../../src/schedule/problem.js";
+import { type Demand, edgeLatency, type Problem, spanOf } from "../../src/schedule/problem.js";
 import type { Schedule } from "../../src/schedule/schedule.js";
 import { demandCounts } from "./bounds.js";
 import { FULL, Reservations } from "./reservations.js";
@@ -57,7 +57,7 @@ export function listSchedule(problem: Problem, trace?: (step: ListStep) => void)
       start[u] = cycle;
       unit[u] = table.find(u, cycle);
       table.reserve(u, cycle, unit[u]);
-      length = Math.max(length, cycle + Math.max(graph.delay[u], demand[u].occupancy));
+      length = Math.max(length, cycle + Math.max(graph.delay[u], spanOf(demand[u])));
       started.push(u);
       left--;
       for (let k = leaving.first[u]; k < leaving.first[u + 1]; k++) {
@@ -104,6 +104,8 @@ function pathsAhead({ graph }: Problem): Float64Array {
 export function listGuarantee(problem: Problem): number {
   const { graph, demand, units, issueWidth } = problem;
   const { period } = timing(graph);
+  // With reservation tables, a node may wait though no class is full. But in each cycle some node is under way.
+  if (demand.some(({ reserves }) => reserves)) return demand.reduce((sum, each) => sum + spanOf(each), period);
   const work = units.map(() => 0);
   let issued = 0;
   for (const [{ units: classes, occupancy }, nodes] of demandCounts(problem)) {

@@ -52,17 +52,23 @@ export function moduloScheduleAt(problem: Problem, ii: number): Schedule | undef
     enqueue(v);
   };
 
+  /** Whether a node that is placed holds a class in a slot; or, for `NO_UNIT`, issues in it. */
+  function holds(u: number, wanted: number, slot: number): boolean {
+    const { occupancy, reserves } = demand[u];
+    const since = table.slot(slot - start[u]);
+    if (wanted === NO_UNIT) return occupancy > 0 && since === 0;
+    return (unit[u] === wanted && since < occupancy) || !!reserves?.some((use) => use.unit === wanted && use.cycle % ii === since);
+  }
+
   /** Evicts nodes until `v` fits at `cycle`. False if it would not fit in an empty table. */
   function makeRoom(v: number, cycle: number): boolean {
     while (table.find(v, cycle) === FULL) {
-      const wanted = table.issueFull(cycle) ? NO_UNIT : demand[v].units[cycle % demand[v].units.length];
-      const slot = wanted === NO_UNIT ? table.slot(cycle) : table.clash(v, cycle, wanted);
+      const { units } = demand[v];
+      const clash = table.issueFull(cycle) ? undefined : table.clash(v, cycle, units[cycle % units.length] ?? NO_UNIT);
+      const { unit: wanted, cycle: slot } = clash ?? { unit: NO_UNIT, cycle };
       let victim = -1;
-      for (let u = 0; u < size; u++) {
-        const held =
-          wanted === NO_UNIT ? Math.min(1, demand[u].occupancy) : unit[u] === wanted ? demand[u].occupancy : 0;
-        if (placed[u] && table.slot(slot - start[u]) < held && (victim < 0 || latest[u] >= latest[victim])) victim = u;
-      }
+      for (let u = 0; u < size; u++)
+        if (placed[u] && holds(u, wanted, slot) && (victim < 0 || latest[u] >= latest[victim])) victim = u;
       if (victim < 0) return false;
       evict(victim);
     }

@@ -1,6 +1,6 @@
 /** Makes a schedule fit the machine's registers: by shorter lifetimes if that is enough, and else by a higher II. */
 import { edgesAt } from "../../src/graph/graph.js";
-import { edgeLatency, type Problem } from "../../src/schedule/problem.js";
+import { edgeLatency, type Problem, spanOf } from "../../src/schedule/problem.js";
 import { peakLiveValues, type Schedule } from "../../src/schedule/schedule.js";
 import { better, compact } from "./compact.js";
 import { listSchedule } from "./list.js";
@@ -50,7 +50,7 @@ function inOrder(problem: Problem): Schedule {
     start[v] = now = table.firstFit(v, now)!;
     table.reserve(v, now, (unit[v] = table.find(v, now)));
     const waits = Array.from(edgesAt(graph.leaving, v), (e) => edgeLatency(graph, e));
-    ii = waits.reduce((most, wait) => Math.max(most, now + wait), Math.max(ii, now + Math.max(1, demand[v].occupancy)));
+    ii = waits.reduce((most, wait) => Math.max(most, now + wait), Math.max(ii, now + Math.max(1, spanOf(demand[v]))));
   }
   return { ii, start, unit };
 }

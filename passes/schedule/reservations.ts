@@ -1,5 +1,5 @@
 /** A reservation table: how many units of each class, and how many issue slots, each cycle uses. */
-import type { Problem } from "../../src/schedule/problem.js";
+import { type Problem, type Use, usesOf } from "../../src/schedule/problem.js";
 
 /** In place of a class: the node needs none. */
 export const NO_UNIT = -1;
@@ -23,8 +23,8 @@ export class Reservations {
     const { units, occupancy } = this.problem.demand[v];
     if (occupancy === 0) return NO_UNIT;
     if (this.issueFull(cycle)) return FULL;
-    if (units.length === 0) return NO_UNIT;
-    for (const unit of units) if (this.clash(v, cycle, unit) < 0) return unit;
+    if (units.length === 0) return this.clash(v, cycle, NO_UNIT) ? FULL : NO_UNIT;
+    for (const unit of units) if (!this.clash(v, cycle, unit)) return unit;
     return FULL;
   }
 
@@ -38,16 +38,26 @@ export class Reservations {
     return (this.#issued[this.slot(cycle)] ?? 0) >= this.problem.issueWidth;
   }
 
-  /** A slot in which class `unit` has no room for node `v` started at `cycle`, or -1. */
-  clash(v: number, cycle: number, unit: number): number {
-    const { occupancy } = this.problem.demand[v];
-    for (let k = 0; k < occupancy && k < this.ii; k++) {
+  /** A class, and a slot in which it has no room for node `v`, if that starts at `cycle` on class `unit`. */
+  clash(v: number, cycle: number, unit: number): Use | undefined {
+    const { occupancy, reserves } = this.problem.demand[v];
+    if (reserves) return this.#clashOfTable(v, cycle, unit);
+    for (let k = 0; unit !== NO_UNIT && k < occupancy && k < this.ii; k++) {
       const slot = this.slot(cycle + k);
       // A node that is busy for longer than II overlaps itself.
       const needed = Math.ceil((occupancy - k) / this.ii);
-      if ((this.#busy[unit][slot] ?? 0) + needed > this.problem.units[unit].count) return slot;
+      if ((this.#busy[unit][slot] ?? 0) + needed > this.problem.units[unit].count) return { unit, cycle: slot };
     }
-    return -1;
+    return undefined;
+  }
+
+  /** The uses of one node may meet each other, so it is tried out. */
+  #clashOfTable(v: number, cycle: number, unit: number): Use | undefined {
+    const uses = usesOf(this.problem.demand[v], unit).map((use) => ({ ...use, cycle: this.slot(cycle + use.cycle) }));
+    this.reserve(v, cycle, unit);
+    const clash = uses.find((use) => this.#busy[use.unit][use.cycle] > this.problem.units[use.unit].count);
+    this.release(v, cycle, unit);
+    return clash;
   }
 
   reserve(v: number, cycle: number, unit: number): void {
@@ -64,7 +74,8 @@ export class Reservations {
   }
 
   #count(v: number, cycle: number, unit: number, change: number): void {
-    const { occupancy } = this.problem.demand[v];
+    const { occupancy, reserves } = this.problem.demand[v];
+    if (reserves) for (const use of reserves) add(this.#busy[use.unit], this.slot(cycle + use.cycle), change);
     if (occupancy > 0) add(this.#issued, this.slot(cycle), change);
     if (unit !== NO_UNIT) for (let k = 0; k < occupancy; k++) add(this.#busy[unit], this.slot(cycle + k), change);
   }

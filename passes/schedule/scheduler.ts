@@ -1,6 +1,6 @@
 /** Runs the scheduler that was asked for, makes its schedule fit the registers, and checks it. */
 import { LoopshiftError } from "../../src/diagnostic.js";
-import type { Graph } from "../../src/graph/graph.js";
+import type { Graph, NodeSpec } from "../../src/graph/graph.js";
 import { unrollGraph } from "../../src/graph/unroll.js";
 import { LIMITS } from "../../src/limits.js";
 import { checkSchedule } from "../../src/schedule/check.js";
@@ -27,6 +27,8 @@ export interface SchedulerOptions extends CdrOptions {
   readonly unroll?: number | "auto";
   /** Seconds that `exact` may take. */
   readonly timeLimit?: number;
+  /** Nodes without edges that a kernel has once, however far it is unrolled. They come after all others. */
+  readonly overhead?: readonly NodeSpec[];
 }
 
 export interface Solution {
@@ -44,11 +46,13 @@ export interface Solution {
   /** False if even the least hungry schedule that was found needs more registers than there are. */
   readonly fitsRegisters: boolean;
   readonly cdr?: CdrResult;
+  /** If `auto` gave up for the size of the graph, while more unrolling might have gained: the most that it tried. */
+  readonly unrollStoppedAt?: number;
 }
 
 const MOST_AUTO_UNROLL = 8;
 /** `auto` does not unroll a graph beyond this many nodes. */
-const MOST_AUTO_NODES = 2000;
+export const MOST_AUTO_NODES = 2000;
 
 export function scheduleGraph(graph: Graph, machine: Machine, options: SchedulerOptions = {}): Solution {
   const { unroll = 1, timeLimit } = options;
@@ -57,20 +61,19 @@ export function scheduleGraph(graph: Graph, machine: Machine, options: Scheduler
   }
   const deadline = timeLimit === undefined ? undefined : performance.now() + 1000 * timeLimit;
   const unrolled = (factor: number): Solution =>
-    solve(createProblem(unrollGraph(graph, factor), machine), factor, options, deadline);
+    solve(createProblem(unrollGraph(graph, factor, options.overhead), machine), factor, options, deadline);
   if (unroll !== "auto") return unrolled(unroll);
 
   let best = unrolled(1);
-  const { bottleneck, critical } = best.bounds;
+  const { bottleneck, critical } = options.overhead?.length ? lowerBounds(createProblem(graph, machine)) : best.bounds;
   const leastRate = Math.max(bottleneck.work / bottleneck.count, critical.ratio);
-  for (
-    let factor = 2;
-    factor <= MOST_AUTO_UNROLL && factor * graph.size <= MOST_AUTO_NODES && leastRate > 0;
-    factor++
-  ) {
+  for (let factor = 2; factor <= MOST_AUTO_UNROLL && leastRate > 0; factor++) {
     const beats = (ii: number): boolean => ii * best.unroll < best.schedule.ii * factor;
-    const next = beats(Math.ceil(leastRate * factor - 1e-9)) && unrolled(factor);
-    if (next && next.fitsRegisters && beats(next.schedule.ii)) best = next;
+    if (!beats(Math.ceil(leastRate * factor - 1e-9))) continue;
+    if (factor * graph.size > MOST_AUTO_NODES)
+      return { ...best, unrollStoppedAt: Math.max(1, Math.floor(MOST_AUTO_NODES / graph.size)) };
+    const next = unrolled(factor);
+    if (next.fitsRegisters && beats(next.schedule.ii)) best = next;
   }
   return best;
 }

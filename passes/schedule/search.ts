@@ -86,7 +86,7 @@ export function search({ problem, ii, groups }: Core, budget: Budget): Verdict {
       const slot = table.slot(backwards ? last - k : first + k);
       if (table.issueFull(slot)) continue;
       for (const unit of units.length > 0 ? units : [NO_UNIT]) {
-        if (unit !== NO_UNIT && table.clash(v, slot, unit) >= 0) continue;
+        if (table.clash(v, slot, unit)) continue;
         table.reserve(v, (slots[v] = slot), unit);
         const narrowed = { earliest: window.earliest.slice(), latest: window.latest.slice() };
         if (propagate(group, narrowed) && seatGroup(g, narrowed, backwards))

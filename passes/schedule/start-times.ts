@@ -18,7 +18,7 @@ export function startConstraints(graph: Graph, ii: number): Network {
 
 /** Whether a node competes with others for anything. */
 export function isLimited({ demand, issueWidth }: Problem, v: number): boolean {
-  return demand[v].occupancy > 0 && (demand[v].units.length > 0 || issueWidth < Infinity);
+  return demand[v].occupancy > 0 && (demand[v].units.length > 0 || !!demand[v].reserves || issueWidth < Infinity);
 }
 
 /** A node's cycle modulo II, and its class of unit. */

@@ -36,6 +36,7 @@ const COST: Record<OperationClass | "field" | "array" | "round" | "counter" | "b
   compare: 2,
   select: 2,
   convert: 2,
+  "multiply-add": 2,
   move: 0,
   field: 3,
   array: 6,

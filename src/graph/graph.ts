@@ -114,8 +114,12 @@ export function createGraph(
       throw refuse("weight", `a whole number from 0 to ${LIMITS.distance}`);
     }
     if (kind === "block" && weight > 0) throw refuse("weight", "0, since it lies inside a block");
-    for (const key of WIRE_DELAYS) if (!isTime(edge[key] ?? 0)) throw refuse(key, "a number, 0 or more");
     const [from, to] = [find(edge.from, ["edges", e, "from"]), find(edge.to, ["edges", e, "to"])];
+    // A bypass takes back some of the delay of its source. If the machine gives that, it is checked later.
+    const source = spec.nodes[from];
+    const spare = source.delay ?? (source.unit === undefined ? 1 : LIMITS.latency);
+    if (!isTime((delay ?? 0) + spare)) throw refuse("delay", `a number, ${-spare} or more`);
+    for (const key of WIRE_DELAYS) if (key !== "delay" && !isTime(edge[key] ?? 0)) throw refuse(key, "a number, 0 or more");
     return { from, to, weight, delay, kind, toRegister, fromRegister };
   });
 

@@ -19,6 +19,7 @@ import {
 } from "./ir.js";
 import type { ElementType, Op } from "./ops.js";
 import { Refusal } from "./refusal.js";
+import type { Native } from "./scalars.js";
 
 /** What a node of a loop's dependence graph is. */
 export type Grain = "statement" | "operation";
@@ -34,6 +35,8 @@ export interface Variables<Variable> {
   /** The number that it is, if it is a constant; or else the array that its declaration says it holds. */
   declaredAs?(variable: Variable): number | ArrayHint | undefined;
   readonly elementTypes?: ReadonlyMap<string, ElementType>;
+  /** In C: its type. */
+  nativeOf?(variable: Variable): Native | undefined;
 }
 
 /** The variables of one iteration of a loop, or of the routine around the root. */
@@ -65,6 +68,7 @@ export class Builder<Named> {
     private readonly grain: Grain,
   ) {
     this.routine = new Routine({ span: root, statement: -1 }, variables.elementTypes);
+    this.routine.isNative = variables.nativeOf !== undefined;
     this.#block = this.routine.body;
   }
 
@@ -236,13 +240,15 @@ export class Builder<Named> {
     for (const { variable, read } of this.#frame.placeholders) {
       read.name = variables.nameOf(variable);
       read.traps = variables.mayBeMissing(variable, read.origin.span);
+      read.native = variables.nativeOf?.(variable);
       const declared = variables.declaredAs?.(variable);
       if (typeof declared === "number") read.literal = declared;
       else read.hint = declared;
     }
     for (const [variable, final] of finals) {
-      if (observed.has(final.args[0]))
-        this.emit("write", [final], routine.origin.span).name = variables.nameOf(variable);
+      if (!observed.has(final.args[0])) continue;
+      const write = this.emit("write", [final], routine.origin.span);
+      [write.name, write.native] = [variables.nameOf(variable), variables.nativeOf?.(variable)];
     }
     if (last) routine.body.push(last);
     return routine;

@@ -20,6 +20,7 @@ function blankCopy(routine: Routine, value: Value): Value {
   copy.lane = value.lane;
   copy.slot = value.slot;
   copy.hint = value.hint;
+  copy.native = value.native;
   return copy;
 }
 

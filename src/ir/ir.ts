@@ -8,8 +8,9 @@
  */
 import type { Span } from "../diagnostic.js";
 import type { ElementType, Op, Type } from "./ops.js";
+import type { Native } from "./scalars.js";
 
-export type Literal = number | string | boolean | null | undefined;
+export type Literal = number | bigint | string | boolean | null | undefined;
 
 /** Where an instruction comes from: its text, and the number of its statement in `Routine.statements`. */
 export interface Origin {
@@ -63,6 +64,8 @@ export class Value {
   slot: Slot | undefined = undefined;
   /** On a `read`. */
   hint: ArrayHint | undefined = undefined;
+  /** In C. */
+  native: Native | undefined = undefined;
 
   constructor(
     readonly id: number,
@@ -113,6 +116,8 @@ export class Routine {
   /** Whether it reads, and whether it writes, a variable that is also a property: of the global object, or of a module. */
   exposed = { reads: false, writes: false };
   finishes = false;
+  /** Whether it comes from C: its arithmetic is typed, and its objects are pointers. */
+  isNative = false;
   /** What drives the loop in the source, if that is no counter. */
   driver: "iterator" | "callback" | undefined = undefined;
   /** Ids are below this. */

@@ -13,7 +13,8 @@ export type OperationClass =
   | "compare"
   | "select"
   | "convert"
-  | "move";
+  | "move"
+  | "multiply-add";
 
 /**
  * What is known of a value. An `integer` is a whole number that a double holds exactly, and may be -0. An `unknown` is
@@ -125,6 +126,18 @@ const OTHER = {
   charCodeAt: op("load", "number", (a, b) => String(a).charCodeAt(b)),
 };
 
+/** These exist only with a scalar type, and scalars.ts has their meaning. */
+const typedOnly = (unit: OperationClass): Arithmetic => op(unit, "number", () => NaN);
+const TYPED = {
+  /** C's conversion from or to a float; and that between two integer types, which wraps around. */
+  cast: typedOnly("convert"),
+  wrap: typedOnly("convert"),
+  /** The product of the low 16 bits of each operand. `mac` and `mac16` add a product to their first operand, and fuse nothing. */
+  mul16: typedOnly("multiply"),
+  mac: typedOnly("multiply-add"),
+  mac16: typedOnly("multiply-add"),
+};
+
 /** Arithmetic on counters and indices. Operands and results are integers, and a language that has those may use them. */
 const INTEGER = {
   "int.add": op("add", "integer", (a, b) => a + b),
@@ -175,7 +188,7 @@ const MATH = {
 };
 export type MathOp = keyof typeof MATH;
 
-export const ARITHMETIC = { ...BINARY, ...OTHER, ...INTEGER, ...MATH };
+export const ARITHMETIC = { ...BINARY, ...OTHER, ...TYPED, ...INTEGER, ...MATH };
 export type ArithmeticOp = keyof typeof ARITHMETIC;
 
 /**
@@ -193,8 +206,14 @@ export type ArithmeticOp = keyof typeof ARITHMETIC;
  * | `isBuiltIn` a | Whether `a` is the engine's own function of the name `literal` |
  * | `isStock` a | Whether `a` is an array of a built-in class, whose method `literal` is built in, and would skip no hole |
  * | `length` a, `buffer` a | The length of `a`; its buffer, which is slow to get and so is got once |
+ * | `location` pointer, index | In C: where that element is, as a number |
+ * | `disjoint` a, b, c, d | Whether the locations from `a` up to `b` are apart from those from `c` up to `d` |
+ * | `builtWith` | Whether the condition `literal` holds for the C compiler |
  */
 const INQUIRIES = {
+  location: "unknown",
+  disjoint: "boolean",
+  builtWith: "boolean",
   apart: "boolean",
   unrelated: "boolean",
   absent: "boolean",
@@ -252,15 +271,18 @@ const VECTOR = {
 } satisfies Record<string, OperationClass>;
 export type VectorOp = keyof typeof VECTOR;
 
-/** What computes a value from its operands alone. `convert` gives it as an element of type `literal` would hold it. */
-export type PureOp = ArithmeticOp | InquiryOp | "convert";
+/**
+ * What computes a value from its operands alone. `convert` gives it as an element of type `literal` would hold it. In C, `address`
+ * points to an element, or to its member `literal`, and `distance` is the difference of two pointers.
+ */
+export type PureOp = ArithmeticOp | InquiryOp | "convert" | "address" | "distance";
 
 /**
  * | op | operands | meaning |
  * | --- | --- | --- |
  * | `constant`, `field` | | `literal`; the key of property `name`. They stand in no block |
  * | `read` | | Variable `name` of the code around. If that is a constant, `literal` is its value |
- * | `write` | value | Assigns that variable |
+ * | `write` | value | Assigns that variable. With a second operand, a pointer, it assigns the address of that element of it |
  * | `load` | object, key | An element or a field |
  * | `store` | object, key, value | Assigns one. Its result is the element as memory then holds it. With a `literal` of `push`, it appends, and has no key |
  * | `create` | class, length | A new array |
@@ -319,7 +341,7 @@ export function isTotal(op: Op): boolean {
 const TOTAL = new Set<Op>(["is", "isnt", "not", "both", "either", "select", "copy", "typeof"]);
 
 export function isPure(op: string): op is PureOp {
-  return isArithmetic(op) || op === "convert" || isInquiry(op);
+  return isArithmetic(op) || op === "convert" || op === "address" || op === "distance" || isInquiry(op);
 }
 
 export function isCheck(op: string): op is CheckOp {
@@ -340,5 +362,6 @@ export function classOf(op: Op): OperationClass {
   if (isVectorOp(op)) return VECTOR[op];
   if (op === "assume" || isInquiry(op)) return "compare";
   if (op === "load" || op === "store" || op === "convert") return op;
+  if (op === "address" || op === "distance") return "add";
   throw new Error(`${op} runs on no unit`);
 }

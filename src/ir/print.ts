@@ -27,6 +27,7 @@ export function printRoutine(routine: Routine): string {
     const operands = [
       ...(NAMED.has(op) && value.name ? [value.name] : []),
       ...args.map(name),
+      ...(value.native && op !== "address" ? [value.native.scalar + (value.native.member ?? "")] : []),
       ...(literal === undefined || op === "parameter" ? [] : [literal]),
     ];
     return [

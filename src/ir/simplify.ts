@@ -1,6 +1,7 @@
 /** Type inference and constant folding, one instruction at a time. */
 import { INT32, numberOf, type Range, type Routine, type Value } from "./ir.js";
 import { ARITHMETIC, inquiryType, isArithmetic, isInquiry, isMath, type Type } from "./ops.js";
+import { BITS, compute, isComparison, isFloat, isScalar, isWithin, rangeOf, type Scalar, scalarOf } from "./scalars.js";
 
 export function isNumber({ type }: Value): boolean {
   return type === "number" || type === "integer";
@@ -10,7 +11,10 @@ export function isNumber({ type }: Value): boolean {
 export function inferType(value: Value): void {
   if (value.type !== "unknown") return;
   const { op, args } = value;
-  if (isInquiry(op)) value.type = inquiryType(op);
+  const scalar = scalarOf(value) ?? value.native?.scalar;
+  if (scalar === "pointer") return;
+  if (scalar) setScalar(value, isComparison(op) ? "uint8" : scalar);
+  else if (isInquiry(op)) value.type = inquiryType(op);
   else if (op === "convert") value.type = "number";
   else if (op === "final") value.type = args[0].type;
   else if (op === "integer") setInt32(value);
@@ -24,6 +28,12 @@ export function inferType(value: Value): void {
   }
 }
 
+function setScalar(value: Value, scalar: Scalar): void {
+  const isSmall = !isFloat(scalar) && BITS[scalar] <= 32;
+  value.type = isSmall ? "integer" : "number";
+  if (isSmall) value.range = rangeOf(scalar);
+}
+
 function setInt32(value: Value): void {
   value.type = "integer";
   value.range = INT32;
@@ -35,7 +45,7 @@ function commonType(values: readonly Value[]): Type {
 }
 
 export function fitsInt32(range: Range | undefined): boolean {
-  return range !== undefined && range[0] >= INT32[0] && range[1] <= INT32[1];
+  return isWithin(range, INT32);
 }
 
 /** A value that exists already and equals the instruction, or else the instruction, perhaps rewritten in a plainer way. */
@@ -50,6 +60,11 @@ export function simplify(routine: Routine, value: Value): Value {
   const isNew = args.some((arg) => arg.op === "create");
   if (isNew && (op === "writable" || (op === "apart" && args[0] !== args[1]))) return routine.constant(true);
   if (!isArithmetic(op)) return value;
+  const scalar = scalarOf(value);
+  // A C compiler warns of a comparison that the types decide.
+  const decided = routine.isNative && isComparison(op) ? decideByRanges(value) : undefined;
+  if (decided !== undefined) return routine.constant(Number(decided));
+  if (scalar) return simplifyTyped(routine, value, scalar);
   // Engines differ in the last bits of powers and of the functions of Math, so those are left to the one that runs them.
   if (args.every(isConstant) && op !== "power" && op !== "charCodeAt" && !isMath(op)) {
     const literals = args.map(({ literal }) => literal as number);
@@ -81,6 +96,33 @@ export function simplify(routine: Routine, value: Value): Value {
     default:
       return value;
   }
+}
+
+function decideByRanges({ op, args, literal }: Value): boolean | undefined {
+  const [a, b] = args.map(({ range }) => range);
+  const type = isScalar(literal) ? literal : "float64";
+  if (!a || !b || (!isFloat(type) && ![a, b].every((range) => isWithin(range, rangeOf(type))))) return undefined;
+  if (op === "eq" || op === "ne") return a[1] < b[0] || b[1] < a[0] ? op === "ne" : undefined;
+  const [first, second] = [compute(op, "float64", [a[0], b[1]]), compute(op, "float64", [a[1], b[0]])];
+  return first === second ? first === 1 : undefined;
+}
+
+function simplifyTyped(routine: Routine, value: Value, scalar: Scalar): Value {
+  const { op, args } = value;
+  const [a, b] = args.map(numberOf);
+  const isWhole = !isFloat(scalar);
+  const dividesByZero = isWhole && (op === "div" || op === "rem") && b === 0;
+  if (args.every(isConstant) && !isMath(op) && !dividesByZero) {
+    const result = compute(op, scalar, args.map(({ literal }) => literal));
+    // C has no way to write a NaN with its sign.
+    const dependsOnSize = value.native?.requires && !(result >= 0 && result <= INT32[1]);
+    if (!Number.isNaN(result) && !dependsOnSize) return routine.constant(result);
+  }
+  if (op === "wrap" && !value.native && BITS[scalar] <= 32 && isWithin(args[0].range, rangeOf(scalar))) return args[0];
+  // The offset of a pointer starts at 0.
+  const isNeutral = (number: number | undefined): boolean => number === (op === "add" ? 0 : 1);
+  if (scalar === "int64" && (op === "add" || op === "mul")) return isNeutral(a) ? args[1] : isNeutral(b) ? args[0] : value;
+  return value;
 }
 
 function isConstant({ op }: Value): boolean {

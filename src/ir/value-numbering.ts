@@ -87,11 +87,11 @@ export function numberValues(
   }
 
   routine.body = visit(routine.body);
-  return distinctChecks([...checks, ...added].filter((check) => !replacements.has(check)).map(leaderOf));
+  return distinctChecks(routine, [...checks, ...added].filter((check) => !replacements.has(check)).map(leaderOf));
 }
 
 /** Drops the checks that are sure to pass, and those that another implies. */
-function distinctChecks(leaders: readonly Value[]): Value[] {
+function distinctChecks(routine: Routine, leaders: readonly Value[]): Value[] {
   const bounds = new Map<Value, Value>();
   const variables = new Set<string | undefined>();
   const distinct: Value[] = [];
@@ -105,6 +105,7 @@ function distinctChecks(leaders: readonly Value[]): Value[] {
         "keep its indices whole, and what it writes apart from what it reads",
       );
     } else if (check.op === "atLeast") {
+      if (routine.isNative && Number(operand.range?.[0]) >= Number(check.literal)) continue;
       const earlier = bounds.get(operand);
       if (earlier) earlier.literal = Math.max(Number(earlier.literal), Number(check.literal));
       if (earlier || (numberOf(operand) ?? -Infinity) >= Number(check.literal)) continue;

@@ -17,6 +17,7 @@ export interface Site {
 }
 
 export abstract class Code<OwnSite extends Site = Site> {
+  abstract readonly language: "javascript" | "loop" | "c";
   abstract readonly source: Source;
   /** Every loop, outer ones before those inside them. */
   abstract readonly sites: readonly OwnSite[];
@@ -59,6 +60,13 @@ export abstract class Code<OwnSite extends Site = Site> {
     const text = this.source.text.slice(start, Math.min(end, start + 200)).replace(/\s+/g, " ");
     return text.length > 60 ? `${text.slice(0, 59)}…` : text;
   }
+}
+
+/** From a comment that ends just before an offset. */
+export function pragmaBefore({ text }: Source, offset: number): Site["pragma"] {
+  const before = text.slice(Math.max(0, offset - 200), offset);
+  const marked = /(?:#|\/\/|\/\*)\s*@pipeline( +off)?\s*(?:\*\/\s*)?$/i.exec(before);
+  return marked ? (marked[1] ? "off" : "on") : undefined;
 }
 
 export function nestingOf({ outer }: Site): number {

@@ -5,6 +5,7 @@ import { buildCircuit, type Circuit, type Delays } from "../netlist/circuit.js";
 import type { Machine } from "../schedule/machine.js";
 import { readBench } from "./bench.js";
 import { readBlif } from "./blif.js";
+import type { CFile } from "./c/file.js";
 import { readDot } from "./dot.js";
 import { readGraphJson } from "./graph-json.js";
 import { readGraphml } from "./graphml.js";
@@ -12,12 +13,16 @@ import { type ImportReader, Script } from "./javascript/lower.js";
 import { type Dialect, parseProgram } from "./javascript/program.js";
 import { KernelFile } from "./loop-language/lower.js";
 import { parseKernel } from "./loop-language/parse.js";
-import { readMachineSource } from "./machine.js";
+import { readMachineSource, type Warn } from "./machine.js";
 
-export const FORMATS = ["js", "jsx", "ts", "tsx", "loop", "json", "graphml", "dot", "bench", "blif"] as const;
+export const FORMATS = ["js", "jsx", "ts", "tsx", "loop", "c", "json", "graphml", "dot", "bench", "blif"] as const;
 export type Format = (typeof FORMATS)[number];
 
-const EXTENSIONS: Record<string, Format> = { mjs: "js", cjs: "js", mts: "ts", cts: "ts", gv: "dot", xml: "graphml" };
+const EXTENSIONS: Record<string, Format> = { mjs: "js", cjs: "js", mts: "ts", cts: "ts", h: "c", i: "c", gv: "dot", xml: "graphml" };
+
+/** A directive, or the head of a function whose result is of a basic type. */
+const LOOKS_LIKE_C =
+  /^(#[ \t]*include[ \t]*["<]|((static|inline|unsigned|const)[ \t]+)*(void|int|float|double|short|long|u?int\d+_t)[ \t*]+\w+[ \t]*\([^()]{0,2000}\)\s*\{)/m;
 
 /** What a download leaves in place of the file that was wanted, by how it starts. */
 const FAILED_DOWNLOADS: readonly [RegExp, string][] = [
@@ -35,7 +40,14 @@ export interface InputOptions {
   readonly resources?: Machine;
   /** For a netlist: the delay of each gate, by its name, its type, or `*`. By default 1. */
   readonly delays?: Delays;
-  /** For JavaScript: gives a module that is imported, so that its small functions can be inlined. The plugin sets it. */
+  /** For C: macros, each as `-D` takes it. */
+  readonly define?: readonly string[];
+  /** Is told of what a reader has passed over that could change the result. */
+  readonly onWarning?: Warn;
+  /**
+   * For JavaScript: gives a module that is imported, so that its small functions can be inlined. The plugin sets it. For C: gives
+   * a header, whose specifier has its quotes or angle brackets.
+   */
   readonly readImport?: (specifier: string, importer: string) => ImportedModule | undefined;
 }
 
@@ -50,11 +62,18 @@ export interface GraphInput {
   readonly circuit?: Circuit;
 }
 
-export type CodeInput = Script | KernelFile;
+export type CodeInput = Script | KernelFile | CFile;
 export type Input = CodeInput | GraphInput;
 
 export function isCode(input: Input): input is CodeInput {
   return "sites" in input;
+}
+
+let cReader: typeof CFile | undefined;
+
+/** Loads the parser of C. Nothing else needs it. */
+export async function loadCReader(): Promise<void> {
+  cReader = (await import("./c/file.js")).CFile;
 }
 
 export function readInput(text: string, options: InputOptions): Input {
@@ -67,6 +86,13 @@ export function readInput(text: string, options: InputOptions): Input {
       refuseFailedDownload(source);
       throw error;
     }
+  }
+  if (format === "c") {
+    const source = new Source(text, options.filename);
+    refuseFailedDownload(source);
+    const File = cReader;
+    if (!File) throw new LoopshiftError("this needs the parser of C: call `await loadCReader()` first");
+    return source.shallow(() => new File(source, options));
   }
   const source = dataSource(text, options.filename);
   if (format === "loop") return source.shallow(() => new KernelFile(source, parseKernel(source)));
@@ -96,8 +122,8 @@ function importReader({ readImport }: InputOptions): ImportReader {
 }
 
 /** A machine from its JSON, or from a HatScheT resource model. */
-export function readMachine(text: string, { filename }: Pick<InputOptions, "filename"> = {}): Machine {
-  return readMachineSource(dataSource(text, filename));
+export function readMachine(text: string, { filename, onWarning }: Pick<InputOptions, "filename" | "onWarning"> = {}): Machine {
+  return readMachineSource(dataSource(text, filename), onWarning);
 }
 
 /** The text of a file that is not JavaScript, once it has been checked for the commonest accidents. */
@@ -130,5 +156,6 @@ export function formatOf(text: string, { filename, from }: InputOptions): Format
     return "bench";
   if (/^[ \t]*\.outputs[ \t]+[^\s(]/im.test(start)) return "blif";
   if (/^[ \t]*(strict\s+)?digraph\b[^{(=]{0,200}\{/im.test(start)) return "dot";
+  if (LOOKS_LIKE_C.test(start)) return "c";
   return /^[ \t]*for[ \t]+[^\s(]+[ \t]*(=|:=|←)/im.test(start) ? "loop" : "js";
 }

@@ -1,7 +1,7 @@
 /** Reads JSON that people write by hand, comments and trailing commas included, and points at what is wrong in it. */
 import { distance } from "fastest-levenshtein";
 import { findNodeAtLocation, parse, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
-import { type LoopshiftError, type Source, unknownName } from "../diagnostic.js";
+import { LoopshiftError, type Source, unknownName } from "../diagnostic.js";
 import type { SpecPath } from "../graph/graph.js";
 import { plainOutsideStrings } from "./text.js";
 
@@ -11,7 +11,10 @@ const COMMENT = /\/\/[^\r\n]*|\/\*[^]*?(?:\*\/|$)/;
 export class JsonReader {
   readonly root: unknown;
 
-  constructor(private readonly source: Source) {
+  constructor(
+    private readonly source: Source,
+    private readonly warn?: (warning: LoopshiftError) => void,
+  ) {
     try {
       this.root = JSON.parse(source.text);
     } catch {
@@ -38,20 +41,37 @@ export class JsonReader {
     return this.source.error(message);
   };
 
-  /** With `keys`, a key that looks like a misspelling of one is an error. Other keys are the author's own notes. */
-  object(value: unknown, path: SpecPath, keys: readonly string[] = []): Record<string, unknown> {
+  /**
+   * With `keys`, a key that looks like a misspelling of one is an error. Any other gets a warning, unless it looks like a note.
+   * So does a misspelling of one of the `later` keys, since files of version 1 could have those as notes.
+   */
+  object(value: unknown, path: SpecPath, keys: readonly string[] = [], later: readonly string[] = []): Record<string, unknown> {
     if (typeof value !== "object" || value === null || Array.isArray(value))
       throw this.#expected("an object", value, path);
     for (const key in keys.length > 0 ? value : {}) {
-      if (keys.includes(key)) continue;
+      if (keys.includes(key) || later.includes(key)) continue;
       const near = keys.filter(
         (known) =>
           !(known in value) &&
           distance(key.toLowerCase(), known.toLowerCase()) <= (known.length > 4 ? 2 : known.length > 2 ? 1 : 0),
       );
       if (near.length > 0) throw this.fail(unknownName("key", key, near), [...path, key]);
+      const isNote = /^([$_#/]|(comments?|notes?|description|source)$)/i.test(key);
+      if (!isNote) this.warn?.(this.fail(`ignored: ${unknownName("key", key, [...keys, ...later])}`, [...path, key]));
     }
     return value as Record<string, unknown>;
+  }
+
+  /** What `read` makes of one of the `later` keys. If that fails, the key is ignored, with a warning. */
+  lenient<T>(value: unknown, read: (value: unknown) => T): T | undefined {
+    try {
+      return optional(value, read);
+    } catch (error) {
+      if (!(error instanceof LoopshiftError)) throw error;
+      error.message = `ignored: ${error.message}`;
+      this.warn?.(error);
+      return undefined;
+    }
   }
 
   array(value: unknown, path: SpecPath): unknown[] {

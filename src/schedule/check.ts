@@ -22,9 +22,14 @@ export function checkSchedule(problem: Problem, { ii, start, unit }: Schedule): 
   const issued = new Int32Array(ii);
   const busy: Int32Array[] = [];
   for (let v = 0; v < graph.size; v++) {
-    const { occupancy, units: allowed } = demand[v];
+    const { occupancy, units: allowed, reserves = [] } = demand[v];
     if (occupancy === 0) continue;
     if (++issued[start[v] % ii] > issueWidth) return `cycle ${start[v] % ii} issues over ${issueWidth} operations`;
+    for (const use of reserves) {
+      const slot = (start[v] + use.cycle) % ii;
+      const { name, count } = units[use.unit];
+      if (++(busy[use.unit] ??= new Int32Array(ii))[slot] > count) return `cycle ${slot} needs more than ${count} of ${name}`;
+    }
     if (allowed.length === 0) continue;
     if (!allowed.includes(unit[v])) return `${graph.ids[v]} is on a unit that cannot run it`;
     const { name, count } = units[unit[v]];

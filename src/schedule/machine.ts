@@ -17,6 +17,24 @@ export interface Machine {
    * and not at the II, and values that find no register are spilled. Without it, the machine issues in order.
    */
   readonly reorderWindow?: number;
+  /** Latencies between particular operations. The first that fits counts. */
+  readonly bypasses?: readonly Bypass[];
+  /** Whether the registers are renamed after each II, so that a kernel need not be repeated. */
+  readonly rotating?: boolean;
+}
+
+export interface Bypass {
+  /** Names of operations; `*` is any. */
+  readonly from: readonly string[];
+  readonly to: readonly string[];
+  readonly latency: number;
+}
+
+/** A unit that an operation holds besides the one that runs it: for so many `cycles` (1), from `at` (0) after its start. */
+export interface Reservation {
+  readonly unit: string;
+  readonly at?: number;
+  readonly cycles?: number;
 }
 
 export interface MachineOperation {
@@ -26,6 +44,8 @@ export interface MachineOperation {
   readonly latency?: number;
   /** Cycles for which it holds the unit: 1 (the default) if the unit is pipelined, `"latency"` if it blocks. */
   readonly occupancy?: number | "latency";
+  /** The rest of its reservation table. */
+  readonly reserves?: readonly Reservation[];
 }
 
 /** The papers' machine: `count` identical units, each busy for the whole delay of a node. */

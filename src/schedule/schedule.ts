@@ -1,6 +1,6 @@
 /** A periodic schedule: iteration k of node v starts at cycle `start[v] + k × ii` (Huard §5.2.1). */
 import type { Graph } from "../graph/graph.js";
-import type { Problem } from "./problem.js";
+import { type Problem, usesOf } from "./problem.js";
 import { largest } from "../numbers.js";
 
 export interface Schedule {
@@ -64,14 +64,17 @@ export interface ReservationTable {
 }
 
 export function reservationTable({ demand, units }: Problem, { ii, start, unit }: Schedule): ReservationTable {
-  const used = [...new Set(unit)].sort((a, b) => (a < 0 ? 1 : b < 0 ? -1 : a - b));
+  const reserved = demand.flatMap(({ reserves = [] }) => reserves.map((use) => use.unit));
+  const used = [...new Set([...unit, ...reserved])].sort((a, b) => (a < 0 ? 1 : b < 0 ? -1 : a - b));
   const rows = new Map<number, ReservationTable["rows"][number]>();
   unit.forEach((column, node) => {
-    for (let k = 0; k < (column < 0 ? 1 : Math.min(ii, demand[node].occupancy || 1)); k++) {
-      const cycle = (start[node] + k) % ii;
+    const occupancy = Math.min(ii, demand[node].occupancy || 1);
+    const uses = [...(column < 0 ? [{ unit: column, cycle: 0 }] : []), ...usesOf({ ...demand[node], occupancy }, column)];
+    uses.forEach((use, k) => {
+      const cycle = (start[node] + use.cycle) % ii;
       if (!rows.has(cycle)) rows.set(cycle, { cycle, cells: used.map(() => []) });
-      rows.get(cycle)!.cells[used.indexOf(column)].push({ node, starts: k === 0 });
-    }
+      rows.get(cycle)!.cells[used.indexOf(use.unit)].push({ node, starts: k === 0 });
+    });
   });
   const name = (k: number): string =>
     k < 0 ? "no unit" : units[k].count < Infinity ? `${units[k].name} × ${units[k].count}` : units[k].name;

@@ -5,7 +5,6 @@ import MagicString from "magic-string";
 import { Source } from "../../src/diagnostic.js";
 import { safeName } from "../../src/kernel.js";
 import type { Site } from "../../src/read/code.js";
-import type { CodeInput } from "../../src/read/input.js";
 import { Script } from "../../src/read/javascript/lower.js";
 import type { Method } from "../../src/read/javascript/methods.js";
 import { isFunction, type LoopSite, parseProgram, spanOf } from "../../src/read/javascript/program.js";
@@ -54,7 +53,7 @@ export const HOOKS = "$loopshift_hooks";
 const EQUIP = "$loopshift_equip";
 const STEP = `${HOOKS}.step`;
 
-export function buildHarness(code: CodeInput, site: Site, versions: Versions): Harness {
+export function buildHarness(code: Script | KernelFile, site: Site, versions: Versions): Harness {
   const isScript = code instanceof Script;
   const { variables, kept, scopes } = isScript
     ? aroundScript(code, code.own(site), versions.methods)

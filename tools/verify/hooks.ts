@@ -2,10 +2,11 @@
 import type { Listing } from "../../codegen/vliw/listing.js";
 import type { Recurrences } from "../../passes/loop/recurrences.js";
 import { Editor } from "../../src/ir/editor.js";
-import { instructionsIn, type Routine, type Statement, type Value } from "../../src/ir/ir.js";
+import { instructionsIn, isInstruction, type Routine, type Statement, type Value } from "../../src/ir/ir.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import { HOOKS, type Hooks, withPublicFields } from "./harness.js";
-import { loadListing, parseOperand, type Registers } from "./simulate.js";
+import { parseOperand, type Registers } from "./instruction.js";
+import { loadListing } from "./simulate.js";
 
 function callOf(routine: Routine, hook: keyof Hooks, args: Value[]): Value {
   const call = routine.create("call", args);
@@ -36,17 +37,15 @@ export function simulatedHost(
   { ahead, perRound }: { ahead: number; perRound: number },
 ): SimulatedHost {
   const call = callOf(routine, "simulate", [loop.control, ...inputs.map(([, value]) => value)]);
-  const results = Array.from(outputs.keys(), (write, k) => {
-    write.args[0] = routine.create("load", [call, routine.constant(k)]);
-    return write.args[0];
-  });
+  const results = new Map(Array.from(outputs.keys(), (value, k) => [value, routine.create("load", [call, routine.constant(k)])]));
   const inPipeline = (statement: Statement): boolean =>
     statement.op === "loop" || (statement.op !== "if" && !!statement.slot);
-  const writes = routine.body.filter(({ op }) => op === "write");
+  const writes = routine.body.filter(isInstruction).filter(({ op }) => op === "write");
+  for (const write of writes) write.args = write.args.map((arg) => results.get(arg) ?? arg);
   routine.body = [
     ...routine.body.filter((each) => !inPipeline(each) && each.op !== "write"),
     call,
-    ...results,
+    ...results.values(),
     ...writes,
   ];
   new Editor(routine).finish();

@@ -1,11 +1,11 @@
 /** Runs a loop as written and as rewritten on generated inputs, and compares what they leave behind. */
 import { LoopshiftError } from "../../src/diagnostic.js";
 import type { Site } from "../../src/read/code.js";
-import type { CodeInput } from "../../src/read/input.js";
-import { KernelFile } from "../../src/read/loop-language/lower.js";
+import type { Script } from "../../src/read/javascript/lower.js";
+import type { KernelFile } from "../../src/read/loop-language/lower.js";
 import { buildHarness, type Harness, type Hooks, type Versions } from "./harness.js";
 import { difference, generateInputs, type Trial } from "./inputs.js";
-import { SimulationError } from "./simulate.js";
+import { SimulationError } from "./instruction.js";
 
 export interface TrialOptions {
   /** Inputs to try on each loop; 200 by default. */
@@ -22,38 +22,20 @@ export interface TrialOutcome {
   readonly difference?: string;
 }
 
-export interface Comparison {
-  readonly code: CodeInput;
-  readonly site: Site;
-  readonly versions: Versions;
-  /** The shortest loop that every one of its fast paths runs. */
-  readonly leastTrips: number;
-  readonly simulate?: Hooks["simulate"];
-}
+/** Undefined if the original throws on these inputs, or does not end. */
+export type TryOnce = (trial: Trial) => { entered: boolean; difference?: string } | undefined;
 
 /** Tests of loops, past which a run is taken not to end. */
-const MOST_STEPS = 200_000;
+export const MOST_STEPS = 200_000;
 
-export function tryInputs(
-  { code, site, versions, leastTrips, simulate }: Comparison,
-  options: TrialOptions,
-): TrialOutcome {
+/** `leastTrips` is the shortest loop that every one of the fast paths runs. */
+export function tryInputs(tryOnce: TryOnce, leastTrips: number, options: TrialOptions): TrialOutcome {
   const { trials: wanted = 200, seed = 1 } = options;
-  let harness: Harness;
-  try {
-    harness = buildHarness(code, site, versions);
-  } catch (error) {
-    // A loop whose initialiser uses `await`, `super`, `import.meta` or the like cannot stand alone.
-    if (!(error instanceof LoopshiftError || error instanceof SyntaxError)) throw error;
-    return { status: "untested", trials: 0, pipelinedTrials: 0 };
-  }
-
   const longest = Math.max(48, 2 * leastTrips);
-  const types = code instanceof KernelFile ? code.elementTypes : undefined;
   let [trials, pipelinedTrials] = [0, 0];
   for (let k = 0; k < wanted; k++) {
     const size = Math.round(longest * (1 - (k % 25) / 24) ** 2);
-    const outcome = compare(harness, { seed: seed * 1_000_003 + k, size, awkward: k % 2 === 1, types }, simulate);
+    const outcome = tryOnce({ seed: seed * 1_000_003 + k, size, awkward: k % 2 === 1 });
     if (!outcome) continue;
     trials++;
     if (outcome.entered) pipelinedTrials++;
@@ -62,12 +44,27 @@ export function tryInputs(
   return { status: pipelinedTrials > 0 ? "identical" : "untested", trials, pipelinedTrials };
 }
 
-/** Undefined if the original throws on these inputs, or does not end. */
+export function javascriptTrial(code: Script | KernelFile, site: Site, versions: Versions, simulate?: Hooks["simulate"]): TryOnce {
+  try {
+    const harness = buildHarness(code, site, versions);
+    const types = code.language === "loop" ? code.elementTypes : undefined;
+    return (trial) => compare(harness, { ...trial, types }, simulate);
+  } catch (error) {
+    // A loop whose initialiser uses `await`, `super`, `import.meta` or the like cannot stand alone.
+    if (!(error instanceof LoopshiftError || error instanceof SyntaxError)) throw error;
+    return () => undefined;
+  }
+}
+
+export function failure(error: unknown): string {
+  return `${error instanceof SimulationError ? "the listing" : "the pipelined loop"} fails: ${(error as Error).message}`;
+}
+
 function compare(
   harness: Harness,
   trial: Trial,
   simulate: Hooks["simulate"],
-): { entered: boolean; difference?: string } | undefined {
+): ReturnType<TryOnce> {
   let entered = false;
   const run = (code: Harness["original"], steps: number): object => {
     const inputs = generateInputs(harness.shapes, trial);
@@ -89,9 +86,6 @@ function compare(
     if (found && difference(expected, run(harness.original, MOST_STEPS))) return undefined;
     return { entered, difference: found && simulate ? `in the simulator, ${found}` : found };
   } catch (error) {
-    return {
-      entered,
-      difference: `${error instanceof SimulationError ? "the listing" : "the pipelined loop"} fails: ${(error as Error).message}`,
-    };
+    return { entered, difference: failure(error) };
   }
 }

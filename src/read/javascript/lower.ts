@@ -19,6 +19,7 @@ import { type Counted, counted, lowerInnerLoop, lowerIterations } from "./statem
 export type ImportReader = (specifier: string, importer: string) => Program | undefined;
 
 export class Script extends Code<LoopSite> {
+  readonly language = "javascript";
   readonly source: Source;
   readonly sites: readonly LoopSite[];
   #scopes?: Scopes;

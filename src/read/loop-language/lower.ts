@@ -24,6 +24,7 @@ export interface KernelSite extends Site {
 type Variable = string | ForStatement | symbol;
 
 export class KernelFile extends Code<KernelSite> {
+  readonly language = "loop";
   readonly sites: KernelSite[] = [];
   /** By the names that generated code has for the arrays. */
   readonly elementTypes: ReadonlyMap<string, ElementType>;

@@ -2,6 +2,7 @@
 import { type Source, unknownName } from "../../diagnostic.js";
 import { type ArithmeticOp, type ElementType, isElementType, TYPED_ARRAYS } from "../../ir/ops.js";
 import { apply, type Expression, type Kernel, type Scalar, type Statement } from "../../kernel.js";
+import { pragmaBefore } from "../code.js";
 import { constant, ExpressionParser, KEYWORDS } from "./expressions.js";
 import { type Token, Tokens } from "./tokens.js";
 
@@ -88,9 +89,7 @@ class KernelParser {
   #for(): Statement {
     const tokens = this.#tokens;
     const keyword = tokens.take();
-    const before = this.source.text.slice(Math.max(0, keyword.start - 200), keyword.start);
-    const marked = /(?:#|\/\/)\s*@pipeline( +off)?\s*$/i.exec(before);
-    const pragma = marked ? (marked[1] ? "off" : "on") : undefined;
+    const pragma = pragmaBefore(this.source, keyword.start);
     const counter = this.#name();
     if (this.#counters.includes(counter.text) || this.#arrays.has(counter.text)) {
       throw this.source.error(`${counter.text} is already in use; give this loop another counter`, counter.start);

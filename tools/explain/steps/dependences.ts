@@ -5,7 +5,6 @@ import type { Plan } from "../../../passes/loop/planning.js";
 import { plural } from "../../../src/diagnostic.js";
 import { criticalPath } from "../../../src/graph/retiming.js";
 import { isCode } from "../../../src/read/input.js";
-import { Script } from "../../../src/read/javascript/lower.js";
 import type { Board } from "../board.js";
 import type { Lesson } from "../lesson.js";
 
@@ -63,7 +62,7 @@ function describeLanes({ lanes, skew }: Plan): string | undefined {
 
 function sourceLines({ input, loop: explained }: Lesson): { text: string }[] {
   const { source } = input;
-  const loop = input instanceof Script ? explained?.site.span : undefined;
+  const loop = isCode(input) && input.language !== "loop" ? explained?.site.span : undefined;
   const start = loop ? source.lineStarts[source.position(loop.start).line - 1] : 0;
   const lines = source.text
     .slice(start, loop?.end)

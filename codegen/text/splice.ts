@@ -14,31 +14,33 @@
  */
 import type { Span } from "../../src/diagnostic.js";
 import type { Patch, Surroundings } from "../../src/surroundings.js";
-import type { Line } from "../text/dialect.js";
-import { restate } from "./dialect.js";
-import { Output } from "../text/output.js";
+import type { Line } from "./dialect.js";
+import { Output } from "./output.js";
 
 export interface Insertion extends Surroundings {
   readonly lines: readonly Line[];
   /** What its fast path breaks out of, to skip statements. */
-  readonly label: string;
+  readonly label?: string;
+  /** What stands in the place of its initialiser. */
+  readonly resume?: string;
 }
 
 const IGNORE = "// @ts-ignore";
 
-/** The part `range` of the source. `insertions` lie within it, in order. One may lie inside the loop of another. So do `patches`. `declarations` follow it. */
+/** The part `range` of the source. The insertions lie within it, in any order. One may lie inside the loop of another. So do `patches`. `declarations` follow it. */
 export function splice(
-  insertions: readonly Insertion[],
+  unsorted: readonly Insertion[],
   patches: readonly Patch[],
   declarations: Output,
   range: Span = { start: 0, end: declarations.source.text.length },
 ): Output {
+  const insertions = unsorted.toSorted((a, b) => a.loop.start - b.loop.start || b.loop.end - a.loop.end);
   const { source, format } = declarations;
   const { newline, tab } = format;
   const { text, lineStarts } = source;
   const output = new Output(source, format);
   // A line that is split may lose its error to the new line, and then expects one in vain.
-  const expectations = [...new Set(insertions.flatMap(({ directives }) => directives))].filter(
+  const expectations = [...new Set(insertions.flatMap(({ directives = [] }) => directives))].filter(
     ({ start }) => start >= range.start,
   );
   let next = 0;
@@ -104,7 +106,7 @@ export function splice(
     const deeper = insertion.keepsLines ? 0 : levels + 1;
     const indentSourceLine = (): void => {
       output.add(inner);
-      if (insertion.directives.length === 0) return;
+      if (!insertion.directives?.length) return;
       output.add(IGNORE);
       output.newLine(inner);
     };
@@ -134,7 +136,7 @@ export function splice(
     if (ahead) copyIndented(loop.start, ahead.start, deeper);
     // Minified code has `of[1, 2]`.
     if (operand && /\w/.test(text[operand.span.start - 1])) output.add(" ");
-    output.add(operand?.name ?? restate(insertion.counters), loop);
+    output.add(operand?.name ?? insertion.resume ?? "", loop);
     write(ahead?.end ?? loop.start, loop.end, deeper);
     if (form === "call") output.add(";");
     if (insertion.endsCovered) output.add(" ");

@@ -1,0 +1,82 @@
+/** Reads a C file, one declaration after another, so that one that is not understood spoils no other. */
+import type { Source } from "../../diagnostic.js";
+import { LIMITS } from "../../limits.js";
+import { type Assumptions, union } from "./assumptions.js";
+import { evaluate } from "./constants.js";
+import { readExpression } from "./expressions.js";
+import { childOf, parse, withoutExtensions } from "./parser.js";
+import { preprocess, type Preprocessed, type PreprocessOptions } from "./preprocess.js";
+import { Scope } from "./scope.js";
+import { readFunction, readStatement } from "./statements.js";
+import type { Statement } from "./syntax.js";
+import { bracketChange, type Token } from "./tokens.js";
+
+/** A function of the file itself that has loops. */
+export interface Definition {
+  readonly tokens: readonly Token[];
+  readonly assumptions: Assumptions;
+  /** Its body; or, if it has a syntax error, where that is. */
+  readonly body: Statement | undefined;
+  readonly error: Token | undefined;
+}
+
+export interface TranslationUnit extends Preprocessed {
+  readonly definitions: readonly Definition[];
+}
+
+export function readTranslationUnit(source: Source, options: PreprocessOptions): TranslationUnit {
+  const preprocessed = preprocess(source, options, holds);
+  const scope = new Scope();
+  const definitions: Definition[] = [];
+  /** By a name at the top level: what its declarations depend on. */
+  const dependencies = new Map<string, Assumptions>();
+  const isType = (name: string): boolean => scope.lookUp(name)?.kind === "type";
+
+  for (const tokens of declarationsIn(withoutExtensions(preprocessed.tokens), source)) {
+    const [first, last] = [tokens[0], tokens[tokens.length - 1]];
+    let assumptions: Assumptions;
+    for (const token of tokens) assumptions = union(union(assumptions, token.assumptions), dependencies.get(token.text));
+    for (const directive of last.text === "}" || first.text === "typedef" ? preprocessed.directives : [])
+      if (first.start < directive.at && directive.at < last.start) assumptions = union(assumptions, directive.assumptions);
+
+    const { root, error } = parse(tokens, isType);
+    const own = new Set<string>();
+    scope.onDeclare = (name) => own.add(name.replace(/^\w+ /, ""));
+    let body: Statement | undefined;
+    for (const node of error ? [] : root.children) {
+      if (node.type === "function_definition") body = readFunction(node, scope)?.definition?.body;
+      else readStatement(node, scope, root);
+    }
+    for (const name of own) dependencies.set(name, assumptions);
+    const hasLoop = tokens.some(({ text, from }) => (text === "for" || text === "while") && from !== "header");
+    if (hasLoop) definitions.push({ tokens, assumptions, body, error: body ? undefined : (error ?? first) });
+  }
+  return { ...preprocessed, definitions };
+}
+
+/** Each ends with a `;` outside all brackets, or with the body of a function. */
+function* declarationsIn(tokens: readonly Token[], source: Source): Generator<Token[]> {
+  const open: Token[] = [];
+  let start = 0;
+  let isFunction = false;
+  for (const [k, token] of tokens.entries()) {
+    const change = bracketChange(token);
+    if (open.length === 0 && token.text === "{") isFunction = k === start || tokens[k - 1].text === ")";
+    if (change > 0 && open.push(token) > LIMITS.nesting) throw source.error("it is nested too deeply", token.start);
+    if (change < 0 && !open.pop()) throw source.error(`this ${token.text} closes nothing`, token.start);
+    if (open.length > 0 || !(token.text === ";" || (token.text === "}" && isFunction))) continue;
+    yield tokens.slice(start, k + 1);
+    start = k + 1;
+  }
+  if (open.length > 0) throw source.error(`this ${open[0].text} is never closed`, open[0].start);
+  if (start < tokens.length) yield tokens.slice(start);
+}
+
+function holds(condition: readonly Token[]): boolean | undefined {
+  if (condition.length === 0) return undefined;
+  const { root, error } = parse(condition, () => false, "int x = ", ";");
+  const declarator = error ? undefined : childOf(root.children[0], "declarator");
+  const node = declarator && childOf(declarator, "value");
+  const value = node && evaluate(readExpression(node, new Scope(), true));
+  return value === undefined ? undefined : value !== 0;
+}
