@@ -31,8 +31,11 @@ function mainLoops(text, flags) {
   return new Map(
     kernelsIn(text).map(({ name, first, last }) => {
       const start = lines.findIndex((line, k) => k >= first && k < last && line.includes("// kernel"));
-      const [from, to] = start < 0 ? [first, last] : [start, lines.findIndex((line, k) => k > start && line.includes("// epilogue"))];
-      const own = loops.filter((loop) => loop.lines.filter((line) => from < line && line <= to).length > loop.lines.length / 3);
+      const [from, to] =
+        start < 0 ? [first, last] : [start, lines.findIndex((line, k) => k > start && line.includes("// epilogue"))];
+      const own = loops.filter(
+        (loop) => loop.lines.filter((line) => from < line && line <= to).length > loop.lines.length / 3,
+      );
       return [name, own.reduce((a, b) => (b.instructions.length > a.instructions.length ? b : a))];
     }),
   );
@@ -57,38 +60,65 @@ function onA53({ filename, text }) {
 function here({ filename, text }) {
   const { code, loops } = compile(text, { filename });
   const functions = functionsIn(text).filter(({ name }) => new RegExp(pattern).test(name));
-  const globals = [...new Set(Array.from(text.matchAll(/^\w[^\n(=;]*? \*?(\w+)[[(]|^(?:\}|double) (\w+)[ ;]|^typedef .* (\w+);/gm), (match) => match[1] ?? match[2]))];
+  const globals = [
+    ...new Set(
+      Array.from(
+        text.matchAll(/^\w[^\n(=;]*? \*?(\w+)[[(]|^(?:\}|double) (\w+)[ ;]|^typedef .* (\w+);/gm),
+        (match) => match[1] ?? match[2],
+      ),
+    ),
+  ];
   const copies = [text, code, text].map((source, k) =>
-    source.replace(new RegExp(`\\b(${globals.filter(Boolean).join("|")})\\b`, "g"), `$1_${k}`).replace(/^(?!static|typedef)(?=\w.*\) \{$)/gm, "__attribute__((noipa, aligned(64))) "),
+    source
+      .replace(new RegExp(`\\b(${globals.filter(Boolean).join("|")})\\b`, "g"), `$1_${k}`)
+      .replace(/^(?!static|typedef)(?=\w.*\) \{$)/gm, "__attribute__((noipa, aligned(64))) "),
   );
   const runs = functions.map((each) => {
     const { setup, call } = callOf(each, "(n + 16) * (n + m + 4)");
     const turns = copies.map((_, k) => `TURN(${k}, ${call.replace("(", `_${k}(`)});`).join(" ");
     return `{ int n = 250, m = 16, shift = 0; (void)m; (void)shift; ${setup} double best[3] = { 1e9, 1e9, 1e9 };
-      for (int turn = 0; turn < 150; turn++) { ${turns} } release(); printf("%s %g %g\\n", "${each.name}", best[0] / best[1], best[0] / best[2]); }`;
+      for (int turn = 0; turn < 60; turn++) { ${turns} } release(); printf("%s %g %g\\n", "${each.name}", best[0] / best[1], best[0] / best[2]); }`;
   });
   const timer = `#include <time.h>
     static double now(void) { struct timespec t; clock_gettime(CLOCK_MONOTONIC, &t); return t.tv_sec + 1e-9 * t.tv_nsec; }
+    // Repeated calls drive some kernels' data to subnormals, whose traps would be all that is timed.
+    #ifdef __SSE__
+    __attribute__((constructor)) static void flush_subnormals(void) { __builtin_ia32_ldmxcsr(__builtin_ia32_stmxcsr() | 0x8040); }
+    #endif
     #define TURN(k, call) { double start = now(); for (int r = 0; r < 20; r++) call; start = now() - start; if (start < best[k]) best[k] = start; }`;
-  const { lines } = build(`${copies.join("\n")}${RUNTIME}\n${timer}\nint main(void) { ${runs.join("\n")} }`, "-O3 -w -falign-loops=64");
+  const { lines } = build(
+    `${copies.join("\n#undef DATA_TYPE\n")}${RUNTIME}\n${timer}\nint main(void) { ${runs.join("\n")} }`,
+    "-O3 -w -falign-loops=64",
+  );
   const rewritten = loops.filter(({ status }) => status === "pipelined");
   return lines.filter(Boolean).map((line) => {
     const [name, speed, noise] = line.split(" ");
     const isOwn = (kernel) => kernel.name === name || kernel.name === `run_${name}`;
-    const isRewritten = kernelsIn(text).filter(isOwn).some(({ first, last }) => rewritten.some(({ line }) => first <= line && line <= last));
+    const isRewritten = kernelsIn(text)
+      .filter(isOwn)
+      .some(({ first, last }) => rewritten.some(({ line }) => first <= line && line <= last));
     return [name, isRewritten ? "yes" : "no", Number(noise), Number(speed)];
   });
 }
 
 /** Hexagon V60 has no instructions for doubles. */
 function onHexagon({ filename, text: written }) {
-  const text = written.replace(/\bdouble\b/g, "float").replace(/\b\d+\.\d+\b(?!f)/g, "$&f").replace(/\bfabs\(/g, "fabsf(").replace(/\blong\b/g, "int").replace(/^static void/gm, "void");
+  const text = written
+    .replace(/\bdouble\b/g, "float")
+    .replace(/\b\d+\.\d+\b(?!f)/g, "$&f")
+    .replace(/\bfabs\(/g, "fabsf(")
+    .replace(/\blong\b/g, "int")
+    .replace(/^static void/gm, "void");
   const { remarks } = clang(text, "--target=hexagon -O2 -fno-unroll-loops -Rpass-analysis=pipeliner");
   const { loops } = schedule(text, { filename, machine: "hexagon" });
   return kernelsIn(text).flatMap(({ name, first, last }) => {
     const { ii, bounds } = loops.find(({ line }) => first <= line && line <= last);
-    const own = remarks.split("\n").filter((remark) => ((line) => first <= line && line <= last)(Number(/^<stdin>:(\d+)/.exec(remark)?.[1])));
-    const theirs = /Unable/.test(own.join()) ? undefined : /found with Initiation Interval: (\d+)/.exec(own.join())?.[1];
+    const own = remarks
+      .split("\n")
+      .filter((remark) => ((line) => first <= line && line <= last)(Number(/^<stdin>:(\d+)/.exec(remark)?.[1])));
+    const theirs = /Unable/.test(own.join())
+      ? undefined
+      : /found with Initiation Interval: (\d+)/.exec(own.join())?.[1];
     return [[name, theirs ?? "none", String(ii), String(bounds.resource), String(bounds.recurrence)]];
   });
 }
@@ -102,6 +132,15 @@ const TABLES = {
 await loadCReader();
 const [measure, headings, ratios] = TABLES[table];
 const rows = KERNEL_FILES.flatMap(measure);
-const summary = (label, summarize) => [label, ...headings.map((_, k) => (k >= headings.length - ratios ? summarize(rows.map((row) => row[k + 1])) : ""))];
-const summaries = ratios > 0 ? [summary("**geometric mean**", geometricMean), summary("**lowest**", (values) => Math.min(...values))] : [];
-printTable(["kernel", ...headings], [...rows, ...summaries].map((row) => row.map((cell) => (typeof cell === "number" ? ratio(cell) : cell))));
+const summary = (label, summarize) => [
+  label,
+  ...headings.map((_, k) => (k >= headings.length - ratios ? summarize(rows.map((row) => row[k + 1])) : "")),
+];
+const summaries =
+  ratios > 0
+    ? [summary("**geometric mean**", geometricMean), summary("**lowest**", (values) => Math.min(...values))]
+    : [];
+printTable(
+  ["kernel", ...headings],
+  [...rows, ...summaries].map((row) => row.map((cell) => (typeof cell === "number" ? ratio(cell) : cell))),
+);

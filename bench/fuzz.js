@@ -1,7 +1,8 @@
-/** A long hunt for miscompiles. `node bench/fuzz.js [programs per campaign] [seed] [campaign ...]`; `c` needs gcc. */
+/** A long hunt for miscompiles. `node bench/fuzz.js [programs per campaign] [seed] [campaign ...]`; `c` and `sanitizedC` need gcc. */
 import * as loopshift from "../dist/index.js";
 import { campaigns } from "../test/support/campaigns.js";
 
+await loopshift.loadCReader();
 const [count = 1000, seed = 1, ...names] = process.argv.slice(2);
 for (const [name, campaign] of Object.entries(campaigns(loopshift))) {
   if (names.length > 0 && !names.includes(name)) continue;

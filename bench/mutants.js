@@ -12,12 +12,7 @@ const VECTOR = "passes/vector";
 const MUTANTS = [
   ["nothing"],
   ["the guard does not test for overlap", `${LOOP}/alias-checks.ts`, 'this.#require("apart",', '[].push("apart",'],
-  [
-    "the guard admits too few trips",
-    `${LOOP}/versioning.ts`,
-    "(count, leastTrips)",
-    "(count, leastTrips - 2)",
-  ],
+  ["the guard admits too few trips", `${LOOP}/versioning.ts`, "(count, leastTrips)", "(count, leastTrips - 2)"],
   [
     "a distance of 1 is taken for 2",
     `${LOOP}/dependence-analysis.ts`,

@@ -123,7 +123,8 @@ function emitC(code: CodeInput, options: CompileOptions, guide: Guide): Emitted 
     const hasPlace = ({ plan }: FastPath): boolean =>
       code.language !== "c" || !(attempt(site.span, () => code.surroundings(code.own(plan.site))) instanceof Refusal);
     const own = planner.fastPaths(plan, "c").filter(hasPlace);
-    if (own.length === 0) throw new Refusal("the loop around it cannot be rewritten", site.span, "take its pragmas and directives away");
+    if (own.length === 0)
+      throw new Refusal("the loop around it cannot be rewritten", site.span, "take its pragmas and directives away");
     paths.push(...own);
     return own[0];
   });

@@ -45,7 +45,13 @@ export { applyRetiming, checkRetiming, measure, type Measures, type Retiming } f
 export { addStages, cutsetRetiming, slowDown } from "../src/graph/transforms.js";
 export type { WireDelays, Wires } from "../src/graph/wires.js";
 export { checkSchedule } from "../src/schedule/check.js";
-export { type Bypass, identicalUnits, type Machine, type MachineOperation, type Reservation } from "../src/schedule/machine.js";
+export {
+  type Bypass,
+  identicalUnits,
+  type Machine,
+  type MachineOperation,
+  type Reservation,
+} from "../src/schedule/machine.js";
 export { MACHINES } from "../src/schedule/presets.js";
 export { createProblem, type Demand, type Problem, type UnitClass, type Use } from "../src/schedule/problem.js";
 export type { Schedule } from "../src/schedule/schedule.js";

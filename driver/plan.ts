@@ -188,7 +188,7 @@ export class Planner {
     const nests = plans.filter((plan) => plan !== alone && this.isWanted(plan));
     const paths = nests.flatMap((plan) => unlessRefused(plan.site, () => this.generate(plan, backEnd)) ?? []);
     const isOfUse = paths.length === 0 || plans.includes(alone) || alone.site.pragma === "on";
-    if (isOfUse && this.isWanted(alone)) paths.push(this.generate(alone, backEnd));
+    if (isOfUse && this.isWanted(alone)) paths.push(this.generate(this.#layOut(alone), backEnd));
     if (paths.length > 0) return paths;
     const [overlap] = this.#isForEngine ? [] : assumedOverlaps(alone);
     const cause = `it would gain nothing on ${this.target.machine.name}${overlap ? `, since ${overlap}` : ""}`;
@@ -210,6 +210,13 @@ export class Planner {
       kernel,
       admission: { ...admission, leastTrips: least + Math.max(0, ...(plan.skew?.lags ?? [])) },
     };
+  }
+
+  /** In a C file, the pattern is written twice. The C compiler then needs fewer moves, and half the overhead of the loop. */
+  #layOut(plan: SitePlan): SitePlan {
+    const { code, target, options } = this;
+    const repeats = code.language === "c" && target.issuesInOrder && !options.without?.includes("unrolling");
+    return repeats && plan.solution.unroll === 1 ? { ...plan, layout: { ...plan.layout, copies: 2 } } : plan;
   }
 
   #bestPlan(innermost: Site, root: Site): SitePlan {

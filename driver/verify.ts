@@ -35,6 +35,9 @@ export interface VerifyReport {
   readonly loops: readonly (VerifiedLoop | SkippedLoop)[];
 }
 
+/** The interpreter is slow, so each loop of a nest in C gets fewer trips. */
+const IN_NEST = 11;
+
 type Result = Omit<VerifiedLoop, keyof Place>;
 
 /** Runs the code of the loops, and of the functions that they call, but nothing else in the file. */
@@ -126,10 +129,23 @@ function run(
   if (code.language === "c") {
     const outcomes = [...new Set(paths.map(({ plan }) => code.own(plan.site)))].map((root) => {
       const fastPaths = paths.filter(({ plan }) => plan.site === root).map(({ routine }) => routine);
-      const versions = { original: code.lower(root, "operation", false), fastPaths, initialValues: code.initialValues(root) };
-      return tryInputs(nativeTrial(versions, simulate), leastTrips, options);
+      const versions = {
+        original: code.lower(root, "operation", false),
+        fastPaths,
+        initialValues: code.initialValues(root),
+      };
+      return tryInputs(
+        nativeTrial(versions, simulate),
+        leastTrips,
+        options,
+        root.inner.length > 0 ? IN_NEST : undefined,
+      );
     });
-    return outcomes.find(({ difference }) => difference) ?? outcomes.find(({ status }) => status === "identical") ?? outcomes[0];
+    return (
+      outcomes.find(({ difference }) => difference) ??
+      outcomes.find(({ status }) => status === "identical") ??
+      outcomes[0]
+    );
   }
   const file = new JavaScriptFile(code);
   const original = file.write(site).text;

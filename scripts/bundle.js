@@ -17,7 +17,9 @@ export async function bundleCommandLine(outdir) {
     mainFields: ["module", "main"],
     external: ["cadical-wasm", "highs", "@viz-js/viz", "web-tree-sitter"],
     // Commander is CommonJS.
-    banner: { js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);' },
+    banner: {
+      js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+    },
     minifyWhitespace: true,
     minifySyntax: true,
   });
@@ -46,7 +48,13 @@ export async function bundlePlayground(outdir, machineNames) {
 
 /** Also writes the licence of each package that went in. */
 async function bundle(outdir, options) {
-  const { metafile } = await build({ ...options, outdir, bundle: true, metafile: true, plugins: [minifiedForEsbuild, bytesForEsbuild] });
+  const { metafile } = await build({
+    ...options,
+    outdir,
+    bundle: true,
+    metafile: true,
+    plugins: [minifiedForEsbuild, bytesForEsbuild],
+  });
   const folders = Object.keys(metafile.inputs).flatMap(
     (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
   );

@@ -3,6 +3,8 @@ import * as loopshift from "../driver/index.ts";
 import { campaigns } from "./support/campaigns.js";
 import { SEED } from "./support/graphs.js";
 
+await loopshift.loadCReader();
+
 test.each([
   ["loops", 300, 0.8],
   ["skippingLoops", 40, 0.7],
@@ -27,6 +29,7 @@ test.each([
   ["kernels", 200, 0.7],
   ["simulatedLoops", 80, 0.5],
   ["simulatedKernels", 80, 0.7],
+  ["interpretedC", 60, 0.6],
 ])("generated %s give the same bits, enough of them through a pipeline", (name, numRuns, least) => {
   expect(campaigns(loopshift)[name]({ seed: SEED, numRuns })).toBeGreaterThan(least);
 });

@@ -4,9 +4,11 @@
  */
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { compile } from "../driver/index.ts";
+import { compile, loadCReader } from "../driver/index.ts";
 import { remark } from "../driver/report.ts";
 import { ROOT } from "./support/samples.js";
+
+await loadCReader();
 
 const FOLDER = `${ROOT}test/golden/`;
 const inputs = readdirSync(FOLDER).filter((name) => !name.endsWith(".expected"));

@@ -96,7 +96,10 @@ export function sweep(
     cost: costOf(grid[k]),
   }));
   const beats = costs ? isBetterValue : dominates;
-  const points = unranked.map((point) => ({ ...point, pareto: point.ii !== null && !unranked.some((other) => beats(other, point)) }));
+  const points = unranked.map((point) => ({
+    ...point,
+    pareto: point.ii !== null && !unranked.some((other) => beats(other, point)),
+  }));
   if (target === undefined) return { version: 1, points };
   const fastEnough = points.filter(({ ii }) => ii !== null && ii <= target + 1e-9);
   return { version: 1, points, cheapest: fastEnough.sort((a, b) => a.cost - b.cost || a.ii! - b.ii!)[0] ?? null };
@@ -160,7 +163,11 @@ function withoutOwnDelays(input: Input, parameters: Record<string, number>): Inp
   return { ...input, graph: assembleGraph(nodes, edgeSpecs(graph), graph.host) };
 }
 
-function summarize(parameters: Record<string, number>, attempts: readonly Attempt[] | LoopshiftError, weightOf: (loop: Attempt) => number): Omit<Point, "cost"> {
+function summarize(
+  parameters: Record<string, number>,
+  attempts: readonly Attempt[] | LoopshiftError,
+  weightOf: (loop: Attempt) => number,
+): Omit<Point, "cost"> {
   const failed = (bottleneck: string): Omit<Point, "cost"> => ({
     parameters,
     ii: null,

@@ -9,7 +9,13 @@ export function latencyOf(parameter: string): string | undefined {
   return /^(.+)\.latency$/.exec(parameter)?.[1];
 }
 
-function check(table: Table, what: string, known: ReadonlySet<string>, isValid: (value: number) => boolean, rule: string): void {
+function check(
+  table: Table,
+  what: string,
+  known: ReadonlySet<string>,
+  isValid: (value: number) => boolean,
+  rule: string,
+): void {
   for (const [name, value] of Object.entries(table)) {
     if (!known.has(name)) throw new LoopshiftError(unknownName(what, name, known));
     if (!(Number.isFinite(value) && isValid(value))) throw new LoopshiftError(`${rule}, and that of ${name} is not`);
@@ -17,10 +23,20 @@ function check(table: Table, what: string, known: ReadonlySet<string>, isValid: 
 }
 
 /** A latency is priced by the cycle that it is shorter than the longest that is tried. */
-export function pricing(base: Machine, vary: Readonly<Record<string, readonly number[]>>, given?: Table): (parameters: Table) => number {
+export function pricing(
+  base: Machine,
+  vary: Readonly<Record<string, readonly number[]>>,
+  given?: Table,
+): (parameters: Table) => number {
   const fixed: Table = { ...base.units, issue: base.issueWidth ?? 0, registers: base.registers ?? 0 };
   const costs = given ?? Object.fromEntries(Object.keys(vary).map((name) => [name, 1]));
-  check(costs, "unit", new Set([...Object.keys(fixed), ...Object.keys(vary)]), (cost) => cost >= 0, "a cost must be 0 or more");
+  check(
+    costs,
+    "unit",
+    new Set([...Object.keys(fixed), ...Object.keys(vary)]),
+    (cost) => cost >= 0,
+    "a cost must be 0 or more",
+  );
   return (parameters) =>
     Object.entries(costs).reduce((sum, [name, cost]) => {
       const value = Object.hasOwn(parameters, name) ? parameters[name] : fixed[name];

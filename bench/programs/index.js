@@ -104,7 +104,10 @@ function recordProfile(job) {
 
 async function measureJob(job) {
   const original = await bundleOriginal(job);
-  const compiled = await bundleCompiled(job, { force: options.force, profile: options.profile ? recordProfile(job) : undefined });
+  const compiled = await bundleCompiled(job, {
+    force: options.force,
+    profile: options.profile ? recordProfile(job) : undefined,
+  });
   const figures = Object.assign({}, ...options.parts.map(({ measure }) => measure(original, compiled)));
   const differs = figures.differsWhenWarm || inNewProcess("differs", original.file, compiled.file);
   return { job, differs, ...figures };

@@ -13,21 +13,23 @@ export function clang(text, flags) {
   return { assembly: stdout, remarks: stderr };
 }
 
-/** The innermost loops, each with its instructions and the source lines that most of those come from. */
+/** The innermost loops, as clang's comments mark them, each with its instructions and their source lines. */
 export function loopsOf(assembly) {
-  const loops = [];
-  let open = [];
-  let line = 0;
-  for (const text of assembly.split("\n")) {
-    const [, label, place, instruction] = /^(\.LBB\w+):|^\t\.loc\t\d+ (\d+)|^\t([a-z][^/]*)/.exec(text) ?? [];
-    if (label) open.push({ label, instructions: [], lines: [] });
-    if (place) line = Number(place);
-    if (!instruction) continue;
-    for (const loop of open) [loop.instructions.push(instruction.replace(/\.LBB\w+/, "0")), loop.lines.push(line)];
-    const closed = open.find(({ label }) => instruction.trimEnd().endsWith(label));
-    if (closed) [open] = [[], loops.push(closed)];
+  const loops = new Map();
+  const headers = new Set();
+  let [header, line] = [undefined, 0];
+  for (const block of assembly.split(/^(?=\.LBB|\/\/ %bb|\.Lfunc_end)/m)) {
+    const label = /^\.L(BB\w+)/.exec(block)?.[1];
+    if (block.includes("Inner Loop Header")) headers.add((header = label));
+    else header = /in Loop: Header=(\w+)/.exec(block)?.[1];
+    const loop = loops.get(header) ?? { instructions: [], lines: [] };
+    loops.set(header, loop);
+    for (const [, place, instruction] of block.matchAll(/^\t(?:\.loc\t\d+ (\d+)|([a-z][^/\n]*))/gm)) {
+      if (place) line = Number(place);
+      else [loop.instructions.push(instruction.replace(/\.LBB\w+/, "0")), loop.lines.push(line)];
+    }
   }
-  return loops;
+  return Array.from(headers, (each) => loops.get(each));
 }
 
 const BYTES = { b: 1, h: 2, s: 4, w: 4, d: 8, x: 8, q: 16 };

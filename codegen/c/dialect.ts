@@ -4,8 +4,33 @@
  */
 import { INT32, type Literal, type Value } from "../../src/ir/ir.js";
 import { type ElementType, isArithmetic, type PureOp } from "../../src/ir/ops.js";
-import { converts, isComparison, isFloat, isScalar, isUnsigned, isWithin, type Native, type Numeric, type Scalar, scalarOf, sourcesOf } from "../../src/ir/scalars.js";
-import { atom, binary, type Code, conditional, type Dialect, integerArithmetic, type Key, type Local, number, operand, Precedence, unary } from "../text/dialect.js";
+import {
+  converts,
+  isComparison,
+  isFloat,
+  isScalar,
+  isUnsigned,
+  isWithin,
+  type Native,
+  type Numeric,
+  type Scalar,
+  scalarOf,
+  sourcesOf,
+} from "../../src/ir/scalars.js";
+import {
+  atom,
+  binary,
+  type Code,
+  conditional,
+  type Dialect,
+  integerArithmetic,
+  type Key,
+  type Local,
+  number,
+  operand,
+  Precedence,
+  unary,
+} from "../text/dialect.js";
 import { Doubles, type Helper, isWhole, truth } from "./doubles.js";
 import { applyTyped, as, castTo, commonType, constantOf, promoted, SPELLINGS, typeOf, withType } from "./typed.js";
 
@@ -33,9 +58,11 @@ export function kernelInC({ arrays, isInteger, helpers }: KernelNames): Dialect 
     literal: (literal) => doubles.literal(literal),
     variable: (name) => atom(name, isInteger(name) ? "integer" : "number"),
     load: element,
-    store: (array, key, value) => `${element(array, key).text} = ${doubles.narrowed(value, elementsOf(array.text)).text};`,
+    store: (array, key, value) =>
+      `${element(array, key).text} = ${doubles.narrowed(value, elementsOf(array.text)).text};`,
     integer: (code) => ({
-      test: code.type === "integer" ? undefined : doubles.apply("eq", [doubles.narrowed(code, "int32"), code], undefined),
+      test:
+        code.type === "integer" ? undefined : doubles.apply("eq", [doubles.narrowed(code, "int32"), code], undefined),
       whole: whole(code),
     }),
     apply(op, args, literal) {
@@ -66,7 +93,8 @@ export function nativeC(library: (name: string) => string): Dialect {
   }
 
   function address([base, index]: readonly Code[], member: Literal, native: Native | undefined): Code {
-    if (!member || !native) return index.constant === 0 ? base : withType(binary(base, "add", index), String(base.native));
+    if (!member || !native)
+      return index.constant === 0 ? base : withType(binary(base, "add", index), String(base.native));
     const pointer = unary("&", atom(element(base, index, String(member))));
     return withType(native.view === "flat" ? unary(`(${native.spelling})`, pointer) : pointer, String(native.spelling));
   }
@@ -79,10 +107,14 @@ export function nativeC(library: (name: string) => string): Dialect {
   }
 
   function select(test: Code, ...arms: Code[]): Code {
-    if (arms.some(isPointer)) return { ...conditional(truth(test), arms[0], arms[1]), native: pointerType(arms.map(({ native }) => native)) };
+    if (arms.some(isPointer))
+      return { ...conditional(truth(test), arms[0], arms[1]), native: pointerType(arms.map(({ native }) => native)) };
     if (arms.every(({ type }) => type === "integer")) return conditional(truth(test), arms[0], arms[1]);
     const varying = arms.filter(({ constant }) => constant === undefined);
-    const type = commonType(varying.map((arm) => typeOf(arm) ?? "int64"), arms.flatMap(({ constant }) => constant ?? []));
+    const type = commonType(
+      varying.map((arm) => typeOf(arm) ?? "int64"),
+      arms.flatMap(({ constant }) => constant ?? []),
+    );
     return withType(conditional(truth(test), as(arms[0], type), as(arms[1], type)), type);
   }
 
@@ -95,14 +127,16 @@ export function nativeC(library: (name: string) => string): Dialect {
     ...statements("long long", () => "float64"),
     literal(literal) {
       const value = (typeof literal === "bigint" ? literal : Number(literal)) as Numeric;
-      const isSmall = typeof value === "number" && Math.abs(value) <= INT32[1] && Number.isInteger(value) && !Object.is(value, -0);
+      const isSmall =
+        typeof value === "number" && Math.abs(value) <= INT32[1] && Number.isInteger(value) && !Object.is(value, -0);
       return isSmall ? { ...number(value), constant: value } : constantOf(value, commonType([], [value]));
     },
     variable: (name, _, native) => (native ? typed(name, native) : atom(name)),
     load: (pointer, key, _, native) => access(pointer, key, native),
     store(pointer, key, value, native) {
       const isNarrowing = native && native.scalar !== "pointer" && !isFloat(native.scalar) && !native.requires;
-      const stored = isNarrowing && !converts(typeOf(value) ?? "int64", native.scalar) ? castTo(value, native.scalar) : value;
+      const stored =
+        isNarrowing && !converts(typeOf(value) ?? "int64", native.scalar) ? castTo(value, native.scalar) : value;
       return `${access(pointer, key, native).text} = ${stored.text};`;
     },
     integer(code) {
@@ -111,7 +145,10 @@ export function nativeC(library: (name: string) => string): Dialect {
         ...(isUnsigned(type) ? [] : [binary(code, "ge", constantOf(INT32[0], "int32"))]),
         binary(code, "le", number(INT32[1])),
       ];
-      return { test: converts(type, "int32") ? undefined : tests.reduce((a, b) => binary(a, "both", b)), whole: code };
+      return {
+        test: converts(type, "int32") ? undefined : tests.reduce((a, b) => binary(a, "both", b)),
+        whole: signed(code),
+      };
     },
 
     apply(op, args, literal, native) {
@@ -125,7 +162,11 @@ export function nativeC(library: (name: string) => string): Dialect {
         case "location":
           return location(a, b);
         case "disjoint":
-          return binary(binary(binary(c, "sub", a), "ge", binary(b, "sub", a)), "both", binary(binary(a, "sub", c), "ge", binary(d, "sub", c)));
+          return binary(
+            binary(binary(c, "sub", a), "ge", binary(b, "sub", a)),
+            "both",
+            binary(binary(a, "sub", c), "ge", binary(d, "sub", c)),
+          );
         case "builtWith":
           return { text: String(literal), precedence: Precedence.comparison - 1, type: "boolean" };
         case "select":
@@ -144,9 +185,11 @@ export function nativeC(library: (name: string) => string): Dialect {
         case "div":
           return binary(unary("(double)", a), op, b);
         case "rem":
-          return b.constant ? binary(whole(a), op, b, "integer") : select(b, binary(whole(a), op, whole(b), "integer"), this.literal(1));
+          return b.constant
+            ? binary(whole(a), op, b, "integer")
+            : select(b, binary(whole(a), op, whole(b), "integer"), this.literal(1));
         case "abs":
-          return conditional(binary(signed(a), "lt", number(0)), unary("-", a, a.type), a);
+          return conditional(binary(a, "gt", number(0)), a, unary("-", a));
         default: {
           const code = control(op, args, whole);
           if (!code) throw new Error(`no C for ${op}`);
@@ -160,7 +203,8 @@ export function nativeC(library: (name: string) => string): Dialect {
 /** The arithmetic of counters, and of predicates. Undefined for any other op. */
 function control(op: PureOp, [a, b]: readonly Code[], whole: (code: Code) => Code): Code | undefined {
   if (op === "int.add" || op === "int.sub" || op === "int.mul") return integerArithmetic(op, whole(a), whole(b));
-  if (op === "int.divide") return binary(binary(binary(whole(a), "add", whole(b)), "sub", number(1)), "div", whole(b), "integer");
+  if (op === "int.divide")
+    return binary(binary(binary(whole(a), "add", whole(b)), "sub", number(1)), "div", whole(b), "integer");
   if (op === "both" || op === "either") return binary(truth(a), op, truth(b));
   return op === "not" ? unary("!", truth(a)) : undefined;
 }
@@ -182,7 +226,8 @@ function statements(
     if (type === "boolean" || isComparison(op)) return "int32";
     if (isScalar(scalar)) return scalar;
     if (op === "load") return elementsOf(source);
-    if (op === "distance" || op.startsWith("int.") || op === "integer") return isWithin(range, INT32) ? "int32" : "int64";
+    if (op === "distance" || op.startsWith("int.") || op === "integer")
+      return isWithin(range, INT32) ? "int32" : "int64";
     return "float64";
   }
 
@@ -190,7 +235,9 @@ function statements(
     const sources = sourcesOf(phi);
     const varying = sources.filter(({ op }) => op !== "constant");
     const constants = sources.filter(({ op }) => op === "constant").map(({ literal }) => literal);
-    return pointerType(varying.map(({ native }) => native?.spelling)) ?? commonType(varying.map(typeOfSource), constants);
+    return (
+      pointerType(varying.map(({ native }) => native?.spelling)) ?? commonType(varying.map(typeOfSource), constants)
+    );
   }
 
   return {
@@ -198,7 +245,8 @@ function statements(
     hasIntegers: true,
     truth,
     local(value, { type, native }): Local {
-      if (value.op === "phi") return value.type === "integer" ? { type: "integer" } : { type: "number", native: carried(value) };
+      if (value.op === "phi")
+        return value.type === "integer" ? { type: "integer" } : { type: "number", native: carried(value) };
       if (type === "integer") return { type };
       return { type, native: isScalar(native) ? promoted(native) : native };
     },

@@ -33,7 +33,9 @@ export function isWhole(code: Code): boolean {
 
 export function real(code: Code): Code {
   if (code.type === "boolean" || typeOf(code) === "float64") return code;
-  return code.number === undefined ? unary("(double)", code) : { text: `${code.text}.0`, precedence: code.precedence, type: "number" };
+  return code.number === undefined
+    ? unary("(double)", code)
+    : { text: `${code.text}.0`, precedence: code.precedence, type: "number" };
 }
 
 export class Doubles {

@@ -41,7 +41,8 @@ export function printCFile(kernel: Kernel, fastPathOf: KernelStyle["fastPathOf"]
   const parameters = [
     ...Array.from(
       arrays,
-      ([name, { type }]) => `${written.has(name) ? "" : "const "}${type.startsWith("float") ? SPELLINGS[type] : `${type}_t`} *restrict ${safeName(name)}`,
+      ([name, { type }]) =>
+        `${written.has(name) ? "" : "const "}${type.startsWith("float") ? SPELLINGS[type] : `${type}_t`} *restrict ${safeName(name)}`,
     ),
     ...inputs.map((name) => `${integers.has(name) ? "long" : "double"} ${safeName(name)}`),
     ...results.map((name) => `double *${pointer(name)}`),

@@ -26,7 +26,8 @@ export function integerScalars({ body, scalars }: Kernel): Set<string> {
 
   function visitStatement(statement: Statement, counted: Set<string>): void {
     if (statement.kind === "for") visitLoop(statement, counted);
-    else if (statement.kind === "assign") for (const side of [statement.target, statement.value]) visit(side, false, counted);
+    else if (statement.kind === "assign")
+      for (const side of [statement.target, statement.value]) visit(side, false, counted);
     else {
       visit(statement.condition, false, counted);
       for (const each of [...statement.consequent, ...statement.alternate]) visitStatement(each, counted);

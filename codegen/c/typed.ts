@@ -1,7 +1,16 @@
 /** Typed arithmetic in C. An operand gets a cast only where C's own conversions would not bring it to the type. */
 import type { Literal } from "../../src/ir/ir.js";
 import { isBinary, isMath, type Op } from "../../src/ir/ops.js";
-import { BITS, converts, convertTo, isComparison, isFloat, isScalar, type Numeric, type Scalar } from "../../src/ir/scalars.js";
+import {
+  BITS,
+  converts,
+  convertTo,
+  isComparison,
+  isFloat,
+  isScalar,
+  type Numeric,
+  type Scalar,
+} from "../../src/ir/scalars.js";
 import { atom, binary, call, type Code, number, Precedence, unary } from "../text/dialect.js";
 
 /** These need no header. */
@@ -43,13 +52,21 @@ export function constantOf(value: Numeric, type: Scalar): Code {
   // The least integer has no literal.
   else if (isNegative && !isFloat(type) && BigInt(size) === 2n ** BigInt(BITS[promoted(type)] - 1))
     text = `(-${BigInt(size) - 1n}${suffix} - 1)`;
-  return { text, precedence: text.startsWith("-") ? Precedence.unary : Precedence.member, type: "number", native: promoted(type), constant: value };
+  return {
+    text,
+    precedence: text.startsWith("-") ? Precedence.unary : Precedence.member,
+    type: "number",
+    native: promoted(type),
+    constant: value,
+  };
 }
 
 /** The fewest digits that give the number back. Nine are enough for any float. */
 function shortest(value: number, type: Scalar): string {
-  const candidates = type === "float32" ? [1, 2, 3, 4, 5, 6, 7, 8, 9].map((digits) => Number(value.toPrecision(digits))) : [value];
-  const isClear = (each: number): boolean => [1 - 2 ** -50, 1 + 2 ** -50].every((near) => Math.fround(each * near) === value);
+  const candidates =
+    type === "float32" ? [1, 2, 3, 4, 5, 6, 7, 8, 9].map((digits) => Number(value.toPrecision(digits))) : [value];
+  const isClear = (each: number): boolean =>
+    [1 - 2 ** -50, 1 + 2 ** -50].every((near) => Math.fround(each * near) === value);
   const text = String(candidates.find(isClear) ?? value);
   return /[.e]/.test(text) ? text : `${text}.0`;
 }
@@ -73,7 +90,9 @@ export function as(code: Code, type: Scalar): Code {
 export function castTo(code: Code, type: Scalar): Code {
   const own = typeOf(code);
   if (code.constant !== undefined) return constantOf(convertTo(type, code.constant), type);
-  return own === type || (own && BITS[type] < 32 && converts(own, type)) ? code : withType(unary(`(${SPELLINGS[type]})`, code), type);
+  return own === type || (own && BITS[type] < 32 && converts(own, type))
+    ? code
+    : withType(unary(`(${SPELLINGS[type]})`, code), type);
 }
 
 const FUNCTIONS: Partial<Record<Op, string>> = { abs: "fabs", min: "fmin", max: "fmax", rem: "fmod" };
@@ -82,7 +101,8 @@ const FUNCTIONS: Partial<Record<Op, string>> = { abs: "fabs", min: "fmin", max: 
 export function applyTyped(op: Op, type: Scalar, operands: readonly Code[], library: (name: string) => string): Code {
   if (op === "cast" || op === "wrap") return castTo(operands[0], type);
   const apply = (inner: Op, ...args: Code[]): Code => applyTyped(inner, type, args, library);
-  if (op === "mac" || op === "mac16") return apply("add", operands[0], apply(op === "mac" ? "mul" : "mul16", ...operands.slice(1)));
+  if (op === "mac" || op === "mac16")
+    return apply("add", operands[0], apply(op === "mac" ? "mul" : "mul16", ...operands.slice(1)));
   if (op === "mul16") {
     const [a, b] = operands.map((operand) => castTo(operand, "int16"));
     return as(withType(binary(a, "mul", b), "int32"), type);
@@ -93,9 +113,11 @@ export function applyTyped(op: Op, type: Scalar, operands: readonly Code[], libr
     const name = isFloat(type) ? (FUNCTIONS[op] ?? op) + (SUFFIXES[type] ?? "") : type === "int64" ? "llabs" : "abs";
     return withType(call(library(name), args), type);
   }
-  if (op === "negate" || op === "invert") return withType(unary(op === "negate" ? "-" : "~", a.type === "boolean" ? unary("+", a) : a), type);
+  if (op === "negate" || op === "invert")
+    return withType(unary(op === "negate" ? "-" : "~", a.type === "boolean" ? unary("+", a) : a), type);
   if (!isBinary(op)) throw new Error(`no C for ${op} of type ${type}`);
-  if (op === "shl" || op === "sar") return withType(binary(a, op, operands[1].constant === undefined ? operands[1] : number(Number(b.constant))), type);
+  if (op === "shl" || op === "sar")
+    return withType(binary(a, op, operands[1].constant === undefined ? operands[1] : number(Number(b.constant))), type);
   // gcc warns of an integer that is compared with itself.
   if (isComparison(op)) return binary(a, op, a.text === b.text && !isFloat(type) ? binary(b, "add", atom("0")) : b);
   return withType(binary(a, op, b), type);

@@ -156,7 +156,8 @@ export function javascript({
     const imul = (...factors: Code[]): Code => call(`${global("Math")}.imul`, factors);
     if (op === "wrap") return convert(a, type);
     if (op === "mul" || op === "mul16") return imul(...args.map((arg) => (op === "mul" ? arg : convert(arg, "int16"))));
-    if (op === "mac" || op === "mac16") return applyTyped("add", type, [a, applyTyped(op === "mac" ? "mul" : "mul16", type, args.slice(1))]);
+    if (op === "mac" || op === "mac16")
+      return applyTyped("add", type, [a, applyTyped(op === "mac" ? "mul" : "mul16", type, args.slice(1))]);
     if (op === "sar" && type === "uint32") return binary(a, "shr", b);
     const code = isBinary(op) ? binary(a, op, b) : unary(op === "negate" ? "-" : "~", a);
     return op === "add" || op === "sub" || op === "negate" ? binary(code, "or", number(0)) : code;

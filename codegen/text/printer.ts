@@ -254,7 +254,8 @@ export class Printer implements Page {
     if (op === "constant") return dialect.literal(literal);
     if (op === "read") return dialect.variable(name, this, native);
     const mayBeAbsent = (): boolean => op !== "store" && !value.traps && !this.#present.includes(args[0]);
-    if (op === "load" || op === "store") return dialect.load(this.#code(args[0]), this.#key(args[1]), mayBeAbsent(), native);
+    if (op === "load" || op === "store")
+      return dialect.load(this.#code(args[0]), this.#key(args[1]), mayBeAbsent(), native);
     if (op === "length" || op === "buffer") return dialect.load(this.#code(args[0]), op, mayBeAbsent());
     if (op === "record") {
       const fields = args.flatMap((key, k) => (k % 2 === 0 ? `${key.name}: ${this.#code(args[k + 1]).text}` : []));

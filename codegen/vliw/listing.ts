@@ -92,7 +92,9 @@ export function printBundles(placement: Placement): Listing {
     const operand = (each: Value): string => operandIn(pass, each);
     const [object, key, ...rest] = args;
     const place = (): string =>
-      key.op === "field" ? `${operand(object)}.${key.name}` : `${operand(object)}[${operand(key)}]${native?.member ?? ""}`;
+      key.op === "field"
+        ? `${operand(object)}.${key.name}`
+        : `${operand(object)}[${operand(key)}]${native?.member ?? ""}`;
     const listed = op === "load" || op === "store" ? [place(), ...rest.map(operand)] : args.map(operand);
     const target = resultName(value, pass);
     return [

@@ -1,6 +1,7 @@
 import { basename, dirname, relative, sep } from "node:path";
 import type { Command } from "commander";
 import { formatOf } from "../../src/read/input.js";
+import { encodeLegacy } from "../../src/read/text.js";
 import { compile, type CompileOptions, TARGETS } from "../compile.js";
 import { hotLoopsLeft } from "../profile/hot-loops.js";
 import { loadProfile } from "../profile/load.js";
@@ -29,8 +30,9 @@ export function addCompile(program: Command): void {
 }
 
 async function run(file: string, flags: CompileFlags, command: Command): Promise<void> {
-  const { text, options } = await load(file, flags);
-  if (flags.sourceMap && ((flags.emit ?? "js") !== "js" || formatOf(text, options) === "c"))
+  const { text, isLegacy, options } = await load(file, flags);
+  const isC = formatOf(text, options) === "c";
+  if (flags.sourceMap && ((flags.emit ?? "js") !== "js" || isC))
     command.error("error: only JavaScript has a source map");
   const { filename } = options;
   const dumpIr = flags.dumpIr ? (ir: string) => console.error(printable(ir)) : undefined;
@@ -54,7 +56,8 @@ async function run(file: string, flags: CompileFlags, command: Command): Promise
     const url = beside ? encodeURI(`${basename(output)}.map`) : map.toUrl();
     code += `${code.endsWith("\n") ? "" : newline}//# sourceMappingURL=${url}${newline}`;
   }
-  writeOutputs([...outputs, { path: output, text: code }]);
+  // The bytes of a string in C are those of its file.
+  writeOutputs([...outputs, { path: output, text: isC && isLegacy ? encodeLegacy(code) : code }]);
 
   const inOrder = result.loops.toSorted((a, b) => a.line - b.line || a.column - b.column);
   for (const loop of inOrder) console.error(printable(remark(loop)));

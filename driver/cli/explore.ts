@@ -74,7 +74,9 @@ async function run(files: string[], flags: ExploreFlags): Promise<void> {
   const onProgress = (done: number, total: number): void => bar.show(`${done} of ${total} machines`, done / total);
   const inputs = loaded.map(({ text, options }) => ({ ...options, text }));
   const { options } = loaded[0];
-  const report = bar.during(() => explore(inputs, { ...options, costs: flags.cost, weights: flags.weight, onProgress }));
+  const report = bar.during(() =>
+    explore(inputs, { ...options, costs: flags.cost, weights: flags.weight, onProgress }),
+  );
   const extension = /\.(csv|json|svg)$/i.exec(flags.output ?? "")?.[1].toLowerCase() as ExploreFlags["format"];
   const format = flags.format ?? (flags.json ? "json" : (extension ?? "table"));
   writeOutputs([{ path: flags.output, text: FORMATS[format](report, flags) }]);
@@ -82,7 +84,11 @@ async function run(files: string[], flags: ExploreFlags): Promise<void> {
 }
 
 /** The cost has a column only if it has been asked about. */
-function rows({ points }: ExploreReport, flags: ExploreFlags, share: (value: number) => string | number): (string | number)[][] {
+function rows(
+  { points }: ExploreReport,
+  flags: ExploreFlags,
+  share: (value: number) => string | number,
+): (string | number)[][] {
   const units = [...new Set(points.flatMap(({ utilisation }) => Object.keys(utilisation)))];
   const isPriced = flags.cost !== undefined || flags.target !== undefined;
   return [
@@ -148,6 +154,7 @@ function describe({ parameters }: Point): string {
 }
 
 function answer({ points, cheapest }: ExploreReport, target: number): string {
-  if (cheapest) return `The cheapest machine with an II of ${target} or less: ${describe(cheapest)}, with II ${rounded(cheapest.ii ?? 0)} at a cost of ${rounded(cheapest.cost)}.`;
+  if (cheapest)
+    return `The cheapest machine with an II of ${target} or less: ${describe(cheapest)}, with II ${rounded(cheapest.ii ?? 0)} at a cost of ${rounded(cheapest.cost)}.`;
   return `No machine has an II of ${target} or less; the least is ${rounded(Math.min(...points.map(({ ii }) => ii ?? Infinity)))}.`;
 }

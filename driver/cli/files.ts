@@ -1,4 +1,5 @@
 /** Reading and writing files, with messages in place of system errors. */
+import { isUtf8 } from "node:buffer";
 import {
   chmodSync,
   copyFileSync,
@@ -31,8 +32,8 @@ function writing(path: string, action: () => void): void {
   }
 }
 
-/** `-` is standard input. */
-export async function readText(path: string): Promise<{ text: string; filename: string }> {
+/** `-` is standard input. A file that `isLegacy` has one byte for each character. */
+export async function readText(path: string): Promise<{ text: string; filename: string; isLegacy: boolean }> {
   const source = new Source("", path === "-" ? "<stdin>" : path);
   const checkSize = (size: number): void => {
     if (size > LIMITS.fileSize) throw source.error(`it is larger than the limit of ${LIMITS.fileSize / 2 ** 20} MB`);
@@ -49,13 +50,15 @@ export async function readText(path: string): Promise<{ text: string; filename: 
   } catch (error) {
     throw explained(error, source.file, "read");
   }
-  return { text: source.blame(() => decodeText(Buffer.concat(chunks))), filename: source.file };
+  const bytes = Buffer.concat(chunks);
+  const text = source.blame(() => decodeText(bytes));
+  return { text, filename: source.file, isLegacy: !isUtf8(bytes) && !bytes.includes(0) };
 }
 
 export interface Output {
   /** Standard output, if absent or `-`. */
   readonly path?: string;
-  readonly text: string;
+  readonly text: string | Uint8Array;
 }
 
 /** Writes every file whole, or leaves them all as they were: each goes to a neighbour first, and then takes its place. */

@@ -25,8 +25,11 @@ type Loaded<F> = Omit<F, "machine" | "delays" | "wires"> & {
   resources?: Machine;
 };
 
-export async function load<F extends Flags>(file: string, flags: F): Promise<{ text: string; options: Loaded<F> }> {
-  const { text, filename } = await readText(file);
+export async function load<F extends Flags>(
+  file: string,
+  flags: F,
+): Promise<{ text: string; isLegacy: boolean; options: Loaded<F> }> {
+  const { text, filename, isLegacy } = await readText(file);
   const format = formatOf(text, { filename, from: flags.from });
   if (format === "c") await loadCReader();
   if (flags.scheduler === "exact" || format === "bench" || format === "blif") await loadSat();
@@ -43,7 +46,11 @@ export async function load<F extends Flags>(file: string, flags: F): Promise<{ t
   const usesResources = named === undefined && format === "graphml" && text.includes("uses_resource");
   const resources = usesResources ? await machineIn(resourceFileOf(filename)) : undefined;
   const readImport = format === "c" ? headerReader(flags.include ?? []) : undefined;
-  return { text, options: { ...flags, filename, machine, resources, delays, wires, readImport, onWarning: warn } };
+  return {
+    text,
+    isLegacy,
+    options: { ...flags, filename, machine, resources, delays, wires, readImport, onWarning: warn },
+  };
 }
 
 const warned = new Set<string>();

@@ -38,7 +38,9 @@ export function subjectOf(input: Input, options: SubjectOptions, allowsBypasses 
 
   const bypass = graph.edgeDelay.findIndex((delay) => delay < 0);
   if (bypass >= 0 && !allowsBypasses)
-    throw source.error(`the delay of edge ${describeEdge(graph, bypass)} must be 0 or more; only a schedule knows of bypasses`);
+    throw source.error(
+      `the delay of edge ${describeEdge(graph, bypass)} must be 0 or more; only a schedule knows of bypasses`,
+    );
 
   const inputs = circuit ? circuit.netlist.inputs.map((_, k) => k + 1) : undefined;
   const bounds = circuit

@@ -36,17 +36,28 @@ function mayAlias(a: Native | undefined, b: Native | undefined): boolean {
 /** The pairs of pointers, each with its accesses, that only the guard can tell apart, and of which one is written. */
 export function doubtfulPairs(accesses: readonly Access[]): [Access[], Access[]][] {
   const byBase = new Map<Value, Access[]>();
-  for (const each of accesses) if (each.base && each.index) byBase.set(each.base, [...(byBase.get(each.base) ?? []), each]);
+  for (const each of accesses)
+    if (each.base && each.index) byBase.set(each.base, [...(byBase.get(each.base) ?? []), each]);
   const groups = [...byBase.values()];
   const mayMeet = (a: Access, b: Access): boolean => (a.isStore || b.isStore) && !areApart(a, b);
   return groups.flatMap((first, k) =>
-    groups.slice(k + 1).flatMap((second): [Access[], Access[]][] => (first.some((a) => second.some((b) => mayMeet(a, b))) ? [[first, second]] : [])),
+    groups
+      .slice(k + 1)
+      .flatMap((second): [Access[], Access[]][] =>
+        first.some((a) => second.some((b) => mayMeet(a, b))) ? [[first, second]] : [],
+      ),
   );
 }
 
 export function separateRanges(evolution: ScalarEvolution, accesses: readonly Access[]): void {
   const { editor } = evolution;
-  for (const pair of doubtfulPairs(accesses)) editor.check(editor.float("disjoint", pair.flatMap((group) => extentOf(evolution, group))));
+  for (const pair of doubtfulPairs(accesses))
+    editor.check(
+      editor.float(
+        "disjoint",
+        pair.flatMap((group) => extentOf(evolution, group)),
+      ),
+    );
 }
 
 /** The location of the first element that some accesses touch, and that of the one after the last. */
@@ -61,11 +72,14 @@ function extentOf(evolution: ScalarEvolution, accesses: readonly Access[]): Valu
     const last = loop && stride.constant !== 0 ? start.plus(stride.times(evolution.trips(loop).plus(-1))) : start;
     const direction = stride.constant;
     lows.push(...(direction === undefined ? [start, last] : [direction < 0 ? last : start]));
-    highs.push(...(direction === undefined ? [start, last] : [direction > 0 ? last : start]).map((high) => high.plus(1)));
+    highs.push(
+      ...(direction === undefined ? [start, last] : [direction > 0 ? last : start]).map((high) => high.plus(1)),
+    );
   }
   const extreme = (indices: readonly Polynomial[], sign: number): Value => {
     const byShape = new Map<string, Polynomial>();
-    for (const index of indices.toSorted((a, b) => sign * (a.constantTerm - b.constantTerm))) byShape.set(index.shape, index);
+    for (const index of indices.toSorted((a, b) => sign * (a.constantTerm - b.constantTerm)))
+      byShape.set(index.shape, index);
     const values = Array.from(byShape.values(), (index) => evolution.evaluate(index.reduced));
     return values.reduce((a, b) => editor.float("select", [editor.float(sign > 0 ? "gt" : "lt", [a, b]), a, b]));
   };

@@ -186,7 +186,8 @@ export function dependencesAmong(accesses: readonly Access[]): Dependence[] {
         else if (first !== second) dependences.push(dependence(first, second, found));
       } else if (found !== "never" || (sameLane && mayAddKeys(first, second))) {
         if (first !== second) dependences.push(dependence(first, second, 0));
-        if (found !== "never" || !isSettled(first, second)) dependences.push({ ...dependence(second, first, 1), isAssumed: found === "unknown" && first !== second });
+        if (found !== "never" || !isSettled(first, second))
+          dependences.push({ ...dependence(second, first, 1), isAssumed: found === "unknown" && first !== second });
       }
     }
   });

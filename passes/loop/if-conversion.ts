@@ -7,10 +7,25 @@
  */
 import { Editor } from "../../src/ir/editor.js";
 import type { Branch, Origin, Routine, Statement, Value } from "../../src/ir/ir.js";
+import { isMath } from "../../src/ir/ops.js";
+import { isComparison, isFloat, isUnsigned, scalarOf } from "../../src/ir/scalars.js";
 import { Refusal } from "../../src/ir/refusal.js";
+
+/** Whether an operation of C is defined for all operands, and cheap. It then runs whatever the condition, and a select picks the result. */
+function isHarmless(value: Value): boolean {
+  const { op } = value;
+  const type = scalarOf(value);
+  if (!type) return op === "select" || op === "not";
+  if (isComparison(op) || /^(wrap|and|or|xor|invert|min|max)$/.test(op)) return true;
+  const isSlow = op === "div" || op === "rem" || (isMath(op) && op !== "abs");
+  return !isSlow && (isFloat(type) || (isUnsigned(type) && /^(add|sub|mul|negate)$/.test(op)));
+}
 
 export function convertBranches(routine: Routine, predicatesLoops = false): void {
   let assumed: Value | undefined;
+  const predicateOf = (value: Value, when: Value | undefined): Value | undefined =>
+    routine.isNative && isHarmless(value) ? undefined : when;
+
   function flatten(block: readonly Statement[], when: Value | undefined, flat: Statement[]): Statement[] {
     for (const statement of block) {
       if (statement.op === "if") {
@@ -19,7 +34,7 @@ export function convertBranches(routine: Routine, predicatesLoops = false): void
       }
       if (statement.op !== "loop") {
         if (statement.op === "gamma") statement.op = "select";
-        statement.when = when;
+        statement.when = predicateOf(statement, when);
       } else {
         if (when && !predicatesLoops) flat.push(assume(when, statement));
         statement.body = flatten(statement.body, predicatesLoops ? when : undefined, []);
@@ -41,7 +56,7 @@ export function convertBranches(routine: Routine, predicatesLoops = false): void
 
   function flattenBranch({ condition, arms, origin }: Branch, when: Value | undefined, flat: Statement[]): void {
     const negation = routine.create("not", [condition], origin);
-    negation.when = when;
+    negation.when = predicateOf(negation, when);
     flat.push(negation);
     [condition, negation].forEach((holds, k) => {
       const here: Origin = { span: origin.span, statement: flat[flat.length - 1].origin.statement };

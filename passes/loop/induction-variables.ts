@@ -32,7 +32,8 @@ function count(routine: Routine, loop: Loop): void {
       editor.integer(editor.float("int.mul", [evolution.evaluate(stride), loop.control]));
   }
   for (const [value, { start, stride }] of evolution.wraps) {
-    if (stride.constant !== 0) evolution.keepFromWrapping(value, start.plus(stride.times(trips.plus(-1))), stride.constant);
+    if (stride.constant !== 0)
+      evolution.keepFromWrapping(value, start.plus(stride.times(trips.plus(-1))), stride.constant);
   }
   const counters = loop.phis.flatMap((phi) => {
     const progression = evolution.inductions.get(phi);

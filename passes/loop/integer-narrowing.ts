@@ -7,7 +7,16 @@
  * coefficient, and the guard checks that it is one.
  */
 import { Editor } from "../../src/ir/editor.js";
-import { INT32, isInstruction, type Loop, numberOf, type Range, type Routine, stepOf, type Value } from "../../src/ir/ir.js";
+import {
+  INT32,
+  isInstruction,
+  type Loop,
+  numberOf,
+  type Range,
+  type Routine,
+  stepOf,
+  type Value,
+} from "../../src/ir/ir.js";
 import { type ElementType, isElementType, type Op } from "../../src/ir/ops.js";
 import { isFloat, isWithin, rangeOf, type Scalar, scalarOf } from "../../src/ir/scalars.js";
 import { AliasChecks } from "./alias-checks.js";
@@ -119,7 +128,8 @@ class Narrowing {
     const combine = scalarOf(value) ? undefined : RANGES[op];
     if (!combine) return this.#rangeOfResult(value);
     const [a, b = a] = args.map((arg) => this.#rangeOf(arg, guesses));
-    const ends = a && b && args.every((arg) => this.#rangeOf(arg, guesses)) ? [...combine(a, b), ...(value.when ? [0] : [])] : [];
+    const ends =
+      a && b && args.every((arg) => this.#rangeOf(arg, guesses)) ? [...combine(a, b), ...(value.when ? [0] : [])] : [];
     const result: Range = [Math.min(...ends), Math.max(...ends)];
     return ends.length > 0 && isWithin(result, EXACT) ? result : undefined;
   }
@@ -127,7 +137,8 @@ class Narrowing {
   /** What an instruction gives whatever its operands are. */
   #rangeOfResult(value: Value): Range | undefined {
     const { op, literal } = value;
-    const type = op === "load" ? this.#elementsOf(value) : op === "convert" && isElementType(literal) ? literal : scalarOf(value);
+    const type =
+      op === "load" ? this.#elementsOf(value) : op === "convert" && isElementType(literal) ? literal : scalarOf(value);
     if (type) return isFloat(type) ? undefined : rangeOf(type);
     return op === "shr" ? rangeOf("uint32") : BITWISE.has(op) ? INT32 : undefined;
   }
@@ -145,7 +156,12 @@ class Narrowing {
     else if (op === "load") this.#checkLoad(value, range);
     else if (op in RANGES && !scalarOf(value)) {
       const fits = [value, ...args].every((each) => isWithin(this.#rangeOf(each, guesses), INT32));
-      narrowed = this.#emit(op, fits ? "int32" : "uint32", args.map((arg) => this.#narrow(arg, guesses)), value);
+      narrowed = this.#emit(
+        op,
+        fits ? "int32" : "uint32",
+        args.map((arg) => this.#narrow(arg, guesses)),
+        value,
+      );
     }
     this.#narrowed.set(value, narrowed);
     return narrowed;
@@ -172,7 +188,11 @@ class Narrowing {
     const editor = this.#editor;
     if (isWithin(value.range, range)) return value;
     const whole = editor.integer(value);
-    if (range[0] > INT32[0]) editor.check(editor.float("ge", [whole, editor.constant(range[0])]));
+    // An element of an unsigned array needs no test of its sign, and a C compiler would warn of one.
+    const type = value.op === "load" ? this.routine.elementTypes?.get(String(value.args[0].name)) : undefined;
+    if (type === "uint32") editor.check(editor.float("holds", [value.args[0]], type));
+    if (range[0] > (type === "uint32" ? 0 : INT32[0]))
+      editor.check(editor.float("ge", [whole, editor.constant(range[0])]));
     if (range[1] < INT32[1]) editor.check(editor.float("le", [whole, editor.constant(range[1])]));
     if (whole !== value && isWithin(range, INT32)) whole.range = range;
     return whole;

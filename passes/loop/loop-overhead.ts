@@ -12,6 +12,10 @@ export function overheadOf({ operations, counters }: Recurrences, machine: Machi
   const indices = sliceOf(operations.filter(isAccess).map(({ args }) => args[1]));
   const counts = { address: counters.filter((counter) => indices.has(counter)).length, count: 1, branch: 1 };
   return OVERHEAD.filter((unit) => Object.hasOwn(machine.operations, unit)).flatMap((unit) =>
-    Array.from({ length: counts[unit] }, (_, k) => ({ id: unit === "address" ? unit + (k + 1) : unit, unit, label: LABELS[unit] })),
+    Array.from({ length: counts[unit] }, (_, k) => ({
+      id: unit === "address" ? unit + (k + 1) : unit,
+      unit,
+      label: LABELS[unit],
+    })),
   );
 }

@@ -116,7 +116,10 @@ export class ScalarEvolution {
   }
 
   #isSeenThrough(value: Value): boolean {
-    return value.args.length > 0 && !this.polynomial(value).terms.some(({ atoms }) => atoms[0] === (this.hoisted.get(value) ?? value));
+    return (
+      value.args.length > 0 &&
+      !this.polynomial(value).terms.some(({ atoms }) => atoms[0] === (this.hoisted.get(value) ?? value))
+    );
   }
 
   #progression(value: Value, loop: Loop | undefined): Progression | undefined {

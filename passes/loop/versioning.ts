@@ -72,11 +72,18 @@ export function completeGuard(
     const accesses = accessesIn(evolution, routine.body);
     const checks = new AliasChecks(evolution, stores);
     for (const store of accesses.filter(({ isStore }) => isStore)) {
-      if (!checks.reorder([store], accesses.filter((other) => isLeftToGuard(store, other)))) throw new Error("a gap cannot be checked");
+      if (
+        !checks.reorder(
+          [store],
+          accesses.filter((other) => isLeftToGuard(store, other)),
+        )
+      )
+        throw new Error("a gap cannot be checked");
     }
     checks.separate(stores, plan.accesses);
     separateRanges(evolution, accesses);
-    for (const condition of requirementsOf(instructions)) editor.check(editor.float("builtWith", [editor.constant(0)], condition));
+    for (const condition of requirementsOf(instructions))
+      editor.check(editor.float("builtWith", [editor.constant(0)], condition));
   } else if (trustsArrays) {
     const asksOfArrays = (check: Value): boolean => [...sliceOf([check])].some(({ op }) => isInquiry(op));
     for (const check of instructions) {

@@ -57,7 +57,10 @@ export function moduloScheduleAt(problem: Problem, ii: number): Schedule | undef
     const { occupancy, reserves } = demand[u];
     const since = table.slot(slot - start[u]);
     if (wanted === NO_UNIT) return occupancy > 0 && since === 0;
-    return (unit[u] === wanted && since < occupancy) || !!reserves?.some((use) => use.unit === wanted && use.cycle % ii === since);
+    return (
+      (unit[u] === wanted && since < occupancy) ||
+      !!reserves?.some((use) => use.unit === wanted && use.cycle % ii === since)
+    );
   }
 
   /** Evicts nodes until `v` fits at `cycle`. False if it would not fit in an empty table. */

@@ -28,9 +28,10 @@ export class Reservations {
     return FULL;
   }
 
-  /** The first cycle from `earliest` on in which node `v` fits, if any slot has room. */
-  firstFit(v: number, earliest: number): number | undefined {
-    for (let cycle = earliest; cycle < earliest + this.ii; cycle++) if (this.find(v, cycle) !== FULL) return cycle;
+  /** The first cycle from `earliest` to `latest` in which node `v` fits, if any slot has room. */
+  firstFit(v: number, earliest: number, latest = Infinity): number | undefined {
+    const last = Math.min(latest, earliest + this.ii - 1);
+    for (let cycle = earliest; cycle <= last; cycle++) if (this.find(v, cycle) !== FULL) return cycle;
     return undefined;
   }
 

@@ -7,6 +7,7 @@
  * A search that ends without being cut short is a proof.
  */
 import { seededRandom } from "../../src/random.js";
+import { spanOf } from "../../src/schedule/problem.js";
 import { anchorOf, type Core, type Group, type Verdict, windows } from "./core.js";
 import { FULL, NO_UNIT, Reservations } from "./reservations.js";
 import type { Seat } from "./start-times.js";
@@ -26,6 +27,7 @@ export function search({ problem, ii, groups }: Core, budget: Budget): Verdict {
   const random = seededRandom(ii);
   const anchors = groups.map(anchorOf);
   const fresh = groups.map((group, g) => windows(group, anchors[g], ii));
+  const longest = problem.demand.reduce((most, each) => Math.max(most, spanOf(each)), 0);
   /** Failures left before the next restart. */
   let patience = 0;
 
@@ -35,8 +37,11 @@ export function search({ problem, ii, groups }: Core, budget: Budget): Verdict {
       earliest[i] += table.slot(slots[v] - earliest[i]);
       latest[i] -= table.slot(latest[i] - slots[v]);
     } else {
-      earliest[i] = table.firstFit(v, earliest[i]) ?? latest[i] + 1;
+      const width = latest[i] - earliest[i];
+      earliest[i] = table.firstFit(v, earliest[i], latest[i]) ?? latest[i] + 1;
       while (latest[i] > earliest[i] && table.find(v, latest[i]) === FULL) latest[i]--;
+      // Where units are held for long, most of the time goes into trying cycles that are full.
+      if (longest > 1) budget.steps -= Math.min(ii, width - (latest[i] - earliest[i])) + spanOf(problem.demand[v]);
     }
     return earliest[i] <= latest[i];
   }

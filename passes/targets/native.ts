@@ -34,7 +34,8 @@ function costsOf({ recurrences, accesses, reuse, lanes }: Candidate, problem: Pr
   const onCycle = critical.cycle.map((e) => operations[problem.graph.from[e]]);
   const isSerial = onCycle.some((value) => isFloat(scalarOf(value) ?? "")) || critical.ratio > 2;
   const recurrence = isSerial ? critical.ratio : 0;
-  const mayOverlap = doubtfulPairs(accesses).length > 0;
+  // The compiler keeps what the last store of an iteration has written. Any other store could have been overwritten.
+  const mayOverlap = accesses.filter(({ isStore }) => isStore).length > 1 && doubtfulPairs(accesses).length > 0;
   const stalls = recurrence > 0 && reuse.carriesStores && mayOverlap ? THROUGH_MEMORY : 0;
   const cycles = Math.max(work, recurrence) / lanes;
   const isLong = (expectedValue(loop.control) ?? Infinity) >= LEAST_TRIPS;

@@ -119,7 +119,8 @@ export function createGraph(
     const source = spec.nodes[from];
     const spare = source.delay ?? (source.unit === undefined ? 1 : LIMITS.latency);
     if (!isTime((delay ?? 0) + spare)) throw refuse("delay", `a number, ${-spare} or more`);
-    for (const key of WIRE_DELAYS) if (key !== "delay" && !isTime(edge[key] ?? 0)) throw refuse(key, "a number, 0 or more");
+    for (const key of WIRE_DELAYS)
+      if (key !== "delay" && !isTime(edge[key] ?? 0)) throw refuse(key, "a number, 0 or more");
     return { from, to, weight, delay, kind, toRegister, fromRegister };
   });
 

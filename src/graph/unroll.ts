@@ -10,7 +10,12 @@ export function unrollGraph(graph: Graph, factor: number, once: readonly NodeSpe
   const copies = Array.from({ length: factor }, (_, copy) => copy);
   const edges = edgeSpecs(graph);
   return assembleGraph(
-    [...copies.flatMap((copy) => graph.nodes.map((node) => ({ ...node, id: copy === 0 ? node.id : `${node.id}#${copy}` }))), ...once],
+    [
+      ...copies.flatMap((copy) =>
+        graph.nodes.map((node) => ({ ...node, id: copy === 0 ? node.id : `${node.id}#${copy}` })),
+      ),
+      ...once,
+    ],
     copies.flatMap((copy) =>
       edges.map(({ from, to, weight, delay, kind }) => ({
         from: copy * size + from,

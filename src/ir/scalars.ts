@@ -71,12 +71,21 @@ export interface Native {
   readonly requires?: string;
 }
 
+const SAFE_RANGES = Object.fromEntries(
+  (Object.keys(BITS) as Scalar[]).map((type) => {
+    const [least, most] = rangeOf(type);
+    return [type, [Math.max(least, Number.MIN_SAFE_INTEGER), Math.min(most, Number.MAX_SAFE_INTEGER)] as Range];
+  }),
+);
+
 export type Numeric = number | bigint;
 
 /** A value as a type holds it. A float loses its fraction. */
 export function convertTo(type: Scalar, value: Numeric | boolean): Numeric {
   if (isFloat(type)) return type === "float32" ? roundToFloat(value) : Number(value);
   if (typeof value === "number" && !Number.isFinite(value)) return 0;
+  if (typeof value === "number" && Number.isInteger(value) && isWithin([value, value], SAFE_RANGES[type]))
+    return value + 0;
   const whole = BigInt(typeof value === "number" ? Math.trunc(value) : value);
   const wrapped = isUnsigned(type) ? BigInt.asUintN(BITS[type], whole) : BigInt.asIntN(BITS[type], whole);
   return Number.isSafeInteger(Number(wrapped)) ? Number(wrapped) : wrapped;
@@ -100,6 +109,13 @@ const COMMON = {
   eq: (a, b) => a === b,
   ne: (a, b) => a !== b,
 } satisfies Partial<Record<Op, Computation<Numeric>>>;
+
+const QUICK: Partial<Record<Op, Computation<number>>> = {
+  ...COMMON,
+  add: (a, b) => a + b,
+  sub: (a, b) => a - b,
+  mul: (a, b) => a * b,
+};
 
 const low16 = (a: bigint): bigint => BigInt.asIntN(16, a);
 
@@ -136,6 +152,10 @@ export function compute(op: Op, type: Scalar, operands: readonly Literal[]): Num
   const [a, b = a, c = a] = operands.map((operand) => convertTo(type, operand as Numeric));
   if (op === "cast" || op === "wrap") return a;
   if (op === "mac" && isFloat(type)) return compute("add", type, [a, compute("mul", type, [b, c])]);
+  // Most integers are small, and need no BigInt.
+  const quick = !isFloat(type) && typeof a === "number" && typeof b === "number" ? QUICK[op]?.(a, b, 0) : undefined;
+  if (typeof quick === "boolean") return Number(quick);
+  if (quick !== undefined && Number.isSafeInteger(quick)) return convertTo(type, quick);
   const result = isFloat(type)
     ? (OF_FLOATS[op] ?? ARITHMETIC[op as "add"].meaning)(...([a, b, c].slice(0, operands.length) as [0, 0, 0]))
     : OF_INTEGERS[op]?.(BigInt(a), BigInt(b), BigInt(c));

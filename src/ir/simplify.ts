@@ -17,7 +17,7 @@ export function inferType(value: Value): void {
   else if (isInquiry(op)) value.type = inquiryType(op);
   else if (op === "convert") value.type = "number";
   else if (op === "final") value.type = args[0].type;
-  else if (op === "integer") setInt32(value);
+  else if (op === "integer") setInt32(value, args[0].range);
   else if (isArithmetic(op)) {
     const { result } = ARITHMETIC[op];
     if (result === "sum") value.type = args.every(isNumber) ? "number" : "unknown";
@@ -34,9 +34,9 @@ function setScalar(value: Value, scalar: Scalar): void {
   if (isSmall) value.range = rangeOf(scalar);
 }
 
-function setInt32(value: Value): void {
+function setInt32(value: Value, [least, most] = INT32): void {
   value.type = "integer";
-  value.range = INT32;
+  value.range = [Math.max(least, INT32[0]), Math.min(most, INT32[1])];
 }
 
 function commonType(values: readonly Value[]): Type {
@@ -113,7 +113,11 @@ function simplifyTyped(routine: Routine, value: Value, scalar: Scalar): Value {
   const isWhole = !isFloat(scalar);
   const dividesByZero = isWhole && (op === "div" || op === "rem") && b === 0;
   if (args.every(isConstant) && !isMath(op) && !dividesByZero) {
-    const result = compute(op, scalar, args.map(({ literal }) => literal));
+    const result = compute(
+      op,
+      scalar,
+      args.map(({ literal }) => literal),
+    );
     // C has no way to write a NaN with its sign.
     const dependsOnSize = value.native?.requires && !(result >= 0 && result <= INT32[1]);
     if (!Number.isNaN(result) && !dependsOnSize) return routine.constant(result);
@@ -121,7 +125,8 @@ function simplifyTyped(routine: Routine, value: Value, scalar: Scalar): Value {
   if (op === "wrap" && !value.native && BITS[scalar] <= 32 && isWithin(args[0].range, rangeOf(scalar))) return args[0];
   // The offset of a pointer starts at 0.
   const isNeutral = (number: number | undefined): boolean => number === (op === "add" ? 0 : 1);
-  if (scalar === "int64" && (op === "add" || op === "mul")) return isNeutral(a) ? args[1] : isNeutral(b) ? args[0] : value;
+  if (scalar === "int64" && (op === "add" || op === "mul"))
+    return isNeutral(a) ? args[1] : isNeutral(b) ? args[0] : value;
   return value;
 }
 

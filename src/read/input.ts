@@ -13,12 +13,21 @@ import { type ImportReader, Script } from "./javascript/lower.js";
 import { type Dialect, parseProgram } from "./javascript/program.js";
 import { KernelFile } from "./loop-language/lower.js";
 import { parseKernel } from "./loop-language/parse.js";
-import { readMachineSource, type Warn } from "./machine.js";
+import { readMachineSource } from "./machine.js";
 
 export const FORMATS = ["js", "jsx", "ts", "tsx", "loop", "c", "json", "graphml", "dot", "bench", "blif"] as const;
 export type Format = (typeof FORMATS)[number];
 
-const EXTENSIONS: Record<string, Format> = { mjs: "js", cjs: "js", mts: "ts", cts: "ts", h: "c", i: "c", gv: "dot", xml: "graphml" };
+const EXTENSIONS: Record<string, Format> = {
+  mjs: "js",
+  cjs: "js",
+  mts: "ts",
+  cts: "ts",
+  h: "c",
+  i: "c",
+  gv: "dot",
+  xml: "graphml",
+};
 
 /** A directive, or the head of a function whose result is of a basic type. */
 const LOOKS_LIKE_C =
@@ -43,7 +52,7 @@ export interface InputOptions {
   /** For C: macros, each as `-D` takes it. */
   readonly define?: readonly string[];
   /** Is told of what a reader has passed over that could change the result. */
-  readonly onWarning?: Warn;
+  readonly onWarning?: (warning: LoopshiftError) => void;
   /**
    * For JavaScript: gives a module that is imported, so that its small functions can be inlined. The plugin sets it. For C: gives
    * a header, whose specifier has its quotes or angle brackets.
@@ -122,7 +131,10 @@ function importReader({ readImport }: InputOptions): ImportReader {
 }
 
 /** A machine from its JSON, or from a HatScheT resource model. */
-export function readMachine(text: string, { filename, onWarning }: Pick<InputOptions, "filename" | "onWarning"> = {}): Machine {
+export function readMachine(
+  text: string,
+  { filename, onWarning }: Pick<InputOptions, "filename" | "onWarning"> = {},
+): Machine {
   return readMachineSource(dataSource(text, filename), onWarning);
 }
 

@@ -45,7 +45,12 @@ export class JsonReader {
    * With `keys`, a key that looks like a misspelling of one is an error. Any other gets a warning, unless it looks like a note.
    * So does a misspelling of one of the `later` keys, since files of version 1 could have those as notes.
    */
-  object(value: unknown, path: SpecPath, keys: readonly string[] = [], later: readonly string[] = []): Record<string, unknown> {
+  object(
+    value: unknown,
+    path: SpecPath,
+    keys: readonly string[] = [],
+    later: readonly string[] = [],
+  ): Record<string, unknown> {
     if (typeof value !== "object" || value === null || Array.isArray(value))
       throw this.#expected("an object", value, path);
     for (const key in keys.length > 0 ? value : {}) {

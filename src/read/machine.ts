@@ -10,7 +10,7 @@ const MOST = 1_000_000;
 /** Cycles, in a reservation table. */
 const MOST_RESERVED = 1000;
 
-export type Warn = (warning: LoopshiftError) => void;
+type Warn = (warning: LoopshiftError) => void;
 
 export function readMachineSource(source: Source, warn?: Warn): Machine {
   const name = /[^\\/]*$/.exec(source.file)![0];
@@ -32,14 +32,17 @@ function readJson(source: Source, fileName: string, warn?: Warn): Machine {
 
   const names = (value: unknown, path: SpecPath): string[] =>
     (typeof value === "string" ? [value] : json.array(value, path)).map((name, k) => json.name(name, [...path, k]));
-  const each = <T>(path: SpecPath, read: (value: unknown, path: SpecPath) => T) => (list: unknown): T[] =>
-    json.array(list, path).map((value, k) => read(value, [...path, k]));
+  const each =
+    <T>(path: SpecPath, read: (value: unknown, path: SpecPath) => T) =>
+    (list: unknown): T[] =>
+      json.array(list, path).map((value, k) => read(value, [...path, k]));
 
   function readReservation(value: unknown, path: SpecPath): Reservation {
     const given = json.object(value, path, ["unit", "at", "cycles"]);
     const unit = json.name(given.unit, [...path, "unit"]);
     if (!Object.hasOwn(units, unit)) throw json.fail(unknownName("unit", unit, Object.keys(units)), [...path, "unit"]);
-    const whole = (key: string, least: number): number => json.whole(given[key] ?? least, [...path, key], least, MOST_RESERVED);
+    const whole = (key: string, least: number): number =>
+      json.whole(given[key] ?? least, [...path, key], least, MOST_RESERVED);
     return { unit, at: whole("at", 0), cycles: whole("cycles", 1) };
   }
 

@@ -29,6 +29,11 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
+/** Gives back the bytes of a text that was read as Windows-1252. */
+export function encodeLegacy(text: string): Uint8Array {
+  return Uint8Array.from(text, (c) => (WINDOWS_1252.includes(c) ? 0x80 + WINDOWS_1252.indexOf(c) : c.charCodeAt(0)));
+}
+
 /** What word processors and slides make of plain punctuation, put back. The length stays, and so do positions. */
 export function plainPunctuation(text: string): string {
   return text

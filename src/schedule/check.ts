@@ -28,7 +28,8 @@ export function checkSchedule(problem: Problem, { ii, start, unit }: Schedule): 
     for (const use of reserves) {
       const slot = (start[v] + use.cycle) % ii;
       const { name, count } = units[use.unit];
-      if (++(busy[use.unit] ??= new Int32Array(ii))[slot] > count) return `cycle ${slot} needs more than ${count} of ${name}`;
+      if (++(busy[use.unit] ??= new Int32Array(ii))[slot] > count)
+        return `cycle ${slot} needs more than ${count} of ${name}`;
     }
     if (allowed.length === 0) continue;
     if (!allowed.includes(unit[v])) return `${graph.ids[v]} is on a unit that cannot run it`;

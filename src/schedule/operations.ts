@@ -11,7 +11,9 @@ import type { Machine, MachineOperation } from "./machine.js";
 /** What keeps a loop going. A machine that names none of them has it for free. */
 export const OVERHEAD = ["address", "count", "branch"] as const;
 
-const OF_LOOPS = "load store add multiply multiply-add divide sqrt math logic shift compare select convert move".split(" ");
+const OF_LOOPS = "load store add multiply multiply-add divide sqrt math logic shift compare select convert move".split(
+  " ",
+);
 
 /** The name that a machine has for an op. */
 export function operationName(op: Op, scalar: Scalar | undefined): string {
@@ -53,13 +55,20 @@ function covers(names: readonly string[], operation: string | undefined): boolea
 }
 
 /** The latency of the first bypass from one operation to another. Undefined if there is none. */
-export function bypassBetween({ bypasses = [] }: Machine, from: string | undefined, to: string | undefined): number | undefined {
+export function bypassBetween(
+  { bypasses = [] }: Machine,
+  from: string | undefined,
+  to: string | undefined,
+): number | undefined {
   return bypasses.find((bypass) => covers(bypass.from, from) && covers(bypass.to, to))?.latency;
 }
 
 /** When the result of an operation first shows, to any reader. */
 export function leastLatency({ bypasses = [] }: Machine, operation: string | undefined, latency: number): number {
-  return bypasses.reduce((least, bypass) => (covers(bypass.from, operation) ? Math.min(least, bypass.latency) : least), latency);
+  return bypasses.reduce(
+    (least, bypass) => (covers(bypass.from, operation) ? Math.min(least, bypass.latency) : least),
+    latency,
+  );
 }
 
 /** A warning for each operation of a machine that no loop would ask for. A graph may name any. */
@@ -72,6 +81,8 @@ export function unusedByLoops({ operations, bypasses = [] }: Machine): string[] 
       const meant = /^(fma|mac|madd|mla)$/i.test(kind) ? "multiply-add" : known.find((each) => each.startsWith(kind));
       return `${meant ? `unknown operation "${name}"; did you mean "${meant}"?` : unknownName("operation", name, known)} No loop has it`;
     }
-    return isScalar(type) || type === "integer" || type === "float" ? [] : `the operation "${name}" has an unknown type, so no loop has it`;
+    return isScalar(type) || type === "integer" || type === "float"
+      ? []
+      : `the operation "${name}" has an unknown type, so no loop has it`;
   });
 }

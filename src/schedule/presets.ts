@@ -87,7 +87,8 @@ const C6000_INTEGERS = {
 
 const C62X: Machine = {
   name: "c62x",
-  description: "After TI's C62x, with its two sides pooled; what it has no instruction for, such as floats, is an estimate",
+  description:
+    "After TI's C62x, with its two sides pooled; what it has no instruction for, such as floats, is an estimate",
   issueWidth: 8,
   registers: 32,
   units: { L: 2, S: 2, M: 2, D: 2 },
@@ -182,12 +183,19 @@ const CORTEX_A53: Machine = {
     { from: [...ON_ALU, "shift"], to: [...ON_ALU, "shift"], latency: 1 },
     { from: ON_ALU, to: ["multiply.integer", "multiply-add.integer"], latency: 2 },
     { from: ["multiply.integer", "multiply-add.integer"], to: ON_ALU, latency: 2 },
-    { from: ["multiply.integer", "multiply-add.integer"], to: ["multiply.integer", "multiply-add.integer"], latency: 3 },
+    {
+      from: ["multiply.integer", "multiply-add.integer"],
+      to: ["multiply.integer", "multiply-add.integer"],
+      latency: 3,
+    },
   ],
 };
 
 export const MACHINES: Readonly<Record<string, Machine>> = Object.fromEntries(
-  [V8, plainVliw(2, 1, 1, 1), VLIW4, plainVliw(8, 4, 2, 3), C6000, HEXAGON, C62X, CORTEX_A53, NATIVE].map((machine) => [machine.name, machine]),
+  [V8, plainVliw(2, 1, 1, 1), VLIW4, plainVliw(8, 4, 2, 3), C6000, HEXAGON, C62X, CORTEX_A53, NATIVE].map((machine) => [
+    machine.name,
+    machine,
+  ]),
 );
 
 export function presetNamed(name: string): Machine {

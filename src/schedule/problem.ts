@@ -78,7 +78,8 @@ export function createProblem(graph: Graph, machine: Machine): Problem {
     // A pipelined load reads memory as it starts, so the store that follows it need not wait for its result.
     if (graph.kind[e] === "anti" && unit?.split(".")[0] === "load" && !blocks[u]) return own - delay[u];
     const mayBypass = machine.bypasses && graph.kind[e] === "value" && given === undefined;
-    const latency = (mayBypass ? bypassBetween(machine, unit, graph.nodes[graph.to[e]].unit) : undefined) ?? latencies[u];
+    const latency =
+      (mayBypass ? bypassBetween(machine, unit, graph.nodes[graph.to[e]].unit) : undefined) ?? latencies[u];
     if (latency + own < 0) throw new LoopshiftError(`edge ${describeEdge(graph, e)} takes less than no time`);
     return latency + own - delay[u];
   });

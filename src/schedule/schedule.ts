@@ -69,7 +69,10 @@ export function reservationTable({ demand, units }: Problem, { ii, start, unit }
   const rows = new Map<number, ReservationTable["rows"][number]>();
   unit.forEach((column, node) => {
     const occupancy = Math.min(ii, demand[node].occupancy || 1);
-    const uses = [...(column < 0 ? [{ unit: column, cycle: 0 }] : []), ...usesOf({ ...demand[node], occupancy }, column)];
+    const uses = [
+      ...(column < 0 ? [{ unit: column, cycle: 0 }] : []),
+      ...usesOf({ ...demand[node], occupancy }, column),
+    ];
     uses.forEach((use, k) => {
       const cycle = (start[node] + use.cycle) % ii;
       if (!rows.has(cycle)) rows.set(cycle, { cycle, cells: used.map(() => []) });

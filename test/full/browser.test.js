@@ -43,6 +43,13 @@ test("the zero-edge step takes Huard's example from II 3 to II 2", async () => {
   expect(await page.locator("#steps h2").count()).toBe(7);
 });
 
+test("C is read", async () => {
+  await open();
+  await page.selectOption("#sample", "iir.c");
+  await page.selectOption("[name=machine]", "c62x");
+  await shows("#summary", "II 4");
+});
+
 test("retiming by hand, with the mouse and the keyboard", async () => {
   await open();
   await shows("#hand-status", "Period 2, with 3 zero-weight edges. The optimum is period 2, with 1.");

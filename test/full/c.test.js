@@ -1,10 +1,23 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import * as loopshift from "../../driver/index.ts";
+import { assertSameInC, KERNEL_FILES } from "../support/c-programs.js";
 import { campaigns } from "../support/campaigns.js";
 import { folder } from "../support/cli.js";
 import { SEED } from "../support/graphs.js";
 import { sample, sampleNames } from "../support/samples.js";
+
+await loopshift.loadCReader();
+
+test.each(KERNEL_FILES)("$filename, rewritten, gives the same bytes under the sanitizers", ({ filename, text }) => {
+  const { code, loops } = loopshift.compile(text, { filename, machine: "cortex-a53", force: true });
+  expect(loops.filter(({ status }) => status !== "pipelined")).toEqual([]);
+  assertSameInC(text, code);
+});
+
+test("and so do generated C programs", () => {
+  expect(campaigns(loopshift).sanitizedC({ seed: SEED, numRuns: 60 })).toBeGreaterThan(0.7);
+});
 
 test("generated kernels, as C, compile without a warning and give the bits of the original", () => {
   expect(campaigns(loopshift).c({ seed: SEED, numRuns: 300 })).toBeGreaterThan(0.9);
@@ -12,6 +25,7 @@ test("generated kernels, as C, compile without a warning and give the bits of th
 
 const KERNELS = {
   ...Object.fromEntries(sampleNames(".loop").map((name) => [name, sample(name)])),
+  "the name of a library function": "kernel copysign\nfor i = 0 to n\n  y[i] = unix * abs(y[i])\nend",
   "a value that only a JavaScript guard would read": "for i = 2 to n step w\n  s += sqrt(b[i * w + 1])\nend",
 };
 
@@ -21,14 +35,14 @@ test.each(Object.keys(KERNELS))("%s compiles as C without a warning", (name) => 
   expect(execFileSync("gcc", flags.split(" "), { input: code, encoding: "utf8" })).toContain(".globl");
 });
 
-test("a counter that is not whole keeps its fraction", () => {
+test.each([
+  ["its start", "for x = 0.5 to n step 0.5", 2],
+  ["its step", "for x = 0 to 2 step dx", 0.5],
+])("a counter keeps the fraction of %s", (_, head, argument) => {
   const cwd = folder();
-  const { code } = loopshift.compile("kernel round\ns = 0\nfor x = 0.5 to n step 0.5\n  s += x * x\nend", {
-    from: "loop",
-    emit: "c",
-    force: true,
-  });
-  const input = `${code}int main(void) { double s; round_kernel(2, &s); return (int)(s * 4); }`;
+  const source = `kernel round\ns = 0\n${head}\n  s += x * x\nend`;
+  const { code } = loopshift.compile(source, { from: "loop", emit: "c", force: true });
+  const input = `${code}int main(void) { double s; round_kernel(${argument}, &s); return (int)(s * 4); }`;
   execFileSync("gcc", "-Wall -Wextra -Werror -x c - -o sum -lm".split(" "), { cwd, input });
-  expect(spawnSync(`${cwd}/sum`).status).toBe(1 + 4 + 9 + 16);
+  expect(spawnSync(`${cwd}/sum`, { timeout: 10_000 }).status).toBe(1 + 4 + 9 + 16);
 });

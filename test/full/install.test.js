@@ -51,6 +51,7 @@ describe.each(["tarball", "git"])("installed from the %s", (way) => {
     expect(loopshift(`schedule ${samples}/biquad.loop --machine vliw4 --scheduler exact`)).toContain("optimal");
     expect(loopshift(`retime ${samples}/graphs/general.json --model general`)).toMatch(/period +10 +6/);
     expect(loopshift(`explain ${samples}/huard.loop`)).toContain("<svg");
+    expect(loopshift(`schedule ${samples}/iir.c --machine c62x`)).toContain("II 4");
   });
 
   test("the API runs, and has types", () => {

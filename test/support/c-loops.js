@@ -19,7 +19,14 @@ export function cFunction(seed, name = `f${seed}`) {
   const pick = (items) => items[below(items.length)];
   const kinds = chance(0.5) ? FLOATS : chance(0.7) ? INTEGERS : [...FLOATS, ...INTEGERS];
   const usual = pick(kinds);
-  const types = { s: pick(kinds), t: pick(kinds), g: pick(kinds), level: "double", "st.gain": "float", "st.sums[1]": "double" };
+  const types = {
+    s: pick(kinds),
+    t: pick(kinds),
+    g: pick(kinds),
+    level: "double",
+    "st.gain": "float",
+    "st.sums[1]": "double",
+  };
   for (const array of "abc") types[array] = chance(0.7) ? usual : pick(kinds);
   const isNest = chance(0.3);
   const style = isNest ? pick(["up", "down", "rows"]) : pick(["up", "up", "down", "step", "count", "end", "do"]);
@@ -31,37 +38,91 @@ export function cFunction(seed, name = `f${seed}`) {
     const array = pick([..."abc"]);
     const offset = pick(["", "", " + 1", " + 2", " + 3"]);
     const row = isNest ? pick(["j * n + ", "j * n + ", "(j + 1) * n + ", "", "j + "]) : "";
-    const index = pick([...Array(8).fill(`${row}i${offset}`), `2 * i${offset}`, "1", "i * 5 & 7", ...(isNest ? ["j"] : [])]);
+    const index = pick([
+      ...Array(8).fill(`${row}i${offset}`),
+      `2 * i${offset}`,
+      "1",
+      "i * 5 & 7",
+      ...(isNest ? ["j"] : []),
+    ]);
     return { type: types[array], text: moves ? pick([`*p${array}`, `p${array}[${below(3)}]`]) : `${array}[${index}]` };
   }
-  const scalar = () => ((text) => ({ text, type: types[text] }))(pick(["s", "s", "t", "g", "level", "st.gain", "st.sums[1]"].filter((each) => kinds !== INTEGERS || each.length === 1)));
+  const scalar = () =>
+    ((text) => ({ text, type: types[text] }))(
+      pick(
+        ["s", "s", "t", "g", "level", "st.gain", "st.sums[1]"].filter(
+          (each) => kinds !== INTEGERS || each.length === 1,
+        ),
+      ),
+    );
 
   /** An integer is kept within 16 bits or unsigned, and a float within bounds, so that nothing overflows. */
   function expression(depth) {
     if (depth === 0 || chance(0.15)) {
-      if (chance(0.15)) return pick([{ text: "3", type: "int" }, { text: "0x7fffu", type: "unsigned" }, { text: "0.1f", type: "float" }, { text: "-.75", type: "double" }].filter(({ type }) => kinds !== INTEGERS || !isReal(type)));
+      if (chance(0.15))
+        return pick(
+          [
+            { text: "3", type: "int" },
+            { text: "0x7fffu", type: "unsigned" },
+            { text: "0.1f", type: "float" },
+            { text: "-.75", type: "double" },
+          ].filter(({ type }) => kinds !== INTEGERS || !isReal(type)),
+        );
       if (chance(0.08) && !moves) return { text: "i", type: counter };
       return chance(0.7) ? element() : scalar();
     }
     const [a, b] = [expression(depth - 1), expression(depth - 1)];
-    if (chance(0.12)) return { text: `(${a.text} ${pick(["<", ">=", "=="])} ${b.text} ? ${a.text} : ${b.text})`, type: isReal(a.type) ? a.type : b.type };
+    if (chance(0.12))
+      return {
+        text: `(${a.text} ${pick(["<", ">=", "=="])} ${b.text} ? ${a.text} : ${b.text})`,
+        type: isReal(a.type) ? a.type : b.type,
+      };
     if (isReal(a.type) || isReal(b.type)) {
-      const forms = [`(${a.text} + ${b.text})`, `(${a.text} - ${b.text})`, `(${a.text} * 0.5f + ${b.text})`, `fmin(${a.text}, 0.5) + ${b.text}`, `HALF(${a.text} - ${b.text})`, `(sinf(${a.text}) * ${b.text})`, `(float)(${a.text} + ${b.text})`];
+      const forms = [
+        `(${a.text} + ${b.text})`,
+        `(${a.text} - ${b.text})`,
+        `(${a.text} * 0.5f + ${b.text})`,
+        `fmin(${a.text}, 0.5) + ${b.text}`,
+        `HALF(${a.text} - ${b.text})`,
+        `(sinf(${a.text}) * ${b.text})`,
+        `(float)(${a.text} + ${b.text})`,
+      ];
       return { text: `(${pick(forms)})`, type: "double" };
     }
-    const [x, y] = [a, b].map(({ text, type }) => (/int8_t|^int16_t|char/.test(type) ? text : `(${pick(["short", "uint8_t", "int16_t"])})${text}`));
-    const forms = [`${x} * ${y}`, `${x} + ${y}`, `${x} - ${y}`, `(${x} * ${y}) >> ${below(16)}`, `${a.text} ^ ${b.text}`, `(unsigned)${a.text} * (unsigned)${b.text}`, `(uint64_t)${a.text} << ${below(40)}`, `${x} / (${y} | 1)`, `${x} % 7`, `clamp(${x} + ${y}, 99)`, `~${x}`, `${a.text} && ${b.text}`, `(unsigned)${a.text} >> 3`, `${y} ? ${x} / ${y} : -${x}`, `${x} * ${y} + ${y}`];
+    const [x, y] = [a, b].map(({ text, type }) =>
+      /int8_t|^int16_t|char/.test(type) ? text : `(${pick(["short", "uint8_t", "int16_t"])})${text}`,
+    );
+    const forms = [
+      `${x} * ${y}`,
+      `${x} + ${y}`,
+      `${x} - ${y}`,
+      `(${x} * ${y}) >> ${below(16)}`,
+      `${a.text} ^ ${b.text}`,
+      `(unsigned)${a.text} * (unsigned)${b.text}`,
+      `(uint64_t)${a.text} << ${below(40)}`,
+      `${x} / (${y} | 1)`,
+      `${x} % 7`,
+      `clamp(${x} + ${y}, 99)`,
+      `~${x}`,
+      `${a.text} && ${b.text}`,
+      `(unsigned)${a.text} >> 3`,
+      `${y} ? ${x} / ${y} : -${x}`,
+      `${x} * ${y} + ${y}`,
+    ];
     return { text: `(${pick(forms)})`, type: "int" };
   }
 
   function statement(depth = 1) {
     if (depth > 0 && chance(0.15)) {
       const test = `${expression(1).text} ${pick([">", "<"])} 2`;
-      return !moves && chance(0.2) ? `if (${test}) continue;` : `if (${test}) { ${statement(0)} }${chance(0.5) ? ` else { ${statement(0)} }` : ""}`;
+      return !moves && chance(0.2)
+        ? `if (${test}) continue;`
+        : `if (${test}) { ${statement(0)} }${chance(0.5) ? ` else { ${statement(0)} }` : ""}`;
     }
     const target = chance(0.6) ? element() : scalar();
     const value = expression(pick([1, 2, 2, 3]));
-    if (isReal(target.type)) return `${target.text} ${pick(["=", "=", "+="])} ${isReal(value.type) ? `HALF(${value.text})` : `(short)${value.text}`};`;
+    if (isReal(target.type))
+      return `${target.text} ${pick(["=", "=", "+="])} ${isReal(value.type) ? `HALF(${value.text})` : `(short)${value.text}`};`;
     if (isReal(value.type)) return `${target.text} = (int)fmin(fmax(${value.text}, -100), 100);`;
     return `${target.text} ${pick(["=", "=", "^=", ...(/^u/.test(target.type) && target.type.length > 7 && target.type !== "uint16_t" ? ["+="] : [])])} ${value.text};`;
   }

@@ -1,4 +1,5 @@
 /** Builds C files with a driver that calls each of their functions on made-up data, and prints a hash of all that it leaves. */
+import { deepStrictEqual } from "node:assert";
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -12,15 +13,18 @@ export const KERNEL_FILES = readdirSync(`${ROOT}bench/c`).map((filename) => ({
 
 /** The functions that are not static. A parameter named `n` or `m` is a size. */
 export function functionsIn(text) {
-  return Array.from(text.matchAll(/^(?!static)(\w[\w ]*?) (\w+)\((.*)\) \{$/gm), ({ 1: result, 2: name, 3: list, index }) => ({
-    result,
-    name,
-    line: text.slice(0, index).split("\n").length,
-    parameters: list.split(", ").map((parameter) => {
-      const [, type, star, own, brackets] = /^(?:const )?(.*?) (\*?)(?:restrict )?(\w+)(\[.*)?$/.exec(parameter);
-      return { type, name: own, isPointer: !!(star || brackets), mayOverlap: !parameter.includes("restrict") };
+  return Array.from(
+    text.matchAll(/^(?!static)(\w[\w ]*?) (\w+)\((.*)\) \{$/gm),
+    ({ 1: result, 2: name, 3: list, index }) => ({
+      result,
+      name,
+      line: text.slice(0, index).split("\n").length,
+      parameters: list.split(", ").map((parameter) => {
+        const [, type, star, own, brackets] = /^(?:const )?(.*?) (\*?)(?:restrict )?(\w+)(\[.*)?$/.exec(parameter);
+        return { type, name: own, isPointer: !!(star || brackets), mayOverlap: !parameter.includes("restrict") };
+      }),
     }),
-  }));
+  );
 }
 
 const isFloat = (type) => /float|double|DATA_TYPE|complex/.test(type);
@@ -31,7 +35,8 @@ export function callOf({ name, parameters }, elements) {
   const args = parameters.map(({ type, name, isPointer, mayOverlap }, k) => {
     const scalar = type === "complex_t" ? "float" : type;
     const random = isFloat(type) ? "uniform()" : "(long long)(uniform() * 30000)";
-    if (!isPointer) return /^[nm]$/.test(name) ? `(${type})${name}` : (setup.push(`${type} a${k} = (${type})${random};`), `a${k}`);
+    if (!isPointer)
+      return /^[nm]$/.test(name) ? `(${type})${name}` : (setup.push(`${type} a${k} = (${type})${random};`), `a${k}`);
     setup.push(`${scalar} *a${k} = keep(2 * (${elements}) * sizeof *a${k});`);
     setup.push(`for (long e = 0; e < 2 * (${elements}); e++) { a${k}[e] = (${scalar})${random}; }`);
     const first = parameters.findIndex((other) => other.isPointer && other.mayOverlap && other.type === type);
@@ -61,7 +66,10 @@ static void release(void) { while (count--) { mix(kept[count], sizes[count]); fr
 export function driverFor(functions) {
   const runs = functions.map((each) => {
     const { setup, call } = callOf(each, "(n + 16) * (n + m + 4)");
-    const use = each.result === "void" ? `${call};` : `${each.result} result = ${call}; mix(&result, sizeof result);`;
+    const use =
+      each.result === "void"
+        ? `${call};`
+        : `${each.result} result = ${call}; if (result == result) { mix(&result, sizeof result); }`;
     return `for (int run = 0; run < 24; run++) {
       int n = lengths[run / 3], m = run % 7 + 1 + run / 20 * 30, shift = run % 3; (void)n; (void)m; (void)shift;
       hash = 0; ${setup} ${use} release(); printf("${each.name} %d %llx\\n", run, hash); }`;
@@ -69,7 +77,7 @@ export function driverFor(functions) {
   return `${RUNTIME}\nint main(void) { static const int lengths[] = { 0, 1, 2, 5, 13, 32, 41, 70 };\n${runs.join("\n")}\nreturn 0; }\n`;
 }
 
-/** Compiles and runs a program. Returns what it prints, and the compiler's warnings without their places. */
+/** Compiles and runs a program. Returns what it prints, and the compiler's warnings by function and flag. */
 export function build(program, flags, compiler = "gcc") {
   const folder = mkdtempSync(join(tmpdir(), "loopshift-c-"));
   try {
@@ -78,11 +86,27 @@ export function build(program, flags, compiler = "gcc") {
     const compiled = spawnSync(compiler, `${flags} -ffp-contract=off all.c -o all -lm`.split(" "), options);
     if (compiled.status !== 0) throw compiled.error ?? new Error(compiled.stderr.slice(0, 3000));
     const { stdout, stderr, status } = spawnSync(join(folder, "all"), options);
-    const warnings = compiled.stderr.match(/warning: .*/g) ?? [];
+    const warnings = compiled.stderr.split(/(?=all\.c: In function)/).flatMap((part) => {
+      const [, name] = /In function .(\w+)/.exec(part) ?? [];
+      return Array.from(part.matchAll(/warning: .*?(\[-W.*\])/g), ([, flag]) => `${name} ${flag}`);
+    });
     return { lines: stdout.split("\n"), faults: stderr, status, warnings };
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-export const SANITIZED = "-std=c99 -O1 -Wall -Wextra -pedantic -Wno-unknown-pragmas -fsanitize=address,undefined";
+const SANITIZED = "-std=c99 -O1 -Wall -Wextra -pedantic -Wno-unknown-pragmas -fsanitize=address,undefined";
+
+/** Throws unless both leave the same bytes, with no fault under gcc's sanitizers, and the second has no new kind of warning. */
+export function assertSameInC(source, code) {
+  const driver = driverFor(functionsIn(source));
+  const [original, rewritten] = [source, code].map((program) => build(program + driver, SANITIZED));
+  deepStrictEqual([original.status, original.faults], [0, ""]);
+  deepStrictEqual([rewritten.status, rewritten.faults], [0, ""]);
+  deepStrictEqual(rewritten.lines.filter((line, k) => line !== original.lines[k]).slice(0, 5), []);
+  deepStrictEqual(
+    [...new Set(rewritten.warnings)].filter((warning) => !original.warnings.includes(warning)),
+    [],
+  );
+}

@@ -5,9 +5,12 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
+import { C_PRELUDE, cFunction } from "./c-loops.js";
+import { assertSameInC } from "./c-programs.js";
 import { denseNest } from "./dense-nests.js";
 import { assertSame, watched, withLittleMemory, withoutWaiting } from "./differential.js";
 import { idiom, IDIOMS } from "./idioms.js";
+import { ELABORATE } from "./machines.js";
 import { kernels } from "./kernels.js";
 import { deepNests, keyedNests, nests, raggedNests, searchingNests, storingNests } from "./nests.js";
 import { asFunction, keyedLoops, loops, skippingLoops } from "./programs.js";
@@ -37,6 +40,19 @@ const vliwWays = fc.constantFrom(
   { machine: "c6000", scheduler: "modulo" },
   { machine: "hexagon", unroll: 2 },
   { units: 3, unroll: 3 },
+  { machine: "c62x" },
+  { machine: ELABORATE },
+);
+
+const cWays = fc.constantFrom(
+  {},
+  {},
+  { machine: "c62x" },
+  { machine: "cortex-a53" },
+  { machine: "hexagon", unroll: 2 },
+  { machine: ELABORATE },
+  { machine: ELABORATE, unroll: 2, scheduler: "cdr" },
+  { units: 2, grain: "statement" },
 );
 
 const pipelined = (seen) => seen.pipelines > 0;
@@ -136,6 +152,35 @@ export function campaigns({ compile, verify }) {
       kernels.map(({ source }) => source),
       "loop",
     ),
+    /** In the interpreter and the simulator, with no C compiler. */
+    interpretedC: (parameters) =>
+      share(
+        [seeds, cWays],
+        (seed, options) => {
+          const source = C_PRELUDE + cFunction(seed);
+          const [loop] = verify(source, { ...options, from: "c", trials: 6 }).loops;
+          deepStrictEqual(loop.difference, undefined, `${loop.difference}, on\n${source}`);
+          return loop.status === "identical";
+        },
+        parameters,
+      ),
+    sanitizedC({ seed, numRuns }) {
+      const cases = fc.sample(fc.tuple(seeds, cWays), { seed, numRuns }).map(([own, options], k) => {
+        const source = cFunction(own, `f${k}_${own}`);
+        const { code, loops } = compile(C_PRELUDE + source, { ...options, from: "c", force: true });
+        return { source, code: code.slice(C_PRELUDE.length), pipelined: loops[0].status === "pipelined" };
+      });
+      for (let first = 0; first < cases.length; first += 100) {
+        const join = (key) =>
+          C_PRELUDE +
+          cases
+            .slice(first, first + 100)
+            .map((each) => each[key])
+            .join("");
+        assertSameInC(join("source"), join("code"));
+      }
+      return cases.filter(({ pipelined }) => pipelined).length / numRuns;
+    },
     c({ seed, numRuns }) {
       const cases = fc
         .sample(fc.tuple(kernels, vliwWays, fc.noBias(fc.nat(60))), { seed, numRuns })

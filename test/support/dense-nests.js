@@ -16,7 +16,7 @@ export function denseNest(seed) {
       `${counter} = 1; ${counter} <= ${bound}; ++${counter}`,
       `${counter} = ${bound} - 1; ${counter} >= 0; ${counter}--`,
       `${counter} = first; ${counter} < ${bound}; ${counter} += ${pick(1, 1, 2, "step")}`,
-      `${counter} = 0; ${counter} < ${pick(2, 3, 5, "o.size", "sizes[1]", `Math.min(${bound}, 9)`, `(${bound} + 1 >> 1)`)}; ${counter}++`,
+      `${counter} = 0; ${counter} < ${pick(2, 3, 5, "o.size", "Math.min(sizes[1], 9)", `Math.min(${bound}, 9)`, `(${bound} + 1 >> 1)`)}; ${counter}++`,
       ...(outer
         ? [
             `${counter} = ${outer}; ${counter} < ${bound}; ${counter}++`,

@@ -74,7 +74,10 @@ export async function explainLesson(lesson: Lesson): Promise<Explanation> {
     file,
     page: () => printPage(title, summary, printSections(sections, link)),
     fragment: () => ({ html: printSections(sections, button).text, css: STYLE }),
-    nodes: graph.ids.map((id, v) => ({ id, ...(spans && v < spans.length * (scheduled?.solution.unroll ?? 1) && spans[v % spans.length]) })),
+    nodes: graph.ids.map((id, v) => ({
+      id,
+      ...(spans && v < spans.length * (scheduled?.solution.unroll ?? 1) && spans[v % spans.length]),
+    })),
     retimeByHand: (lags) => retimeByHand(lesson, board, lags),
   };
 }

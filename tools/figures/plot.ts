@@ -29,7 +29,8 @@ export function plot({ xLabel, yLabel, key, dots, target }: Chart): string {
   const py = (y: number): number => TOP + HEIGHT * (1 - y / yTicks.at(-1)!);
 
   const front: Dot[] = [];
-  for (const dot of dots.toSorted((a, b) => a.x - b.x || a.y - b.y)) if (dot.y < (front.at(-1)?.y ?? Infinity)) front.push(dot);
+  for (const dot of dots.toSorted((a, b) => a.x - b.x || a.y - b.y))
+    if (dot.y < (front.at(-1)?.y ?? Infinity)) front.push(dot);
   const stairs = front.map(({ x, y }, k) => (k === 0 ? `M${px(x)} ${py(y)}` : `H${px(x)}V${py(y)}`)).join("");
   // Below the front there are no dots, so its labels go there, as far as they find room.
   let taken = { right: -Infinity, bottom: -Infinity };

@@ -37,7 +37,9 @@ export function simulatedHost(
   { ahead, perRound }: { ahead: number; perRound: number },
 ): SimulatedHost {
   const call = callOf(routine, "simulate", [loop.control, ...inputs.map(([, value]) => value)]);
-  const results = new Map(Array.from(outputs.keys(), (value, k) => [value, routine.create("load", [call, routine.constant(k)])]));
+  const results = new Map(
+    Array.from(outputs.keys(), (value, k) => [value, routine.create("load", [call, routine.constant(k)])]),
+  );
   const inPipeline = (statement: Statement): boolean =>
     statement.op === "loop" || (statement.op !== "if" && !!statement.slot);
   const writes = routine.body.filter(isInstruction).filter(({ op }) => op === "write");

@@ -30,19 +30,32 @@ export interface Instruction {
 export function parseInstruction(text: string, machine: Machine): Instruction {
   const [, unitName, when, target, mnemonic, rest] = /^(\S+): (?:\((\S+)\) )?(?:([rR]\d+) = )?(\S+) ?(.*)$/.exec(text)!;
   const decoded = OVERHEAD.some((name) => name === mnemonic) ? undefined : decode(mnemonic);
-  const type = decoded?.op === "convert" ? undefined : decoded?.type === "pointer" || decoded?.op === "address" ? "int32" : decoded?.type;
+  const type =
+    decoded?.op === "convert"
+      ? undefined
+      : decoded?.type === "pointer" || decoded?.op === "address"
+        ? "int32"
+        : decoded?.type;
   const name = decoded ? operationName(decoded.op, type) : mnemonic;
-  const { units, latency = 1, occupancy: given = 1, reserves = [] } = operationOf({ id: mnemonic, unit: name }, machine);
+  const {
+    units,
+    latency = 1,
+    occupancy: given = 1,
+    reserves = [],
+  } = operationOf({ id: mnemonic, unit: name }, machine);
   const occupancy = given === "latency" ? latency : given;
   const unit = units.length > 0 && occupancy > 0 ? decodeURIComponent(unitName) : undefined;
   if (unit !== undefined && !units.includes(unit)) throw new SimulationError(`${unit} cannot run ${mnemonic}`);
 
-  const held = occupancy === 0 ? [] : [...(unit === undefined ? [] : [{ unit, at: 0, cycles: occupancy }]), ...reserves];
+  const held =
+    occupancy === 0 ? [] : [...(unit === undefined ? [] : [{ unit, at: 0, cycles: occupancy }]), ...reserves];
   return {
     name,
     latency,
     issues: occupancy > 0,
-    uses: held.flatMap(({ unit, at = 0, cycles = 1 }) => Array.from({ length: cycles }, (_, k) => ({ unit, after: at + k }))),
+    uses: held.flatMap(({ unit, at = 0, cycles = 1 }) =>
+      Array.from({ length: cycles }, (_, k) => ({ unit, after: at + k })),
+    ),
     sources: `${when} ${rest}`.match(/(?<![.\w])[rR]\d+/g) ?? [],
     stores: decoded?.op === "store",
     when: when ? parseOperand(when) : undefined,
@@ -56,17 +69,25 @@ function actionOf(decoded: Decoded, operands: string[]): Instruction["issue"] {
   if (op !== "load" && op !== "store") {
     const readers = operands.map(parseOperand);
     return (registers) => {
-      const result = evaluate(decoded, readers.map((read) => read(registers)));
+      const result = evaluate(
+        decoded,
+        readers.map((read) => read(registers)),
+      );
       return () => result;
     };
   }
   const [, object, index, field] = /^([^[.]+|[-\d.e+]+)(?:\[(.*?)\])?(\.\D.*)?$/.exec(operands[0])!;
-  const readers = [parseOperand(object), index ? parseOperand(index) : (): string => field.slice(1), ...operands.slice(1).map(parseOperand)];
+  const readers = [
+    parseOperand(object),
+    index ? parseOperand(index) : (): string => field.slice(1),
+    ...operands.slice(1).map(parseOperand),
+  ];
   const native = type && { scalar: type, member: field };
   return (registers) => {
     const [memory, key, stored] = readers.map((read) => read(registers)) as [Pointer, string, unknown];
     const load = (): unknown => (native ? memory.load(key, native) : Reflect.get(Object(memory ?? fail()), key));
-    if (op === "store") return () => (native ? memory.store(key, stored, native) : Reflect.set(memory, key, stored), load());
+    if (op === "store")
+      return () => (native ? memory.store(key, stored, native) : Reflect.set(memory, key, stored), load());
     const result = load();
     return () => result;
   };
@@ -83,7 +104,9 @@ function evaluate({ op, type, member }: Decoded, operands: unknown[]): unknown {
   if (op === "address") return a.plus(b, member);
   if (op === "distance") return a.offset - b.offset;
   if (op === "convert") return TYPED_ARRAYS[isElementType(type) ? type : "float64"].of(operands[0] as number)[0];
-  return type && type !== "pointer" ? compute(op, type, operands as Literal[]) : ARITHMETIC[op].meaning(...(operands as number[]));
+  return type && type !== "pointer"
+    ? compute(op, type, operands as Literal[])
+    : ARITHMETIC[op].meaning(...(operands as number[]));
 }
 
 /** A number, a register, or a register plus multiples of another and a number: `r1+2*r4-1`. */

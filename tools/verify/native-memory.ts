@@ -17,11 +17,17 @@ export class Pointer {
   /** An array inside a structure is a block of its own. */
   plus(index: unknown, member?: string): Pointer {
     const offset = this.offset + Number(index);
-    return member ? new Pointer(this.memory, `${this.block}[${offset}]${member}`, 0) : this.memory.pointer(this.block, offset);
+    return member
+      ? new Pointer(this.memory, `${this.block}[${offset}]${member}`, 0)
+      : this.memory.pointer(this.block, offset);
   }
 
   load(index: unknown, { scalar, member = "" }: Native): unknown {
-    return this.memory.get(`${this.block}[${this.offset + Number(index)}]${member}`, scalar, member !== "" || this.block.startsWith("&"));
+    return this.memory.get(
+      `${this.block}[${this.offset + Number(index)}]${member}`,
+      scalar,
+      member !== "" || this.block.startsWith("&"),
+    );
   }
 
   /** Returns what takes it back. */
@@ -33,6 +39,7 @@ export class Pointer {
 export class NativeMemory implements World {
   /** What has been stored, by place. */
   readonly written = new Map<string, { scalar: Native["scalar"]; value: unknown }>();
+  readonly #read = new Map<string, Numeric>();
   readonly #pointers = new Map<string, Pointer>();
   readonly #blocks: string[] = [];
 
@@ -56,7 +63,9 @@ export class NativeMemory implements World {
   /** An integer that `mayCount` is likely to be a bound or a stride. */
   get(place: string, scalar: Native["scalar"], mayCount: boolean): unknown {
     if (this.written.has(place)) return this.written.get(place)?.value;
-    return scalar === "pointer" ? this.pointer(`*${place}`, 0) : this.#number(this.#randomFor(place), scalar, mayCount);
+    if (scalar === "pointer") return this.pointer(`*${place}`, 0);
+    if (!this.#read.has(place)) this.#read.set(place, this.#number(this.#randomFor(place), scalar, mayCount));
+    return this.#read.get(place);
   }
 
   set(place: string, scalar: Native["scalar"], value: unknown): () => void {
@@ -65,11 +74,17 @@ export class NativeMemory implements World {
     return () => (old ? this.written.set(place, old) : this.written.delete(place));
   }
 
-  evaluate({ op, name = "", native, literal }: Value, operands: readonly unknown[], undo: (action: () => void) => void): unknown {
+  evaluate(
+    { op, name = "", native, literal }: Value,
+    operands: readonly unknown[],
+    undo: (action: () => void) => void,
+  ): unknown {
     const [a, b, c, d] = operands as [Pointer, Pointer, Pointer, Pointer];
     switch (op) {
       case "read":
-        return native?.scalar === "pointer" ? this.#pointerIn(name, native) : this.get(name, native?.scalar ?? "int32", true);
+        return native?.scalar === "pointer"
+          ? this.#pointerIn(name, native)
+          : this.get(name, native?.scalar ?? "int32", true);
       case "write":
         return this.set(name, native?.scalar ?? "pointer", operands.length > 1 ? b.plus(a) : a);
       case "load":
@@ -102,7 +117,10 @@ export class NativeMemory implements World {
     const random = this.#randomFor(name);
     if (!awkward || provenance === "object" || provenance === "restrict" || random() < 0.2)
       return this.pointer(view === "address" ? `&${name}` : name, 0);
-    return this.pointer(`(${spelling.replace("const ", "")})`, Math.floor(random() * 3) + Math.floor(random() * 3) ** 2 * (size + 2));
+    return this.pointer(
+      `(${spelling.replace("const ", "")})`,
+      Math.floor(random() * 3) + Math.floor(random() * 3) ** 2 * (size + 2),
+    );
   }
 
   #number(random: () => number, scalar: Scalar, mayCount: boolean): Numeric {

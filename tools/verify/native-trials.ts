@@ -17,13 +17,16 @@ export interface NativeVersions {
   readonly initialValues: ReadonlyMap<string, Numeric>;
 }
 
-export function nativeTrial({ original, fastPaths, initialValues }: NativeVersions, simulate: Hooks["simulate"]): TryOnce {
+export function nativeTrial(
+  { original, fastPaths, initialValues }: NativeVersions,
+  simulate: Hooks["simulate"],
+): TryOnce {
   return (trial: Trial) => {
     let entered = false;
     const call = (name: string, [trips, ...inputs]: readonly unknown[]): unknown =>
       name === `${HOOKS}.entered` ? (entered = true) : simulate?.(Number(trips), ...inputs);
     const run = (routines: readonly Routine[]): NativeMemory => {
-      const memory = new NativeMemory(trial, (routines.length * MOST_STEPS) / 10, call);
+      const memory = new NativeMemory(trial, (routines.length * MOST_STEPS) / 40, call);
       for (const [name, value] of initialValues) memory.written.set(name, { scalar: "float64", value });
       for (const routine of routines) interpret(routine, memory);
       return memory;

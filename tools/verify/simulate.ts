@@ -9,7 +9,14 @@
  */
 import type { Machine } from "../../src/schedule/machine.js";
 import { bypassBetween, leastLatency } from "../../src/schedule/operations.js";
-import { type Instruction, parseInstruction, parseOperand, type Reader, type Registers, SimulationError } from "./instruction.js";
+import {
+  type Instruction,
+  parseInstruction,
+  parseOperand,
+  type Reader,
+  type Registers,
+  SimulationError,
+} from "./instruction.js";
 
 interface Program {
   readonly sections: Record<string, Instruction[][]>;
@@ -41,7 +48,8 @@ function parseListing(listing: string, machine: Machine): Program {
   for (const line of listing.split("\n")) {
     const [, title, bundle, repeat] = /^(\w+):|^ *\d+ +\{ (.*) \}|^ *repeat (.*)/.exec(line) ?? [];
     if (title) sections[title] = current = [];
-    if (bundle) current.push(bundle === "nop" ? [] : bundle.split(" | ").map((text) => parseInstruction(text, machine)));
+    if (bundle)
+      current.push(bundle === "nop" ? [] : bundle.split(" | ").map((text) => parseInstruction(text, machine)));
     if (repeat) moves = repeat.split(", ").map((move) => [move.split(" = ")[0], parseOperand(move.split(" = ")[1])]);
   }
   const [count = 0, ii = Infinity] = /^ *rotate (\d+) registers every (\d+)/m.exec(listing)?.slice(1).map(Number) ?? [];
@@ -97,13 +105,16 @@ class Processor {
     for (const { unit, after } of uses) {
       const key = `${unit} ${cycle + after}`;
       const taken = (this.#busy.get(key) ?? 0) + 1;
-      if (taken > machine.units[unit]) throw new SimulationError(`cycle ${cycle + after} needs more than ${machine.units[unit]} of ${unit}`);
+      if (taken > machine.units[unit])
+        throw new SimulationError(`cycle ${cycle + after} needs more than ${machine.units[unit]} of ${unit}`);
       this.#busy.set(key, taken);
     }
     for (const source of sources) {
       const producer = this.#producers[source];
-      const wait = producer && (bypassBetween(machine, producer.instruction.name, name) ?? producer.instruction.latency);
-      if (producer && cycle < producer.cycle + wait) throw new SimulationError(`cycle ${cycle} reads ${source} too early`);
+      const wait =
+        producer && (bypassBetween(machine, producer.instruction.name, name) ?? producer.instruction.latency);
+      if (producer && cycle < producer.cycle + wait)
+        throw new SimulationError(`cycle ${cycle} reads ${source} too early`);
     }
 
     // An instruction whose condition fails gives 0, and touches no memory.

@@ -28,10 +28,10 @@ export type TryOnce = (trial: Trial) => { entered: boolean; difference?: string 
 /** Tests of loops, past which a run is taken not to end. */
 export const MOST_STEPS = 200_000;
 
-/** `leastTrips` is the shortest loop that every one of the fast paths runs. */
-export function tryInputs(tryOnce: TryOnce, leastTrips: number, options: TrialOptions): TrialOutcome {
+/** `leastTrips` is the shortest loop that every one of the fast paths runs. Loops of `usual` trips are tried in any case. */
+export function tryInputs(tryOnce: TryOnce, leastTrips: number, options: TrialOptions, usual = 48): TrialOutcome {
   const { trials: wanted = 200, seed = 1 } = options;
-  const longest = Math.max(48, 2 * leastTrips);
+  const longest = Math.max(usual, 2 * leastTrips);
   let [trials, pipelinedTrials] = [0, 0];
   for (let k = 0; k < wanted; k++) {
     const size = Math.round(longest * (1 - (k % 25) / 24) ** 2);
@@ -44,7 +44,12 @@ export function tryInputs(tryOnce: TryOnce, leastTrips: number, options: TrialOp
   return { status: pipelinedTrials > 0 ? "identical" : "untested", trials, pipelinedTrials };
 }
 
-export function javascriptTrial(code: Script | KernelFile, site: Site, versions: Versions, simulate?: Hooks["simulate"]): TryOnce {
+export function javascriptTrial(
+  code: Script | KernelFile,
+  site: Site,
+  versions: Versions,
+  simulate?: Hooks["simulate"],
+): TryOnce {
   try {
     const harness = buildHarness(code, site, versions);
     const types = code.language === "loop" ? code.elementTypes : undefined;
@@ -60,11 +65,7 @@ export function failure(error: unknown): string {
   return `${error instanceof SimulationError ? "the listing" : "the pipelined loop"} fails: ${(error as Error).message}`;
 }
 
-function compare(
-  harness: Harness,
-  trial: Trial,
-  simulate: Hooks["simulate"],
-): ReturnType<TryOnce> {
+function compare(harness: Harness, trial: Trial, simulate: Hooks["simulate"]): ReturnType<TryOnce> {
   let entered = false;
   const run = (code: Harness["original"], steps: number): object => {
     const inputs = generateInputs(harness.shapes, trial);

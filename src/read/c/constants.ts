@@ -38,7 +38,9 @@ function parseInteger(digits: string, suffix: string): Constant | undefined {
     : /^0./.test(digits)
       ? ["int32", "uint32", "int64", "uint64"]
       : ["int32", "int64"];
-  const scalar = candidates.find((each) => (longs === 0 || BITS[each] === 64) && BigInt(convertTo(each, value)) === value);
+  const scalar = candidates.find(
+    (each) => (longs === 0 || BITS[each] === 64) && BigInt(convertTo(each, value)) === value,
+  );
   const requires = longs === 1 ? LONG_IS_WIDE : undefined;
   return scalar && { value: convertTo(scalar, value), type: { ...scalarType(scalar), requires } };
 }
@@ -64,7 +66,9 @@ export function evaluate(expression: Expression): Numeric | undefined {
     case "cast":
     case "unary": {
       const operand = evaluate(expression.operand);
-      return operand === undefined ? undefined : compute("op" in expression ? expression.op : "cast", type.scalar, [operand]);
+      return operand === undefined
+        ? undefined
+        : compute("op" in expression ? expression.op : "cast", type.scalar, [operand]);
     }
     case "choice": {
       const test = evaluate(expression.test);

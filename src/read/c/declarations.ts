@@ -36,7 +36,8 @@ function specified(node: SyntaxNode, scope: Scope): CType {
   const words = node.tokens().map((token) => token.text);
   const isBasic = (word: string): boolean => /^(void|char|short|int|long|float|double|(un)?signed)$/.test(word);
   const isQualifier = (word: string): boolean => word === "const" || word === "volatile";
-  if (words.every((word) => isBasic(word) || isQualifier(word))) return qualified(basicType(words.filter(isBasic)), node);
+  if (words.every((word) => isBasic(word) || isQualifier(word)))
+    return qualified(basicType(words.filter(isBasic)), node);
   const entity = words.length === 1 ? scope.lookUp(text) : undefined;
   if (entity?.kind === "type") return { ...entity.type, spelling: entity.type.kind === "array" ? undefined : text };
   return { kind: "unknown", what: `the type ${words.join(" ")}`, isUndeclared: words.length === 1 };
@@ -51,7 +52,8 @@ function tagged(node: SyntaxNode, scope: Scope): CType {
   }
   const tag = name && `${keyword} ${name.first.text}`;
   const known = tag ? (body ? scope.own(tag) : scope.lookUp(tag)) : undefined;
-  const fresh: CType = keyword === "union" ? unknownType("a union") : { kind: "struct", fields: new Map(), spelling: tag };
+  const fresh: CType =
+    keyword === "union" ? unknownType("a union") : { kind: "struct", fields: new Map(), spelling: tag };
   const type = known?.kind === "type" ? known.type : fresh;
   if (tag && !known) scope.declare(tag, { kind: "type", type });
   for (const field of body?.children ?? []) {
@@ -128,7 +130,8 @@ export function readDeclaration(node: SyntaxNode, scope: Scope): Statement[] {
       const given = childOf(declarator, "value");
       const value = given && readExpression(given, scope);
       const constant = value && type.isConst ? evaluate(value) : undefined;
-      if (constant !== undefined && type.kind === "scalar" && !type.isBool) variable.value = convertTo(type.scalar, constant);
+      if (constant !== undefined && type.kind === "scalar" && !type.isBool)
+        variable.value = convertTo(type.scalar, constant);
       statements.push({ kind: "declaration", variable, value, span: spanOf(node) });
     }
   }

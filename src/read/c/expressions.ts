@@ -7,7 +7,18 @@ import { childOf, type SyntaxNode } from "./parser.js";
 import { type Scope, spanOf } from "./scope.js";
 import { LIBRARY } from "./standard-library.js";
 import type { Expression } from "./syntax.js";
-import { asConst, commonType, type CType, decay, INT, LONG_IS_WIDE, pointerTo, promote, scalarType, unknownType } from "./types.js";
+import {
+  asConst,
+  commonType,
+  type CType,
+  decay,
+  INT,
+  LONG_IS_WIDE,
+  pointerTo,
+  promote,
+  scalarType,
+  unknownType,
+} from "./types.js";
 
 export const DECLARE_IT = "name its header's folder with -I, define it with -D, or preprocess the file";
 
@@ -30,7 +41,9 @@ export function readExpression(node: SyntaxNode, scope: Scope, wide = false): Ex
     child ? readExpression(child, scope, wide) : opaque("it contains an extension of C");
   const part = (field: string): Expression => read(childOf(node, field));
   const constant = (known: Constant | undefined): Expression =>
-    known ? { kind: "constant", ...known, span } : opaque(`it contains the constant ${node.first.text}`, "write it as a double");
+    known
+      ? { kind: "constant", ...known, span }
+      : opaque(`it contains the constant ${node.first.text}`, "write it as a double");
   const whole = (value: number): Expression => constant({ value, type: INT });
   const operator = childOf(node, "operator")?.first.text ?? "";
 
@@ -43,7 +56,12 @@ export function readExpression(node: SyntaxNode, scope: Scope, wide = false): Ex
     return { kind: "dereference", operand, type: pointer.kind === "pointer" ? pointer.target : unknown(pointer), span };
   }
 
-  function assignment(left: Expression, op: ArithmeticOp | undefined, right: Expression, givesOld?: boolean): Expression {
+  function assignment(
+    left: Expression,
+    op: ArithmeticOp | undefined,
+    right: Expression,
+    givesOld?: boolean,
+  ): Expression {
     if (left.kind === "variable") Object.assign(left.variable, { isAssigned: true }, op ? {} : { isRedirected: true });
     return { kind: "assignment", op, left, right, givesOld, type: left.type, span };
   }
@@ -56,7 +74,9 @@ export function readExpression(node: SyntaxNode, scope: Scope, wide = false): Ex
       const entity = scope.lookUp(text);
       if (entity?.kind === "variable") return { kind: "variable", variable: entity, type: entity.type, span };
       if (entity?.kind === "enumerator" && entity.value !== undefined) return whole(Number(entity.value));
-      return entity ? opaque(`it uses ${text} as a value`) : opaque(`it uses ${text}, which is not declared`, DECLARE_IT);
+      return entity
+        ? opaque(`it uses ${text} as a value`)
+        : opaque(`it uses ${text}, which is not declared`, DECLARE_IT);
     }
     case "parenthesized_expression":
       return read(node.children[0]);
@@ -106,7 +126,9 @@ export function readExpression(node: SyntaxNode, scope: Scope, wide = false): Ex
     case "sizeof_expression": {
       const named = childOf(node, "type");
       const value = sizeOf(named ? readTypeName(named, scope) : part("value").type);
-      return value === undefined ? opaque("it takes a size that is the compiler's choice") : constant({ value, type: SIZE });
+      return value === undefined
+        ? opaque("it takes a size that is the compiler's choice")
+        : constant({ value, type: SIZE });
     }
     case "call_expression": {
       const called = childOf(node, "function") ?? node;

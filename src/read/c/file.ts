@@ -66,10 +66,15 @@ export class CFile extends Code<CSite> {
   lower(site: CSite, grain: Grain, comesFirst: boolean): Routine {
     const { loop, definition, live, span } = site;
     if (!loop)
-      throw new Refusal("its function has syntax that is not understood", definition.error ?? span, `mend that; or, if it is a macro, ${DECLARE_IT}`);
+      throw new Refusal(
+        "its function has syntax that is not understood",
+        definition.error ?? span,
+        `mend that; or, if it is a macro, ${DECLARE_IT}`,
+      );
     const lowering = new Lowering(loop, live, grain);
     const { builder } = lowering;
-    for (const [variable, value] of comesFirst ? initialValues(loop) : []) builder.write(variable, builder.constant(value), span);
+    for (const [variable, value] of comesFirst ? initialValues(loop) : [])
+      builder.write(variable, builder.constant(value), span);
     lowering.withPointers(movedPointers(loop), () => lowerIterations(lowering, loop));
     return builder.finish();
   }
@@ -87,11 +92,17 @@ export class CFile extends Code<CSite> {
     const first = tokens.findIndex(({ start }) => start === span.start);
     const last = tokens.findLastIndex(({ start }) => start < span.end);
     const initialized = loop?.initializer?.span.end ?? span.start;
-    const semicolon = tokens.findIndex((token) => token.text === ";" && token.end >= initialized && token.start >= span.start);
+    const semicolon = tokens.findIndex(
+      (token) => token.text === ";" && token.end >= initialized && token.start >= span.start,
+    );
     const head = loop?.initializer ? [tokens[first], tokens[first + 1], tokens[semicolon]] : [tokens[first]];
     const closes = tokens.slice(first, last + 1).filter(({ text }) => text === "}").length;
     const opens = tokens.slice(first, last + 1).filter(({ text }) => text === "{").length;
-    if (head.some(({ from }) => from) || closes !== opens || (tokens[last].from && tokens[last].text !== ";" && tokens[last].text !== "}"))
+    if (
+      head.some(({ from }) => from) ||
+      closes !== opens ||
+      (tokens[last].from && tokens[last].text !== ";" && tokens[last].text !== "}")
+    )
       throw new Refusal("a macro makes it", span, "write the loop out, or preprocess the file");
     if (this.#unit.directives.some(({ at }) => span.start < at && at < span.end))
       throw new Refusal("it has a directive inside", span, "move that out of the loop, or preprocess the file");
@@ -101,12 +112,20 @@ export class CFile extends Code<CSite> {
         throw new Refusal("it belongs to a parallel pragma", around.span, "remove that pragma");
     }
     const before = tokens[first - 1];
-    if (/_Pragma/.test(text.slice(before.end, span.start)) || [...this.#pragmas.keys()].some((at) => before.end <= at && at < span.start))
+    if (
+      /_Pragma/.test(text.slice(before.end, span.start)) ||
+      [...this.#pragmas.keys()].some((at) => before.end <= at && at < span.start)
+    )
       throw new Refusal("it follows a _Pragma", span, "write that as #pragma");
 
     const start = this.#pragmas.get(span.start)?.[0].start ?? span.start;
     const initializer = loop?.initializer && { start: tokens[first + 2].start, end: tokens[semicolon - 1].end };
-    return { form: "resumes", loop: { start, end: span.end }, initializer, keepsLines: /\\\r?\n/.test(text.slice(start, span.end)) };
+    return {
+      form: "resumes",
+      loop: { start, end: span.end },
+      initializer,
+      keepsLines: /\\\r?\n/.test(text.slice(start, span.end)),
+    };
   }
 
   /** The macros that must be defined for a fast path of the loop to be right, and the directives that define them. */
@@ -116,17 +135,20 @@ export class CFile extends Code<CSite> {
     return new Map(needed.map((assumption) => [witnessOf(assumption), patchFor(assumption, newline)]));
   }
 
-  /** The headers in quotes that have not been found. */
-  get missingHeaders(): readonly string[] {
-    return this.#unit.missing;
-  }
-
   #survey(definition: Definition): void {
     const { body, tokens } = definition;
     const live = body && liveAtLoops(body);
     const add = (span: Span, loop?: Loop, outer?: CSite): void => {
       const pragma = pragmaBefore(this.source, this.#pragmas.get(span.start)?.[0].start ?? span.start) ?? outer?.pragma;
-      const site: CSite = { span, loop, definition, outer, inner: [], pragma, live: (loop && live?.get(loop)) ?? new Set() };
+      const site: CSite = {
+        span,
+        loop,
+        definition,
+        outer,
+        inner: [],
+        pragma,
+        live: (loop && live?.get(loop)) ?? new Set(),
+      };
       outer?.inner.push(site);
       this.sites.push(site);
       for (const inner of loop ? loopsIn(loop) : []) add(inner.span, inner, site);
@@ -149,10 +171,15 @@ function initialValues({ initializer }: Loop): Map<Variable, Numeric> {
   const values = new Map<Variable, Numeric>();
   for (const node of initializer ? parts(initializer) : []) {
     const isPlain = node.kind === "assignment" && !node.op && node.left.kind === "variable";
-    const [variable, given] = isPlain ? [node.left.variable, node.right] : node.kind === "declaration" ? [node.variable, node.value] : [];
+    const [variable, given] = isPlain
+      ? [node.left.variable, node.right]
+      : node.kind === "declaration"
+        ? [node.variable, node.value]
+        : [];
     const value = given && evaluate(given);
     // What is not a constant may change any of those before it.
-    if (value === undefined && nodesIn(given ?? node).some(({ kind }) => kind === "assignment" || kind === "opaque")) values.clear();
+    if (value === undefined && nodesIn(given ?? node).some(({ kind }) => kind === "assignment" || kind === "opaque"))
+      values.clear();
     if (variable) values.delete(variable);
     if (variable?.type.kind === "scalar" && !variable.type.isBool && isInRegister(variable) && value !== undefined)
       values.set(variable, convertTo(variable.type.scalar, value));
@@ -163,7 +190,9 @@ function initialValues({ initializer }: Loop): Map<Variable, Numeric> {
 /** The pointer variables from before its first test that a loop sets. */
 function movedPointers({ test, step, body }: Loop): Variable[] {
   const nodes = [test, step, body].flatMap((part) => (part ? nodesIn(part) : []));
-  const assigned = new Set(nodes.flatMap((node) => (node.kind === "assignment" && node.left.kind === "variable" ? node.left.variable : [])));
+  const assigned = new Set(
+    nodes.flatMap((node) => (node.kind === "assignment" && node.left.kind === "variable" ? node.left.variable : [])),
+  );
   for (const node of nodes) if (node.kind === "declaration") assigned.delete(node.variable);
   return [...assigned].filter((variable) => variable.type.kind === "pointer" && isInRegister(variable));
 }

@@ -14,7 +14,9 @@ const without = (live: Live, variable: Variable): Live => new Set([...live].filt
 
 function mentioned(root: Statement | Expression): Live {
   return new Set(
-    nodesIn(root).flatMap((node) => (node.kind === "variable" ? node.variable : node.kind === "opaque" ? node.mentions : [])),
+    nodesIn(root).flatMap((node) =>
+      node.kind === "variable" ? node.variable : node.kind === "opaque" ? node.mentions : [],
+    ),
   );
 }
 
@@ -24,9 +26,12 @@ export function liveAtLoops(body: Statement): Map<Loop, Live> {
 
   function beforeExpression(expression: Expression | undefined, after: Live): Live {
     if (!expression) return after;
-    if (expression.kind === "comma") return beforeExpression(expression.left, beforeExpression(expression.right, after));
+    if (expression.kind === "comma")
+      return beforeExpression(expression.left, beforeExpression(expression.right, after));
     const sets = expression.kind === "assignment" && !expression.op && expression.left.kind === "variable";
-    return sets ? beforeExpression(expression.right, without(after, expression.left.variable)) : join(after, mentioned(expression));
+    return sets
+      ? beforeExpression(expression.right, without(after, expression.left.variable))
+      : join(after, mentioned(expression));
   }
 
   function before(statement: Statement, after: Live, targets: Targets): Live {

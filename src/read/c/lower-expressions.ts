@@ -7,7 +7,16 @@ import { isComparison, isFloat } from "../../ir/scalars.js";
 import { evaluate } from "./constants.js";
 import { resultOf } from "./expressions.js";
 import { inlineCall } from "./lower-statements.js";
-import { inMemory, isPointer, type Lowering, nativeOfElement, type Operand, type Pointer, scalarOf, unsupported } from "./lowering.js";
+import {
+  inMemory,
+  isPointer,
+  type Lowering,
+  nativeOfElement,
+  type Operand,
+  type Pointer,
+  scalarOf,
+  unsupported,
+} from "./lowering.js";
 import { LIBRARY } from "./standard-library.js";
 import { type Expression, nodesIn, type Variable } from "./syntax.js";
 import { commonType, type CType, decay, elementOf, INT, isAlike, promote, scalarType } from "./types.js";
@@ -45,7 +54,13 @@ export function lowerExpression(lowering: Lowering, expression: Expression): Ope
       return lowering.compute(expression.op, arithmeticType(expression.op, type, span), [operand], span);
     }
     case "binary":
-      return lowerBinary(lowering, expression.op, typed(lowering, expression.left), typed(lowering, expression.right), span);
+      return lowerBinary(
+        lowering,
+        expression.op,
+        typed(lowering, expression.left),
+        typed(lowering, expression.right),
+        span,
+      );
     case "choice": {
       const { test, left, right } = expression;
       const arms = [left, right].map((arm) => () => lowerAs(lowering, arm, type));
@@ -107,7 +122,14 @@ function arithmeticType(op: ArithmeticOp, type: CType, span: Span): ReturnType<t
   return scalar;
 }
 
-function lowerBinary(lowering: Lowering, op: ArithmeticOp, left: Typed, right: Typed, span: Span, isTest = false): Operand {
+function lowerBinary(
+  lowering: Lowering,
+  op: ArithmeticOp,
+  left: Typed,
+  right: Typed,
+  span: Span,
+  isTest = false,
+): Operand {
   const [a, b] = [left.operand, right.operand];
   if (!isPointer(a) && !isPointer(b)) {
     const isShift = op === "shl" || op === "sar";
@@ -117,7 +139,9 @@ function lowerBinary(lowering: Lowering, op: ArithmeticOp, left: Typed, right: T
   }
   const [pointer, other] = isPointer(a) ? [left, right] : [right, left];
   if ((op === "eq" || op === "ne") && !(isTest && isPointer(a) && isPointer(b))) {
-    const [x, y] = [left, right].map(({ operand, type }) => (isPointer(operand) ? lowering.addressOf(operand, type, span) : operand));
+    const [x, y] = [left, right].map(({ operand, type }) =>
+      isPointer(operand) ? lowering.addressOf(operand, type, span) : operand,
+    );
     const same = lowering.builder.emit(op === "eq" ? "is" : "isnt", [x, y], span);
     return lowering.builder.emit("select", [same, lowering.builder.constant(1), lowering.builder.constant(0)], span);
   }
@@ -125,11 +149,25 @@ function lowerBinary(lowering: Lowering, op: ArithmeticOp, left: Typed, right: T
   const size = pointer.type.kind === "pointer" ? elementsIn(lowering, pointer.type.target, span) : undefined;
   if (isPointer(a) && isPointer(b) && (isComparison(op) || (op === "sub" && !size))) {
     const isOne = a.base === b.base || (a.of !== undefined && a.of === b.of);
-    return whole(op, a.offset, isOne ? b.offset : whole("add", lowering.builder.emit("distance", [b.base, a.base], span), b.offset));
+    return whole(
+      op,
+      a.offset,
+      isOne ? b.offset : whole("add", lowering.builder.emit("distance", [b.base, a.base], span), b.offset),
+    );
   }
-  if (!isPointer(pointer.operand) || isPointer(other.operand) || (op !== "add" && op !== "sub") || isFloat(scalarOf(other.type, span).scalar))
+  if (
+    !isPointer(pointer.operand) ||
+    isPointer(other.operand) ||
+    (op !== "add" && op !== "sub") ||
+    isFloat(scalarOf(other.type, span).scalar)
+  )
     throw new Refusal("it computes with pointers in a way that is not followed", span, "count with an index");
-  const count = lowering.convert(other.operand, other.type, scalarType(scalarOf(other.type, span).scalar === "uint64" ? "uint64" : "int64"), span);
+  const count = lowering.convert(
+    other.operand,
+    other.type,
+    scalarType(scalarOf(other.type, span).scalar === "uint64" ? "uint64" : "int64"),
+    span,
+  );
   return { ...pointer.operand, offset: whole(op, pointer.operand.offset, size ? whole("mul", count, size) : count) };
 }
 
@@ -144,7 +182,11 @@ function elementsIn(lowering: Lowering, type: CType, span: Span): Value | undefi
         : /^(constant|unary|binary|cast|choice)$/.test(node.kind) || node.kind === "opaque",
     );
   if (!type.length || !isSteady(type.length))
-    throw new Refusal("the length of an array's rows may have changed", span, "keep that in a variable that is not assigned");
+    throw new Refusal(
+      "the length of an array's rows may have changed",
+      span,
+      "keep that in a variable that is not assigned",
+    );
   const length = numberOf(lowerAs(lowering, type.length, scalarType("int64")), span);
   const each = elementsIn(lowering, type.target, span);
   return each ? lowering.compute("mul", "int64", [length, each], span) : length;
@@ -161,12 +203,17 @@ function placeOf(lowering: Lowering, expression: Expression): Place {
   }
   if (expression.kind === "member") {
     const place = placeOf(lowering, expression.operand);
-    if (expression.operand.type.kind !== "struct" || "variable" in place) throw unsupported(expression.operand.type, span);
+    if (expression.operand.type.kind !== "struct" || "variable" in place)
+      throw unsupported(expression.operand.type, span);
     return { ...place, member: `${place.member}.${expression.name}` };
   }
   const pointer = expression.kind === "dereference" ? lowerExpression(lowering, expression.operand) : undefined;
   if (pointer && isPointer(pointer)) return { pointer, member: "" };
-  throw new Refusal("it assigns or points to what is no variable or element", span, "use variables and arrays of plain numbers");
+  throw new Refusal(
+    "it assigns or points to what is no variable or element",
+    span,
+    "use variables and arrays of plain numbers",
+  );
 }
 
 /** A pointer to a place, or to the first element of an array that is there. */
@@ -187,20 +234,34 @@ function load(lowering: Lowering, place: Place, type: CType, span: Span): Operan
 }
 
 /** A load; or, with a value, a store. */
-function access(lowering: Lowering, { pointer, member }: Exclude<Place, { variable: Variable }>, type: CType, span: Span, stored?: Value): Value {
+function access(
+  lowering: Lowering,
+  { pointer, member }: Exclude<Place, { variable: Variable }>,
+  type: CType,
+  span: Span,
+  stored?: Value,
+): Value {
   const native = { ...nativeOfElement(type, span), member: member || undefined };
   const address = [pointer.base, pointer.offset];
-  const value = stored ? lowering.builder.emit("store", [...address, stored], span) : lowering.builder.emit("load", address, span);
+  const value = stored
+    ? lowering.builder.emit("store", [...address, stored], span)
+    : lowering.builder.emit("load", address, span);
   value.native = native;
   return value;
 }
 
-function lowerAssignment(lowering: Lowering, { op, left, right, givesOld, span }: Extract<Expression, { kind: "assignment" }>): Operand {
+function lowerAssignment(
+  lowering: Lowering,
+  { op, left, right, givesOld, span }: Extract<Expression, { kind: "assignment" }>,
+): Operand {
   const { type } = left;
   const place = placeOf(lowering, left);
   const second = typed(lowering, right);
   const old = op && { operand: load(lowering, place, type, left.span), type };
-  const result = op && old ? { operand: lowerBinary(lowering, op, old, second, span), type: resultOf(op, type, second.type) } : second;
+  const result =
+    op && old
+      ? { operand: lowerBinary(lowering, op, old, second, span), type: resultOf(op, type, second.type) }
+      : second;
   const value = convert(lowering, result, type, span);
   if ("variable" in place) lowering.write(place.variable, value, span);
   else access(lowering, place, type, span, isPointer(value) ? lowering.addressOf(value, type, span) : value);
@@ -212,7 +273,11 @@ function lowerCall(lowering: Lowering, call: Extract<Expression, { kind: "call" 
   if (callee?.definition) return inlineCall(lowering, callee, args, span);
   const known = LIBRARY.get(name);
   if (known?.arity !== args.length)
-    throw new Refusal(`calls ${name}(), which may have side effects`, span, "move the call out of the loop, or call only math.h and small static functions");
+    throw new Refusal(
+      `calls ${name}(), which may have side effects`,
+      span,
+      "move the call out of the loop, or call only math.h and small static functions",
+    );
   const operands = args.map((arg) => numberOf(lowerAs(lowering, arg, scalarType(known.scalar)), span));
   return lowering.compute(known.op, known.scalar, operands, span);
 }

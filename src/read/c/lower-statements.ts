@@ -36,10 +36,17 @@ function lowerStatements(lowering: Lowering, statements: readonly Statement[]): 
         lowerExpression(lowering, statement.expression);
         break;
       case "declaration":
-        declare(lowering, statement.variable, statement.value && lowerAs(lowering, statement.value, statement.variable.type), span);
+        declare(
+          lowering,
+          statement.variable,
+          statement.value && lowerAs(lowering, statement.value, statement.variable.type),
+          span,
+        );
         break;
       case "if": {
-        const rest = nodesIn(statement).some(({ kind }) => kind === "continue" || kind === "return") ? pending.splice(0).reverse() : [];
+        const rest = nodesIn(statement).some(({ kind }) => kind === "continue" || kind === "return")
+          ? pending.splice(0).reverse()
+          : [];
         const [first, second] = statement.arms.map((arm) => () => lowerStatements(lowering, [arm, ...rest]));
         const merging = (): void => (calls.length === 0 ? builder.startStatement(span) : undefined);
         builder.branch(lowerCondition(lowering, statement.test), span, [first, second], merging);
@@ -55,7 +62,11 @@ function lowerStatements(lowering: Lowering, statements: readonly Statement[]): 
       case "goto": {
         const result = calls.at(-1);
         if (!result || statement.kind !== "return")
-          throw new Refusal(`it may exit early, by \`${statement.kind}\``, span, "find where it ends in a loop of its own, or record the case in a variable");
+          throw new Refusal(
+            `it may exit early, by \`${statement.kind}\``,
+            span,
+            "find where it ends in a loop of its own, or record the case in a variable",
+          );
         if (statement.value) lowering.write(result, lowerAs(lowering, statement.value, result.type), span, true);
         return;
       }
@@ -69,7 +80,8 @@ function lowerStatements(lowering: Lowering, statements: readonly Statement[]): 
 
 function lowerInnerLoop(lowering: Lowering, loop: Loop): void {
   const { initializer, test, testsLast, span } = loop;
-  if (lowering.calls.length > 0) throw new Refusal("it has a loop", span, "unroll the function's loop, or write its body in the loop");
+  if (lowering.calls.length > 0)
+    throw new Refusal("it has a loop", span, "unroll the function's loop, or write its body in the loop");
   // The test that fails is not lowered, so it must have no effect.
   if (testsLast || (test && nodesIn(test).some(({ kind }) => kind === "assignment" || kind === "call")))
     throw new Refusal("its inner loop tests at its end, or changes a variable in its test", span, "use a plain `for`");
@@ -82,7 +94,12 @@ function declare(lowering: Lowering, variable: Variable, value: Operand | undefi
   if (inMemory(variable) || variable.storage === "static")
     throw new Refusal(`it declares ${variable.name}, which lives in memory`, span, "declare that before the loop");
   const zero = lowering.builder.constant(0);
-  lowering.write(variable, value ?? (variable.type.kind === "pointer" ? { base: zero, offset: zero } : zero), span, true);
+  lowering.write(
+    variable,
+    value ?? (variable.type.kind === "pointer" ? { base: zero, offset: zero } : zero),
+    span,
+    true,
+  );
 }
 
 export function inlineCall(lowering: Lowering, callee: Routine, args: readonly Expression[], span: Span): Operand {
@@ -92,7 +109,8 @@ export function inlineCall(lowering: Lowering, callee: Routine, args: readonly E
     new Refusal(`calls ${name}(), which cannot be inlined: ${cause}`, span, fix);
   if (!callee.isLocal) throw refuse("another file may replace it", "make it `static`");
   if (calls.some((result) => result.name === name)) throw refuse("it is recursive");
-  if (definition?.parameters.length !== args.length || type.kind !== "function") throw refuse("it takes other arguments");
+  if (definition?.parameters.length !== args.length || type.kind !== "function")
+    throw refuse("it takes other arguments");
   const { parameters, body } = definition;
   const operands = args.map((arg, k) => lowerAs(lowering, arg, parameters[k].type));
 

@@ -72,7 +72,11 @@ export class Lowering {
     if (target.isBool && !source.isBool) return this.compute("ne", source, [operand, this.builder.constant(0)], span);
     // An `unsigned` fits a `long` only where that is wide, so this conversion is kept for what it requires.
     const mayNotFit = !source.requires && target.requires && (source.scalar === "uint32" || source.scalar === "int64");
-    if (converts(source.scalar, target.scalar) && !mayNotFit && !(isFloat(target.scalar) && source.scalar !== target.scalar))
+    if (
+      converts(source.scalar, target.scalar) &&
+      !mayNotFit &&
+      !(isFloat(target.scalar) && source.scalar !== target.scalar)
+    )
       return operand;
     const op = isFloat(source.scalar) || isFloat(target.scalar) ? "cast" : "wrap";
     return this.compute(op, { ...target, requires: target.requires ?? source.requires }, [operand], span);
@@ -112,7 +116,8 @@ export class Lowering {
     const { builder } = this;
     const { span } = this.loop;
     for (const variable of pointers) {
-      if (nativeOf(variable).view) throw new Refusal(`it moves ${variable.name}, a pointer to an array`, span, "index it");
+      if (nativeOf(variable).view)
+        throw new Refusal(`it moves ${variable.name}, a pointer to an array`, span, "index it");
       const offset = Symbol(variable.name);
       this.#offsets.set(variable, offset);
       builder.declare(offset, builder.constant(0), span);
@@ -121,7 +126,8 @@ export class Lowering {
     for (const variable of pointers) {
       const pointer = this.isLive(variable) ? this.read(variable, span) : undefined;
       this.release(variable);
-      if (pointer && isPointer(pointer)) builder.emit("write", [pointer.offset, pointer.base], span).name = variable.name;
+      if (pointer && isPointer(pointer))
+        builder.emit("write", [pointer.offset, pointer.base], span).name = variable.name;
     }
   }
 
@@ -137,7 +143,11 @@ export class Lowering {
   #refuseIfHidden(variable: Variable | symbol, at: Span): boolean {
     if (typeof variable === "symbol") throw new Error(`${variable.description} is read before it is declared`);
     if (this.loop.lookUp(variable.name) === variable) return false;
-    throw new Refusal(`${variable.name} cannot be named where the loop starts`, at, "declare it before the loop, under a name of its own");
+    throw new Refusal(
+      `${variable.name} cannot be named where the loop starts`,
+      at,
+      "declare it before the loop, under a name of its own",
+    );
   }
 }
 
@@ -148,7 +158,8 @@ export function scalarOf(type: CType, span: Span): ScalarType {
 }
 
 export function unsupported(type: CType, span: Span): Refusal {
-  if (type.kind !== "unknown") return new Refusal(`it uses a ${type.kind} as a whole`, span, "use its numbers one by one");
+  if (type.kind !== "unknown")
+    return new Refusal(`it uses a ${type.kind} as a whole`, span, "use its numbers one by one");
   const cause = `it uses ${type.what}${type.isUndeclared ? ", which is not declared" : ""}`;
   return new Refusal(cause, span, type.isUndeclared ? DECLARE_IT : "use variables and arrays of plain numbers");
 }
@@ -156,7 +167,8 @@ export function unsupported(type: CType, span: Span): Refusal {
 /** Of a value that a load or a store moves. */
 export function nativeOfElement(type: CType, span: Span): Native {
   if (type.kind !== "pointer") return { scalar: scalarOf(type, span).scalar, requires: scalarOf(type, span).requires };
-  if (type.target.kind === "array") throw new Refusal("it keeps a pointer to an array in memory", span, "copy that to a variable first");
+  if (type.target.kind === "array")
+    throw new Refusal("it keeps a pointer to an array in memory", span, "copy that to a variable first");
   return nativeOfPointer(type, span);
 }
 

@@ -64,7 +64,8 @@ function skeletonOf(tokens: readonly Token[], k: number, isType: (name: string) 
   if (!inCode || tokens[k - 1]?.text !== "(" || !/^[)[(]$/.test(tokens[k + 1]?.text)) return "x";
   if (isType(text)) return "int";
   // `(T) x` is a cast, even if we have not seen T.
-  const isCast = tokens[k + 1].text === ")" && /^(name|number)$/.test(tokens[k + 2]?.kind) && tokens[k - 2]?.kind !== "name";
+  const isCast =
+    tokens[k + 1].text === ")" && /^(name|number)$/.test(tokens[k + 2]?.kind) && tokens[k - 2]?.kind !== "name";
   return isCast ? "x" : "0";
 }
 
@@ -88,7 +89,8 @@ export function parse(tokens: readonly Token[], isType: (name: string) => boolea
     const { nodeType: type, currentFieldName: field, startIndex, endIndex } = cursor;
     const from = (reached = starts.get(startIndex) ?? reached);
     const to = Math.max(from, ends.get(endIndex) ?? tokens.length - 1);
-    if (type === "ERROR" || cursor.nodeIsMissing) error ??= tokens[cursor.nodeIsMissing ? (ends.get(startIndex) ?? from) : from];
+    if (type === "ERROR" || cursor.nodeIsMissing)
+      error ??= tokens[cursor.nodeIsMissing ? (ends.get(startIndex) ?? from) : from];
     const children: SyntaxNode[] = [];
     if (cursor.gotoFirstChild()) {
       do if (cursor.nodeIsNamed || cursor.nodeIsMissing || cursor.currentFieldName) children.push(convert(cursor));

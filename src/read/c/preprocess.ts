@@ -9,6 +9,7 @@ import { linesOf, spell, type Token } from "./tokens.js";
 export interface PreprocessOptions {
   /** As for `-D`: `NAME`, `NAME=VALUE` or `NAME(a)=VALUE`. */
   readonly define?: readonly string[];
+  readonly onWarning?: (warning: LoopshiftError) => void;
   readonly readImport?: (specifier: string, importer: string) => { filename: string; text: string } | undefined;
 }
 
@@ -18,8 +19,6 @@ export interface Preprocessed {
   readonly directives: readonly { readonly at: number; readonly assumptions: Assumptions }[];
   /** What the conditionals that are open at an offset of the file have decided. */
   openAt(offset: number): Assumptions;
-  /** The headers of the file's own project that could not be found. */
-  readonly missing: readonly string[];
   /** Every name that occurs, in a macro or in code that is skipped too. */
   readonly names: ReadonlySet<string>;
 }
@@ -40,7 +39,6 @@ export function preprocess(
   const macros = new Macros(source);
   const tokens: Token[] = [];
   const directives: { at: number; assumptions: Assumptions; open: Assumptions }[] = [];
-  const missing: string[] = [];
   const names = new Set<string>();
   const includedOnce = new Set<string>();
   let read = 0;
@@ -51,7 +49,8 @@ export function preprocess(
 
   function defineFromOutside(definition: string): void {
     const line = tokensOf(definition.includes("=") ? definition.replace("=", " ") : `${definition} 1`);
-    if (line[0]?.kind !== "name") throw new LoopshiftError(`"${definition}" defines no macro; write NAME or NAME=VALUE`);
+    if (line[0]?.kind !== "name")
+      throw new LoopshiftError(`"${definition}" defines no macro; write NAME or NAME=VALUE`);
     const [{ text: name }, ...value] = line;
     macros.define(line);
     const isWhole = /^-?\d+$/.test(spell(value));
@@ -109,9 +108,11 @@ export function preprocess(
     function branch(conditional: Conditional, [hash, keyword, ...rest]: Token[], next: Token[] | undefined): void {
       const negation = keyword.text.endsWith("ndef") ? "!" : "";
       const condition = keyword.text.endsWith("def") ? tokensOf(`${negation}defined(${rest[0]?.text})`) : rest;
-      const fail = (): Error => file.error(`the condition of this #${keyword.text} is no integer expression`, hash.start);
+      const fail = (): Error =>
+        file.error(`the condition of this #${keyword.text} is no integer expression`, hash.start);
       const [isTaken, decided] = keyword.text === "else" ? [true] : decide(condition, conditional.at, fail);
-      const guardsHeader = include && negation && next?.length === 3 && spell(next.slice(1)) === `define ${rest[0].text}`;
+      const guardsHeader =
+        include && negation && next?.length === 3 && spell(next.slice(1)) === `define ${rest[0].text}`;
       conditional.state = isTaken ? "taking" : "seeking";
       if (!guardsHeader) conditional.assumptions = union(conditional.assumptions, decided);
     }
@@ -120,7 +121,8 @@ export function preprocess(
       const written = spell(rest[0]?.kind === "name" ? macros.expand(rest) : rest);
       const header = options.readImport?.(written, file.file);
       if (!header) {
-        if (written.startsWith('"')) missing.push(written);
+        const message = `${written} is not found, so what it declares and defines is unknown; name its folder with -I`;
+        if (written.startsWith('"')) options.onWarning?.(file.error(message, hash.start));
         return guess(STANDARD_MACROS);
       }
       if (depth > LIMITS.nesting) throw file.error("the headers include each other without end", hash.start);
@@ -178,5 +180,5 @@ export function preprocess(
   for (const definition of options.define ?? []) defineFromOutside(definition);
   run(source, undefined, undefined, 0);
   const openAt = (offset: number): Assumptions => directives.findLast(({ at }) => at < offset)?.open;
-  return { tokens, directives, openAt, missing, names };
+  return { tokens, directives, openAt, names };
 }

@@ -42,7 +42,8 @@ export interface LibraryFunction {
   readonly arity: number;
 }
 
-const OF_ONE = `acos acosh asin asinh atan atanh cbrt ceil cos cosh exp expm1 floor log log10 log1p log2 round sin sinh sqrt tan
+const OF_ONE =
+  `acos acosh asin asinh atan atanh cbrt ceil cos cosh exp expm1 floor log log10 log1p log2 round sin sinh sqrt tan
   tanh trunc`.split(/\s+/) as MathOp[];
 const OF_TWO = { atan2: "atan2", hypot: "hypot", pow: "pow", fmin: "min", fmax: "max", fmod: "rem" } as const;
 
@@ -50,7 +51,11 @@ export const LIBRARY = new Map<string, LibraryFunction>([
   ["abs", { op: "abs", scalar: "int32", arity: 1 }],
   ["llabs", { op: "abs", scalar: "int64", arity: 1 }],
 ]);
-for (const [name, op] of [...OF_ONE.map((op) => [op, op] as const), ["fabs", "abs"] as const, ...Object.entries(OF_TWO)]) {
+for (const [name, op] of [
+  ...OF_ONE.map((op) => [op, op] as const),
+  ["fabs", "abs"] as const,
+  ...Object.entries(OF_TWO),
+]) {
   const arity = name in OF_TWO ? 2 : 1;
   LIBRARY.set(name, { op, scalar: "float64", arity }).set(`${name}f`, { op, scalar: "float32", arity });
 }

@@ -55,7 +55,9 @@ export function readStatement(node: SyntaxNode | undefined, scope: Scope, parent
       const [testsLast, body] = [node.type === "do_statement", part("body", inner)];
       // That is how a macro makes one statement of several.
       const isOnce = testsLast && test?.kind === "constant" && !test.value && !node.tokens().some(isJump);
-      return isOnce ? body : { kind: "loop", initializer, test, step, body, testsLast, span, lookUp: (name) => inner.lookUp(name) };
+      return isOnce
+        ? body
+        : { kind: "loop", initializer, test, step, body, testsLast, span, lookUp: (name) => inner.lookUp(name) };
     }
     case "return_statement":
       return { kind: "return", value: expression(node.children[0]), span };

@@ -35,9 +35,11 @@ export function readTranslationUnit(source: Source, options: PreprocessOptions):
   for (const tokens of declarationsIn(withoutExtensions(preprocessed.tokens), source)) {
     const [first, last] = [tokens[0], tokens[tokens.length - 1]];
     let assumptions: Assumptions;
-    for (const token of tokens) assumptions = union(union(assumptions, token.assumptions), dependencies.get(token.text));
+    for (const token of tokens)
+      assumptions = union(union(assumptions, token.assumptions), dependencies.get(token.text));
     for (const directive of last.text === "}" || first.text === "typedef" ? preprocessed.directives : [])
-      if (first.start < directive.at && directive.at < last.start) assumptions = union(assumptions, directive.assumptions);
+      if (first.start < directive.at && directive.at < last.start)
+        assumptions = union(assumptions, directive.assumptions);
 
     const { root, error } = parse(tokens, isType);
     const own = new Set<string>();
