@@ -2,8 +2,10 @@
 import { mkdtempSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { compile, readGraph, readMachine } from "../dist/index.js";
+import { compile, loadCReader, readGraph, readMachine } from "../dist/index.js";
 import { machine, printTable, runCommand, time } from "./support/measure.js";
+
+await loadCReader();
 
 const HEAP_MB = 256;
 const SIZE = 4_000;
@@ -19,6 +21,8 @@ const REFUSALS = [
   ["`.loop`, 100k blocks deep", "schedule - --from loop", loop("if x\n".repeat(1e5))],
   ["`.loop`, 100k operators in a row", "schedule - --from loop", loop(`x = ${"x + ".repeat(1e5)}1`)],
   ["JavaScript, 1M brackets deep", "schedule - --from js", "[".repeat(1e6)],
+  ["C, 1M brackets deep", "schedule - --from c", `int x = ${"(".repeat(1e6)}`],
+  ["C, macros that double 40 times", "schedule - --from c", `${lines(40, (k) => `#define A${k + 1} A${k} A${k}`)}\nint x = A40;`],
   ["JSON, 1M brackets deep", "schedule - --from json", "[".repeat(1e6)],
   ["DOT, 1M subgraphs deep", "schedule - --from dot", `digraph ${"{".repeat(1e6)}`],
   ["DOT, 100M edges", "schedule - --from dot", `digraph { {${lines(1e4, String)}} -> {${lines(1e4, String)}} }`],
@@ -54,6 +58,7 @@ const READERS = {
   "`.loop`": [asCode("loop"), (n) => lines(n, (k) => `y[${k}] = x[${k}] + 1`) + `\n${loop("x[i] = 1")}`],
   JavaScript: [asCode("js"), (n) => lines(n, (k) => `y[${k}] = x[${k}] + 1;`)],
   TypeScript: [asCode("ts"), (n) => lines(n, (k) => `y[${k}] = (x[${k}] as number) + 1;`)],
+  C: [asCode("c"), (n) => `void f(int *x, int *y) {\n${lines(n, (k) => `y[${k}] = x[${k}] + 1;`)}\n}`],
   "Graph JSON": [
     asGraph("json"),
     (n) => `{"nodes": [${lines(n, (k) => `{"id": ${k}},`)}],

@@ -21,6 +21,12 @@ import { checkChoice, type RewriteOptions } from "./options.js";
 import { type BackEnd, type Observer, type Prepared, runPasses } from "./passes.js";
 import { vectorize, type VectorPath } from "./vectorize.js";
 
+/**
+ * How often the pattern is written in a C file. The C compiler then needs few moves, and the loop has as little overhead as
+ * the original, which it unrolls four times. With two copies it unrolls no further, and short loops lose.
+ */
+const COPIES_IN_C = 4;
+
 /** A plan, with the loop that its fast path would go in front of. */
 export interface SitePlan extends Plan, Pick<Prepared, "finish" | "place"> {
   readonly site: Site;
@@ -212,11 +218,10 @@ export class Planner {
     };
   }
 
-  /** In a C file, the pattern is written twice. The C compiler then needs fewer moves, and half the overhead of the loop. */
   #layOut(plan: SitePlan): SitePlan {
     const { code, target, options } = this;
     const repeats = code.language === "c" && target.issuesInOrder && !options.without?.includes("unrolling");
-    return repeats && plan.solution.unroll === 1 ? { ...plan, layout: { ...plan.layout, copies: 2 } } : plan;
+    return repeats && plan.solution.unroll === 1 ? { ...plan, layout: { ...plan.layout, copies: COPIES_IN_C } } : plan;
   }
 
   #bestPlan(innermost: Site, root: Site): SitePlan {

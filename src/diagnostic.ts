@@ -95,7 +95,7 @@ export function unknownName(what: string, name: string, known: Iterable<string>)
   const message = `unknown ${what} "${name}"`;
   if (names.length === 0) return message;
   const nearest = closest(name, names);
-  const far = distance(name.toLowerCase(), nearest.toLowerCase()) > Math.max(2, name.length / 2);
+  const far = distance(name.toLowerCase(), nearest.toLowerCase()) > Math.max(2, Math.ceil(name.length / 2) - 1);
   return far && names.length <= 12
     ? `${message}; known: ${names.join(", ")}`
     : `${message}; did you mean "${nearest}"?`;
