@@ -27,5 +27,8 @@ export default typescript.config(
   layer("codegen", ["^node:", "(^|/)(passes|tools|driver|playground)/", "/src/read/"]),
   layer("tools", ["^node:", "(^|/)(driver|playground)/"]),
   layer("playground", ["^node:", "^\\.\\./(src|passes|codegen|tools)/", "^\\.\\./driver/(?!index\\.js$)"]),
-  { files: ["test/full/*.js", "bench/redraw.js"], languageOptions: { globals: globals.browser } },
+  {
+    files: ["test/full/*.js", "bench/redraw.js", "examples/**/*.js", "test/application/**/*.js"],
+    languageOptions: { globals: { ...globals.browser, ...globals.audioWorklet } },
+  },
 );

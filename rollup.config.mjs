@@ -9,11 +9,15 @@ import { minified } from "./scripts/minified.js";
 
 rmSync("dist", { recursive: true, force: true });
 
-const entries = { index: "driver/index.ts", rollup: "driver/rollup.ts" };
+const PLUGINS = ["rollup", "vite", "esbuild", "webpack", "rspack", "register"];
+const entries = {
+  index: "driver/index.ts",
+  ...Object.fromEntries(PLUGINS.map((name) => [name, `driver/plugin/${name}.ts`])),
+};
 const external = (id) => !id.startsWith(".") && !isAbsolute(id) && !/\.ts$|\?bytes$|^\0/.test(id);
 
 const code = {
-  input: { ...entries, cli: "driver/cli/launch.ts" },
+  input: { ...entries, cli: "driver/cli/launch.ts", "node-hooks": "driver/plugin/node-hooks.ts" },
   output: {
     dir: "dist",
     format: "es",

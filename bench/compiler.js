@@ -16,10 +16,7 @@ const start = (...args) => time(() => execFileSync(process.execPath, args, { std
 const starts = Array.from({ length: 21 }, () => [start("-e", ""), start(cli, "compile", small)]);
 printTable(
   ["start-up", "ms"],
-  ["bare node", "compile fir.js"].map((name, k) => [
-    name,
-    median(starts.map((row) => row[k])).toFixed(0),
-  ]),
+  ["bare node", "compile fir.js"].map((name, k) => [name, median(starts.map((row) => row[k])).toFixed(0)]),
 );
 
 const statement = (k) => `y${k % 4}[i] = y${k % 4}[i - 1] * a + x[i + ${k}] * b - c;`;

@@ -22,7 +22,11 @@ const REFUSALS = [
   ["`.loop`, 100k operators in a row", "schedule - --from loop", loop(`x = ${"x + ".repeat(1e5)}1`)],
   ["JavaScript, 1M brackets deep", "schedule - --from js", "[".repeat(1e6)],
   ["C, 1M brackets deep", "schedule - --from c", `int x = ${"(".repeat(1e6)}`],
-  ["C, macros that double 40 times", "schedule - --from c", `${lines(40, (k) => `#define A${k + 1} A${k} A${k}`)}\nint x = A40;`],
+  [
+    "C, macros that double 40 times",
+    "schedule - --from c",
+    `${lines(40, (k) => `#define A${k + 1} A${k} A${k}`)}\nint x = A40;`,
+  ],
   ["JSON, 1M brackets deep", "schedule - --from json", "[".repeat(1e6)],
   ["DOT, 1M subgraphs deep", "schedule - --from dot", `digraph ${"{".repeat(1e6)}`],
   ["DOT, 100M edges", "schedule - --from dot", `digraph { {${lines(1e4, String)}} -> {${lines(1e4, String)}} }`],

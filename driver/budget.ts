@@ -23,14 +23,18 @@ interface Claim {
   gain: number;
 }
 
-/** Takes out what does not fit. `rewrites` are by innermost loop. A file that is mostly loops is one of kernels, and keeps all. */
+/** It ends a file whose budget has run out, so that compiling the output does not spend a second one. */
+export const BUDGET_SPENT = "// loopshift: this file has used up its budget";
+
+/** Takes out what does not fit, and returns `rewrites` itself if all does. `rewrites` are by innermost loop. A file that is mostly loops is one of kernels, and keeps all. */
 export function withinBudget(
   rewrites: ReadonlyMap<Site, Rewrite>,
   { sites, source }: Code,
 ): ReadonlyMap<Site, Rewrite> {
   const characters = source.text.length;
   const inLoops = sites.reduce((sum, { outer, span }) => sum + (outer ? 0 : span.end - span.start), 0);
-  if (2 * inLoops > characters) return rewrites;
+  const isSpent = source.text.includes(BUDGET_SPENT);
+  if (2 * inLoops > characters && !isSpent) return rewrites;
 
   const claims = new Map<VectorPath | readonly FastPath[], Claim>();
   for (const [site, { vectors, paths }] of rewrites) {
@@ -50,13 +54,14 @@ export function withinBudget(
     claim(paths, sizeOf(versions), paths[0].plan.cycles);
   }
 
-  let left = Math.max(BUDGET, FOR_EACH_BYTE * characters);
+  let left = isSpent ? 0 : Math.max(BUDGET, FOR_EACH_BYTE * characters);
   const granted = new Set<object>();
   for (const [key, { size, gain }] of [...claims].sort(([, a], [, b]) => b.gain / b.size - a.gain / a.size || 0)) {
     if (size > left && gain < Infinity) continue;
     left -= size;
     granted.add(key);
   }
+  if (granted.size === claims.size) return rewrites;
   const cause = "the file has many fast paths already, which promise more for their size";
   return new Map(
     Array.from(rewrites, ([site, { vectors, paths }]) => {

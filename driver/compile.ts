@@ -11,8 +11,8 @@ import { type CodeInput, type InputOptions, isCode, readInput } from "../src/rea
 import { NATIVE, V8, VLIW4 } from "../src/schedule/presets.js";
 import { stageCount } from "../src/schedule/schedule.js";
 import { assemble } from "./assemble.js";
-import { withinBudget } from "./budget.js";
-import { dialectOf, writeInPlace, writeKernel } from "./emit-c.js";
+import { BUDGET_SPENT, withinBudget } from "./budget.js";
+import { dialectOf, refuseFoldedCalls, writeInPlace, writeKernel } from "./emit-c.js";
 import { JavaScriptFile } from "./emit.js";
 import { checkChoice, chosenMachine, type RewriteOptions } from "./options.js";
 import type { BackEnd } from "./passes.js";
@@ -108,6 +108,7 @@ function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide):
     if (vectors instanceof Refusal) return reportNoVectors(code, site, scalar, vectors);
     return vectors ? reportVectors(code, site, scalar, vectors) : scalar;
   });
+  if (chosen !== all && loops.some(({ status }) => status === "pipelined")) file.addComment(BUDGET_SPENT);
   return { output: file.write(), loops };
 }
 
@@ -125,6 +126,7 @@ function emitC(code: CodeInput, options: CompileOptions, guide: Guide): Emitted 
     const own = planner.fastPaths(plan, "c").filter(hasPlace);
     if (own.length === 0)
       throw new Refusal("the loop around it cannot be rewritten", site.span, "take its pragmas and directives away");
+    if (code.language === "c") own.forEach(refuseFoldedCalls);
     paths.push(...own);
     return own[0];
   });

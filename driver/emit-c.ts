@@ -6,6 +6,9 @@ import { formatOf, Output } from "../codegen/text/output.js";
 import { printFastPath } from "../codegen/text/printer.js";
 import { type Insertion, splice } from "../codegen/text/splice.js";
 import { describePlan } from "../passes/loop/description.js";
+import { instructionsIn, sliceOf, type Value } from "../src/ir/ir.js";
+import { classOf, isMath } from "../src/ir/ops.js";
+import { Refusal } from "../src/ir/refusal.js";
 import type { CFile } from "../src/read/c/file.js";
 import type { Site } from "../src/read/code.js";
 import type { KernelFile } from "../src/read/loop-language/lower.js";
@@ -32,12 +35,38 @@ export function writeInPlace(code: CFile, paths: readonly FastPath[]): Output {
   }
   const insertions = Array.from(blocks, ([site, block]): Insertion => {
     const witnesses = code.witnesses(code.own(site), format.newline);
-    for (const [name, patch] of witnesses) patches.set(name, patch);
-    const condition = Array.from(witnesses.keys(), (name) => `defined(${name})`).join(" && ");
-    const lines = condition ? [{ text: `#if ${condition}`, depth: 0 }, ...block, { text: "#endif", depth: 0 }] : block;
+    for (const { name, patch } of witnesses) patches.set(name, patch);
+    const expressions = witnesses.filter(({ isExpression }) => isExpression).map(({ name }) => name);
+    const tested = expressions.length > 0 ? between(`if (${expressions.join(" && ")}) {`, block, "}", 1) : block;
+    const condition = witnesses.map(({ name }) => `defined(${name})`).join(" && ");
+    const lines = condition ? between(`#if ${condition}`, tested, "#endif", 0) : tested;
     return { ...code.surroundings(code.own(site)), lines };
   });
   return splice(insertions, [...patches.values()], new Output(code.source, format));
+}
+
+function between(first: string, lines: readonly Line[], last: string, indent: number): Line[] {
+  return [
+    { text: first, depth: 0 },
+    ...lines.map((line) => ({ ...line, depth: line.depth + indent })),
+    { text: last, depth: 0 },
+  ];
+}
+
+/**
+ * A C compiler works out `cbrt(2.0)` by itself, and more exactly than the library does. A prologue can make such a call of one
+ * that depends on the counter.
+ */
+export function refuseFoldedCalls({ routine, plan }: FastPath): void {
+  const isConstant = (value: Value): boolean => [...sliceOf([value])].every(({ op }) => !/^(load|read|phi)$/.test(op));
+  if (
+    instructionsIn(routine.body).some((value) => isMath(value.op) && classOf(value.op) === "math" && isConstant(value))
+  )
+    throw new Refusal(
+      "the C compiler would compute a call of math.h in place of the library",
+      plan.site.span,
+      "keep those values in a table",
+    );
 }
 
 export function writeKernel(code: KernelFile, paths: readonly FastPath[]): string {

@@ -92,6 +92,11 @@ export class JavaScriptFile {
     this.#vectorized.add(path.site);
   }
 
+  /** At the end of the file. */
+  addComment(text: string): void {
+    this.#declarations.add([{ text, depth: 0 }]);
+  }
+
   addBlock(site: Site, lines: readonly Line[]): void {
     this.#blocks.set(site, [...(this.#blocks.get(site) ?? []), ...lines]);
   }

@@ -21,6 +21,18 @@ export interface ExplainOptions extends RewriteOptions {
   readonly line?: number;
 }
 
+const SCHEDULING = [
+  "machine",
+  "units",
+  "scheduler",
+  "unroll",
+  "timeLimit",
+  "grain",
+  "goal",
+  "force",
+  "without",
+] as const;
+
 export async function explain(text: string, options: ExplainOptions = {}): Promise<Explanation> {
   if (formatOf(text, options) === "c") await loadCReader();
   const input = readInput(text, options);
@@ -44,6 +56,9 @@ function lessonOf(input: Input, options: ExplainOptions): Lesson {
   }
   requireOneRate(input.graph, "explain");
   if (input.circuit || input.graph.kind.includes("block") || zeroWeightCycle({ ...input.graph, host: -1 })) {
+    const ignored = SCHEDULING.filter((name) => options[name] !== undefined).map((name) => name.replace("L", "-l"));
+    const cause = "this is a circuit, which is retimed and not scheduled";
+    if (ignored.length > 0) options.onWarning?.(input.source.error(`ignored: --${ignored.join(", --")}: ${cause}`));
     const { graph, bounds } = subjectOf(input, {});
     return { input, graph, ...traceRetiming(withBounds(graph, bounds), zeroEdges) };
   }

@@ -141,7 +141,8 @@ export class Planner {
     for (let { outer } = site; outer && isShort(plan); outer = outer.outer) {
       const around = outer;
       const flattened =
-        sitesIn(around).every(({ pragma }) => pragma !== "off") && unlessRefused(around, () => this.plan(around));
+        sitesIn(around).every(({ pragma }) => pragma !== "off" && pragma !== "done") &&
+        unlessRefused(around, () => this.plan(around));
       if (!flattened) break;
       plan = flattened;
     }
@@ -254,6 +255,7 @@ export class Planner {
 
 export function refuseIfOff({ pragma, span }: Site): void {
   if (pragma === "off") throw new Refusal("it is marked `@pipeline off`", span, "remove that comment");
+  if (pragma === "done") throw new Refusal("it has been compiled already", span, "compile the source of this file");
 }
 
 /** The iterations of a pipeline overlap, so it cannot stop at any of them; and a listing knows only arithmetic. */

@@ -4,7 +4,7 @@ import { type Plan, type Technique, techniquesOf } from "../passes/loop/planning
 import type { Admission } from "../passes/loop/versioning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
 import { describeTiles } from "../passes/vector/description.js";
-import { plural, type Span } from "../src/diagnostic.js";
+import { withCommas, plural, type Span } from "../src/diagnostic.js";
 import { byNode, type Graph } from "../src/graph/graph.js";
 import { tidy } from "../src/graph/retiming.js";
 import type { Refusal } from "../src/ir/refusal.js";
@@ -206,6 +206,10 @@ export function placeOf({ source }: Code, span: Span): Place {
   return { file: source.file, ...source.position(span.start) };
 }
 
+export function inSourceOrder(loops: readonly LoopReport[]): LoopReport[] {
+  return loops.toSorted((a, b) => a.line - b.line || a.column - b.column);
+}
+
 /** What became of a loop, in one line. */
 export function remark(loop: LoopReport): string {
   const { file, line, column, wasm } = loop;
@@ -235,7 +239,7 @@ function scalarRemark(loop: LoopReport): string {
       ii: aim === "time" ? undefined : ii,
     });
     const gain = cycles ? `; modelled gain ${(cycles.before / cycles.after).toFixed(1)}×` : "";
-    const wait = loop.leastWork ? `, after ${loop.leastWork.toLocaleString("en")} in all` : "";
+    const wait = loop.leastWork ? `, after ${withCommas(loop.leastWork)} in all` : "";
     const overlap = aim === "ii" && loop.assumed ? `; it is assumed that ${loop.assumed[0]}` : "";
     return `${file}:${line}:${column}: ${noun} rewritten: ${how}; from ${plural(leastTrips, "trip")} on${wait}${gain}${overlap}`;
   }

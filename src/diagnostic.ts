@@ -101,6 +101,11 @@ export function unknownName(what: string, name: string, known: Iterable<string>)
     : `${message}; did you mean "${nearest}"?`;
 }
 
+/** `2,500,000`. The locale's own way takes 20 ms to load. */
+export function withCommas(whole: number): string {
+  return String(whole).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
 /** `1 stage`, `2 stages`. */
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;

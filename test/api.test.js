@@ -14,7 +14,9 @@ test("the API exports just what its page promises", () => {
 test("every type that a public signature names is exported, and none of the IR's is among them", () => {
   const read = (path) => readFileSync(`${ROOT}dist/${path}`, "utf8");
   const chunks = readdirSync(`${ROOT}dist/chunks`).filter((name) => name.endsWith(".d.ts"));
-  const entries = ["index.d.ts", "rollup.d.ts"].map(read);
+  const entries = readdirSync(`${ROOT}dist`)
+    .filter((name) => name.endsWith(".d.ts"))
+    .map(read);
   const texts = [...entries, ...chunks.map((name) => read(`chunks/${name}`))];
   const declared = texts.flatMap((text) =>
     Array.from(text.matchAll(/^(?:interface|type|declare class) (\w+)/gm), ([, name]) => name),

@@ -110,6 +110,7 @@ describe("the preprocessor", () => {
     ],
     ["#if 0\nit's no C\n#endif\nenum { J = 6, K };", "7.0f"],
     ["static const int K = \\\n 010; // \\\n#define K 1", "8.0f"],
+    ['#define K 2\n#pragma push_macro("K")\n#undef K\n#define K 3\n#pragma pop_macro("K")', "2.0f"],
     ["#include <limits.h>\n#define K SHRT_MAX", "32767.0f"],
   ])("%j", (head, factor) => expect(factorOf(head)).toBe(factor));
 
@@ -117,6 +118,9 @@ describe("the preprocessor", () => {
     const text = `#ifndef K\n#define K 3\n#endif\n${inFunction(COPY)}`;
     expect(rewritten(text).code).toMatch(/^#if !defined\(K\)\n#define (\w+)\n[^]*#if defined\(\1\)\n +\/\/ loopshift/);
     expect(rewritten(text, { define: ["K=4"] }).code).toMatch(/^#if defined\(K\) && K \+ 0 == 4\n/);
+    expect(rewritten(`const int K = 3\n#ifdef X\n+ 1\n#endif\n;${inFunction(COPY)}`).code).toContain(
+      "#if !(defined(X))",
+    );
     expect(rewritten(`#ifdef X\nint other;\n#endif\n#define K 3\n${inFunction(COPY)}`).code).not.toContain("ASSUMED");
   });
 
@@ -158,6 +162,44 @@ test.each([
 ])("%j is left as it is", (loop, reason) => {
   const text = inFunction(loop);
   expect(rewritten(text)).toMatchObject({ code: text, loops: [{ reason: expect.stringMatching(reason) }] });
+});
+
+test.each([
+  ["#define BODY y[i] *= 2; n++;", "for (int i = 0; i < 99; i++) BODY", /a macro makes it/],
+  ["int k;\n#define k (k + 1)", "for (int i = 0; i < n; i++) y[i] += k;", /k has two meanings/],
+  ["typedef float real; real **z;", "int real = 1; for (int i = 0; i < n; i++) y[i] = z[i][0] * real;", /real has two/],
+  [
+    "static float g(float v) { return cos(v); }",
+    "int cos = 1; for (int i = 0; i < n; i++) y[i] = g(x[i]);",
+    /cos has two/,
+  ],
+  ["int s; static int g(void) { return ++s; }", "for (int i = 0; i < n; i++) y[i] = g() - g();", /order of its calls/],
+  ["#pragma pack(1)\nstruct { char c; int v[99]; } s;", "for (int i = 0; i < n; i++) y[i] = s.v[i];", /packed/],
+  ["", "for (int i = 0; i < n; i++) {\n#pragma omp atomic\ny[0] += x[i]; }", /omp atomic inside/],
+  ["", "for (int i = 0; i < n; i++) y[i] = cbrt(i + 2.0) * x[i];", /in place of the library/],
+  [
+    "static int g(void);",
+    "for (int i = 0; i < n; i++) y[i] = g(); }\nstatic int g(void) { return 1;",
+    /after the loop/,
+  ],
+])("after %j, %j would be misread, and is left", (head, loop, reason) =>
+  expect(rewritten(`${head}\n${inFunction(loop)}`).loops[0].reason).toMatch(reason),
+);
+
+test("the length of an array keeps a variable live", () =>
+  expect(rewritten(inFunction("int k = 1; for (int i = 0; i < n; i++) y[i] = k = i; char t[k];")).code).toMatch(
+    /^ +k = /m,
+  ));
+
+test("members of an element that moves are kept in order", () => {
+  const text = `struct s { float v[4]; };\n${inFunction("for (int i = 0; i < n; i++) p[i].v[k] += p[i].v[0];", "struct s *p, int k")}`;
+  expect(rewritten(text).loops[0].status).toBe("pipelined");
+});
+
+test("compiling the output changes nothing", () => {
+  const options = { define: ["K=0.5f"] };
+  const { code } = rewritten(`${inFunction(COPY)}\n${sample("iir.c")}`, options);
+  expect(rewritten(code, options).code).toBe(code);
 });
 
 test("a pragma stays with its loop", () => {

@@ -1,11 +1,20 @@
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { build as esbuild } from "esbuild";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { promisify } from "node:util";
 import { rollup, watch } from "rollup";
-import { build } from "vite";
+import { build, createLogger } from "vite";
+import webpack from "webpack";
+import forEsbuild from "../dist/esbuild.js";
+import forWebpack from "../dist/webpack.js";
 import { describe, expect, test } from "vitest";
 import loopshift from "../dist/rollup.js";
+import forVite from "../dist/vite.js";
 import { folder } from "./support/cli.js";
 import { load, sample } from "./support/samples.js";
+
+const QUIET = { force: true, summary: false };
 
 const MAIN = `export { onePole } from "./filter.js";
 export { prefixSum } from "./sum.loop";
@@ -107,6 +116,61 @@ describe.each(Object.entries(BUNDLERS))("in a build with %s", (_, bundle) => {
     expect(pipelines(await bundle(project(), { exclude: [] }))).toBe(3);
     expect(pipelines(await bundle(project(), { include: "**/*.loop" }))).toBe(1);
   });
+
+  test.each([["library"], ["node_modules/library/**"], [/library/]])(
+    "include reaches a package by %s",
+    async (include) => {
+      expect(pipelines(await bundle(project(), { include: [include, "**/*.loop"] }))).toBe(2);
+    },
+  );
+
+  test("a pattern that names no package reaches none, and one that matches nothing gets a warning", async () => {
+    const result = await bundle(project(), { include: [/(filter|index)\.js$/, "**/*.loop", "dsp/**"] });
+    expect([pipelines(result), result.warnings.map(({ message }) => message)]).toEqual([
+      2,
+      [expect.stringContaining("dsp/** matches no file")],
+    ]);
+  });
+});
+
+test("Vite warns of a pragma that it cannot reach, and logs remarks", async () => {
+  const marked = "export function f(x) {\n// @pipeline\nfor (let i = 1; i < x.length; i++) x[i] += x[i - 1]; }";
+  const root = folder({ "main.js": `export * from "./a.js"; export { default } from "./a.js?raw";`, "a.js": marked });
+  mkdirSync(`${root}/public`);
+  writeFileSync(`${root}/public/b.js`, marked);
+  const lines = [];
+  const log = (line) => lines.push(line);
+  const customLogger = { ...createLogger("silent"), info: log, warn: log };
+  const settings = { write: false, lib: { entry: "main.js", formats: ["es"] } };
+  await build({ root, configFile: false, customLogger, plugins: [forVite({ remarks: true })], build: settings });
+  for (const line of [
+    /b\.js has a loop.*public folder/,
+    /a\.js has a loop.*as text/,
+    /a\.js:3:1: loop rewritten/,
+    /1 loop rewritten, 0 left/,
+  ])
+    expect(lines).toContainEqual(expect.stringMatching(line));
+});
+
+test.each([
+  [
+    "esbuild",
+    (entry, outfile) => esbuild({ entryPoints: [entry], bundle: true, outfile, plugins: [forEsbuild(QUIET)] }),
+  ],
+  [
+    "webpack",
+    (entry, outfile) => {
+      const output = { path: dirname(outfile), filename: "out.js" };
+      return promisify(webpack)({ entry, mode: "none", output, plugins: [forWebpack(QUIET)] });
+    },
+  ],
+])("%s inlines a helper, in a cycle of imports too", async (_, bundle) => {
+  const root = folder({
+    "main.js": `import { gain } from "./helpers.js"; export function f(x, n) { for (let i = 1; i < n; i++) x[i] += gain(x[i - 1]); }`,
+    "helpers.js": `import "./main.js"; export const gain = (v) => 0.375 * v;`,
+  });
+  await bundle(`${root}/main.js`, `${root}/out.js`);
+  expect(readFileSync(`${root}/out.js`, "utf8")).toMatch(/0\.375 \* x/);
 });
 
 test("a module is compiled anew when a helper that it has inlined changes", async () => {

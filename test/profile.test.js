@@ -304,7 +304,7 @@ describe("the plugin", () => {
   async function build(cwd, profile) {
     const logs = [];
     const onLog = (level, { message }) => logs.push(`${level}: ${message}`);
-    const bundle = await rollup({ input: join(cwd, "main.js"), plugins: [plugin({ profile })], onLog });
+    const bundle = await rollup({ input: join(cwd, "main.js"), plugins: [plugin({ profile, summary: false })], onLog });
     return { logs, code: (await bundle.generate({})).output[0].code };
   }
 

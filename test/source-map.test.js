@@ -2,7 +2,7 @@
 import { eachMapping, originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { describe, expect, test } from "vitest";
 import { compile } from "../driver/index.ts";
-import loopshift from "../driver/rollup.ts";
+import loopshift from "../driver/plugin/rollup.ts";
 
 const LINES = [
   "// Two filters.",

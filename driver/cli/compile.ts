@@ -5,8 +5,8 @@ import { encodeLegacy } from "../../src/read/text.js";
 import { compile, type CompileOptions, TARGETS } from "../compile.js";
 import { hotLoopsLeft } from "../profile/hot-loops.js";
 import { loadProfile } from "../profile/load.js";
-import { remark } from "../report.js";
-import { json, type Output, writeOutputs } from "./files.js";
+import { inSourceOrder, remark } from "../report.js";
+import { isStream, json, type Output, sameFileAmong, writeOutputs } from "./write.js";
 import { choice, type Flags, withExamples, withRewriting } from "./shared-options.js";
 import { load } from "./load.js";
 import { printable } from "./table.js";
@@ -30,6 +30,12 @@ export function addCompile(program: Command): void {
 }
 
 async function run(file: string, flags: CompileFlags, command: Command): Promise<void> {
+  const { output, report } = flags;
+  const targets = [output ?? "-", report, flags.sourceMap && output && `${output}.map`].filter(
+    (path) => typeof path === "string",
+  );
+  const twice = sameFileAmong(targets);
+  if (twice) command.error(`error: two outputs would go to ${twice}; give each a file of its own`);
   const { text, isLegacy, options } = await load(file, flags);
   const isC = formatOf(text, options) === "c";
   if (flags.sourceMap && ((flags.emit ?? "js") !== "js" || isC))
@@ -38,13 +44,12 @@ async function run(file: string, flags: CompileFlags, command: Command): Promise
   const dumpIr = flags.dumpIr ? (ir: string) => console.error(printable(ir)) : undefined;
   const profile = flags.profile === undefined ? undefined : loadProfile(flags.profile);
   const result = compile(text, { ...options, dumpIr, profile });
-  const { output, report } = flags;
   const outputs: Output[] = report ? [{ path: report, text: json({ version: 1, loops: result.loops }) }] : [];
 
   let { code } = result;
   if (flags.sourceMap) {
     const { map } = result;
-    const beside = output !== undefined && output !== "-";
+    const beside = output !== undefined && !isStream(output);
     if (beside) {
       Object.assign(map, {
         file: basename(output),
@@ -53,14 +58,13 @@ async function run(file: string, flags: CompileFlags, command: Command): Promise
       outputs.push({ path: `${output}.map`, text: map.toString() });
     }
     const newline = /\r\n|\n/.exec(code)?.[0] ?? "\n";
-    const url = beside ? encodeURI(`${basename(output)}.map`) : map.toUrl();
+    const url = beside ? encodeURIComponent(`${basename(output)}.map`) : map.toUrl();
     code += `${code.endsWith("\n") ? "" : newline}//# sourceMappingURL=${url}${newline}`;
   }
   // The bytes of a string in C are those of its file.
   writeOutputs([...outputs, { path: output, text: isC && isLegacy ? encodeLegacy(code) : code }]);
 
-  const inOrder = result.loops.toSorted((a, b) => a.line - b.line || a.column - b.column);
-  for (const loop of inOrder) console.error(printable(remark(loop)));
+  for (const loop of inSourceOrder(result.loops)) console.error(printable(remark(loop)));
   for (const { message } of result.warnings) console.error(printable(`${filename}: warning: ${message}`));
   const left = hotLoopsLeft(result.loops);
   if (left) console.error(printable(left));

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { writeOutputs } from "./files.js";
+import { writeOutputs } from "./write.js";
 import { load } from "./load.js";
 import { type Flags, wholeNumber, withExamples, withRewriting } from "./shared-options.js";
 

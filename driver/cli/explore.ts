@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { type Dot, plot } from "../../tools/figures/plot.js";
 import type { ExploreReport, Point } from "../../tools/explore.js";
 import { explore } from "../explore.js";
-import { json, writeOutputs } from "./files.js";
+import { json, writeOutputs } from "./write.js";
 import { load } from "./load.js";
 import { progressBar } from "./progress.js";
 import { choice, type Flags, positiveNumber, withExamples, withScheduling } from "./shared-options.js";

@@ -1,20 +1,7 @@
-/** Reading and writing files, with messages in place of system errors. */
+/** Reading files, with messages in place of system errors. */
 import { isUtf8 } from "node:buffer";
-import {
-  chmodSync,
-  copyFileSync,
-  createReadStream,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { createReadStream, fstatSync, readSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { Source } from "../../src/diagnostic.js";
 import { LIMITS } from "../../src/limits.js";
@@ -23,14 +10,6 @@ import { explained } from "../file-errors.js";
 
 /** Our own package.json. */
 export const PACKAGE = pathToFileURL(createRequire(import.meta.url).resolve("loopshift/package.json"));
-
-function writing(path: string, action: () => void): void {
-  try {
-    action();
-  } catch (error) {
-    throw explained(error, path, "write");
-  }
-}
 
 /** `-` is standard input. A file that `isLegacy` has one byte for each character. */
 export async function readText(path: string): Promise<{ text: string; filename: string; isLegacy: boolean }> {
@@ -41,6 +20,8 @@ export async function readText(path: string): Promise<{ text: string; filename: 
   const chunks: Buffer[] = [];
   try {
     if (path !== "-") checkSize(statSync(path).size);
+    // The stream of a folder would be empty, where reading it fails with the right message.
+    else if (fstatSync(0).isDirectory()) readSync(0, Buffer.alloc(1));
     // A pipe has no size until it has been read.
     let size = 0;
     for await (const chunk of path === "-" ? process.stdin : createReadStream(path)) {
@@ -53,50 +34,4 @@ export async function readText(path: string): Promise<{ text: string; filename: 
   const bytes = Buffer.concat(chunks);
   const text = source.blame(() => decodeText(bytes));
   return { text, filename: source.file, isLegacy: !isUtf8(bytes) && !bytes.includes(0) };
-}
-
-export interface Output {
-  /** Standard output, if absent or `-`. */
-  readonly path?: string;
-  readonly text: string | Uint8Array;
-}
-
-/** Writes every file whole, or leaves them all as they were: each goes to a neighbour first, and then takes its place. */
-export function writeOutputs(outputs: readonly Output[]): void {
-  const steps: (() => void)[] = [];
-  const drafts: string[] = [];
-  try {
-    for (const { path = "-", text } of outputs) {
-      if (path === "-") {
-        steps.push(() => process.stdout.write(text));
-        continue;
-      }
-      writing(path, () => {
-        const existing = statSync(path, { throwIfNoEntry: false });
-        // A device or a pipe cannot be replaced, and a folder fails here with the right message.
-        if (existing && !existing.isFile()) return writeFileSync(path, text);
-        const target = existing ? realpathSync(path) : path;
-        const draft = `${target}.${process.pid}-${drafts.length}.tmp`;
-        if (existing) writeFileSync(target, "", { flag: "a" });
-        drafts.push(draft);
-        writeFileSync(draft, text);
-        if (existing) chmodSync(draft, existing.mode);
-        steps.push(() => writing(path, () => renameSync(draft, target)));
-      });
-    }
-    for (const step of steps) step();
-  } finally {
-    for (const draft of drafts) if (existsSync(draft)) rmSync(draft);
-  }
-}
-
-export function copyFolder(from: URL, path: string): void {
-  writing(path, () => {
-    mkdirSync(path, { recursive: true });
-    for (const name of readdirSync(from)) copyFileSync(new URL(name, from), join(path, name));
-  });
-}
-
-export function json(value: unknown): string {
-  return `${JSON.stringify(value, undefined, 2)}\n`;
 }

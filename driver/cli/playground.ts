@@ -4,7 +4,8 @@ import type { AddressInfo } from "node:net";
 import { extname } from "node:path";
 import type { Command } from "commander";
 import { LoopshiftError } from "../../src/diagnostic.js";
-import { copyFolder, PACKAGE } from "./files.js";
+import { PACKAGE } from "./files.js";
+import { copyPage } from "./write.js";
 import { wholeNumber, withExamples } from "./shared-options.js";
 
 const TYPES: Record<string, string> = {
@@ -22,7 +23,7 @@ export function addPlayground(program: Command): void {
     .option("--port <n>", `0 takes any free port (default: ${USUAL_PORT}, if it is free)`, wholeNumber(0, 65535))
     .option("-o, --output <folder>", "write the page's files there, for any static host, and serve nothing")
     .action(({ port, output }: { port?: number; output?: string }) =>
-      output ? copyFolder(FOLDER, output) : serve(port),
+      output ? copyPage(FOLDER, output, "<title>loopshift playground</title>") : serve(port),
     );
 }
 

@@ -5,7 +5,7 @@ import { formatOfName } from "../../src/read/input.js";
 import { countRetimings, type ListOptions, listRetimings } from "../retime/list.js";
 import { GOALS, MODELS, type RetimeOptions } from "../retime/options.js";
 import { OUTPUT_FORMATS, retime } from "../retime/retime.js";
-import { json, writeOutputs } from "./files.js";
+import { json, writeOutputs } from "./write.js";
 import { load } from "./load.js";
 import { progressBar } from "./progress.js";
 import {

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { readInput } from "../../src/read/input.js";
 import { remark } from "../report.js";
 import { type Scheduled, scheduleInput } from "../schedule.js";
-import { json, writeOutputs } from "./files.js";
+import { json, writeOutputs } from "./write.js";
 import { type Flags, withExamples, withScheduling } from "./shared-options.js";
 import { showSchedule } from "./show-schedule.js";
 import { load } from "./load.js";

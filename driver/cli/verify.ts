@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { remark, type SkippedLoop } from "../report.js";
 import { type VerifiedLoop, verify, type VerifyOptions } from "../verify.js";
-import { json, writeOutputs } from "./files.js";
+import { json, writeOutputs } from "./write.js";
 import { choice, type Flags, wholeNumber, withExamples, withScheduling } from "./shared-options.js";
 import { load } from "./load.js";
 import { printable, rounded } from "./table.js";

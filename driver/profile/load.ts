@@ -65,7 +65,7 @@ function findScript(url: string, folders: readonly string[]): ScriptFiles {
 }
 
 /** The map that a script's last comment names or holds; or else the one beside it. */
-function mapOf(path: string, text = ""): ScriptMap | undefined {
+export function mapOf(path: string, text = ""): ScriptMap | undefined {
   const link = Array.from(text.matchAll(/\/[/*][#@] sourceMappingURL=([^\s*]+)/g)).at(-1)?.[1];
   const { href } = pathToFileURL(path);
   if (link?.startsWith("data:")) {

@@ -116,7 +116,7 @@ function compareAddresses(a: Access, b: Access): Overlap {
 export function isLeftToGuard(a: Access, b: Access): boolean {
   const isSingle = ({ instruction: { native, loop } }: Access): boolean =>
     !!native && (!loop || (!loop.loop && loopsIn(loop.body).length === 0));
-  if (!a.index || !b.index || a.base !== b.base || !isSingle(a) || !isSingle(b)) return false;
+  if (!a.index || !b.index || !a.base || a.base !== b.base || !isSingle(a) || !isSingle(b)) return false;
   const gap = a.index.start.minus(b.index.start);
   const [stride, other = stride] = [a.index.stride, b.index.stride].filter(({ constant }) => constant !== 0);
   return gap.constant === undefined && (!stride || (stride.equals(other) && gap.over(stride) === undefined));

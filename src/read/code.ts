@@ -9,8 +9,11 @@ export interface Site {
   /** The loop around it in the same function, and those directly inside it. */
   readonly outer?: Site;
   readonly inner: readonly Site[];
-  /** From `@pipeline` or `@pipeline off` in a comment before it, or before a loop around it. */
-  readonly pragma?: "on" | "off";
+  /**
+   * From `@pipeline` or `@pipeline off` in a comment before it, or before a loop around it. It is `done` in our own output: for the
+   * loops of a fast path, and for the original behind one.
+   */
+  readonly pragma?: "on" | "off" | "done";
   readonly isCallback?: boolean;
   /** If it stands for several loops that follow each other: those. */
   readonly members?: readonly Site[];
@@ -63,7 +66,7 @@ export abstract class Code<OwnSite extends Site = Site> {
 }
 
 /** From a comment that ends just before an offset. */
-export function pragmaBefore({ text }: Source, offset: number): Site["pragma"] {
+export function pragmaBefore({ text }: Source, offset: number): "on" | "off" | undefined {
   const before = text.slice(Math.max(0, offset - 200), offset);
   const marked = /(?:#|\/\/|\/\*)\s*@pipeline( +off)?\s*(?:\*\/\s*)?$/i.exec(before);
   return marked ? (marked[1] ? "off" : "on") : undefined;

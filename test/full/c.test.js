@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import * as loopshift from "../../driver/index.ts";
-import { assertSameInC, KERNEL_FILES } from "../support/c-programs.js";
+import { assertSameInC, build, KERNEL_FILES } from "../support/c-programs.js";
 import { campaigns } from "../support/campaigns.js";
 import { folder } from "../support/cli.js";
 import { SEED } from "../support/graphs.js";
@@ -15,7 +15,17 @@ test.each(KERNEL_FILES)("$filename, rewritten, gives the same bytes under the sa
   assertSameInC(text, code);
 });
 
-test("and so do generated C programs", () => {
+test.each([
+  ["0.25f", 64],
+  ["0.5f", 128],
+])("C that was compiled for -D K=0.5f is right with K=%s", (value, status) => {
+  const source = "void f(float *y, int n) { for (int i = 0; i < n; i++) y[i] += K; }\n";
+  const { code } = loopshift.compile(source, { from: "c", machine: "vliw4", define: ["K=0.5f"] });
+  const main = "int main(void) { float y[99] = { 0 }; f(y, 99); return (int)(y[9] * 256); }";
+  expect(build(code + main, `-Wall -Wextra -Werror -DK=${value}`).status).toBe(status);
+});
+
+test("generated C programs the same", () => {
   expect(campaigns(loopshift).sanitizedC({ seed: SEED, numRuns: 60 })).toBeGreaterThan(0.7);
 });
 

@@ -1,33 +1,14 @@
 /** The package as a stranger gets it, in an empty folder: from the tarball of `npm pack`, and from a git URL. */
-import { spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { servePlayground } from "../support/browser.js";
-import { ROOT } from "../support/samples.js";
+import { install, packedPackage, run, tool } from "../support/package.js";
 
-const top = mkdtempSync(join(tmpdir(), "loopshift-install-"));
-const repository = join(top, "repository");
-const tool = (name) => join(ROOT, "node_modules/.bin", name);
-function run(cwd, command, ...args) {
-  const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: "utf8" });
-  if (status !== 0) throw new Error(`${command} failed:\n${stdout}${stderr}`);
-  return stdout;
-}
+const { top, repository, tarball: pack } = packedPackage();
 let tarball;
-
-// Packing builds afresh, so it is done in a copy, away from the other tests.
-beforeAll(() => {
-  const skipped = ["node_modules", "dist", ".git", "test"].map((name) => join(ROOT, name));
-  cpSync(ROOT, repository, { recursive: true, filter: (path) => !skipped.includes(path) });
-  const git = (...args) => run(repository, "git", "-c", "user.name=test", "-c", "user.email=test@example.com", ...args);
-  for (const args of [["init"], ["add", "."], ["commit", "-m", "Everything"]]) git(...args);
-  symlinkSync(join(ROOT, "node_modules"), join(repository, "node_modules"));
-  tarball = join(repository, run(repository, "npm", "pack", "--silent").trim().split("\n").at(-1));
-});
-afterAll(() => rmSync(top, { recursive: true }));
+beforeAll(() => void (tarball = pack()));
 
 test("publint is clean", () => {
   expect(run(top, tool("publint"), "--strict", tarball)).toContain("All good");
@@ -39,12 +20,7 @@ describe.each(["tarball", "git"])("installed from the %s", (way) => {
   const loopshift = (words) => run(home, join(home, "node_modules/.bin/loopshift"), ...words.split(" "));
   const write = (name, text) => writeFileSync(join(home, name), text);
 
-  beforeAll(() => {
-    mkdirSync(home);
-    write("package.json", '{ "type": "module" }');
-    const from = way === "git" ? `git+${pathToFileURL(repository)}` : tarball;
-    run(home, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", from);
-  });
+  beforeAll(() => install(home, way === "git" ? `git+${pathToFileURL(repository)}` : tarball));
 
   test("the binary compiles, schedules exactly, solves integer programs and explains", () => {
     expect(loopshift(`compile ${samples}/fir.js`)).toContain("// kernel");
@@ -68,15 +44,6 @@ describe.each(["tarball", "git"])("installed from the %s", (way) => {
     );
     run(home, tool("tsc"), "use.ts", "--strict", "--module", "nodenext", "--target", "es2022");
     expect(run(home, process.execPath, "use.js")).toBe("pipelined loopshift graph.svg\n");
-  });
-
-  test("the plugin works in Rollup", () => {
-    cpSync(join(home, samples, "fir.js"), join(home, "fir.js"));
-    write(
-      "rollup.config.js",
-      'import loopshift from "loopshift/rollup";\nexport default { input: "fir.js", plugins: [loopshift()] };',
-    );
-    expect(run(home, tool("rollup"), "-c")).toContain("// kernel");
   });
 
   test("the playground is served, and can be written out", async () => {

@@ -8,6 +8,8 @@ import type { Patch } from "../../surroundings.js";
 export interface Assumption {
   /** A condition for `#if`, on macros that the file has not defined. */
   readonly condition: string;
+  /** For a `-D` whose value no `#if` can test: a call of the macro, and what that must come to. */
+  readonly spelling?: { readonly call: string; readonly text: string };
   /** The offset of the directive at which it held. */
   readonly at: number;
 }
@@ -27,6 +29,23 @@ export function witnessOf({ condition, at }: Assumption): string {
 }
 
 export function patchFor(assumption: Assumption, newline: string): Patch {
-  const lines = [`#if ${assumption.condition}`, `#define ${witnessOf(assumption)}`, "#endif", ""];
-  return { at: assumption.at, text: lines.join(newline) };
+  const { condition, spelling, at } = assumption;
+  const witness = witnessOf(assumption);
+  const definitions = spelling ? spellingTest(witness, spelling) : [`#define ${witness}`];
+  return { at, text: [`#if ${condition}`, ...definitions, "#endif", ""].join(newline) };
+}
+
+/** Defines the witness as an expression that compares letter by letter. The C compiler folds it. */
+function spellingTest(witness: string, { call, text }: NonNullable<Assumption["spelling"]>): string[] {
+  const quoted = `LOOPSHIFT_SPELL(${call})`;
+  const bytes = Array.from(new TextEncoder().encode(text));
+  const tests = [
+    `sizeof ${quoted} == ${bytes.length + 1}`,
+    ...bytes.map((byte, k) => `${quoted}[${k} % sizeof ${quoted}] == (char)${byte}`),
+  ];
+  return [
+    "#define LOOPSHIFT_QUOTE(...) #__VA_ARGS__",
+    "#define LOOPSHIFT_SPELL(...) LOOPSHIFT_QUOTE(__VA_ARGS__)",
+    `#define ${witness} (${tests.join(" && ")})`,
+  ];
 }

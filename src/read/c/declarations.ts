@@ -4,7 +4,7 @@ import { evaluate } from "./constants.js";
 import { readExpression } from "./expressions.js";
 import { childOf, type SyntaxNode } from "./parser.js";
 import { type Scope, spanOf } from "./scope.js";
-import type { Routine, Statement, Variable } from "./syntax.js";
+import type { Expression, Routine, Statement, Variable } from "./syntax.js";
 import { asConst, basicType, type CType, decay, pointerTo, unknownType } from "./types.js";
 
 export interface Declared {
@@ -111,6 +111,13 @@ export function readTypeName(node: SyntaxNode, scope: Scope): CType {
   return applyDeclarator(childOf(node, "declarator"), baseTypeOf(node, scope), scope).type;
 }
 
+/** What is evaluated where a type is written. */
+export function variableLengthsOf(type: CType): Expression[] {
+  if (type.kind !== "array" && type.kind !== "pointer") return [];
+  const own = type.kind === "array" && type.length && evaluate(type.length) === undefined ? [type.length] : [];
+  return [...own, ...variableLengthsOf(type.target)];
+}
+
 /** Declares the names of a declaration or a `typedef`. Returns a statement for each local variable. */
 export function readDeclaration(node: SyntaxNode, scope: Scope): Statement[] {
   const base = baseTypeOf(node, scope);
@@ -118,8 +125,12 @@ export function readDeclaration(node: SyntaxNode, scope: Scope): Statement[] {
   const storage = isGlobal ? "global" : hasWord(node, "static") ? "static" : "local";
   const statements: Statement[] = [];
   for (const declarator of node.children.filter(({ field }) => field === "declarator")) {
-    const { name, type } = applyDeclarator(declarator, base, scope);
+    const { name, type: declared } = applyDeclarator(declarator, base, scope);
+    const hasNoAddress = hasWord(node, "register") && (declared.kind === "struct" || declared.kind === "array");
+    const type = hasNoAddress ? unknownType("a `register` structure or array") : declared;
     if (!name) continue;
+    for (const expression of variableLengthsOf(type))
+      if (storage !== "global") statements.push({ kind: "expression", expression, span: expression.span });
     if (node.type === "type_definition") scope.declare(name, { kind: "type", type });
     else if (type.kind === "function") declareFunction(node, name, type, scope);
     else {

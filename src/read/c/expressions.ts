@@ -2,11 +2,11 @@
 import { type ArithmeticOp, binaryOp } from "../../ir/ops.js";
 import { isComparison } from "../../ir/scalars.js";
 import { type Constant, parseCharacter, parseNumber, sizeOf } from "./constants.js";
-import { readTypeName } from "./declarations.js";
+import { readTypeName, variableLengthsOf } from "./declarations.js";
 import { childOf, type SyntaxNode } from "./parser.js";
 import { type Scope, spanOf } from "./scope.js";
 import { LIBRARY } from "./standard-library.js";
-import type { Expression } from "./syntax.js";
+import { type Expression, nodesIn } from "./syntax.js";
 import {
   asConst,
   commonType,
@@ -62,7 +62,13 @@ export function readExpression(node: SyntaxNode, scope: Scope, wide = false): Ex
     right: Expression,
     givesOld?: boolean,
   ): Expression {
-    if (left.kind === "variable") Object.assign(left.variable, { isAssigned: true }, op ? {} : { isRedirected: true });
+    const staysBased =
+      op &&
+      !nodesIn(right).some(
+        (each) => each.kind === "binary" && each.op === "sub" && decay(each.right.type).kind === "pointer",
+      );
+    if (left.kind === "variable")
+      Object.assign(left.variable, { isAssigned: true }, staysBased ? {} : { isRedirected: true });
     return { kind: "assignment", op, left, right, givesOld, type: left.type, span };
   }
 
@@ -121,8 +127,11 @@ export function readExpression(node: SyntaxNode, scope: Scope, wide = false): Ex
       const own = type.kind === "struct" ? (type.fields.get(name) ?? unknownType(`the member ${name}`)) : unknown(type);
       return { kind: "member", operand, name, type: type.isConst ? asConst(own) : own, span };
     }
-    case "cast_expression":
-      return { kind: "cast", type: readTypeName(childOf(node, "type") ?? node, scope), operand: part("value"), span };
+    case "cast_expression": {
+      const type = readTypeName(childOf(node, "type") ?? node, scope);
+      const cast: Expression = { kind: "cast", type, operand: part("value"), span };
+      return variableLengthsOf(type).reduce((right, left) => ({ kind: "comma", left, right, type, span }), cast);
+    }
     case "sizeof_expression": {
       const named = childOf(node, "type");
       const value = sizeOf(named ? readTypeName(named, scope) : part("value").type);

@@ -1,7 +1,8 @@
 /** A C file as code for the compiler: finds its loops, and lowers each, with those inside it, to a routine. */
 import type { Source, Span } from "../../diagnostic.js";
 import type { Grain } from "../../ir/builder.js";
-import type { Routine } from "../../ir/ir.js";
+import { instructionsIn, type Routine, type Value } from "../../ir/ir.js";
+import { isMath } from "../../ir/ops.js";
 import { Refusal } from "../../ir/refusal.js";
 import { convertTo, type Numeric } from "../../ir/scalars.js";
 import type { Patch, Surroundings } from "../../surroundings.js";
@@ -13,6 +14,7 @@ import { liveAtLoops, loopsIn } from "./liveness.js";
 import { lowerIterations } from "./lower-statements.js";
 import { inMemory, Lowering } from "./lowering.js";
 import type { PreprocessOptions } from "./preprocess.js";
+import { LIBRARY } from "./standard-library.js";
 import { type Loop, type Node, nodesIn, type Variable } from "./syntax.js";
 import type { Token } from "./tokens.js";
 import { type Definition, readTranslationUnit, type TranslationUnit } from "./translation-unit.js";
@@ -28,6 +30,8 @@ export interface CSite extends Site {
 
 /** Any other pragma before a loop is meant for that loop. */
 const UNATTACHED = /^(scop|endscop|STDC|once|message|GCC diagnostic|clang diagnostic)\b/;
+
+const OUR_HEADING = /\/\/ loopshift: |#if defined\(LOOPSHIFT_/;
 
 export class CFile extends Code<CSite> {
   readonly language = "c";
@@ -71,12 +75,38 @@ export class CFile extends Code<CSite> {
         definition.error ?? span,
         `mend that; or, if it is a macro, ${DECLARE_IT}`,
       );
+    const pragma = this.#unit.bindingPragmaIn(span);
+    if (pragma) throw new Refusal(`it has #pragma ${pragma.text} inside`, pragma, "remove that pragma");
     const lowering = new Lowering(loop, live, grain);
     const { builder } = lowering;
     for (const [variable, value] of comesFirst ? initialValues(loop) : [])
       builder.write(variable, builder.constant(value), span);
     lowering.withPointers(movedPointers(loop), () => lowerIterations(lowering, loop));
-    return builder.finish();
+    const routine = builder.finish();
+    for (const value of instructionsIn(routine.body)) this.#refuseIfMisread(value, loop);
+    return routine;
+  }
+
+  /** What we print for a value must mean the same where the fast path stands. */
+  #refuseIfMisread({ op, name, literal, native }: Value, loop: Loop): void {
+    const wordsOf = (...texts: unknown[]): string[] => texts.join(" ").match(/[A-Za-z_]\w*/g) ?? [];
+    const isMember = op === "address" && !!literal;
+    const types = wordsOf(native?.spelling?.replace(/\b(struct|union) \w+/, ""));
+    const functions =
+      isMath(op) || op === "rem" ? [...LIBRARY].filter(([, known]) => known.op === op && known.scalar === literal) : [];
+    const names = wordsOf(op === "read" || op === "write" ? name : "", native?.member, isMember ? literal : "");
+    const misread =
+      [...names, ...types].find((word) => this.#unit.isMacro(word)) ??
+      types.find((word) => this.#unit.isRedeclaredType(word)) ??
+      functions.find(([word]) => (loop.lookUp(word)?.kind ?? "function") !== "function")?.[0];
+    if (misread)
+      throw new Refusal(`the name ${misread} has two meanings in this file`, loop.span, "rename one of them");
+    if (isMember && this.#unit.isPacked)
+      throw new Refusal(
+        "it points into a structure that may be packed",
+        loop.span,
+        "copy that member to an array first",
+      );
   }
 
   /** The variables that the initialiser of a loop sets to constants. */
@@ -101,6 +131,7 @@ export class CFile extends Code<CSite> {
     if (
       head.some(({ from }) => from) ||
       closes !== opens ||
+      (tokens[last].from && tokens[last] !== loop?.last) ||
       (tokens[last].from && tokens[last].text !== ";" && tokens[last].text !== "}")
     )
       throw new Refusal("a macro makes it", span, "write the loop out, or preprocess the file");
@@ -129,17 +160,25 @@ export class CFile extends Code<CSite> {
   }
 
   /** The macros that must be defined for a fast path of the loop to be right, and the directives that define them. */
-  witnesses({ definition, span }: CSite, newline: string): Map<string, Patch> {
+  witnesses({ definition, span }: CSite, newline: string): { name: string; patch: Patch; isExpression: boolean }[] {
     const open = this.#unit.openAt(span.start);
     const needed = [...(definition.assumptions ?? [])].filter((assumption) => !open?.has(assumption));
-    return new Map(needed.map((assumption) => [witnessOf(assumption), patchFor(assumption, newline)]));
+    return needed.map((each) => ({
+      name: witnessOf(each),
+      patch: patchFor(each, newline),
+      isExpression: !!each.spelling,
+    }));
   }
 
   #survey(definition: Definition): void {
     const { body, tokens } = definition;
     const live = body && liveAtLoops(body);
+    const ours = blocksWithFastPaths(this.source.text, tokens);
     const add = (span: Span, loop?: Loop, outer?: CSite): void => {
-      const pragma = pragmaBefore(this.source, this.#pragmas.get(span.start)?.[0].start ?? span.start) ?? outer?.pragma;
+      const isDone = ours.some(({ start, end }) => start < span.start && span.start < end);
+      const pragma = isDone
+        ? "done"
+        : (pragmaBefore(this.source, this.#pragmas.get(span.start)?.[0].start ?? span.start) ?? outer?.pragma);
       const site: CSite = {
         span,
         loop,
@@ -156,6 +195,20 @@ export class CFile extends Code<CSite> {
     if (body) for (const loop of loopsIn(body)) add(loop.span, loop);
     else add(tokens.find(({ text }) => text === "for" || text === "while") ?? tokens[0]);
   }
+}
+
+/** The blocks that we have written. Each has the comment that heads a fast path. */
+function blocksWithFastPaths(text: string, tokens: readonly Token[]): Span[] {
+  const open: { start: number; isOurs: boolean }[] = [];
+  const blocks: Span[] = [];
+  for (const [k, token] of tokens.entries()) {
+    const innermost = open.at(-1);
+    if (innermost && OUR_HEADING.test(text.slice(tokens[k - 1].end, token.start))) innermost.isOurs = true;
+    if (token.text === "{") open.push({ start: token.start, isOurs: false });
+    else if (token.text === "}" && innermost && open.pop()?.isOurs)
+      blocks.push({ start: innermost.start, end: token.end });
+  }
+  return blocks;
 }
 
 function isInRegister(variable: Variable): boolean {
@@ -178,7 +231,7 @@ function initialValues({ initializer }: Loop): Map<Variable, Numeric> {
         : [];
     const value = given && evaluate(given);
     // What is not a constant may change any of those before it.
-    if (value === undefined && nodesIn(given ?? node).some(({ kind }) => kind === "assignment" || kind === "opaque"))
+    if (value === undefined && nodesIn(given ?? node).some(({ kind }) => /^(assignment|call|opaque)$/.test(kind)))
       values.clear();
     if (variable) values.delete(variable);
     if (variable?.type.kind === "scalar" && !variable.type.isBool && isInRegister(variable) && value !== undefined)

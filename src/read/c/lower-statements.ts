@@ -112,6 +112,9 @@ export function inlineCall(lowering: Lowering, callee: Routine, args: readonly E
   if (definition?.parameters.length !== args.length || type.kind !== "function")
     throw refuse("it takes other arguments");
   const { parameters, body } = definition;
+  // What it names, and what the preprocessor has decided for it, may not be known yet where the loop stands.
+  if (body.span.start > builder.routine.origin.span.start)
+    throw refuse("it is defined after the loop", "define it earlier");
   const operands = args.map((arg, k) => lowerAs(lowering, arg, parameters[k].type));
 
   const result: Variable = { kind: "variable", name, type: type.target, storage: "local" };

@@ -17,6 +17,8 @@ export class Macros {
   readonly #defined = new Map<string, Macro | undefined>();
   /** By name: what decided that it is defined as it is, or that it is not. */
   readonly #assumptions = new Map<string, Assumptions>();
+  readonly #pushed = new Map<string, (Macro | undefined)[]>();
+  readonly #everPlain = new Set<string>();
   #produced = 0;
 
   constructor(private readonly source: Source) {}
@@ -47,6 +49,22 @@ export class Macros {
     if (isVariadic && rest[close - 2].kind !== "name") names.push("__VA_ARGS__");
     const parameters = close < 0 ? undefined : names;
     this.#defined.set(name.text, { parameters, isVariadic, body: rest.slice(close + 1), isGuessed });
+    if (!parameters) this.#everPlain.add(name.text);
+  }
+
+  /** Whether it has ever been defined without parameters. */
+  hasBeenPlain(name: string): boolean {
+    return this.#everPlain.has(name);
+  }
+
+  /** `#pragma push_macro`. */
+  push(name: string): void {
+    this.#pushed.set(name, [...(this.#pushed.get(name) ?? []), this.get(name)]);
+  }
+
+  pop(name: string): void {
+    const stack = this.#pushed.get(name) ?? [];
+    if (stack.length > 0) this.#defined.set(name, stack.pop());
   }
 
   undefine(name: string): void {
@@ -68,7 +86,8 @@ export class Macros {
       if (depth > LIMITS.nesting) throw this.source.error("its macros are nested too deeply", token.start);
       const { args, last } = macro.parameters ? this.#takeArguments(macro, token, pending) : { args: [], last: token };
       const replacement = this.#substitute(macro, args, (arg) => this.expand(arg, keepsGuessed, depth + 1));
-      this.#produced += replacement.length + 1;
+      // The set of hidden macros takes memory too.
+      this.#produced += replacement.length + 1 + (token.hidden?.size ?? 0);
       if (this.#produced > LIMITS.tokens)
         throw this.source.error(`its macros make more than ${LIMITS.tokens} tokens`, token.start);
 

@@ -4,7 +4,7 @@ import { LIMITS } from "../../limits.js";
 import { type Assumption, type Assumptions, union } from "./assumptions.js";
 import { Macros, tokensOf } from "./macros.js";
 import { PREDEFINED, STANDARD_MACROS } from "./standard-library.js";
-import { linesOf, spell, type Token } from "./tokens.js";
+import { bracketChange, linesOf, spell, type Token } from "./tokens.js";
 
 export interface PreprocessOptions {
   /** As for `-D`: `NAME`, `NAME=VALUE` or `NAME(a)=VALUE`. */
@@ -15,8 +15,10 @@ export interface PreprocessOptions {
 
 export interface Preprocessed {
   readonly tokens: readonly Token[];
-  /** The directives of the file itself, other than pragmas and line markers, and the conditionals that each stands in. */
-  readonly directives: readonly { readonly at: number; readonly assumptions: Assumptions }[];
+  /** The directives of the file itself, other than pragmas and line markers. */
+  readonly directives: readonly { readonly at: number }[];
+  /** Whether a name is a macro without parameters, anywhere in the file. */
+  isMacro(name: string): boolean;
   /** What the conditionals that are open at an offset of the file have decided. */
   openAt(offset: number): Assumptions;
   /** Every name that occurs, in a macro or in code that is skipped too. */
@@ -38,10 +40,14 @@ export function preprocess(
 ): Preprocessed {
   const macros = new Macros(source);
   const tokens: Token[] = [];
-  const directives: { at: number; assumptions: Assumptions; open: Assumptions }[] = [];
+  const directives: { at: number; open: Assumptions }[] = [];
   const names = new Set<string>();
   const includedOnce = new Set<string>();
   let read = 0;
+  /** Where the tokens so far end: how deep in brackets, and with what. */
+  let [brackets, last] = [0, ";"];
+  /** What has decided that nothing more stands before the next token of a declaration. */
+  let skipped: Assumptions;
 
   function guess(definitions: readonly string[]): void {
     for (const line of definitions.map(tokensOf)) if (!macros.isSettled(line[0].text)) macros.define(line, true);
@@ -55,7 +61,9 @@ export function preprocess(
     macros.define(line);
     const isWhole = /^-?\d+$/.test(spell(value));
     const condition = `defined(${name})${isWhole ? ` && ${name} + 0 == ${spell(value)}` : ""}`;
-    macros.dependOn(name, new Set([{ condition, at: source.text.startsWith("\ufeff") ? 1 : 0 }]));
+    const call = spell(line.slice(0, line.length - (macros.get(name)?.body.length ?? 0)));
+    const spelling = isWhole || value.length === 0 ? undefined : { call, text: spell(macros.get(name)?.body ?? []) };
+    macros.dependOn(name, new Set([{ condition, spelling, at: source.text.startsWith("\ufeff") ? 1 : 0 }]));
   }
 
   /** The outcome of an `#if`, and what that depends on. */
@@ -101,7 +109,13 @@ export function preprocess(
           ? { ...token, assumptions, from: isSystem ? "header" : undefined }
           : token;
     const flush = (): void => {
-      for (const token of macros.expand(text)) tokens.push(token);
+      for (const token of macros.expand(text)) {
+        tokens.push(skipped ? { ...token, assumptions: union(token.assumptions, skipped) } : token);
+        if (token.kind === "pragma") continue;
+        skipped = undefined;
+        brackets += bracketChange(token);
+        last = token.text;
+      }
       text = [];
     };
 
@@ -150,7 +164,9 @@ export function preprocess(
       } else if (isActive() && word === "include") includeHeader(line);
       const before = assumptions;
       assumptions = open.reduce((all, each) => union(all, each.assumptions), around);
-      if (!include) directives.push({ at: hash.start, assumptions: union(before, assumptions), open: assumptions });
+      const isInDeclaration = brackets > 0 || !/^[;}]$/.test(last);
+      if (isInDeclaration) skipped = union(skipped, union(before, assumptions));
+      if (!include) directives.push({ at: hash.start, open: assumptions });
     }
 
     const lines = [...linesOf(file)];
@@ -166,7 +182,12 @@ export function preprocess(
       } else if (keyword?.text === "pragma") {
         const pragma = { ...hash, kind: "pragma" as const, text: spell(line.slice(2)), end: line[line.length - 1].end };
         if (isActive() && pragma.text === "once") includedOnce.add(file.file);
-        if (isActive()) text.push(placed(pragma));
+        const [, verb, macro] = /^(push|pop)_macro ?\( ?"(\w+)"/.exec(pragma.text) ?? [];
+        if (verb) {
+          flush();
+          macros.dependOn(macro, assumptions);
+          if (isActive()) macros[verb as "push" | "pop"](macro);
+        } else if (isActive()) text.push(placed(pragma));
       } else {
         flush();
         obey(line, lines[k + 1]);
@@ -180,5 +201,5 @@ export function preprocess(
   for (const definition of options.define ?? []) defineFromOutside(definition);
   run(source, undefined, undefined, 0);
   const openAt = (offset: number): Assumptions => directives.findLast(({ at }) => at < offset)?.open;
-  return { tokens, directives, openAt, names };
+  return { tokens, directives, openAt, names, isMacro: (name) => macros.hasBeenPlain(name) };
 }

@@ -10,14 +10,18 @@ export class Scope {
   readonly #entities = new Map<string, { entity: Entity; number: number }>();
   /** How much of the block around had been declared when this one began. */
   readonly #seen: number;
+  /** Of the whole file: the names of types that some block hides. */
+  readonly redeclaredTypes: Set<string>;
   onDeclare?: (name: string) => void;
 
   constructor(readonly outer?: Scope) {
     this.#seen = outer ? outer.#entities.size : 0;
+    this.redeclaredTypes = outer?.redeclaredTypes ?? new Set();
   }
 
   declare(name: string, entity: Entity): void {
     this.onDeclare?.(name);
+    if (this.outer?.lookUp(name)?.kind === "type") this.redeclaredTypes.add(name);
     this.#entities.set(name, { entity, number: this.#entities.get(name)?.number ?? this.#entities.size });
   }
 

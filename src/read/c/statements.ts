@@ -57,7 +57,17 @@ export function readStatement(node: SyntaxNode | undefined, scope: Scope, parent
       const isOnce = testsLast && test?.kind === "constant" && !test.value && !node.tokens().some(isJump);
       return isOnce
         ? body
-        : { kind: "loop", initializer, test, step, body, testsLast, span, lookUp: (name) => inner.lookUp(name) };
+        : {
+            kind: "loop",
+            initializer,
+            test,
+            step,
+            body,
+            testsLast,
+            span,
+            last: node.last,
+            lookUp: (name) => inner.lookUp(name),
+          };
     }
     case "return_statement":
       return { kind: "return", value: expression(node.children[0]), span };

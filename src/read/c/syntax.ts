@@ -2,6 +2,7 @@
 import type { Span } from "../../diagnostic.js";
 import type { ArithmeticOp } from "../../ir/ops.js";
 import type { Numeric } from "../../ir/scalars.js";
+import type { Token } from "./tokens.js";
 import type { CType } from "./types.js";
 
 export interface Variable {
@@ -84,6 +85,8 @@ export interface Loop {
   readonly test?: Expression;
   readonly step?: Expression;
   readonly body: Statement;
+  /** Its last token, which its span does not tell if that comes out of a macro. */
+  readonly last: Token;
   /** Of a `do … while`. */
   readonly testsLast: boolean;
   /** What a name means where its first test is. */

@@ -1,5 +1,5 @@
 /** Reads a C file, one declaration after another, so that one that is not understood spoils no other. */
-import type { Source } from "../../diagnostic.js";
+import type { Source, Span } from "../../diagnostic.js";
 import { LIMITS } from "../../limits.js";
 import { type Assumptions, union } from "./assumptions.js";
 import { evaluate } from "./constants.js";
@@ -22,6 +22,12 @@ export interface Definition {
 
 export interface TranslationUnit extends Preprocessed {
   readonly definitions: readonly Definition[];
+  /** Whether it has `#pragma pack`. */
+  readonly isPacked: boolean;
+  /** Whether a block gives the name of a type another meaning. */
+  isRedeclaredType(name: string): boolean;
+  /** A pragma that changes what the statements after it do. */
+  bindingPragmaIn(span: Span): Token | undefined;
 }
 
 export function readTranslationUnit(source: Source, options: PreprocessOptions): TranslationUnit {
@@ -31,29 +37,34 @@ export function readTranslationUnit(source: Source, options: PreprocessOptions):
   /** By a name at the top level: what its declarations depend on. */
   const dependencies = new Map<string, Assumptions>();
   const isType = (name: string): boolean => scope.lookUp(name)?.kind === "type";
+  const pragmas = preprocessed.tokens.filter(({ kind }) => kind === "pragma");
+  const binding = pragmas.filter(({ text }) => /^(omp|acc|STDC|clang fp)\b/.test(text));
+  const bindingPragmaIn = ({ start, end }: Span): Token | undefined =>
+    binding.find((pragma) => start <= pragma.start && pragma.start < end);
 
   for (const tokens of declarationsIn(withoutExtensions(preprocessed.tokens), source)) {
     const [first, last] = [tokens[0], tokens[tokens.length - 1]];
     let assumptions: Assumptions;
     for (const token of tokens)
       assumptions = union(union(assumptions, token.assumptions), dependencies.get(token.text));
-    for (const directive of last.text === "}" || first.text === "typedef" ? preprocessed.directives : [])
-      if (first.start < directive.at && directive.at < last.start)
-        assumptions = union(assumptions, directive.assumptions);
 
     const { root, error } = parse(tokens, isType);
     const own = new Set<string>();
     scope.onDeclare = (name) => own.add(name.replace(/^\w+ /, ""));
     let body: Statement | undefined;
     for (const node of error ? [] : root.children) {
-      if (node.type === "function_definition") body = readFunction(node, scope)?.definition?.body;
-      else readStatement(node, scope, root);
+      const routine =
+        node.type === "function_definition" ? readFunction(node, scope) : void readStatement(node, scope, root);
+      body = routine?.definition?.body ?? body;
+      if (routine && bindingPragmaIn({ start: first.start, end: last.end })) routine.definition = undefined;
     }
     for (const name of own) dependencies.set(name, assumptions);
     const hasLoop = tokens.some(({ text, from }) => (text === "for" || text === "while") && from !== "header");
     if (hasLoop) definitions.push({ tokens, assumptions, body, error: body ? undefined : (error ?? first) });
   }
-  return { ...preprocessed, definitions };
+  const isPacked = pragmas.some(({ text }) => /^pack\b/.test(text));
+  const isRedeclaredType = (name: string): boolean => scope.redeclaredTypes.has(name);
+  return { ...preprocessed, definitions, isPacked, isRedeclaredType, bindingPragmaIn };
 }
 
 /** Each ends with a `;` outside all brackets, or with the body of a function. */

@@ -81,6 +81,7 @@ export function promote(type: CType): CType {
 /** The usual arithmetic conversions. */
 export function commonType(left: CType, right: CType): CType {
   const [a, b] = [promote(left), promote(right)];
+  if (b.kind === "pointer" && elementOf(b.target).isConst) return b;
   if (a.kind !== "scalar" || b.kind !== "scalar") return a.kind === "scalar" ? b : a;
   const rank = ({ scalar, requires }: ScalarType): number =>
     (isFloat(scalar) ? 100 : 0) + BITS[scalar] + (isUnsigned(scalar) ? 2 : 0) + (requires ? 0 : 1);

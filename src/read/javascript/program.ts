@@ -111,9 +111,13 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
   /** The loops being walked through; undefined at the start of each function. */
   const open: (LoopSite | undefined)[] = [];
 
+  /** The outermost node being walked through that we have written. */
+  let ours: ES.Node | undefined;
+
   walk(ast, {
     enter(node) {
       const type: string = node.type;
+      if (!ours && isOurOutput(node)) ours = node;
       if (node.type === "Identifier") names.add(node.name);
       else if (type === "Decorator") noteNames(node, inDecorators);
       else if (node.type === "AssignmentExpression") noteTargets(node.left, rebound);
@@ -138,7 +142,7 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
           ancestors: [...ancestors],
           outer,
           inner: [],
-          pragma: pragmas.get(start) ?? pragmas.get(spanOf(node).start) ?? outer?.pragma,
+          pragma: ours ? "done" : (pragmas.get(start) ?? pragmas.get(spanOf(node).start) ?? outer?.pragma),
         };
         outer?.inner.push(site);
         loops.push(site);
@@ -155,7 +159,7 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
           labels: [],
           ancestors: [...ancestors],
           inner: [],
-          pragma,
+          pragma: ours ? "done" : pragma,
           isCallback: true,
         });
       }
@@ -163,11 +167,22 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
     },
     leave(node) {
       ancestors.pop();
+      if (node === ours) ours = undefined;
       if (LOOPS.has(node.type) || isFunction(node)) open.pop();
     },
   });
   const directives = comments.filter(({ value }) => /^[\s/*]*@ts-(expect-error|ignore)/m.test(value));
   return { loops, callbacks, names, rebound, hoistable, constEnums, inDecorators, directives };
+}
+
+/** A function that we have added, or the block that holds a fast path and its original. */
+function isOurOutput(node: ES.Node): boolean {
+  if (node.type === "FunctionDeclaration") return /^loopshift_.*\d$/.test(node.id?.name ?? "");
+  const isFastPath = (statement: ES.Statement): boolean =>
+    statement.type === "LabeledStatement" &&
+    statement.body.type === "BlockStatement" &&
+    /^pipelined(_\d+)?$/.test(statement.label.name);
+  return node.type === "BlockStatement" && node.body.some(isFastPath);
 }
 
 /** A part of `a?.b.map(f).c` cannot be taken out of it. */

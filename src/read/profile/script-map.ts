@@ -48,6 +48,12 @@ export class ScriptMap {
     });
   }
 
+  /** As a version 3 map whose sources are URLs. */
+  resolved(): object {
+    const { resolvedSources, sourcesContent, names } = this.#map;
+    return { version: 3, sources: resolvedSources, sourcesContent, names, mappings: decodedMappings(this.#map) };
+  }
+
   originAt(line: number, column: number): Origin | undefined {
     if (line < 0) return undefined;
     for (const bias of [undefined, LEAST_UPPER_BOUND] as const) {

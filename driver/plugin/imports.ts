@@ -1,6 +1,6 @@
 /** Lets `compile`, which cannot wait, look into the modules that a bundler resolves. */
 import { readFile } from "node:fs/promises";
-import type { ImportedModule, InputOptions } from "../src/read/input.js";
+import type { ImportedModule, InputOptions } from "../../src/read/input.js";
 
 /** As much of a bundler's plugin context as that takes. */
 export interface Resolver {

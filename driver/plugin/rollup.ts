@@ -1,0 +1,34 @@
+/** The plugin for Rollup: `plugins: [loopshift()]`. It works in Vite too, but for components. */
+import { createRollupPlugin, type UnpluginOptions } from "unplugin";
+import { Build, type PluginContext, type Transformed } from "./build.js";
+import { COMPONENT, NAME, pathOf } from "./ids.js";
+import type { PluginOptions } from "./options.js";
+import { ViteBuild } from "./vite-build.js";
+
+export interface Plugin {
+  readonly name: string;
+  readonly enforce: "pre";
+  buildStart(): Promise<void>;
+  transform(this: PluginContext, code: string, id: string): Transformed | Promise<Transformed>;
+  buildEnd(this: PluginContext, error?: Error): void;
+}
+
+export default function loopshift(options: PluginOptions = {}): Plugin {
+  const build = new Build(options);
+  const vite = new ViteBuild(build, () => [plugin]);
+  const hooks = {
+    ...vite.hooks(),
+    name: NAME,
+    transform(this: PluginContext, code: string, id: string) {
+      if (COMPONENT.test(id) && !id.includes("?"))
+        build.passOver(this, pathOf(id), code, "a component needs the plugin loopshift/vite");
+      return vite.transform(this, code, id);
+    },
+  };
+  const plugin = createRollupPlugin(() => hooks as unknown as UnpluginOptions)() as unknown as Plugin;
+  return plugin;
+}
+
+export { loopshift };
+export type { PluginContext, PluginOptions, Transformed };
+export type { Resolver } from "./imports.js";

@@ -1,0 +1,3 @@
+import loopshift from "loopshift/vite";
+
+export default { plugins: [loopshift()] };

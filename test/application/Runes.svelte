@@ -1,0 +1,10 @@
+<script lang="ts">
+const { report } = $props();
+function filter(x, y, n) {
+  // @pipeline
+  for (let i = 1; i < n; i++) y[i] = x[i] + 0.5 * y[i - 1];
+}
+(() => report)()(filter);
+</script>
+
+<p>Runes</p>

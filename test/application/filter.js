@@ -1,0 +1,4 @@
+export function plain(x, y, n) {
+  // @pipeline
+  for (let i = 1; i < n; i++) y[i] = x[i] + 0.5 * y[i - 1];
+}

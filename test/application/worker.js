@@ -1,0 +1,3 @@
+import { results } from "./all.js";
+
+postMessage(results);
