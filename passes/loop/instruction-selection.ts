@@ -35,7 +35,7 @@ function narrowProduct(value: Value): void {
 function usersIn({ body }: Routine): Map<Value, Value[]> {
   const users = new Map<Value, Value[]>();
   for (const user of instructionsIn(body)) {
-    for (const input of inputsOf(user)) users.get(input)?.push(user) ?? users.set(input, [user]);
+    for (const input of inputsOf(user)) users.set(input, [...(users.get(input) ?? []), user]);
   }
   return users;
 }
