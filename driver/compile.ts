@@ -1,11 +1,15 @@
 /** `compile`: read, make the fast paths of each loop, and print them in their places. */
 import { SourceMap } from "magic-string";
 import { javascript } from "../codegen/javascript/dialect.js";
+import { printKernelFile, type TitledPipeline } from "../codegen/loop/file.js";
 import type { Output } from "../codegen/text/output.js";
 import { printListing } from "../codegen/vliw/file.js";
 import { depthOf } from "../passes/loop/planning.js";
+import { EVERY_RUN } from "../passes/loop/versioning.js";
+import { inOrderTarget } from "../passes/targets/in-order.js";
 import { plural } from "../src/diagnostic.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
+import type { Statement } from "../src/kernel.js";
 import { innermostSites, type Site } from "../src/read/code.js";
 import { type CodeInput, type InputOptions, isCode, readInput } from "../src/read/input.js";
 import { NATIVE, V8, VLIW4 } from "../src/schedule/presets.js";
@@ -13,6 +17,7 @@ import { stageCount } from "../src/schedule/schedule.js";
 import { assemble } from "./assemble.js";
 import { BUDGET_SPENT, withinBudget } from "./budget.js";
 import { dialectOf, refuseFoldedCalls, writeInPlace, writeKernel } from "./emit-c.js";
+import { textbookForm } from "./emit-loop.js";
 import { JavaScriptFile } from "./emit.js";
 import { checkChoice, chosenMachine, type RewriteOptions } from "./options.js";
 import type { BackEnd } from "./passes.js";
@@ -21,10 +26,10 @@ import { Guide, type ProfileOptions, type ProfileWarning } from "./profile/guide
 import { type LoopReport, placeOf, reportNoVectors, reportPlan, reportRefusal, reportVectors } from "./report.js";
 import { Rewriter } from "./rewriter.js";
 
-export const TARGETS = ["js", "c", "vliw"] as const satisfies readonly BackEnd[];
+export const TARGETS = ["js", "c", "vliw", "loop"] as const satisfies readonly (BackEnd | "loop")[];
 
 export interface CompileOptions extends RewriteOptions, ProfileOptions {
-  /** By default `c` for a C file, and `js` for any other. For a listing, and for a `.loop` file in C, the default machine is `vliw4`. */
+  /** By default `c` for a C file, and `js` for any other. For any other output, the default machine is `vliw4`. */
   readonly emit?: (typeof TARGETS)[number];
 }
 
@@ -41,7 +46,7 @@ export interface CompileResult {
 export function compile(text: string, options: CompileOptions = {}): CompileResult {
   const input = readCode(text, options);
   const { source } = input;
-  const emit = { js: emitJavaScript, c: emitC, vliw: emitVliw }[options.emit ?? ownBackEnd(input)];
+  const emit = { js: emitJavaScript, c: emitC, vliw: emitVliw, loop: emitLoop }[options.emit ?? ownBackEnd(input)];
   const guide = new Guide(input, options);
   const { output, loops } = source.blame(() => emit(input, options, guide));
   let map: SourceMap | undefined;
@@ -138,6 +143,25 @@ function emitC(code: CodeInput, options: CompileOptions, guide: Guide): Emitted 
 const FOR_VLIW =
   `this C is scheduled for ${VLIW4.name}, which issues in order. On another processor, such as x86-64, it may be slower than ` +
   "the plain loop. Name yours with --machine";
+
+/** Every loop that is legal gets a pipeline. Unless a machine tells operations apart, it has the author's own statements. */
+function emitLoop(code: CodeInput, options: CompileOptions): Emitted {
+  if (code.language !== "loop") throw code.source.error("only a .loop file can be written in the loop language");
+  const grain = options.grain ?? (options.machine === undefined ? "statement" : "operation");
+  const machine = chosenMachine(options) ?? VLIW4;
+  const planner = new Planner(code, inOrderTarget(machine), { ...options, grain });
+  const pipelines = new Map<Statement, TitledPipeline>();
+  const loops = innermostSites(code).map((site) => {
+    const report = attempt(site.span, () => {
+      const plan = planner.plan(site);
+      const pipeline = textbookForm(code, planner, plan);
+      pipelines.set(code.own(site).statement, pipeline);
+      return reportPlan(code, site, plan, { ...EVERY_RUN, leastTrips: pipeline.leastTrips });
+    });
+    return report instanceof Refusal ? reportRefusal(code, site, report) : report;
+  });
+  return { output: printKernelFile(code.kernel, pipelines), loops };
+}
 
 /** A listing has no original loop to stand in for it, so every loop that is legal gets one. */
 function emitVliw(code: CodeInput, options: CompileOptions): Emitted {

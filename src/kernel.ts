@@ -31,6 +31,12 @@ export type Statement = { readonly span: Span } & (
       /** The size of the step; `downward` gives its direction. */
       readonly step: Expression;
       readonly downward: boolean;
+      /** Whether it stops short of `last`. */
+      readonly isExclusive?: boolean;
+      /** Whether its test was `!=`, so that the counter is meant to come to the bound exactly. */
+      readonly endsOnBound?: boolean;
+      /** Whether it was written with its test at the end. Then `last` is a `min` or a `max`: of that bound, and of one for a single trip. */
+      readonly testsLast?: boolean;
       readonly body: readonly Statement[];
       readonly pragma?: "on" | "off";
     }
@@ -41,6 +47,26 @@ export type Statement = { readonly span: Span } & (
       readonly alternate: readonly Statement[];
     }
 );
+
+/** A statement of a pipeline, with its node and its cycle in the schedule, unless it only moves a value. */
+export interface ScheduledStatement {
+  readonly statement: Statement;
+  readonly node?: number;
+  readonly cycle?: number;
+}
+
+/** What stands in the place of a loop. It is right only under the four assumptions that it starts with. */
+export interface Pipeline {
+  readonly leastTrips: number;
+  readonly conditions: readonly Expression[];
+  /** These are whole numbers. */
+  readonly whole: readonly Expression[];
+  readonly distinctRows: readonly (readonly [Expression, Expression])[];
+  readonly prologue: readonly ScheduledStatement[];
+  readonly head: Omit<ForStatement, "kind" | "body">;
+  readonly body: readonly ScheduledStatement[];
+  readonly epilogue: readonly ScheduledStatement[];
+}
 
 export interface Scalar {
   readonly input: boolean;
@@ -65,6 +91,46 @@ export interface Kernel {
 export function apply(op: ArithmeticOp, args: readonly Expression[], span?: Span): Expression {
   span ??= { start: args[0].span.start, end: args[args.length - 1].span.end };
   return { kind: "apply", op, args, span };
+}
+
+/** What compares the counter of a loop with its last bound. */
+export function testOf({ downward, isExclusive }: ForStatement): ArithmeticOp {
+  return isExclusive ? (downward ? "gt" : "lt") : downward ? "ge" : "le";
+}
+
+/** An expression, and all those inside it. */
+export function partsOf(root: Expression): Expression[] {
+  const parts = [root];
+  for (const part of parts)
+    parts.push(...(part.kind === "element" ? part.indices : part.kind === "apply" ? part.args : []));
+  return parts;
+}
+
+export function reads(expression: Expression, scalar: string): boolean {
+  return partsOf(expression).some((part) => part.kind === "scalar" && part.name === scalar);
+}
+
+/** Some statements, and all those inside them. */
+export function statementsIn(block: readonly Statement[]): Statement[] {
+  return block.flatMap((statement) => {
+    if (statement.kind === "assign") return statement;
+    const inner = statement.kind === "for" ? statement.body : [...statement.consequent, ...statement.alternate];
+    return [statement, ...statementsIn(inner)];
+  });
+}
+
+/** Those of the statement itself. */
+export function expressionsOf(statement: Statement): Expression[] {
+  if (statement.kind === "assign") return [statement.target, statement.value];
+  return statement.kind === "if" ? [statement.condition] : [statement.first, statement.last, statement.step];
+}
+
+/** The scalar or the array of each assignment. */
+export function assignedIn(block: readonly Statement[]): string[] {
+  return statementsIn(block).flatMap((statement) => {
+    if (statement.kind !== "assign") return [];
+    return statement.target.kind === "scalar" ? statement.target.name : statement.target.array;
+  });
 }
 
 const CONDITIONS: ReadonlySet<ArithmeticOp> = new Set(["lt", "le", "gt", "ge", "eq", "ne", "both", "either", "not"]);

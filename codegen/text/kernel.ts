@@ -1,6 +1,6 @@
 /** Prints the statements of a `.loop` kernel as they were written, with each fast path in front of its loop. */
 import type { ArithmeticOp } from "../../src/ir/ops.js";
-import { type Expression, type ForStatement, safeName, type Statement } from "../../src/kernel.js";
+import { type Expression, type ForStatement, safeName, type Statement, testOf } from "../../src/kernel.js";
 import { atom, type Code, type Dialect, type Line, number } from "./dialect.js";
 
 export interface KernelStyle {
@@ -76,7 +76,7 @@ export function printStatements(
     const inside = isWhole ? [...counters, counter] : counters;
     const type = isWhole ? "integer" : "number";
     const declaration = dialect.declare(atom(name, type), start, true);
-    const test = dialect.apply(downward ? "ge" : "le", [atom(name, type), print(last, true)]);
+    const test = dialect.apply(testOf(loop), [atom(name, type), print(last, true)]);
     const sign = downward ? "-" : "+";
     const update = stride.number === 1 ? name + sign + sign : `${name} ${sign}= ${stride.text}`;
 

@@ -12,6 +12,7 @@ import { readGraphml } from "./graphml.js";
 import { type ImportReader, Script } from "./javascript/lower.js";
 import { type Dialect, parseProgram } from "./javascript/program.js";
 import { KernelFile } from "./loop-language/lower.js";
+import { looksLikeKernel } from "./loop-language/notations.js";
 import { parseKernel } from "./loop-language/parse.js";
 import { readMachineSource } from "./machine.js";
 
@@ -104,7 +105,7 @@ export function readInput(text: string, options: InputOptions): Input {
     return source.shallow(() => new File(source, options));
   }
   const source = dataSource(text, options.filename);
-  if (format === "loop") return source.shallow(() => new KernelFile(source, parseKernel(source)));
+  if (format === "loop") return source.shallow(() => new KernelFile(source, parseKernel(source, options.onWarning)));
   if (format === "bench" || format === "blif") {
     const { netlist, notes } = format === "blif" ? readBlif(source) : { netlist: readBench(source), notes: [] };
     const circuit = buildCircuit(netlist, source, options.delays);
@@ -169,5 +170,15 @@ export function formatOf(text: string, { filename, from }: InputOptions): Format
   if (/^[ \t]*\.outputs[ \t]+[^\s(]/im.test(start)) return "blif";
   if (/^[ \t]*(strict\s+)?digraph\b[^{(=]{0,200}\{/im.test(start)) return "dot";
   if (LOOKS_LIKE_C.test(start)) return "c";
-  return /^[ \t]*for[ \t]+[^\s(]+[ \t]*(=|:=|←)/im.test(start) ? "loop" : "js";
+  if (/^[ \t]*for[ \t]+[^\s(]+[ \t]*(=|:=|←)/im.test(start)) return "loop";
+  return looksLikeKernel(start) && !isJavaScript(text) ? "loop" : "js";
+}
+
+function isJavaScript(text: string): boolean {
+  try {
+    return !!parseProgram(new Source(text), "js");
+  } catch (error) {
+    if (error instanceof LoopshiftError) return false;
+    throw error;
+  }
 }

@@ -11,7 +11,7 @@ import { denseNest } from "./dense-nests.js";
 import { assertSame, watched, withLittleMemory, withoutWaiting } from "./differential.js";
 import { idiom, IDIOMS } from "./idioms.js";
 import { ELABORATE } from "./machines.js";
-import { kernels } from "./kernels.js";
+import { kernels, textbookKernels } from "./kernels.js";
 import { deepNests, keyedNests, nests, raggedNests, searchingNests, storingNests } from "./nests.js";
 import { asFunction, keyedLoops, loops, skippingLoops } from "./programs.js";
 import { materialize, recipes } from "./recipes.js";
@@ -54,6 +54,20 @@ const cWays = fc.constantFrom(
   { machine: ELABORATE, unroll: 2, scheduler: "cdr" },
   { units: 2, grain: "statement" },
 );
+
+const textbookWays = fc.constantFrom(
+  {},
+  { units: 2 },
+  { units: 4, scheduler: "cdr" },
+  { units: 3, without: ["reuse"] },
+  { units: 3, grain: "operation" },
+  { machine: "vliw4" },
+  { machine: "c62x" },
+  { machine: "hexagon", scheduler: "modulo" },
+);
+
+/** What it returns, and what it leaves in its arguments. */
+const outcomeOf = (kernel, args) => [kernel(args), args];
 
 const pipelined = (seen) => seen.pipelines > 0;
 const interleaved = (seen) => seen.nests > 0;
@@ -118,7 +132,7 @@ export function campaigns({ compile, verify }) {
 
   /** The kernel as it is written, in JavaScript: what every back end must agree with. */
   const plain = (source) =>
-    asRunnable(compile(source.replace(/^for/m, "# @pipeline off\nfor"), { from: "loop" }).code).result;
+    asRunnable(compile(source.replace(/^ *for/gm, "# @pipeline off\nfor"), { from: "loop" }).code).result;
   const asRunnable = (code) => watched(code.replace("export function", "function").replace("export default", "return"));
 
   return {
@@ -144,6 +158,41 @@ export function campaigns({ compile, verify }) {
           const { seen, result } = asRunnable(compile(source, { ...options, from: "loop", force: true }).code);
           assertSame(plain(source), result, () => makeArguments(n));
           return seen.pipelines > 0;
+        },
+        parameters,
+      ),
+    /** The pipeline in the loop language is read back, and run on every trip count that it admits. */
+    textbook: (parameters) =>
+      share(
+        [textbookKernels, textbookWays],
+        ({ source, makeArguments }, options) => {
+          const { code, loops } = compile(source, { ...options, from: "loop", emit: "loop" });
+          if (loops[0].status !== "pipelined") return false;
+          const [original, pipeline] = [source, code].map(plain);
+          const conditions = /For at least .*?(?:: (.*))?$/m.exec(code)[1]?.split("; ") ?? [];
+          const tests = conditions.flatMap((each) =>
+            each.endsWith(" whole")
+              ? each
+                  .slice(0, -6)
+                  .split(/, (?![^(]*\))/)
+                  .map((e) => `(${e}) mod 1 == 0`)
+              : each,
+          );
+          const before = code.slice(0, code.indexOf("# II"));
+          const admits = plain(
+            `${before}ok = ${["1", ...tests].map((each) => `(${each})`).join(" and ")}\nfor i = 1 to 0\nend\nreturn ok`.replace(
+              /^\w+\d\d? .*\n/gm,
+              "",
+            ),
+          );
+          const admitted = Array.from({ length: 40 }, (_, n) => n).filter((n) => admits(makeArguments(n)).ok);
+          for (const n of admitted)
+            deepStrictEqual(
+              outcomeOf(pipeline, makeArguments(n)),
+              outcomeOf(original, makeArguments(n)),
+              `n = ${n}, in\n${code}`,
+            );
+          return admitted.length > 0;
         },
         parameters,
       ),

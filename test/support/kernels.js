@@ -73,3 +73,37 @@ return s, t
       ...{ n, w: 2, g: 0.75, s: 1.5, t: -2 },
     }),
   }));
+
+/** Several statements that feed each other across iterations, as in the books, with rows and a second counter. */
+const near = oneOf(
+  [6, text`${among("a", "b", "c")}[i${among("", "", "-1", "-2", "+1")}]`],
+  [1, among("r[1, i]", "r[1, i-1]", "r[i, 3]", "a[k]")],
+);
+const term = oneOf([6, near], [2, among("s", "t", "g", "i", "k")]);
+const chained = oneOf(
+  [
+    8,
+    text`${oneOf([4, near], [1, among("s", "t")])} = ${term}${oneOf([1, ""], [3, text` ${among("+", "-", "* 0.5 +")} ${term}`])}`,
+  ],
+  [1, statement],
+);
+const HEADS = [
+  ["for i = 2 to n", "end"],
+  ["for i = n downto 2", "end"],
+  ["for i = 2 below n step 3", "end"],
+  ["i = 2\nwhile i < n", "i = i + 1\nend"],
+  ["i = w\nL:", "i = i + 2\nif i < n goto L"],
+];
+
+export const textbookKernels = fc.oneof(
+  kernels,
+  fc
+    .tuple(kernels, among(...HEADS), several(chained, 2, 5), among("", "k = k + 1\n"))
+    .map(([kernel, [head, foot], body, count]) => ({
+      source: `${kernel.source.split("\nfor")[0]}; r[0, 0] = 0; k = 3\n${head}\n${body}\n${count}${foot}\nreturn s, t, k\n`,
+      makeArguments: (n) => ({
+        ...kernel.makeArguments(n),
+        r: Array.from({ length: 45 }, (_, row) => Float64Array.from({ length: 45 }, (_, i) => row * 3 + i)),
+      }),
+    })),
+);

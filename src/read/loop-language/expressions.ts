@@ -3,7 +3,7 @@ import { type Span, unknownName } from "../../diagnostic.js";
 import { type ArithmeticOp, isMath, type MathOp } from "../../ir/ops.js";
 import { apply, type Expression, isCondition, type Place } from "../../kernel.js";
 import { LIMITS } from "../../limits.js";
-import type { Token, Tokens } from "./tokens.js";
+import { KEYWORDS, type Token, type Tokens } from "./tokens.js";
 
 /** From the loosest to the tightest. Comparisons bind looser than bit operators, as in Python and unlike in C. */
 const LEVELS: readonly Readonly<Record<string, ArithmeticOp>>[] = [
@@ -15,7 +15,7 @@ const LEVELS: readonly Readonly<Record<string, ArithmeticOp>>[] = [
   { "&": "and" },
   { "<<": "shl", ">>": "sar", ">>>": "shr" },
   { "+": "add", "-": "sub" },
-  { "*": "mul", "/": "div", "%": "rem", mod: "rem" },
+  { "*": "mul", "/": "div", "%": "rem", mod: "rem", "//": "div", div: "div" },
 ];
 const SYMBOLS = LEVELS.map((level) => Object.keys(level));
 const COMPARISON = 2;
@@ -44,20 +44,43 @@ const FUNCTIONS: Partial<Record<MathOp, number>> = {
   max: 2,
 };
 
-export const KEYWORDS = new Set(
-  "for to downto step do end endfor endif enddo done if then else and or not xor mod return".split(" "),
-);
+/** What other languages call them. */
+const SYNONYMS: Record<string, string> = {
+  fabs: "abs",
+  dabs: "abs",
+  dsqrt: "sqrt",
+  fmin: "min",
+  fmax: "max",
+  ln: "log",
+};
+/** The length of an array is one more input. */
+const LENGTH = /^(len|length|numel|size)$/;
 
 /** Told of each use of a name, with its number of indices. Returns the name to use. */
 export type NoteUse = (token: Token, dimensions: number) => string;
 
 export class ExpressionParser {
   #depth = 0;
+  /** Whether an index or a bound is being read. */
+  #isWhole = false;
+  /** Whether the file writes an element as `a[i]` anywhere. If not, `a(i)` is one. */
+  readonly #hasBrackets: boolean;
 
   constructor(
     private readonly tokens: Tokens,
     private readonly use: NoteUse,
-  ) {}
+  ) {
+    this.#hasBrackets = tokens.all.some(({ text }) => text === "[");
+  }
+
+  /** An index or a bound. */
+  whole(): Expression {
+    const before = this.#isWhole;
+    this.#isWhole = true;
+    const value = this.number();
+    this.#isWhole = before;
+    return value;
+  }
 
   number(): Expression {
     return asNumber(this.#conditional());
@@ -74,7 +97,8 @@ export class ExpressionParser {
       throw tokens.unexpected("a name or a number");
     const token = tokens.take();
     const indices: Expression[] = [];
-    while (tokens.accept("[")) indices.push(...this.#list("]"));
+    if (!this.#hasBrackets && tokens.accept("(")) indices.push(...this.#list(")", () => this.whole()));
+    while (tokens.accept("[")) indices.push(...this.#list("]", () => this.whole()));
     const name = this.use(token, indices.length);
     const span = this.#since(token);
     return indices.length === 0 ? { kind: "scalar", name, span } : { kind: "element", array: name, indices, span };
@@ -114,15 +138,31 @@ export class ExpressionParser {
       return apply("not", [asCondition(this.nested(() => this.#binary(level)))], this.#since(first));
     const as = level < COMPARISON ? asCondition : asNumber;
     let left = this.#binary(level + 1);
-    for (let count = 0, operator; (operator = tokens.accept(...SYMBOLS[level])); count++) {
+    for (let count = 0, operator; (operator = this.#operator(level)); count++) {
       const refuse = (message: string): Error => tokens.source.error(message, tokens.previous.start);
       if (level === COMPARISON && count > 0) throw refuse('comparisons do not chain; join them with "and"');
       if (count > 5 * LIMITS.nesting)
         throw refuse(`more than ${5 * LIMITS.nesting} operators in a row; use a temporary`);
       tokens.skipLineEnds();
-      left = apply(LEVELS[level][operator], [as(left), as(this.#binary(level + 1))], this.#since(first));
+      left = this.#operation(operator, LEVELS[level][operator], [as(left), as(this.#binary(level + 1))], first);
     }
     return left;
+  }
+
+  /** `div` is a name like any other, outside Pascal. */
+  #operator(level: number): string | undefined {
+    const { tokens } = this;
+    return tokens.sees("div") && tokens.peek().kind === "name" ? undefined : tokens.accept(...SYMBOLS[level]);
+  }
+
+  /** With the meaning that the notation gives to quotients and remainders. */
+  #operation(operator: string, op: ArithmeticOp, [a, b]: readonly Expression[], first: Token): Expression {
+    const { dividesIntegers, floorsRemainders } = this.tokens.notation;
+    const of = (inner: ArithmeticOp, ...args: Expression[]): Expression => apply(inner, args, this.#since(first));
+    if (op === "rem" && floorsRemainders) return of("rem", of("add", of("rem", a, b), b), b);
+    if (operator === "//") return of("floor", of(op, a, b));
+    const truncates = operator === "div" || (op === "div" && dividesIntegers && this.#isWhole);
+    return truncates ? of("trunc", of(op, a, b)) : of(op, a, b);
   }
 
   #unary(): Expression {
@@ -137,6 +177,12 @@ export class ExpressionParser {
       return sign === "+" ? value : apply(sign === "-" ? "negate" : "invert", [value], this.#since(first));
     }
     const base = this.#primary();
+    const next = tokens.peek();
+    const isFactor =
+      next.text === "(" || (next.kind === "name" && !KEYWORDS.has(next.text.toLowerCase()) && next.text !== "by");
+    // A coefficient, as in `2i`.
+    if (first.kind === "number" && isFactor && next.start === first.end)
+      return apply("mul", [base, operand()], this.#since(first));
     if (tokens.sees("^"))
       throw tokens.source.error('"^" could mean two things; write "**" for a power, or "xor"', tokens.peek().start);
     if (!tokens.accept("**")) return base;
@@ -155,16 +201,28 @@ export class ExpressionParser {
     }
     if (token.kind !== "name" || tokens.peek(1).text !== "(") return this.place();
 
-    const name = tokens.take().text.toLowerCase();
-    if (!isMath(name) || !FUNCTIONS[name]) {
+    const written = token.text.toLowerCase();
+    if (LENGTH.test(written) && tokens.peek(2).kind === "name" && tokens.peek(3).text === ")" && this.#isWhole) {
+      const [, , array] = [tokens.take(), tokens.take(), tokens.take(), tokens.take()];
+      const text = `${written}_${array.text}`;
+      return { kind: "scalar", name: this.use({ ...token, text }, 0), span: this.#since(token) };
+    }
+    const name = Object.hasOwn(SYNONYMS, written) ? SYNONYMS[written] : written;
+    if (!isMath(name) && name !== "mod" && !this.#hasBrackets) return this.place();
+    if (name !== "mod" && (!isMath(name) || !FUNCTIONS[name])) {
       throw tokens.source.error(
         `${unknownName("function", token.text, Object.keys(FUNCTIONS))} (an element is written ${token.text}[…])`,
         token.start,
       );
     }
     tokens.take();
-    const args = this.#list(")");
+    tokens.take();
+    const args = this.#list(")", () => this.number());
     const span = this.#since(token);
+    if (name === "mod") {
+      if (args.length !== 2) throw tokens.source.error("mod takes two arguments", token.start);
+      return this.#operation(name, "rem", args, token);
+    }
     if ((name === "min" || name === "max") && args.length > 2) return args.reduce((a, b) => apply(name, [a, b], span));
     if (args.length !== FUNCTIONS[name])
       throw tokens.source.error(
@@ -174,9 +232,9 @@ export class ExpressionParser {
     return apply(name, args, span);
   }
 
-  #list(closer: string): Expression[] {
-    const items = [this.number()];
-    while (this.tokens.expect(closer, ",") === ",") items.push(this.number());
+  #list(closer: string, item: () => Expression): Expression[] {
+    const items = [item()];
+    while (this.tokens.expect(closer, ",") === ",") items.push(item());
     return items;
   }
 }

@@ -11,6 +11,7 @@ import {
   type Place,
   safeName,
   type Statement,
+  testOf,
 } from "../../kernel.js";
 import { Code, type Site } from "../code.js";
 
@@ -109,7 +110,8 @@ export class KernelFile extends Code<KernelSite> {
       if (expression.kind === "apply") this.#noteReads(expression.args);
       if (expression.kind !== "scalar") continue;
       const { start } = expression.span;
-      this.#reads.set(expression.name, { first: this.#reads.get(expression.name)?.first ?? start, last: start });
+      const { first = start, last = start } = this.#reads.get(expression.name) ?? {};
+      this.#reads.set(expression.name, { first: Math.min(first, start), last: Math.max(last, start) });
     }
   }
 }
@@ -127,12 +129,13 @@ class Lowering {
 
   constructor(private readonly builder: Builder<Variable>) {}
 
-  iterations({ counter, last, step, downward, body, span }: ForStatement): void {
+  iterations(loop: ForStatement): void {
+    const { counter, last, step, downward, body, span } = loop;
     const { builder } = this;
     const variable = this.#variable(counter);
     builder.loop(span, () => {
       builder.startStatement(span);
-      const test = builder.emit(downward ? "ge" : "le", [builder.read(variable, span), this.#expression(last)], span);
+      const test = builder.emit(testOf(loop), [builder.read(variable, span), this.#expression(last)], span);
       this.#statements(body);
       builder.startStatement(span);
       const operands = [builder.read(variable, span), this.#expression(step)];

@@ -2,6 +2,7 @@
 import type { LoopshiftError, Source } from "../../diagnostic.js";
 import { LIMITS } from "../../limits.js";
 import { plainPunctuation } from "../text.js";
+import type { Notation } from "./notations.js";
 
 export interface Token {
   readonly kind: "name" | "number" | "symbol" | "end of line" | "end of file";
@@ -27,46 +28,111 @@ const SPELLINGS: Record<string, string> = {
   "!": "not",
 };
 
-const TOKEN = new RegExp(
-  [
-    /(?<skip>[^\S\r\n]+|(?:#|\/\/)[^\r\n]*)/,
-    /(?<line>[\r\n;])/,
-    /(?<number>0x[\da-f]+|(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:e[-+]?\d+)?)/,
-    /(?<name>[\p{ID_Start}_]\p{ID_Continue}*)/u,
-    /(?<symbol>>>>|\*\*|<<|>>|<>|&&|\|\||\.\.|[-+*/<>=!:]=|[-+*/%<>=!&|^~?:,()[\]@×·⋅∗÷≤≥≠←])/,
-  ]
-    .map(({ source }) => source)
-    .join("|"),
-  "iuy",
+export const KEYWORDS = new Set(
+  "for to downto step do end endfor endif enddo done if then else and or not xor mod return".split(" "),
 );
+
+/** They start a declaration in C or Fortran. */
+const TYPE_WORDS = /^(const|let|var|register|(un)?signed|int|long|short|float|double|size_t|u?int\d+_t)$/;
+
+function patternOf({ name, comment, spellings = {} }: Notation): RegExp {
+  const escaped = Object.keys(spellings).map((word) =>
+    word.replace(/[.*^/]/g, "\\$&").replace(/\p{L}$/u, "$&(?!\\p{ID_Continue})"),
+  );
+  // In `1.lt.n` and `2.*x`, the point belongs to the operator.
+  const point = name === "Fortran" ? "\\.(?![a-z]{2,3}\\.)" : "\\.(?!\\.)";
+  const exponent = `(?:${name === "Fortran" ? "[de]" : "e"}[-+]?\\d+)?${name === "C" ? "(?:[ful]+\\b)?" : ""}`;
+  return new RegExp(
+    [
+      `(?<skip>[^\\S\\r\\n]+|${comment.source})`,
+      /(?<line>[\r\n;])/.source,
+      `(?<number>0x[\\da-f]+|(?:\\d+(?:${point}\\d*)?|\\.\\d+)${exponent})`,
+      ...(escaped.length > 0 ? [`(?<own>${escaped.sort((a, b) => b.length - a.length).join("|")})`] : []),
+      /(?<name>[\p{ID_Start}_]\p{ID_Continue}*)/u.source,
+      /(?<symbol>>>>|\*\*|<<|>>|<>|&&|\|\||\.\.|[-+*/<>=!:]=|[-+*/%<>=!&|^~?:,()[\]{}@×·⋅∗÷≤≥≠←])/.source,
+    ].join("|"),
+    "iuy",
+  );
+}
 
 /** The tokens of a source, with a place in them. A line does not end inside brackets, or after a comma. */
 export class Tokens {
   readonly all: Token[] = [];
   #at = 0;
 
-  constructor(readonly source: Source) {
+  constructor(
+    readonly source: Source,
+    readonly notation: Notation,
+  ) {
+    const pattern = patternOf(notation);
     // A middle dot may continue an identifier in Unicode, but here it multiplies.
     const text = plainPunctuation(source.text).replaceAll("·", "*");
     let brackets = 0;
-    for (let start = 0; start < text.length; start = TOKEN.lastIndex) {
-      TOKEN.lastIndex = start;
-      const match = TOKEN.exec(text);
+    for (let start = 0; start < text.length; start = pattern.lastIndex) {
+      pattern.lastIndex = start;
+      const match = pattern.exec(text);
       if (!match)
         throw source.error(
           `syntax error: unexpected character "${String.fromCodePoint(text.codePointAt(start)!)}"`,
           start,
         );
-      const { skip, line, number, name } = match.groups!;
+      const { skip, line, number, name, own } = match.groups!;
       if (skip || (line && line !== ";" && (brackets > 0 || this.all.at(-1)?.text === ","))) continue;
       brackets += Number("([".includes(match[0])) - Number(")]".includes(match[0]));
       if (brackets > LIMITS.nesting) throw this.tooDeep(start);
       const kind = line ? "end of line" : number ? "number" : name ? "name" : "symbol";
-      const spelled = kind === "symbol" ? (SPELLINGS[match[0]] ?? match[0]) : match[0].normalize();
-      this.all.push({ kind, text: spelled, start, end: TOKEN.lastIndex });
+      let spelled = kind === "symbol" ? (SPELLINGS[match[0]] ?? match[0]) : match[0].normalize();
+      if (own) spelled = notation.spellings?.[own.toLowerCase()] ?? own;
+      if (number && !/^0x/i.test(number)) spelled = number.replace(/d/i, "e").replace(/[ful]+$/i, "");
+      this.all.push({ kind, text: spelled, start, end: pattern.lastIndex });
     }
     const end = text.trimEnd().length;
     this.all.push({ kind: "end of file", text: "", start: end, end });
+    if (notation.name === "Fortran") this.#ignoreCase();
+  }
+
+  /** Each name is spelled as it first is. But a loop such as `do n = 3, N` shows that its author tells the cases apart. */
+  #ignoreCase(): void {
+    if (/^[ \t]*do +(?:\d+\W+)?(\w+) *=.*\b\1\b/im.test(this.source.text)) return;
+    const spellings = new Map<string, string>();
+    for (const [k, token] of this.all.entries()) {
+      const lower = token.text.toLowerCase();
+      if (token.kind === "name" && !spellings.has(lower)) spellings.set(lower, token.text);
+      if (token.kind === "name") this.all[k] = { ...token, text: spellings.get(lower) ?? lower };
+    }
+  }
+
+  /** The place of the next token in `all`. */
+  get place(): number {
+    return this.#at;
+  }
+
+  name(): Token {
+    const { kind, text } = this.peek();
+    if (kind !== "name" || KEYWORDS.has(text.toLowerCase())) throw this.unexpected("a name");
+    return this.take();
+  }
+
+  /** The sign of a `++` or a `--`. Those are no tokens, since `a--b` is a difference. */
+  acceptDoubled(): string | undefined {
+    const [a, b] = [this.peek(), this.peek(1)];
+    if (!this.sees("+", "-") || b.text !== a.text || b.start !== a.end) return undefined;
+    this.take();
+    return this.take().text;
+  }
+
+  /** Those of a declaration in C. Returns whether there were any. */
+  skipTypeWords(): boolean {
+    const start = this.#at;
+    while (TYPE_WORDS.test(this.peek().text) && this.peek(1).kind === "name") this.take();
+    return this.#at > start;
+  }
+
+  /** How far the line of a token is indented. */
+  indentOf({ start }: Token): number {
+    const { text, lineStarts } = this.source;
+    const line = text.slice(lineStarts[this.source.position(start).line - 1], start + 1);
+    return (/^\s*/.exec(line)?.[0] ?? "").replaceAll("\t", " ".repeat(8)).length;
   }
 
   peek(ahead = 0): Token {

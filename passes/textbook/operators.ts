@@ -1,0 +1,51 @@
+/** An op of the IR as an expression of the loop language, in which every number is a double. */
+import type { Value } from "../../src/ir/ir.js";
+import { type ArithmeticOp, isArithmetic } from "../../src/ir/ops.js";
+import { Refusal } from "../../src/ir/refusal.js";
+import { BITS, isFloat, isScalar, isUnsigned, type Scalar } from "../../src/ir/scalars.js";
+import { apply, type Expression } from "../../src/kernel.js";
+
+const SAME: Partial<Record<Value["op"], ArithmeticOp>> = {
+  "int.add": "add",
+  "int.sub": "sub",
+  "int.mul": "mul",
+  is: "eq",
+  isnt: "ne",
+};
+
+export function expressionOf({ op, literal, origin: { span } }: Value, args: readonly Expression[]): Expression {
+  const number = (value: number): Expression => ({ kind: "number", value, span });
+  const of = (inner: ArithmeticOp, ...operands: Expression[]): Expression => apply(inner, operands, span);
+
+  function converted(value: Expression, type: Scalar): Expression {
+    if (isFloat(type)) return type === "float32" ? of("fround", value) : value;
+    const spare = 32 - BITS[type];
+    if (isUnsigned(type))
+      return spare === 0 ? of("shr", value, number(0)) : of("and", value, number(2 ** BITS[type] - 1));
+    return spare === 0 ? of("or", value, number(0)) : of("sar", of("shl", value, number(spare)), number(spare));
+  }
+
+  /** Narrowing gives a signed type only to what fits it. An unsigned product may be too long for a double. */
+  function typed(inner: ArithmeticOp, type: Scalar, operands: readonly Expression[]): Expression {
+    if (!isUnsigned(type)) return of(inner, ...operands);
+    return inner === "sar"
+      ? of("shr", ...operands)
+      : converted(of(inner === "mul" ? "imul" : inner, ...operands), type);
+  }
+
+  const [a, b, c] = args;
+  if (op === "copy" || op === "integer" || op === "plus") return a;
+  if (op === "int.divide") return of("ceil", of("div", a, b));
+  if (isScalar(literal)) {
+    if (op === "convert" || op === "wrap" || op === "cast") return converted(a, literal);
+    const short = (value: Expression): Expression => converted(value, "int16");
+    const product = (x: Expression, y: Expression): Expression =>
+      typed("mul", literal, op.endsWith("16") ? [x, y].map(short) : [x, y]);
+    if (op === "mul16") return product(a, b);
+    if (op === "mac" || op === "mac16") return typed("add", literal, [a, product(b, c)]);
+    if (isArithmetic(op)) return typed(op, literal, args);
+  }
+  const plain = SAME[op] ?? op;
+  if (isArithmetic(plain)) return of(plain, ...args);
+  throw new Refusal(`the loop language has no ${op}`, span, "emit JavaScript or C");
+}

@@ -1,0 +1,81 @@
+/**
+ * Which operations of a loop get a statement and a variable of their own. The others are written inside the expression that
+ * uses them. A value that scalar replacement has kept from memory is read from its element again, as the author wrote it, where
+ * nothing can have overwritten that.
+ */
+import { inputsOf, type Value } from "../../src/ir/ir.js";
+import type { Access } from "../loop/dependence-analysis.js";
+import type { Plan } from "../loop/planning.js";
+
+export class Variables {
+  readonly #hasVariable = new Set<Value>();
+  readonly #homes: ReadonlyMap<Value, Value>;
+
+  /** `results` are the values that outlast the loop. With `joins`, a node is a statement of the source. */
+  constructor(plan: Plan, results: readonly Value[], joins: boolean) {
+    const { recurrences, nodeOf, accesses } = plan;
+    const { operations } = recurrences;
+    const rows = new Set(accesses.map(({ instruction }) => instruction.args[0]));
+    this.#homes = homesOf(plan, joins);
+
+    const use = (value: Value, node: number | undefined): void => {
+      const source = recurrences.sourceOf(value);
+      if (!source) return;
+      const operation = operations[source.operation];
+      const isInside = source.distance === 0 && nodeOf[source.operation] === node && operation.op !== "store";
+      // A row is no number, and so goes where its element is used.
+      if (rows.has(operation)) for (const arg of operation.args) use(arg, node);
+      else if (!isInside && (node === undefined || !this.#homes.has(operation))) this.#hasVariable.add(operation);
+    };
+    for (const [k, operation] of operations.entries())
+      for (const input of rows.has(operation) ? [] : inputsOf(operation)) use(input, nodeOf[k]);
+    for (const value of results) use(value, undefined);
+  }
+
+  hasVariable(operation: Value): boolean {
+    return this.#hasVariable.has(operation);
+  }
+
+  hasStatement(operation: Value): boolean {
+    return operation.op === "store" || this.#hasVariable.has(operation);
+  }
+
+  /** The access whose element has its value, once its statement has run. */
+  homeOf(operation: Value): Value | undefined {
+    return this.#homes.get(operation);
+  }
+}
+
+function homesOf({ recurrences, nodeOf, graph, accesses }: Plan, joins: boolean): Map<Value, Value> {
+  const { operations, delays } = recurrences;
+  const nodeOfValue = new Map(operations.map((value, k) => [value, nodeOf[k]]));
+  const stores = accesses.filter(({ isStore }) => isStore).map(({ instruction }) => instruction);
+  const overwritten = new Set(graph.kind.flatMap((kind, e) => (kind === "output" ? graph.from[e] : [])));
+  const arrayOf = ({ op, args, name }: Value): string | undefined =>
+    op === "read" ? name : args[0] && arrayOf(args[0]);
+  const homes = new Map<Value, Value>();
+
+  /** Before the first iteration too, the value must be what the element has. */
+  function offer(value: Value, home: Value): void {
+    const starts = (delays.get(operations.indexOf(value)) ?? []).map(({ args }) => args[0]);
+    const startsThere = starts.every(({ op, args }) => op === "load" && args[0] === home.args[0]);
+    if (startsThere && nodeOfValue.get(value) === nodeOfValue.get(home) && !homes.has(value)) homes.set(value, home);
+  }
+
+  const isPlain = ({ index, base, instruction }: Access): boolean => !!index && !!base && !instruction.when;
+  for (const { instruction, isStore } of accesses.filter(isPlain)) {
+    if (!isStore) {
+      if (joins && stores.every((store) => arrayOf(store) !== arrayOf(instruction))) offer(instruction, instruction);
+    } else if (!overwritten.has(nodeOfValue.get(instruction) ?? -1)) {
+      offer(instruction, instruction);
+      const stored = instruction.args[2];
+      const isOnlyThere = stores.every((other) => other === instruction || other.args[2] !== stored);
+      if (!isOnlyThere || (stored.op === "load" && arrayOf(stored) === arrayOf(instruction))) continue;
+      const type = recurrences.routine.elementTypes?.get(String(arrayOf(instruction)));
+      const isConverted = ({ op, args, literal }: Value): boolean =>
+        op === "convert" && args[0] === stored && literal === type;
+      for (const value of type === "float64" ? [stored] : operations.filter(isConverted)) offer(value, instruction);
+    }
+  }
+  return homes;
+}
