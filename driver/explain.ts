@@ -1,4 +1,5 @@
 /** `explain`: every step from a loop, a graph or a netlist to its result, drawn. */
+import { printPipeline } from "../codegen/loop/file.js";
 import { zeroWeightCycle } from "../src/graph/order.js";
 import { requireOneRate } from "../src/graph/rates.js";
 import { withBounds } from "../src/graph/transforms.js";
@@ -8,7 +9,8 @@ import { type CodeInput, type Input, formatOf, isCode, loadCReader, readInput } 
 import { type Explanation, explainLesson } from "../tools/explain/explain.js";
 import { type ExplainedLoop, type Lesson, traceRetiming, traceSchedule } from "../tools/explain/lesson.js";
 import { plannerFor } from "./compile.js";
-import { printNative } from "./emit-c.js";
+import { printNative, writeKernel } from "./emit-c.js";
+import { textbookForm } from "./emit-loop.js";
 import { JavaScriptFile } from "./emit.js";
 import { chosenMachine, type RewriteOptions } from "./options.js";
 import type { FastPath, Planner } from "./plan.js";
@@ -75,7 +77,10 @@ function chosenLoop(code: CodeInput, options: ExplainOptions): ExplainedLoop {
   for (const site of all.filter((_, k) => (options.line ?? lines[k]) === lines[k])) {
     const { vectors, paths } = rewriteOf(code, planner, site);
     const loop = attempt(site.span, () => compiled(code, planner, site, paths));
-    if (!(loop instanceof Refusal)) return vectors instanceof Refusal && !site.outer ? loop : { ...loop, vectors };
+    if (!(loop instanceof Refusal)) {
+      const shown = { ...loop, ...otherForms(code, planner, loop) };
+      return vectors instanceof Refusal && !site.outer ? shown : { ...shown, vectors };
+    }
     first ??= loop;
   }
   if (first)
@@ -85,6 +90,26 @@ function chosenLoop(code: CodeInput, options: ExplainOptions): ExplainedLoop {
     );
   if (all.length === 0) throw source.error("there is no loop here");
   throw source.error(`no innermost loop starts on line ${options.line}; they start on ${lines.join(", ")}`);
+}
+
+/** Of a single loop in a `.loop` file. Making a fast path uses up its plan, so it is planned anew for each. */
+function otherForms(
+  code: CodeInput,
+  planner: Planner,
+  { site, innermost }: ExplainedLoop,
+): Pick<ExplainedLoop, "textbook" | "inC"> {
+  if (code.language !== "loop" || site !== innermost) return {};
+  const [textbook, inC] = [
+    () => printPipeline(textbookForm(code, planner, planner.plan(site))),
+    () =>
+      writeKernel(code, [planner.generate(planner.plan(site), "c")])
+        .split("\n")
+        .map((text) => ({ text, depth: 0 })),
+  ].map((print) => attempt(site.span, print));
+  return {
+    textbook: textbook instanceof Refusal ? undefined : textbook,
+    inC: inC instanceof Refusal ? undefined : inC,
+  };
 }
 
 /** A loop may be fused with those before it, which must then be asked for first. */

@@ -15,7 +15,7 @@ export interface ExploreInput extends InputOptions {
 export function explore(files: string | readonly ExploreInput[], options: ExploreOptions): ExploreReport {
   const chosen = chosenMachine(options) ?? ("units" in options.vary ? identicalUnits(1) : undefined);
   const subjects = (typeof files === "string" ? [{ ...options, text: files }] : files).map((file) => {
-    const input = readInput(file.text, file);
+    const input = readInput(file.text, { onWarning: options.onWarning, ...file });
     return { input, machine: chosen ?? file.resources ?? (isCode(input) ? VLIW4 : UNLIMITED) };
   });
   return sweep(subjects, options, ({ input, machine }) =>

@@ -3,6 +3,7 @@ import { scheduleGraph, type Solution } from "../passes/schedule/scheduler.js";
 import { inOrderTarget } from "../passes/targets/in-order.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
 import { innermostSites } from "../src/read/code.js";
+import { notesOnBinding } from "../src/schedule/binding.js";
 import { type Machine, UNLIMITED } from "../src/schedule/machine.js";
 import { NATIVE, V8 } from "../src/schedule/presets.js";
 import { type GraphInput, type Input, isCode, readInput } from "../src/read/input.js";
@@ -43,6 +44,8 @@ export function scheduleWholeGraph(
 ): { machine: Machine; solution: Solution } {
   const machine = chosenMachine(options) ?? options.resources ?? UNLIMITED;
   const solution = scheduleGraph(input.graph, machine, options);
+  for (const note of options.onWarning ? notesOnBinding(input.graph, machine) : [])
+    options.onWarning?.(input.source.error(note));
   if (!solution.fitsRegisters) throw input.source.error(tooFewRegisters(solution, machine));
   return { machine, solution };
 }

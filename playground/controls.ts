@@ -11,12 +11,13 @@ const form = document.querySelector<HTMLFormElement>("#controls")!;
 const menu = document.querySelector<HTMLSelectElement>("#sample")!;
 const field = (name: string): HTMLInputElement => form.elements.namedItem(name) as HTMLInputElement;
 
-/** The papers' examples open on the papers' machine, and the other loops on a VLIW. */
+/** The papers' examples open on the papers' machine, nests on a JavaScript engine, and the other loops on a VLIW. */
 export function sampleState(name: string): State {
   const from = name.split(".").at(-1) as State["from"];
   const state = { ...DEFAULTS, source: SAMPLES[name], from };
   if (name.startsWith("graphs/")) return { ...state, units: 4 };
-  return name.startsWith("huard") ? state : { ...state, machine: "vliw4", grain: "operation", scheduler: "auto" };
+  const machine = name.startsWith("nests/") ? "v8" : "vliw4";
+  return name.startsWith("huard") ? state : { ...state, machine, grain: "operation", scheduler: "auto" };
 }
 
 export function setUpControls(change: (changes: Partial<State>) => void): void {

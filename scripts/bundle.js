@@ -28,7 +28,9 @@ export async function bundleCommandLine(outdir) {
 export async function bundlePlayground(outdir, machineNames) {
   const names = readdirSync("samples", { recursive: true })
     .map((name) => name.replaceAll("\\", "/"))
-    .filter((name) => /^[^/]+\.(loop|js|c)$|^graphs\/(?!wire|general|multirate)[^/]+\.(json|bench)$/.test(name))
+    .filter((name) =>
+      /^(nests\/)?[^/]+\.(loop|js|c)$|^graphs\/(?!wire|general|multirate)[^/]+\.(json|bench)$/.test(name),
+    )
     .sort((a, b) => a.includes("/") - b.includes("/") || a.localeCompare(b, "en"));
   const samples = Object.fromEntries(names.map((name) => [name, readFileSync(`samples/${name}`, "utf8")]));
   await bundle(outdir, {

@@ -89,6 +89,9 @@ export class Source {
   }
 }
 
+/** Is told of what a reader passes over. */
+export type Warn = (warning: LoopshiftError) => void;
+
 /** `unknown node "ab"; did you mean "a"?` */
 export function unknownName(what: string, name: string, known: Iterable<string>): string {
   const names = [...known];

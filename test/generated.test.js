@@ -27,6 +27,7 @@ test.each([
   ["shortLoops", 30, 0.7],
   ["unforcedIdioms", 60, 0.05],
   ["kernels", 200, 0.7],
+  ["textbook", 60, 0.7],
   ["simulatedLoops", 80, 0.5],
   ["simulatedKernels", 80, 0.7],
   ["interpretedC", 60, 0.6],

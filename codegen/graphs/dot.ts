@@ -22,11 +22,12 @@ export function writeDot(graph: Graph, look?: DotLook): string {
   const lines = [
     ...(host < 0 ? [] : [`host=${quote(ids[host])}`]),
     ...nodes.map(
-      ({ id, delay, unit, type, rate, label }, v) =>
+      ({ id, delay, unit, opcode, type, rate, label }, v) =>
         quote(id) +
         attributes({
           delay,
           unit,
+          opcode,
           type,
           rate,
           label: `${id} (${graph.delay[v]})${label ? `\n${label}` : ""}`,

@@ -30,6 +30,22 @@ export class Variables {
     for (const [k, operation] of operations.entries())
       for (const input of rows.has(operation) ? [] : inputsOf(operation)) use(input, nodeOf[k]);
     for (const value of results) use(value, undefined);
+
+    // An expression is evaluated where it is written, so it must not pass a store on its way there.
+    const written = new Map<Value, number>();
+    let nextStore = Infinity;
+    for (const [k, operation] of [...operations.entries()].reverse()) {
+      if (!rows.has(operation) && (written.get(operation) ?? k) > nextStore) this.#hasVariable.add(operation);
+      const place = this.hasStatement(operation) ? k : (written.get(operation) ?? k);
+      for (const input of inputsOf(operation))
+        if (
+          rows.has(input) ||
+          rows.has(operation) ||
+          nodeOf[recurrences.sourceOf(input)?.operation ?? -1] === nodeOf[k]
+        )
+          written.set(input, Math.max(place, written.get(input) ?? 0));
+      if (operation.op === "store") nextStore = k;
+    }
   }
 
   hasVariable(operation: Value): boolean {

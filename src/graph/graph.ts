@@ -50,6 +50,8 @@ export interface NodeSpec {
   readonly delay?: number;
   /** The operation, or the class of unit, that the machine runs this node on. */
   readonly unit?: string;
+  /** What another tool calls its operation, such as `MUL`. It stands in for a `unit`, on a machine that has such an operation. */
+  readonly opcode?: string;
   /** What a person is shown beside the id. */
   readonly label?: string;
   /** The output of a `mux` is clocked `rate` times as fast as its inputs, and that of a `demux` so many times as slowly. */

@@ -123,7 +123,12 @@ export function parseDot(source: Source): DotGraph {
   const notOneDigraph = (): LoopshiftError => source.error("there must be exactly one digraph", tokens.at);
 
   const strict = tokens.accept("strict");
-  if (!tokens.accept("digraph")) throw tokens.sees("graph") ? notOneDigraph() : tokens.unexpected('"digraph"');
+  if (tokens.sees("graph"))
+    throw source.error(
+      'this graph is undirected, and a dependence has a direction; write "digraph", and "->" for "--"',
+      tokens.at,
+    );
+  if (!tokens.accept("digraph")) throw tokens.unexpected('"digraph"');
   tokens.acceptId();
   const root = block(new Subgraph(), 0);
   tokens.accept(";");

@@ -1,15 +1,21 @@
 /** Reads GraphML: with declared keys, or as HatScheT writes it, where a key is its own name. */
-import { type Source, unknownName } from "../diagnostic.js";
-import { createGraph, type Graph } from "../graph/graph.js";
+import { type LoopshiftError, type Source, unknownName, type Warn } from "../diagnostic.js";
+import { createGraph, type Graph, type SpecPath } from "../graph/graph.js";
 import type { Machine } from "../schedule/machine.js";
+import { looksMeant, opcodeOf, unreadLabel, weightInLabel, withImpliedWeights } from "./drawings.js";
 import { edgeKind } from "./graph-json.js";
-import { childrenNamed, type XmlElement, XmlReader } from "./xml.js";
+import { childrenNamed, textBelow, type XmlElement, XmlReader } from "./xml.js";
 
 /** Not an operation: HatScheT keeps notes on a schedule in it. */
 const METADATA = "modsched_info";
 
+const KNOWN = {
+  node: ["delay", "latency", "uses_resource", "unit", "opcode", "op", "operation"],
+  edge: ["distance", "weight", "delay", "kind", "deptype"],
+};
+
 /** With `resources`, each node gets the latency of the resource that it uses as its delay. */
-export function readGraphml(source: Source, resources?: Machine): Graph {
+export function readGraphml(source: Source, resources?: Machine, warn?: Warn): Graph {
   const xml = new XmlReader(source, "GraphML", /^graphml$/);
   const [graph, second] = childrenNamed(xml.root, "graph");
   if (!graph || second) throw xml.fail("there must be exactly one <graph>", second ?? xml.root);
@@ -24,6 +30,13 @@ export function readGraphml(source: Source, resources?: Machine): Graph {
     new Map(keys.filter((key) => [domain, "all"].includes(key.domain)).map((key) => [key.name, key.fallback]));
   const defaults = { node: defaultsFor("node"), edge: defaultsFor("edge") };
 
+  const noted = new Set<string>();
+  function noteOnce(key: string, message: () => string | false, element: XmlElement): void {
+    const text = !noted.has(key) && message();
+    if (text) warn?.(xml.fail(text, element));
+    noted.add(key);
+  }
+
   function dataOf(
     element: XmlElement,
     domain: "node" | "edge",
@@ -31,9 +44,17 @@ export function readGraphml(source: Source, resources?: Machine): Graph {
     const data = new Map<string, string>();
     for (const item of childrenNamed(element, "data")) {
       const key = xml.attribute(item, "key");
-      data.set(nameOfKey.get(key) ?? key.toLowerCase(), item.text);
+      const name = nameOfKey.get(key) ?? key.toLowerCase();
+      if (item.text.trim() === "") continue;
+      data.set(name, item.text);
+      noteOnce(
+        `${domain} ${name}`,
+        () => looksMeant(name, KNOWN[domain]) && `ignored: ${unknownName("key", name, KNOWN[domain])}`,
+        item,
+      );
     }
-    const text = (name: string): string | undefined => (data.get(name) ?? defaults[domain].get(name))?.trim();
+    const text = (name: string): string | undefined =>
+      (data.get(name) ?? defaults[domain].get(name))?.trim() || undefined;
     return { text, number: (name) => (text(name) === undefined ? undefined : xml.number(text(name)!, name, element)) };
   }
 
@@ -57,11 +78,15 @@ export function readGraphml(source: Source, resources?: Machine): Graph {
       throw xml.fail(`no unit of machine "${resources.name}" runs node "${id}": ${unknown}`, element);
     }
     const latency = unit === undefined ? undefined : resources?.operations[unit].latency;
+    // yEd keeps a label among its graphics.
+    const label = data.text("name") ?? data.text("label") ?? textBelow(element, "NodeLabel");
+    const opcode = data.text("opcode") ?? data.text("operation") ?? data.text("op");
     return {
+      ...(unit === undefined && opcodeOf(opcode, label)),
       id,
       unit,
       delay: data.number("delay") ?? data.number("latency") ?? latency,
-      label: data.text("name") ?? data.text("label"),
+      label,
     };
   });
 
@@ -71,15 +96,21 @@ export function readGraphml(source: Source, resources?: Machine): Graph {
       throw xml.fail("this edge is undirected, and a dependence has a direction", element);
     const data = dataOf(element, "edge");
     const kind = data.text("deptype") === "Precedence" ? "flow" : data.text("kind");
+    const label = data.text("label") ?? textBelow(element, "EdgeLabel");
+    const weight = data.number("distance") ?? data.number("weight") ?? weightInLabel(label);
+    if (weight === undefined && label && /\d/.test(label)) noteOnce("label", () => unreadLabel(label), element);
     return {
       from: xml.attribute(element, "source"),
       to: xml.attribute(element, "target"),
-      weight: data.number("distance") ?? data.number("weight"),
+      weight,
       delay: data.number("delay"),
       kind: edgeKind(kind, (message) => xml.fail(message, element)),
     };
   });
-  return createGraph({ nodes, edges }, (message, [list, k]) =>
-    xml.fail(message, elements[list as "nodes" | "edges"][k as number]),
+  const fail = (message: string, [list, k]: SpecPath): LoopshiftError =>
+    xml.fail(message, elements[list as "nodes" | "edges"][k as number]);
+  return createGraph(
+    withImpliedWeights({ nodes, edges }, (message, ...path) => warn?.(fail(message, path))),
+    fail,
   );
 }

@@ -111,8 +111,8 @@ export function readInput(text: string, options: InputOptions): Input {
     const circuit = buildCircuit(netlist, source, options.delays);
     return { source, graph: circuit.graph, circuit: { ...circuit, notes: [...notes, ...circuit.notes] } };
   }
-  const read = { json: readGraphJson, graphml: readGraphml, dot: readDot }[format as "json"] as typeof readGraphml;
-  return { source, graph: read(source, options.resources) };
+  if (format === "graphml") return { source, graph: readGraphml(source, options.resources, options.onWarning) };
+  return { source, graph: (format === "json" ? readGraphJson : readDot)(source, options.onWarning) };
 }
 
 /** A module that we cannot parse may be another plugin's business. */

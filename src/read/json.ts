@@ -8,8 +8,12 @@ import { plainOutsideStrings } from "./text.js";
 const LENIENT = { allowTrailingComma: true };
 const COMMENT = /\/\/[^\r\n]*|\/\*[^]*?(?:\*\/|$)/;
 
+/** Unknown keys that get a warning. Finding the place of each takes a pass over the file. */
+const MOST_NOTED = 12;
+
 export class JsonReader {
   readonly root: unknown;
+  readonly #noted = new Set<string>();
 
   constructor(
     private readonly source: Source,
@@ -62,7 +66,9 @@ export class JsonReader {
       );
       if (near.length > 0) throw this.fail(unknownName("key", key, near), [...path, key]);
       const isNote = /^([$_#/]|(comments?|notes?|description|source)$)/i.test(key);
-      if (!isNote) this.warn?.(this.fail(`ignored: ${unknownName("key", key, [...keys, ...later])}`, [...path, key]));
+      if (isNote || this.#noted.has(key) || this.#noted.size >= MOST_NOTED) continue;
+      this.#noted.add(key);
+      this.warn?.(this.fail(`ignored: ${unknownName("key", key, [...keys, ...later])}`, [...path, key]));
     }
     return value as Record<string, unknown>;
   }

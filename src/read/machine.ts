@@ -1,5 +1,5 @@
 /** Reads a machine: our JSON (docs/machine.schema.json), or HatScheT's resource XML. */
-import { type LoopshiftError, type Source, unknownName } from "../diagnostic.js";
+import { type LoopshiftError, type Source, unknownName, type Warn } from "../diagnostic.js";
 import type { SpecPath } from "../graph/graph.js";
 import { LIMITS } from "../limits.js";
 import type { Bypass, Machine, MachineOperation, Reservation } from "../schedule/machine.js";
@@ -9,8 +9,6 @@ import { childrenNamed, XmlReader } from "./xml.js";
 const MOST = 1_000_000;
 /** Cycles, in a reservation table. */
 const MOST_RESERVED = 1000;
-
-type Warn = (warning: LoopshiftError) => void;
 
 export function readMachineSource(source: Source, warn?: Warn): Machine {
   const name = /[^\\/]*$/.exec(source.file)![0];
@@ -105,7 +103,7 @@ function readResources(source: Source, name: string): Machine {
   for (const element of [xml.root, ...childrenNamed(xml.root, "Resources")].flatMap((list) =>
     childrenNamed(list, "Resource"),
   )) {
-    const resource = xml.attribute(element, "name");
+    const resource = xml.attribute(element, "name").trim();
     if (operations.has(resource)) throw xml.fail(`resource "${resource}" is defined twice`, element);
     const whole = (key: string, least: number, most: number, text = xml.attribute(element, key)): number => {
       const value = /^\s*inf/i.test(text) ? -1 : xml.number(text, key, element);

@@ -47,8 +47,20 @@ function localName({ name }: XmlElement): string {
   return name.slice(name.indexOf(":") + 1);
 }
 
+/** The first text of an element with that name, at any depth. */
+export function textBelow(root: XmlElement, name: string): string | undefined {
+  const pending = [root];
+  for (const element of pending) {
+    if (localName(element) === name && element.text.trim() !== "") return element.text.trim();
+    for (const child of element.children) if (child instanceof XmlElement) pending.push(child);
+  }
+  return undefined;
+}
+
+/** In any case. */
 export function childrenNamed(parent: XmlElement, name: string): XmlElement[] {
   return parent.children.filter(
-    (child): child is XmlElement => child instanceof XmlElement && localName(child) === name,
+    (child): child is XmlElement =>
+      child instanceof XmlElement && localName(child).toLowerCase() === name.toLowerCase(),
   );
 }

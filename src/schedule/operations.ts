@@ -11,9 +11,11 @@ import type { Machine, MachineOperation } from "./machine.js";
 /** What keeps a loop going. A machine that names none of them has it for free. */
 export const OVERHEAD = ["address", "count", "branch"] as const;
 
-const OF_LOOPS = "load store add multiply multiply-add divide sqrt math logic shift compare select convert move".split(
-  " ",
-);
+/** A constant, an input or an output of a data-flow graph. It is free, unless the machine names it. */
+export const PORT = "port";
+
+export const OF_LOOPS =
+  "load store add multiply multiply-add divide sqrt math logic shift compare select convert move".split(" ");
 
 /** The name that a machine has for an op. */
 export function operationName(op: Op, scalar: Scalar | undefined): string {
@@ -37,6 +39,13 @@ export function namedOperation({ operations }: Machine, operation: string): Mach
   return name === undefined ? undefined : operations[name];
 }
 
+/** Whether the machine has an operation or a class of unit for it, other than `*`. */
+export function hasOwnUnit({ operations, units }: Machine, operation: string): boolean {
+  return namesOf(operation).some(
+    (name) => name !== "*" && (Object.hasOwn(operations, name) || Object.hasOwn(units, name)),
+  );
+}
+
 /** By its operation, by its class of unit, or by `*`. */
 export function operationOf({ id, unit }: NodeSpec, machine: Machine): MachineOperation {
   const { operations, units } = machine;
@@ -44,6 +53,7 @@ export function operationOf({ id, unit }: NodeSpec, machine: Machine): MachineOp
   if (named) return named;
   const own = unit === undefined ? undefined : namesOf(unit).find((name) => Object.hasOwn(units, name));
   if (own !== undefined) return { units: [own] };
+  if (unit === PORT) return { units: [], latency: 0, occupancy: 0 };
   if (Object.hasOwn(operations, "*")) return operations["*"];
   if (unit === undefined) return { units: Object.keys(units) };
   const unknown = unknownName("operation", unit, new Set([...Object.keys(operations), ...Object.keys(units)]));

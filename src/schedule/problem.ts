@@ -4,6 +4,7 @@ import { describeCycle, describeEdge, type Graph } from "../graph/graph.js";
 import { zeroWeightCycle } from "../graph/order.js";
 import { requireOneRate } from "../graph/rates.js";
 import { LIMITS } from "../limits.js";
+import { bound } from "./binding.js";
 import type { Machine, MachineOperation } from "./machine.js";
 import { bypassBetween, leastLatency, operationOf } from "./operations.js";
 
@@ -42,7 +43,8 @@ export function edgeLatency(graph: Graph, e: number): number {
 }
 
 /** Fractional delays are rounded up. */
-export function createProblem(graph: Graph, machine: Machine): Problem {
+export function createProblem(given: Graph, machine: Machine): Problem {
+  const graph = { ...given, nodes: given.nodes.map((node) => bound(node, machine)) };
   requireOneRate(graph, "scheduling");
   const block = graph.kind.indexOf("block");
   if (block >= 0)

@@ -66,9 +66,6 @@ const textbookWays = fc.constantFrom(
   { machine: "hexagon", scheduler: "modulo" },
 );
 
-/** What it returns, and what it leaves in its arguments. */
-const outcomeOf = (kernel, args) => [kernel(args), args];
-
 const pipelined = (seen) => seen.pipelines > 0;
 const interleaved = (seen) => seen.nests > 0;
 const vectorized = (seen) => seen.kernels > 0;
@@ -186,12 +183,7 @@ export function campaigns({ compile, verify }) {
             ),
           );
           const admitted = Array.from({ length: 40 }, (_, n) => n).filter((n) => admits(makeArguments(n)).ok);
-          for (const n of admitted)
-            deepStrictEqual(
-              outcomeOf(pipeline, makeArguments(n)),
-              outcomeOf(original, makeArguments(n)),
-              `n = ${n}, in\n${code}`,
-            );
+          for (const n of admitted) assertSame(original, pipeline, () => makeArguments(n));
           return admitted.length > 0;
         },
         parameters,

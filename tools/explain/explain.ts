@@ -13,12 +13,12 @@ import { type HandRetiming, retimeByHand } from "./by-hand.js";
 import type { Lesson } from "./lesson.js";
 import { bounds } from "./steps/bounds.js";
 import { dependences } from "./steps/dependences.js";
-import { fusion } from "./steps/fusion.js";
 import { lanes } from "./steps/lanes.js";
 import { list } from "./steps/list.js";
 import { overlap } from "./steps/overlap.js";
 import { period } from "./steps/period.js";
 import { result } from "./steps/result.js";
+import { fusion, interleaving } from "./steps/skew.js";
 import { zeroEdges } from "./steps/zero-edges.js";
 
 export interface Explanation {
@@ -44,7 +44,9 @@ export async function explainLesson(lesson: Lesson): Promise<Explanation> {
   const board = new Board(lesson, await loadLayout());
   const { members } = loop?.site ?? {};
   const sections = [
-    ...(members && loop?.plan.skew ? [fusion(lesson, members, loop.plan.skew)] : []),
+    ...(loop?.plan.skew
+      ? [members ? fusion(lesson, members, loop.plan, loop.plan.skew) : interleaving(loop.plan, loop.plan.skew)]
+      : []),
     ...[dependences, bounds, period, zeroEdges].map((step) => step(lesson, board)),
     ...(scheduled ? [list(lesson, scheduled, board), overlap(scheduled)] : []),
     result(lesson, board),

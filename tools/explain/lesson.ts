@@ -24,6 +24,10 @@ export interface ExplainedLoop {
   readonly plan: Plan;
   /** The fast path, unless it cannot be written out. */
   readonly lines?: readonly Line[];
+  /** For a `.loop` file: the same in the loop language. */
+  readonly textbook?: readonly Line[];
+  /** And the whole file in C, if it can be. */
+  readonly inC?: readonly Line[];
   /** Why `compile` leaves the loop as it is, if it does. */
   readonly refusal?: string;
   /** The vector kernel of its nest, or why that has none. Undefined for a single loop that has none. */

@@ -1,6 +1,6 @@
 /** Parses a `.loop` file, in any of its notations. */
 import { distance } from "fastest-levenshtein";
-import { LoopshiftError, type Source, unknownName } from "../../diagnostic.js";
+import { LoopshiftError, type Source, unknownName, type Warn } from "../../diagnostic.js";
 import { type ArithmeticOp, isElementType, TYPED_ARRAYS } from "../../ir/ops.js";
 import { apply, type Expression, type Kernel, reads, type Statement, statementsIn } from "../../kernel.js";
 import { pragmaBefore } from "../code.js";
@@ -18,8 +18,6 @@ const ENDS = ["end", "endfor", "endif", "enddo", "done"];
 /** These are keywords only where a name could not stand, since a file may have variables of those names. */
 const LATER_WORDS = ["while", "endwhile", "begin", "elif", "elseif", "continue", "goto"];
 const FORTRAN_DECLARATIONS = ["integer", "real", "double", "implicit", "dimension"];
-
-type Warn = (warning: LoopshiftError) => void;
 
 export function parseKernel(source: Source, warn?: Warn): Kernel {
   const other = otherNotationOf(source.text);

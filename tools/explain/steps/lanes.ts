@@ -1,8 +1,12 @@
 /** The vector kernel of the nest: its tiles, its panels and its schedules. */
 import { describeAccesses, describeCopying, describeTile, nameOfLoop } from "../../../passes/vector/description.js";
-import { LANES, tilesOf } from "../../../passes/vector/arrangement.js";
+import { LANES, type Tile, tilesOf } from "../../../passes/vector/arrangement.js";
+import { distancesIn } from "../../../passes/vector/distances.js";
+import type { Nest } from "../../../passes/vector/nest.js";
+import { isInside } from "../../../src/ir/ir.js";
 import { Refusal } from "../../../src/ir/refusal.js";
 import { stageCount } from "../../../src/schedule/schedule.js";
+import { type Space, spacePicture } from "../../figures/iteration-space.js";
 import { markup } from "../../figures/markup.js";
 import { type Figure, type Section, table } from "../../figures/page.js";
 import { tilePicture } from "../../figures/tile.js";
@@ -31,6 +35,7 @@ export function lanes(vectors: ExplainedVectors | Refusal): Section {
       markup`An iteration takes about ${cycles.after.toFixed(2)} cycles, copying included, where the best JavaScript takes ${cycles.before.toFixed(2)}: <b>a further gain of ${(cycles.before / cycles.after).toFixed(1)}×</b>, by the cost model.`,
     ],
     exhibits: [
+      ...spaces(nest, [...tiles.values()][0]),
       ...figures,
       table("The panels, with subscripts counted from each loop's start", [
         ["accesses", "is"],
@@ -48,4 +53,31 @@ export function lanes(vectors: ExplainedVectors | Refusal): Section {
       ]),
     ],
   };
+}
+
+const ROWS = 4;
+
+/** The plane of the loop that goes into the lanes, and of one that carries a dependence, if any does. */
+function spaces(nest: Nest, { across }: Tile): Figure[] {
+  const others = nest.space.loops.filter(
+    (loop) => loop !== across && (isInside(loop, across) || isInside(across, loop)),
+  );
+  const down = others.findLast((loop) => distancesIn(nest, loop, across).length > 0) ?? others.at(-1);
+  if (!down) return [];
+  const [rowName, columnName] = [down, across].map((loop) => nameOfLoop(nest, loop));
+  const rows = Array.from({ length: ROWS }, (_, k) => ({ label: k === 0 ? rowName : `${rowName} + ${k}`, lag: 0 }));
+  const arrows = distancesIn(nest, down, across).flatMap(([later, distance]) =>
+    rows.flatMap((_, from) => (rows[from + later] ? { from, to: from + later, distance } : [])),
+  );
+  const before: Space = { title: "The nest as written", across: columnName, rows, arrows };
+  const after: Space = { ...before, title: "The nest in vectors", together: { rows: 1, columns: LANES } };
+  const order = isInside(down, across) ? "column by column" : "row by row";
+  return [
+    { name: "lanes-before", caption: `Before: ${order}.`, svg: spacePicture(before) },
+    {
+      name: "lanes",
+      caption: "After: each box is one vector.",
+      svg: spacePicture(after),
+    },
+  ];
 }

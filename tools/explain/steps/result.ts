@@ -1,6 +1,6 @@
 /** The generated code, and the gain. */
 import { type Content, type Markup, markup } from "../../figures/markup.js";
-import { listing, type Section, table } from "../../figures/page.js";
+import { type ListedLine, listing, type Section, table } from "../../figures/page.js";
 import { describePlan } from "../../../passes/loop/description.js";
 import { plural } from "../../../src/diagnostic.js";
 import { applyRetiming, measure } from "../../../src/graph/retiming.js";
@@ -13,7 +13,7 @@ const MOST_LINES = 260;
 export function result(lesson: Lesson, board: Board): Section {
   const { graph, final, loop, scheduled } = lesson;
   if (scheduled) {
-    const exhibit = loop ? generated(loop) : !board.isLarge && symbolic(lesson, scheduled);
+    const exhibits = loop ? codeOf(loop) : [!board.isLarge && symbolic(lesson, scheduled)];
     return {
       id: "code",
       title: "The code, and the gain",
@@ -22,7 +22,7 @@ export function result(lesson: Lesson, board: Board): Section {
         loop?.refusal &&
           markup`<b><code>compile</code> leaves this loop as it is</b>${loop.vectors && "nest" in loop.vectors && " in JavaScript"}: ${loop.refusal}.`,
       ],
-      exhibits: [exhibit],
+      exhibits,
     };
   }
   const [before, after] = [graph, applyRetiming(graph, final)].map(measure);
@@ -53,6 +53,23 @@ function gainInTime({ plan }: ExplainedLoop): Content {
   return markup`The plan: ${describePlan(plan)}. An iteration takes about ${after.toFixed(1)} cycles in place of ${before.toFixed(1)}: <b>a gain of ${(before / after).toFixed(2)}×</b> on ${plan.target.machine.name}. That is the estimate of a cost model, and no measured time.`;
 }
 
+/** The form that a book would print comes first, and the generated code is then shown on request. */
+function codeOf(loop: ExplainedLoop): (Markup | undefined)[] {
+  const code = generated(loop);
+  if (!loop.textbook) return [code];
+  const lines = loop.textbook.map(({ text, depth, node }) => ({ text: "  ".repeat(depth) + text, node }));
+  return [
+    listing(markup`The pipeline, as <code>compile --emit loop</code> prints it`, shortened(lines)),
+    code && markup`<details id="generated"><summary>The generated JavaScript</summary>${code}</details>`,
+    loop.inC &&
+      markup`<details><summary>The generated C</summary>${listing("The whole function", shortened(loop.inC))}</details>`,
+  ];
+}
+
+function shortened(lines: readonly ListedLine[]): readonly ListedLine[] {
+  return lines.length > MOST_LINES ? [...lines.slice(0, MOST_LINES), { text: "…" }] : lines;
+}
+
 function generated({ lines, refusal }: ExplainedLoop): Markup | undefined {
   if (!lines) return undefined;
   const shown = lines.flatMap(({ text, depth, node, section }) =>
@@ -61,7 +78,7 @@ function generated({ lines, refusal }: ExplainedLoop): Markup | undefined {
   const pipeline = shown.filter(({ section }) => section !== "guard");
   return listing(
     `This ${refusal ? "would go" : "goes"} in front of the loop, which stays: it runs what is left, or everything if the guard fails.`,
-    pipeline.length > MOST_LINES ? [...pipeline.slice(0, MOST_LINES), { text: "…" }] : pipeline,
+    shortened(pipeline),
     {
       title: "The guard, which tests what could not be proved, and the invariants",
       lines: shown.filter(({ section }) => section === "guard"),
