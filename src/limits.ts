@@ -8,6 +8,11 @@ export const LIMITS = {
   tokens: 3_000_000,
   /** Edges of a DOT file, where one arrow between two groups makes many. */
   edges: 5_000_000,
+  /** Gates, latches and instances of a netlist, once its hierarchy is flattened. */
+  flattened: 5_000_000,
+  /** Rows of a state table, with those for `*` written out; and those of one state, which are compared in pairs. */
+  transitions: 5_000_000,
+  transitionsOfState: 10_000,
   /** Weight of an edge: iterations, or registers. */
   distance: 1_000_000,
   /** Delay of a node or an edge that is scheduled, in cycles. */

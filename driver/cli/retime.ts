@@ -4,7 +4,7 @@ import { plural, Source } from "../../src/diagnostic.js";
 import { formatOfName } from "../../src/read/input.js";
 import { countRetimings, type ListOptions, listRetimings } from "../retime/list.js";
 import { GOALS, MODELS, type RetimeOptions } from "../retime/options.js";
-import { OUTPUT_FORMATS, retime } from "../retime/retime.js";
+import { OUTPUT_FORMATS, retimeUnnamed, withLags } from "../retime/retime.js";
 import { json, writeOutputs } from "./write.js";
 import { load } from "./load.js";
 import { progressBar } from "./progress.js";
@@ -107,11 +107,13 @@ async function run(file: string, flags: RetimeFlags, command: Command): Promise<
   const bar = progressBar();
   const onProgress = (programs: number, period: number): void =>
     bar.show(`period ${period} after ${plural(programs, "integer program")}`);
-  const { output, ...report } = bar.during(() => retime(text, { ...options, to, onProgress }));
+  const onStep = (step: string): void => bar.show(`${step}…`);
+  const { graph, lags, ...result } = bar.during(() => retimeUnnamed(text, { ...options, to, onProgress, onStep }));
+  const { output, ...report } = result.report;
   const resultToStdout = output !== undefined && (flags.output ?? "-") === "-";
   writeOutputs([
     ...(output === undefined ? [] : [{ path: flags.output, text: output }]),
-    ...(resultToStdout ? [] : [{ text: flags.json ? json(report) : showRetiming(report) }]),
+    ...(resultToStdout ? [] : [{ text: flags.json ? json(withLags(report, graph, lags)) : showRetiming(report, graph.ids, lags) }]),
   ]);
   for (const note of report.notes) console.error(printable(`${options.filename}: note: ${note}`));
 }

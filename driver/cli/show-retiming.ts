@@ -1,5 +1,5 @@
 /** A retiming as a person reads it. */
-import type { MatricesReport, RetimeReport } from "../retime/retime.js";
+import type { MatricesReport, UnnamedReport } from "../retime/retime.js";
 import { printable, rounded, table } from "./table.js";
 
 const NAMES: Record<string, string> = {
@@ -11,20 +11,13 @@ const NAMES: Record<string, string> = {
 /** Of a larger graph, the lags are not shown. */
 const MOST_NODES = 60;
 
-export function showRetiming({
-  before,
-  after,
-  retiming,
-  iterationBound: bound,
-  matrices,
-  wires,
-}: RetimeReport): string {
+export function showRetiming(report: UnnamedReport, ids: readonly string[], lags: Int32Array): string {
+  const { before, after, iterationBound: bound, matrices, wires } = report;
   const measures = Object.entries(before).map(([key, value]) => [
     NAMES[key] ?? key,
     rounded(value, 6),
     rounded(after[key as "period"], 6),
   ]);
-  const ids = Object.keys(retiming);
   const cycle =
     bound && bound.cycle.length <= 20
       ? [...bound.cycle, bound.cycle[0]].join(" → ")
@@ -40,13 +33,13 @@ export function showRetiming({
       : []),
     ids.length > MOST_NODES
       ? `  ${ids.length} nodes; --json gives the lag of each\n`
-      : table([["node", "lag"], ...Object.entries(retiming)]),
+      : table([["node", "lag"], ...ids.map((id, v) => [id, lags[v]])]),
     ...(wires?.length ? [showWires(wires)] : []),
     ...(matrices ? showMatrices(matrices) : []),
   ].join("\n");
 }
 
-function showWires(wires: NonNullable<RetimeReport["wires"]>): string {
+function showWires(wires: NonNullable<UnnamedReport["wires"]>): string {
   if (wires.length > MOST_NODES) return `  ${wires.length} wires have registers; --json gives their places\n`;
   const rows = wires.map(({ from, to, delay, registers }) => [
     `${from} → ${to}`,

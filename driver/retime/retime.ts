@@ -6,8 +6,8 @@ import { retimeCircuit } from "../../passes/netlist/retime-circuit.js";
 import type { IterationBound } from "../../passes/retime/iteration-bound.js";
 import { matrices, periodConstraints } from "../../passes/retime/leiserson-saxe.js";
 import { LoopshiftError, plural } from "../../src/diagnostic.js";
-import { byNode, type Graph } from "../../src/graph/graph.js";
-import { applyRetiming, measure, tidy } from "../../src/graph/retiming.js";
+import { byNode, edgesAt, type Graph } from "../../src/graph/graph.js";
+import { applyRetiming, measure, type Retiming, tidy } from "../../src/graph/retiming.js";
 import { withBounds } from "../../src/graph/transforms.js";
 import type { Circuit } from "../../src/netlist/circuit.js";
 import type { Netlist } from "../../src/netlist/netlist.js";
@@ -70,7 +70,23 @@ export function retime(
   text: string,
   options: RetimeOptions & { readonly to?: (typeof OUTPUT_FORMATS)[number] } = {},
 ): RetimeReport {
-  const { to } = options;
+  const { report, graph, lags } = retimeUnnamed(text, options);
+  return withLags(report, graph, lags);
+}
+
+export type UnnamedReport = Omit<RetimeReport, "retiming">;
+
+/** Naming a million lags takes as long as finding them, so that is a step of its own. */
+export function withLags({ version, ...rest }: UnnamedReport, graph: Graph, lags: Retiming): RetimeReport {
+  return { version, retiming: byNode(graph, (v) => lags[v]), ...rest };
+}
+
+export function retimeUnnamed(
+  text: string,
+  options: Parameters<typeof retime>[1] & { readonly onStep?: (step: string) => void } = {},
+): { report: UnnamedReport; graph: Graph; lags: Retiming } {
+  const { to, onStep } = options;
+  onStep?.("reading");
   checkChoice("format", to, OUTPUT_FORMATS);
   const input = readInput(text, options);
   return input.source.blame(() => {
@@ -87,19 +103,20 @@ export function retime(
     const asCircuit = circuit && !method.noNetlist && (asNetlist || graph.size <= LARGE);
     if (circuit && !asCircuit && !method.noNetlist)
       notes.push("on a circuit this large, initial values are computed only when the netlist is written");
+    onStep?.(`retiming ${plural(graph.size, "node")}`);
     const { outcome, netlist } = asCircuit
-      ? retimeNetlist(subject, method, options, notes)
+      ? retimeNetlist(subject, method, options, notes, onStep)
       : { outcome: method.solve(withBounds(graph, subject.bounds)), netlist: undefined };
 
     const { retiming, optimal, algorithm } = outcome;
     if (!optimal && (options.goal === "locality" || options.model === "general"))
       notes.push("this is not proved optimal; with a longer time limit, the exact method tries harder");
+    onStep?.("measuring");
     const [still, retimed] = [new Int32Array(graph.size), method.apply(retiming)];
     const before = method.measure(method.apply(still), still);
     const after = { ...method.measure(retimed, retiming), ...(netlist && { registers: netlist.flipFlops.length }) };
-    return {
+    const report: UnnamedReport = {
       version: 1,
-      retiming: byNode(graph, (v) => retiming[v]),
       before: { ...before, ...(circuit && { registers: registersOf(circuit, options) }) },
       after,
       optimal,
@@ -110,6 +127,7 @@ export function retime(
       output: to && write(to, retimed, netlist!, notes),
       notes,
     };
+    return { report, graph, lags: retiming };
   });
 }
 
@@ -118,15 +136,19 @@ function retimeNetlist(
   method: Method,
   options: RetimeOptions,
   notes: string[],
+  onStep?: (step: string) => void,
 ): { outcome: Outcome; netlist: Netlist } {
   const circuit = subject.circuit!;
   // The bounds that rule out a move make cycles, which the two-pass algorithm cannot take.
   const again = options.algorithm === "dag" ? methodFor(subject, { ...options, algorithm: "auto" }) : method;
   let first: Outcome | undefined;
+  let rounds = 1;
   const { result, netlist, forbidden } = retimeCircuit(circuit, (graph) => {
     try {
+      if (first) onStep?.(`retiming again, without the moves that leave no initial state: round ${++rounds}`);
       const outcome = (first ? again : method).solve(graph);
       first ??= outcome;
+      onStep?.("finding initial values");
       return outcome;
     } catch (error) {
       if (first && error instanceof LoopshiftError)
@@ -151,9 +173,10 @@ function retimeNetlist(
   return { outcome: { ...result, optimal: result.optimal && same }, netlist };
 }
 
-/** Flip-flops that the file has twice count twice. */
-function registersOf({ netlist, liveFlipFlops }: Circuit, { slow = 1, stages = 0 }: RetimeOptions): number {
-  return liveFlipFlops * slow + netlist.inputs.length * stages;
+/** Flip-flops that the file has twice count twice. An input that no gate reads, such as the clock, gets no stage. */
+function registersOf({ netlist, graph, liveFlipFlops }: Circuit, { slow = 1, stages = 0 }: RetimeOptions): number {
+  const read = netlist.inputs.filter((_, k) => edgesAt(graph.leaving, k + 1).length > 0);
+  return liveFlipFlops * slow + read.length * stages;
 }
 
 function write(format: (typeof OUTPUT_FORMATS)[number], graph: Graph, netlist: Netlist, notes: string[]): string {

@@ -11,7 +11,8 @@ import { zeroWeightOrder } from "../../src/graph/order.js";
 import { retimedWeights, type Retiming } from "../../src/graph/retiming.js";
 import type { Circuit } from "../../src/netlist/circuit.js";
 import { evaluate, type Logic } from "../../src/netlist/logic.js";
-import { createSat, FALSE, Formula, MANY_CALLS, TRUE } from "../solvers/sat.js";
+import { FALSE, Formula, TRUE } from "../solvers/sat.js";
+import { type Condition, resolveConflicts } from "./conflicts.js";
 
 /** A gate that runs so many cycles before the original's first, or more. */
 export interface Move {
@@ -58,7 +59,7 @@ function simulate({ graph, logic, initial }: Circuit, retiming: Retiming, order:
 }
 
 /**
- * Each move is an assumption, and so is each wish that two edges from one gate remember the same past, which lets them
+ * Each move is a condition, and so is each wish that two edges from one gate remember the same past, which lets them
  * share a register. In a conflict, a wish is given up if there is one; otherwise the moves are reported.
  */
 function inventPast(
@@ -70,20 +71,29 @@ function inventPast(
   const { graph, logic, initial } = circuit;
   const moved = order.filter((v) => retiming[v] > 0);
   if (moved.length === 0) return () => 0;
-  const solver = createSat(MANY_CALLS);
-  const formula = new Formula((clause) => solver.addClause(clause));
-  const [moves, wishes] = [new Map<number, Move>(), new Set<number>()];
-  const [ofNode, ofEdge] = [new Map<string, number>(), new Map<string, number>()];
+  let clauses: number[][] = [];
+  const formula = new Formula((clause) => clauses.push(clause));
+  const conditions: (Condition & { move?: Move })[] = [];
+  const [ofNode, ofEdge] = [new Map<number, number>(), new Map<number, number>()];
+  const [nodeKey, edgeKey] = [graph.size, graph.from.length].map((count) => (k: number, cycle: number) => k - cycle * count);
   const original = (e: number, cycle: number): number | undefined => [FALSE, TRUE][initial.get(e)?.[-1 - cycle] ?? 2];
   const equalIf = (condition: number, a: number, b: number): void =>
     [1, -1].forEach((sign) => formula.clause(-condition, sign * a, -sign * b));
 
+  /** `state` gives its clauses. Without a move, it is a wish. */
+  function addCondition(literal: number, move: Move | undefined, state: () => void): void {
+    clauses = [];
+    state();
+    conditions.push({ literal, clauses, isWish: !move, move });
+  }
+
   /** What a gate computes in a cycle; or, earlier than it runs, what the register after it should hold. */
   function output(u: number, cycle: number): number {
-    const kept =
-      cycle < -retiming[u] ? Array.from(edgesAt(graph.leaving, u), (e) => original(e, cycle)).find(Boolean) : undefined;
-    if (!ofNode.has(`${u} ${cycle}`)) ofNode.set(`${u} ${cycle}`, kept ?? formula.variable());
-    return ofNode.get(`${u} ${cycle}`)!;
+    let literal = ofNode.get(nodeKey(u, cycle));
+    if (literal !== undefined) return literal;
+    if (cycle < -retiming[u]) for (const e of edgesAt(graph.leaving, u)) literal ??= original(e, cycle);
+    ofNode.set(nodeKey(u, cycle), (literal ??= formula.variable()));
+    return literal;
   }
 
   function input(e: number, cycle: number): number {
@@ -92,13 +102,12 @@ function inventPast(
     if (mustShare || graph.leaving.first[u + 1] - graph.leaving.first[u] === 1)
       return remember(e, cycle, output(u, cycle));
     const [own, wish] = [formula.variable(), formula.variable()];
-    equalIf(wish, own, output(u, cycle));
-    wishes.add(wish);
+    addCondition(wish, undefined, () => equalIf(wish, own, output(u, cycle)));
     return remember(e, cycle, own);
   }
 
   function remember(e: number, cycle: number, literal: number): number {
-    ofEdge.set(`${e} ${cycle}`, literal);
+    ofEdge.set(edgeKey(e, cycle), literal);
     return literal;
   }
 
@@ -106,47 +115,34 @@ function inventPast(
   for (let lag = deepest; lag > 0; lag--) {
     for (const node of moved.filter((v) => retiming[v] >= lag)) {
       const move = formula.variable();
-      moves.set(move, { node, lag });
       const inputs = Array.from(edgesAt(graph.entering, node), (e) => input(e, -lag - graph.weight[e]));
-      equalIf(move, output(node, -lag), gateLiteral(formula, logic[node]!, inputs));
-      for (const e of edgesAt(graph.leaving, node))
-        if (original(e, -lag)) equalIf(move, output(node, -lag), original(e, -lag)!);
+      addCondition(move, { node, lag }, () => {
+        computesIf(formula, move, logic[node]!, inputs, output(node, -lag));
+        for (const e of edgesAt(graph.leaving, node)) {
+          const held = original(e, -lag);
+          if (held) equalIf(move, output(node, -lag), held);
+        }
+      });
     }
   }
 
-  try {
-    const conflicts: Move[][] = [];
-    const solves = (assumptions: number[]): boolean => solver.solve({ assumptions }) === "satisfiable";
-    while (!solves([...moves.keys(), ...wishes])) {
-      // Shrinks the core until each member is needed, wishes first.
-      let core = solver.failedAssumptions().sort((a, b) => a - b);
-      for (const literal of [...core.filter((each) => wishes.has(each)), ...core.filter((each) => moves.has(each))]) {
-        const rest = core.filter((other) => other !== literal);
-        if (!solves(rest)) core = rest;
-      }
-      if (core.some((literal) => wishes.delete(literal))) continue;
-      conflicts.push(core.map((literal) => moves.get(literal)!));
-      moves.delete(core[0]);
-    }
-    if (conflicts.length > 0) return conflicts;
-    const values = new Map(Array.from(ofEdge, ([key, literal]) => [key, Number(solver.value(literal))]));
-    return (e, cycle) => values.get(`${e} ${cycle}`)!;
-  } finally {
-    solver.dispose();
-  }
+  const { conflicts, values } = resolveConflicts(conditions, formula.variables);
+  if (conflicts.length > 0) return conflicts.map((conflict) => conflict.flatMap(({ move }) => move ?? []));
+  return (e, cycle) => {
+    const literal = ofEdge.get(edgeKey(e, cycle)) ?? FALSE;
+    return values[Math.abs(literal)] ^ Number(literal < 0);
+  };
 }
 
-/** A literal that is true exactly if the gate gives 1. */
-function gateLiteral(formula: Formula, { cubes, value }: Logic, inputs: readonly number[]): number {
-  const all = (literals: readonly number[]): number => {
-    const result = formula.variable();
-    for (const literal of literals) formula.clause(-result, literal);
-    formula.clause(result, ...literals.map((literal) => -literal));
-    return result;
-  };
-  const matches = cubes.map((cube) =>
-    all(inputs.flatMap((literal, k) => (cube[k] === "-" ? [] : cube[k] === "1" ? literal : -literal))),
-  );
-  const none = all(matches.map((literal) => -literal));
-  return value ? -none : none;
+/** Demands, under a condition, that a gate gives `output`. */
+function computesIf(formula: Formula, condition: number, { cubes, value }: Logic, inputs: readonly number[], output: number): void {
+  const someMatch = value ? output : -output;
+  const matches = cubes.map((cube) => {
+    const literals = inputs.flatMap((literal, k) => (cube[k] === "-" ? [] : cube[k] === "1" ? literal : -literal));
+    formula.clause(-condition, someMatch, ...literals.map((literal) => -literal));
+    const match = cubes.length === 1 ? someMatch : formula.variable();
+    for (const literal of literals) formula.clause(-condition, -match, literal);
+    return match;
+  });
+  if (cubes.length !== 1) formula.clauseOf([-condition, -someMatch, ...matches]);
 }

@@ -34,6 +34,11 @@ export class Formula {
   }
 
   clause(...literals: number[]): void {
+    this.clauseOf(literals);
+  }
+
+  /** For one that may be too long for a list of arguments. */
+  clauseOf(literals: readonly number[]): void {
     if (!literals.includes(TRUE)) this.emit(literals.filter((literal) => literal !== FALSE));
   }
 

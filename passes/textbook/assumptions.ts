@@ -1,7 +1,7 @@
 /** A pipeline in the loop language has no guard, so it states what a guard would test. */
 import { isInstruction, sliceOf, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
-import { apply, type Expression, partsOf, type Pipeline } from "../../src/kernel.js";
+import { apply, type Expression, type Pipeline } from "../../src/kernel.js";
 import type { Plan } from "../loop/planning.js";
 import type { Surroundings } from "./surroundings.js";
 

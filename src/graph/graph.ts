@@ -153,20 +153,26 @@ export function assembleGraph(nodes: readonly NodeSpec[], edges: readonly EdgeSp
     weight[e] = edge.weight ?? 0;
     edgeDelay[e] = edge.delay ?? 0;
   });
-  const size = nodes.length;
   return {
-    size,
-    from,
-    to,
-    weight,
-    leaving: adjacency(size, from),
-    entering: adjacency(size, to),
-    ids: nodes.map((node) => node.id),
-    delay: new Float64Array(nodes.map((node) => node.delay ?? 1)),
-    nodes,
+    ...graphOn(createNetwork(nodes.length, from, to, weight), nodes, host),
     edgeDelay,
     kind: edges.map((edge) => edge.kind ?? "value"),
     atRegister: edges.some(registerDelays) ? edges.map(registerDelays) : undefined,
+  };
+}
+
+/** A graph whose edges all carry values, and take no time. */
+export function graphOn(network: Network, nodes: readonly NodeSpec[], host: number): Graph {
+  const delay = new Float64Array(nodes.length);
+  nodes.forEach((node, v) => (delay[v] = node.delay ?? 1));
+  return {
+    ...network,
+    ids: nodes.map((node) => node.id),
+    delay,
+    nodes,
+    edgeDelay: new Float64Array(network.from.length),
+    kind: new Array<EdgeKind>(network.from.length).fill("value"),
+    atRegister: undefined,
     host,
   };
 }

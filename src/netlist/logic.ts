@@ -46,6 +46,16 @@ export function coverGate(cubes: readonly string[], value: boolean, inputs: numb
   return { type: GATE_TYPES.find((type) => equals(standardGate(type, inputs))) ?? "LOGIC", cubes, value };
 }
 
+/** From its truth table. Neighbouring rows that give 1 share a cube. */
+export function tableGate(inputs: number, compute: (bits: readonly boolean[]) => boolean): Logic {
+  function cubesFrom(bits: readonly boolean[]): string[] {
+    if (bits.length === inputs) return compute(bits) ? [""] : [];
+    const [low, high] = [false, true].map((bit) => new Set(cubesFrom([...bits, bit])));
+    return [...new Set([...low, ...high])].map((rest) => (!high.has(rest) ? "0" : low.has(rest) ? "-" : "1") + rest);
+  }
+  return coverGate(cubesFrom([]), true, inputs);
+}
+
 /** Evaluates 32 cases at once, one in each bit. */
 export function evaluate({ cubes, value }: Logic, input: (k: number) => number): number {
   let any = 0;

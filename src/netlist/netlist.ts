@@ -9,6 +9,8 @@ export interface Netlist {
   readonly flipFlops: readonly FlipFlop[];
   /** For BLIF: how the flip-flops are clocked, such as `re clk`. */
   readonly clock?: string;
+  /** Whether a signal that nothing drives is 0. Otherwise it is an error. */
+  readonly tiesUndriven?: boolean;
 }
 
 export interface Gate {

@@ -4,7 +4,7 @@ import type { Graph } from "../graph/graph.js";
 import { buildCircuit, type Circuit, type Delays } from "../netlist/circuit.js";
 import type { Machine } from "../schedule/machine.js";
 import { readBench } from "./bench.js";
-import { readBlif } from "./blif.js";
+import { readBlif } from "./blif/netlist.js";
 import type { CFile } from "./c/file.js";
 import { readDot } from "./dot.js";
 import { readGraphJson } from "./graph-json.js";
@@ -26,6 +26,7 @@ const EXTENSIONS: Record<string, Format> = {
   cts: "ts",
   h: "c",
   i: "c",
+  eblif: "blif",
   gv: "dot",
   xml: "graphml",
 };
@@ -165,9 +166,9 @@ export function formatOf(text: string, { filename, from }: InputOptions): Format
   const start = text.trimStart();
   if (/^\s*\{\s*["“]/.test(start.slice(0, 10_000).replace(/\/\/.*|\/\*[^]*?\*\//g, ""))) return "json";
   if (/^<(\?xml|!--|graphml)/.test(start)) return "graphml";
-  if (/^[ \t]*OUTPUT\s*\(/im.test(start) && /^[^\r\n=]+=\s*(N?AND|X?N?OR|NOT|DFF|BUFF?)\s*\(/im.test(start))
+  if (/^[ \t]*OUTPUT\s*\(/im.test(start) && /^[^\r\n=]+=\s*(N?AND|X?N?OR|NOT|DFF\w*|BUFF?|LUT \w+)\s*\(/im.test(start))
     return "bench";
-  if (/^[ \t]*\.outputs[ \t]+[^\s(]/im.test(start)) return "blif";
+  if (/^[ \t]*\.outputs([ \t]+[^\s(]|\\)/im.test(start)) return "blif";
   if (/^[ \t]*(strict\s+)?digraph\b[^{(=]{0,200}\{/im.test(start)) return "dot";
   if (LOOKS_LIKE_C.test(start)) return "c";
   if (/^[ \t]*for[ \t]+[^\s(]+[ \t]*(=|:=|←)/im.test(start)) return "loop";

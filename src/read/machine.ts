@@ -1,5 +1,5 @@
 /** Reads a machine: our JSON (docs/machine.schema.json), or HatScheT's resource XML. */
-import { type LoopshiftError, type Source, unknownName, type Warn } from "../diagnostic.js";
+import { type Source, unknownName, type Warn } from "../diagnostic.js";
 import type { SpecPath } from "../graph/graph.js";
 import { LIMITS } from "../limits.js";
 import type { Bypass, Machine, MachineOperation, Reservation } from "../schedule/machine.js";
