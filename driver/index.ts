@@ -4,6 +4,7 @@
 export { compile, type CompileOptions, type CompileResult } from "./compile.js";
 export { explain, type ExplainOptions } from "./explain.js";
 export { explore, type ExploreInput, type ExploreOptions } from "./explore.js";
+export { minimize, type MinimizeOptions, type MinimizeReport } from "./minimize.js";
 export { countRetimings, type ListedRetiming, type ListOptions, listRetimings } from "./retime/list.js";
 export { type MatricesReport, retime, type RetimeReport } from "./retime/retime.js";
 export { readGraph } from "./retime/subject.js";

@@ -13,6 +13,8 @@ export const LIMITS = {
   /** Rows of a state table, with those for `*` written out; and those of one state, which are compared in pairs. */
   transitions: 5_000_000,
   transitionsOfState: 10_000,
+  /** Inputs of a state table, and outputs. */
+  ports: 1_000,
   /** Weight of an edge: iterations, or registers. */
   distance: 1_000_000,
   /** Delay of a node or an edge that is scheduled, in cycles. */

@@ -56,7 +56,7 @@ export async function load<F extends Flags>(
 const warned = new Set<string>();
 
 /** A machine is read again for each file, and is spoken of once. */
-function warn(warning: LoopshiftError): void {
+export function warn(warning: LoopshiftError): void {
   const [line] = warning.format("warning").split("\n");
   if (!warned.has(line)) console.error(printable(line));
   warned.add(line);

@@ -6,6 +6,7 @@ import { addCompile } from "./compile.js";
 import { addExplain } from "./explain.js";
 import { addExplore } from "./explore.js";
 import { PACKAGE } from "./files.js";
+import { addMinimize } from "./minimize.js";
 import { addPlayground } from "./playground.js";
 import { addRetime } from "./retime.js";
 import { addSchedule } from "./schedule.js";
@@ -25,7 +26,8 @@ const program = new Command("loopshift")
   .version(version)
   .exitOverride();
 withExamples(program, "compile filter.js -o filter.fast.js");
-for (const add of [addCompile, addSchedule, addVerify, addRetime, addExplore, addExplain, addPlayground]) add(program);
+for (const add of [addCompile, addSchedule, addVerify, addRetime, addMinimize, addExplore, addExplain, addPlayground])
+  add(program);
 
 program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;

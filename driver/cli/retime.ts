@@ -113,7 +113,9 @@ async function run(file: string, flags: RetimeFlags, command: Command): Promise<
   const resultToStdout = output !== undefined && (flags.output ?? "-") === "-";
   writeOutputs([
     ...(output === undefined ? [] : [{ path: flags.output, text: output }]),
-    ...(resultToStdout ? [] : [{ text: flags.json ? json(withLags(report, graph, lags)) : showRetiming(report, graph.ids, lags) }]),
+    ...(resultToStdout
+      ? []
+      : [{ text: flags.json ? json(withLags(report, graph, lags)) : showRetiming(report, graph.ids, lags) }]),
   ]);
   for (const note of report.notes) console.error(printable(`${options.filename}: note: ${note}`));
 }

@@ -30,6 +30,7 @@ const EFFORT = 50_000;
 export function resolveConflicts<C extends Condition>(conditions: readonly C[], variables: number): Resolution<C> {
   const conflicts: C[][] = [];
   const values = new Uint8Array(variables + 1);
+  const scratch = new Int32Array(variables + 1);
   const dropped = new Set<C>();
   const left = (some: readonly C[]): C[] => some.filter((each) => !dropped.has(each));
   values[TRUE] = 1;
@@ -41,13 +42,13 @@ export function resolveConflicts<C extends Condition>(conditions: readonly C[], 
   }
 
   function resolve(part: readonly C[]): void {
-    withSolver(part, (solver) => {
+    withSolver(part, scratch, (solver) => {
       let mayCut = part.length > SMALL;
       for (let status; (status = solver.solve(left(part))) !== "satisfiable"; mayCut = false) {
         if (mayCut) {
           const size = Math.ceil(part.length / PIECES);
           for (let start = 0; start < part.length; start += size) resolve(part.slice(start, start + size));
-        } else if (status === "unsatisfiable") giveUp(shrink(solver.core()));
+        } else if (status === "unsatisfiable") giveUp(shrink(solver.core(), scratch));
         else for (const each of left(part)) giveUp([each]);
       }
       solver.read(values);
@@ -59,11 +60,12 @@ export function resolveConflicts<C extends Condition>(conditions: readonly C[], 
 }
 
 /** Leaves out conditions until each that is left is needed, wishes first. */
-function shrink<C extends Condition>(core: readonly C[]): readonly C[] {
-  return withSolver(core, (solver) => {
+function shrink<C extends Condition>(core: readonly C[], scratch: Int32Array): readonly C[] {
+  return withSolver(core, scratch, (solver) => {
     let needed = core;
     for (const each of [...core.filter(({ isWish }) => isWish), ...core.filter(({ isWish }) => !isWish)]) {
-      if (needed.includes(each) && solver.solve(needed.filter((other) => other !== each)) === "unsatisfiable") needed = solver.core();
+      if (needed.includes(each) && solver.solve(needed.filter((other) => other !== each)) === "unsatisfiable")
+        needed = solver.core();
     }
     return needed;
   });
@@ -73,7 +75,8 @@ function shrink<C extends Condition>(core: readonly C[]): readonly C[] {
 function partsOf<C extends Condition>(conditions: readonly C[], variables: number): C[][] {
   const users = Array.from({ length: variables + 1 }, (): number[] => []);
   conditions.forEach(({ clauses }, k) => {
-    for (const clause of clauses) for (const literal of clause) if (users[Math.abs(literal)].at(-1) !== k) users[Math.abs(literal)].push(k);
+    for (const clause of clauses)
+      for (const literal of clause) if (users[Math.abs(literal)].at(-1) !== k) users[Math.abs(literal)].push(k);
   });
   const isSeen = new Uint8Array(conditions.length);
   const parts: C[][] = [[]];
@@ -81,12 +84,13 @@ function partsOf<C extends Condition>(conditions: readonly C[], variables: numbe
     if (isSeen[root]) continue;
     const part: C[] = [];
     isSeen[root] = 1;
-    for (const stack = [root]; stack.length > 0; ) {
+    for (const stack = [root]; stack.length > 0;) {
       const condition = conditions[stack.pop() ?? root];
       part.push(condition);
       for (const clause of condition.clauses) {
         for (const literal of clause) {
-          for (const next of users[Math.abs(literal)].splice(0)) if (!isSeen[next]) isSeen[(stack[stack.length] = next)] = 1;
+          for (const next of users[Math.abs(literal)].splice(0))
+            if (!isSeen[next]) isSeen[(stack[stack.length] = next)] = 1;
         }
       }
     }
@@ -97,10 +101,10 @@ function partsOf<C extends Condition>(conditions: readonly C[], variables: numbe
   return parts.filter((part) => part.length > 0);
 }
 
-function withSolver<C extends Condition, T>(conditions: readonly C[], use: (solver: PartSolver<C>) => T): T {
+function withSolver<C extends Condition, T>(conditions: readonly C[], scratch: Int32Array, use: (solver: PartSolver<C>) => T): T {
   const sat = createSat(MANY_CALLS);
   try {
-    return use(new PartSolver(sat, conditions));
+    return use(new PartSolver(sat, conditions, scratch));
   } finally {
     sat.dispose();
   }
@@ -108,21 +112,28 @@ function withSolver<C extends Condition, T>(conditions: readonly C[], use: (solv
 
 /** It numbers the variables anew, since the solver's time and memory grow with the largest. */
 class PartSolver<C extends Condition> {
-  readonly #own = new Map<number, number>();
+  /** By its own number for a variable: the formula's. */
+  readonly #variables = [0];
+  readonly #literals = new Map<C, number>();
   readonly #conditions = new Map<number, C>();
 
+  /** `scratch` has a 0 for each variable, and is left so. */
   constructor(
     private readonly sat: Cadical,
     conditions: readonly C[],
+    scratch: Int32Array,
   ) {
+    const own = (literal: number): number => Math.sign(literal) * (scratch[Math.abs(literal)] ||= this.#variables.push(Math.abs(literal)) - 1);
     for (const condition of conditions) {
-      this.#conditions.set(this.#literal(condition.literal), condition);
-      for (const clause of condition.clauses) sat.addClause(clause.map(this.#literal));
+      this.#literals.set(condition, own(condition.literal));
+      this.#conditions.set(own(condition.literal), condition);
+      for (const clause of condition.clauses) sat.addClause(clause.map(own));
     }
+    for (const variable of this.#variables) scratch[variable] = 0;
   }
 
   solve(assumed: readonly C[]): ReturnType<Cadical["solve"]> {
-    return this.sat.solve({ assumptions: assumed.map(({ literal }) => this.#literal(literal)), conflicts: EFFORT });
+    return this.sat.solve({ assumptions: assumed.map((each) => this.#literals.get(each) ?? 0), conflicts: EFFORT });
   }
 
   /** In the order in which the conditions were made. */
@@ -132,12 +143,6 @@ class PartSolver<C extends Condition> {
   }
 
   read(values: Uint8Array): void {
-    for (const [variable, own] of this.#own) values[variable] = Number(this.sat.value(own));
+    for (let own = 1; own < this.#variables.length; own++) values[this.#variables[own]] = Number(this.sat.value(own));
   }
-
-  readonly #literal = (literal: number): number => {
-    let own = this.#own.get(Math.abs(literal));
-    if (own === undefined) this.#own.set(Math.abs(literal), (own = this.#own.size + 1));
-    return literal < 0 ? -own : own;
-  };
 }

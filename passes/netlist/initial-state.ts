@@ -75,7 +75,9 @@ function inventPast(
   const formula = new Formula((clause) => clauses.push(clause));
   const conditions: (Condition & { move?: Move })[] = [];
   const [ofNode, ofEdge] = [new Map<number, number>(), new Map<number, number>()];
-  const [nodeKey, edgeKey] = [graph.size, graph.from.length].map((count) => (k: number, cycle: number) => k - cycle * count);
+  const [nodeKey, edgeKey] = [graph.size, graph.from.length].map(
+    (count) => (k: number, cycle: number) => k - cycle * count,
+  );
   const original = (e: number, cycle: number): number | undefined => [FALSE, TRUE][initial.get(e)?.[-1 - cycle] ?? 2];
   const equalIf = (condition: number, a: number, b: number): void =>
     [1, -1].forEach((sign) => formula.clause(-condition, sign * a, -sign * b));
@@ -135,7 +137,13 @@ function inventPast(
 }
 
 /** Demands, under a condition, that a gate gives `output`. */
-function computesIf(formula: Formula, condition: number, { cubes, value }: Logic, inputs: readonly number[], output: number): void {
+function computesIf(
+  formula: Formula,
+  condition: number,
+  { cubes, value }: Logic,
+  inputs: readonly number[],
+  output: number,
+): void {
   const someMatch = value ? output : -output;
   const matches = cubes.map((cube) => {
     const literals = inputs.flatMap((literal, k) => (cube[k] === "-" ? [] : cube[k] === "1" ? literal : -literal));

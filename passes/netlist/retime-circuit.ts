@@ -7,7 +7,7 @@ import type { Graph } from "../../src/graph/graph.js";
 import { LoopshiftError } from "../../src/diagnostic.js";
 import type { Netlist } from "../../src/netlist/netlist.js";
 import { rebuildNetlist } from "../../src/netlist/rebuild.js";
-import { applyRetiming, measure, type Retiming } from "../../src/graph/retiming.js";
+import { applyRetiming, registersOn, type Retiming } from "../../src/graph/retiming.js";
 import { type Bound, withBounds } from "../../src/graph/transforms.js";
 import { type Circuit, HOST } from "../../src/netlist/circuit.js";
 import { leastLags } from "../retime/cheapest.js";
@@ -42,8 +42,8 @@ const QUICK = 15_000;
 export function retimeCircuit<T extends Goaled>(circuit: Circuit, solve: (graph: Graph) => T): RetimedCircuit<T> {
   const first = withInitialState(circuit, solve, false);
   const count = first.netlist.flipFlops.length;
-  const unshared = count > measure(applyRetiming(circuit.graph, first.result.retiming)).registers;
-  if (!unshared || (circuit.graph.size > QUICK && count <= measure(circuit.graph).registers)) return first;
+  const unshared = count > registersOn(applyRetiming(circuit.graph, first.result.retiming));
+  if (!unshared || (circuit.graph.size > QUICK && count <= registersOn(circuit.graph))) return first;
   try {
     const second = withInitialState(circuit, solve, true);
     return second.result.period <= first.result.period && second.netlist.flipFlops.length < count ? second : first;

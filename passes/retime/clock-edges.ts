@@ -19,7 +19,8 @@ export function addViolatedClockEdges(
 ): boolean {
   if (period === Infinity) return false;
   const { from, to, delay } = graph;
-  const weight = graph.weight.map((w, e) => Math.min(1, w + x[to[e]] - x[from[e]]));
+  const weight = new Int32Array(from.length);
+  for (let e = 0; e < from.length; e++) weight[e] = Math.min(1, graph.weight[e] + x[to[e]] - x[from[e]]);
   const { arrival, via } = timing(graph, weight);
   const known = system.from.length;
   const tooSlow = (u: number, v: number): boolean => exceeds(arrival[v] - arrival[u] + delay[u], period);

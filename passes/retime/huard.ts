@@ -44,10 +44,26 @@ export function fewestZeroEdges(
   start: Retiming,
   options: ZeroEdgeOptions = {},
 ): Retiming {
+  return fewStagesShortLifetimes(withFewestZeroEdges(graph, period, start, options), graph, period);
+}
+
+/** Under the period, its solutions are all the optimal retimings. */
+export function withFewestZeroEdges(
+  graph: Graph,
+  period: number,
+  start: Retiming,
+  options: ZeroEdgeOptions = {},
+): Constraints {
   const state = new PrimalDual(graph, period, start, options);
   for (let e = 0; e < graph.from.length; e++) while (!state.conforms(e)) state.step(e);
-  return fewStagesShortLifetimes(state.optimalRetimings(), graph, period);
+  return state.optimalRetimings();
 }
+
+const NEVER_ZERO = 2 ** 29;
+
+/** By colour: whether an edge keeps its weight from falling, and from rising. */
+const [NO_FALL, NO_RISE] = [1, 2];
+const HOLDS: Record<Colour, number> = { black: NO_FALL, green: NO_RISE, red: NO_FALL | NO_RISE, none: 0 };
 
 /** One side of the search for a cycle or a cocycle. */
 interface Side {
@@ -63,8 +79,10 @@ class PrimalDual {
   readonly #edges: Constraints;
   readonly #flow: number[];
   readonly #counts: boolean[];
-  /** The edges at each node that stay inside its component. */
+  /** The edges at each node that stay inside its component, each followed by its other end. One that enters is `~edge`. */
   readonly #incident: number[][];
+  /** `HOLDS` for the colour of each edge. The search asks far more often than colours change. */
+  readonly #holds: number[] = [];
   readonly #component: Int32Array;
   readonly #slowPaths: SlowPaths;
   /** In a search, the nodes of each side are marked with ± its number, and keep the edge that they were reached by. */
@@ -90,7 +108,11 @@ class PrimalDual {
     graph.weight.forEach((weight, e) =>
       this.#addEdge(graph.from[e], graph.to[e], weight, options.counts?.(e) ?? graph.kind[e] !== "bound"),
     );
-    this.#slowPaths = new SlowPaths(graph, period, (e) => this.#inside(e) && this.#weight(e) === 0);
+    const { from, to } = graph;
+    const lag = this.#lag;
+    // An edge between components will get a register.
+    const weight = graph.weight.map((own, e) => (this.#inside(e) ? own : NEVER_ZERO));
+    this.#slowPaths = new SlowPaths(graph, period, (e) => weight[e] + lag[to[e]] === lag[from[e]]);
   }
 
   /** Only type 5 does not. An edge between components is given a register in the end, by `optimalRetimings`. */
@@ -101,6 +123,7 @@ class PrimalDual {
   /** Minty's lemma for the black edge `e`. It searches from both ends, and stops as soon as either has an answer. */
   step(e: number): void {
     const { from, to } = this.#edges;
+    const [mark, holds] = [this.#mark, this.#holds];
     this.#search++;
     const sides = [this.#startSide(to[e], 1), this.#startSide(from[e], -1)];
     for (let turn = 0; ; turn ^= 1) {
@@ -110,14 +133,16 @@ class PrimalDual {
         continue;
       }
       const u = side.nodes[side.done++];
-      for (const edge of this.#incident[u]) {
-        if (!this.#holdsBack(edge, u, side.shift)) continue;
-        const v = from[edge] + to[edge] - u;
-        if (this.#mark[v] === -side.shift * this.#search) {
-          return side.shift > 0 ? this.#pushFlow(e, u, edge, v) : this.#pushFlow(e, v, edge, u);
-        }
-        if (this.#mark[v] === side.shift * this.#search) continue;
-        this.#mark[v] = side.shift * this.#search;
+      const incident = this.#incident[u];
+      const own = side.shift * this.#search;
+      for (let k = 0; k < incident.length; k += 2) {
+        const leaves = incident[k] >= 0;
+        const edge = leaves ? incident[k] : ~incident[k];
+        const v = incident[k + 1];
+        // The lag of `u` can change only together with that of `v`, if the edge holds.
+        if (mark[v] === own || !(holds[edge] & (leaves === side.shift > 0 ? NO_FALL : NO_RISE))) continue;
+        if (mark[v] === -own) return side.shift > 0 ? this.#pushFlow(e, u, edge, v) : this.#pushFlow(e, v, edge, u);
+        mark[v] = own;
         this.#via[v] = edge;
         side.nodes.push(v);
       }
@@ -154,11 +179,8 @@ class PrimalDual {
     return flow === 0 ? "black" : "green";
   }
 
-  /** Whether the lag of `u` can change by `shift` only together with that of the other end of the edge. */
-  #holdsBack(e: number, u: number, shift: number): boolean {
-    const weightWouldFall = (this.#edges.from[e] === u) === shift > 0;
-    const colour = this.#colour(e);
-    return colour === "red" || colour === (weightWouldFall ? "black" : "green");
+  #recolour(e: number): void {
+    this.#holds[e] = HOLDS[this.#colour(e)];
   }
 
   #startSide(v: number, shift: number): Side {
@@ -171,7 +193,10 @@ class PrimalDual {
     const e = this.#flow.push(0) - 1;
     this.#edges.add(from, to, weight);
     this.#counts.push(counts && from !== to);
-    if (from !== to && this.#inside(e)) for (const end of [from, to]) this.#incident[end].push(e);
+    this.#recolour(e);
+    if (from === to || !this.#inside(e)) return;
+    this.#incident[from].push(e, to);
+    this.#incident[to].push(~e, from);
   }
 
   /** Case (a): one more unit of flow along `e`, from its head to `u`, over `bridge` to `v`, and on to its tail. */
@@ -189,6 +214,7 @@ class PrimalDual {
     this.options.trace?.({ edges: this.#snapshot(), edge: e, cycle: [...along, ...against] });
     for (const edge of along) this.#flow[edge]++;
     for (const edge of against) this.#flow[edge]--;
+    for (const edge of [...along, ...against]) this.#recolour(edge);
   }
 
   /**
@@ -213,12 +239,17 @@ class PrimalDual {
       }
     }
     if (slow.length === 0) {
+      for (const v of nodes) {
+        const incident = this.#incident[v];
+        for (let k = 0; k < incident.length; k += 2) this.#recolour(incident[k] >= 0 ? incident[k] : ~incident[k]);
+      }
       if (edges) this.options.trace({ edges, edge: e, cocycle: { nodes, shift } });
       return true;
     }
 
-    for (const [u, v] of slow) this.#addEdge(u, v, lag[u] - lag[v] - 1, false);
+    const weights = slow.map(([u, v]) => lag[u] - lag[v] - 1);
     for (const v of nodes) lag[v] -= shift;
+    slow.forEach(([u, v], k) => this.#addEdge(u, v, weights[k], false));
     side.done = 0;
     return false;
   }

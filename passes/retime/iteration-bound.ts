@@ -36,6 +36,7 @@ export function iterationBound(bounded: Graph): IterationBound {
   for (const e of onCycles) if (policy[from[e]] < 0 || weight[e] < weight[policy[from[e]]]) policy[from[e]] = e;
   const ratio = new Float64Array(size);
   const potential = new Float64Array(size);
+  const slowestOf = new Float64Array(size);
   const potentialBy = (e: number, rate: number): number => time[e] - rate * weight[e] + potential[to[e]];
 
   /** The cycle that the policy makes through `v`. */
@@ -54,7 +55,7 @@ export function iterationBound(bounded: Graph): IterationBound {
     let slowest: IterationBound | undefined;
     const walk = new Int32Array(size).fill(-1);
     for (let root = 0; root < size; root++) {
-      if (policy[root] < 0) continue;
+      if (policy[root] < 0 || walk[root] >= 0) continue;
       const path: number[] = [];
       let v = root;
       for (; walk[v] < 0; v = to[policy[v]]) {
@@ -80,8 +81,9 @@ export function iterationBound(bounded: Graph): IterationBound {
   /** Leads every node that can reach a slower cycle than its own towards it. */
   function spread(): boolean {
     const { first, edges } = graph.entering;
-    const slowestOf = new Float64Array(size);
-    for (let v = 0; v < size; v++) slowestOf[component[v]] = Math.max(slowestOf[component[v]], ratio[v]);
+    slowestOf.fill(0);
+    for (let v = 0; v < size; v++) if (ratio[v] > slowestOf[component[v]]) slowestOf[component[v]] = ratio[v];
+    if (ratio.every((own, v) => own === slowestOf[component[v]])) return false;
     const queue: number[] = [];
     for (let v = 0; v < size; v++) if (ratio[v] === slowestOf[component[v]]) queue.push(v);
     const settled = queue.length;

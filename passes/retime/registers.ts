@@ -5,7 +5,7 @@
  * the lags once each node has a "mirror" variable, which lags as much as its latest reader; and a linear cost under
  * difference constraints is a minimum-cost flow. Exact.
  */
-import { edgesAt, type Graph } from "../../src/graph/graph.js";
+import type { Graph } from "../../src/graph/graph.js";
 import type { Retiming } from "../../src/graph/retiming.js";
 import { Constraints } from "../solvers/difference-constraints.js";
 import { cheapestRetiming } from "./cheapest.js";
@@ -24,8 +24,10 @@ export function fewestRegisters(
 /** Adds the mirror variables, and returns the cost that counts, up to a constant, the registers on value edges. */
 export function registerCost(system: Constraints, graph: Graph): number[] {
   const cost = new Array<number>(system.size).fill(0);
+  const { first, edges } = graph.leaving;
   for (let u = 0; u < graph.size; u++) {
-    const reads = edgesAt(graph.leaving, u).filter((e) => graph.kind[e] === "value");
+    const reads: number[] = [];
+    for (let k = first[u]; k < first[u + 1]; k++) if (graph.kind[edges[k]] === "value") reads.push(edges[k]);
     if (reads.length === 0) continue;
     cost[u]--;
     if (reads.length === 1) {

@@ -17,9 +17,12 @@ export interface Retimed {
   readonly period: number;
 }
 
+/** A leap that fails takes twenty times as long as one that does not, so they are short. */
+const LEAP = 1 / 8;
+
 /**
  * The paper lowers the period by the least step each time, which takes V steps on a chain. While the gap to a lower
- * bound is wide we ask for its middle instead; the last steps, and so the proof of optimality, are the paper's.
+ * bound is wide we leap over a part of it instead; the last steps, and so the proof of optimality, are the paper's.
  */
 export function minimumPeriod(graph: Graph): Retimed {
   const slowest = largest(graph.delay);
@@ -30,8 +33,9 @@ export function minimumPeriod(graph: Graph): Retimed {
   let lowerBound = slowest;
 
   while (period > lowerBound * (1 + TOLERANCE)) {
-    const leap = period - lowerBound > 4 * slowest && period > lowerBound * 1.01;
-    const target = leap ? (lowerBound + period) / 2 : period * (1 - TOLERANCE);
+    const stride = LEAP * (period - lowerBound);
+    const leap = stride > 2 * slowest && period > lowerBound * 1.01;
+    const target = leap ? period - stride : period * (1 - TOLERANCE);
     if (labels.settle(target)) {
       best = labels.save();
       period = labels.period();

@@ -9,16 +9,20 @@ import { cycleOfEdges, forwardOrder } from "../../src/graph/order.js";
 import { Sweep } from "./sweep.js";
 
 export class Constraints {
-  readonly from: number[] = [];
-  readonly to: number[] = [];
-  readonly weight: number[] = [];
+  /** Constraints are only ever added, so it is good for as long as their number stays. */
+  #network: Network | undefined;
 
-  constructor(public size: number) {}
+  constructor(
+    public size: number,
+    readonly from: number[] = [],
+    readonly to: number[] = [],
+    readonly weight: number[] = [],
+  ) {}
 
   /** The constraints that make a retiming of `network` legal. */
-  static legal(network: Network): Constraints {
-    const system = new Constraints(network.size);
-    network.weight.forEach((weight, e) => system.add(network.from[e], network.to[e], weight));
+  static legal({ size, from, to, weight }: Network): Constraints {
+    const system = new Constraints(size);
+    for (let e = 0; e < from.length; e++) system.add(from[e], to[e], weight[e]);
     return system;
   }
 
@@ -34,12 +38,19 @@ export class Constraints {
     this.add(to, from, -weight);
   }
 
+  copy(): Constraints {
+    return new Constraints(this.size, this.from.slice(), this.to.slice(), this.weight.slice());
+  }
+
   addVariable(): number {
     return this.size++;
   }
 
   network(): Network {
-    return createNetwork(this.size, new Int32Array(this.from), new Int32Array(this.to), new Int32Array(this.weight));
+    const { size, from, to, weight } = this;
+    if (this.#network?.size !== size || this.#network.from.length !== from.length)
+      this.#network = createNetwork(size, new Int32Array(from), new Int32Array(to), new Int32Array(weight));
+    return this.#network;
   }
 }
 

@@ -3,7 +3,7 @@
  * `w_r(u→v) = w + r(v) − r(u)` (Huard §2.1.2). In a loop, the lag of an operation is its stage.
  */
 import { describeEdge, type Graph, type Network } from "./graph.js";
-import { isCombinational, zeroWeightOrder } from "./order.js";
+import { isTimed, zeroWeightOrder } from "./order.js";
 
 export type Retiming = Int32Array;
 
@@ -54,8 +54,9 @@ export function timing(graph: Graph, weight: Int32Array = graph.weight): Timing 
     const v = order[done];
     for (let k = entering.first[v]; k < entering.first[v + 1]; k++) {
       const e = entering.edges[k];
+      if (weight[e] !== 0) continue;
       const time = arrival[from[e]] + edgeDelay[e] + delay[v];
-      if (isCombinational(graph, weight, e) && time > arrival[v]) {
+      if (time > arrival[v] && isTimed(graph, e)) {
         arrival[v] = time;
         via[v] = e;
       }
@@ -81,13 +82,15 @@ export interface Measures {
 }
 
 export function measure(graph: Graph): Measures {
-  const heaviest = new Int32Array(graph.size);
   let zeroEdges = 0;
-  graph.weight.forEach((weight, e) => {
-    if (graph.kind[e] === "value") heaviest[graph.from[e]] = Math.max(heaviest[graph.from[e]], weight);
-    if (weight === 0) zeroEdges++;
-  });
-  return { period: tidy(timing(graph).period), zeroEdges, registers: heaviest.reduce((a, b) => a + b, 0) };
+  for (let e = 0; e < graph.weight.length; e++) if (graph.weight[e] === 0) zeroEdges++;
+  return { period: tidy(timing(graph).period), zeroEdges, registers: registersOn(graph) };
+}
+
+export function registersOn({ size, from, weight, kind }: Graph): number {
+  const heaviest = new Int32Array(size);
+  for (let e = 0; e < weight.length; e++) if (weight[e] > heaviest[from[e]] && kind[e] === "value") heaviest[from[e]] = weight[e];
+  return heaviest.reduce((a, b) => a + b, 0);
 }
 
 /** What is wrong with a retiming that is meant to be legal and to reach `period`; undefined if nothing is. */

@@ -31,14 +31,22 @@ export type Delays = Readonly<Record<string, number>>;
 export function buildCircuit(netlist: Netlist, source: Source, delays: Delays = {}): Circuit {
   const { inputs, outputs } = netlist;
   /** By signal: its gate or flip-flop; none for an input. Rings and constants add to them. */
-  const drivers: (Gate | FlipFlop | undefined)[] = [...inputs.map(() => undefined), ...netlist.gates, ...netlist.flipFlops];
+  const drivers: (Gate | FlipFlop | undefined)[] = [
+    ...inputs.map(() => undefined),
+    ...netlist.gates,
+    ...netlist.flipFlops,
+  ];
   const signals = new SignalTable(drivers.length);
   drivers.forEach((driver, k) => {
-    if (signals.add(driver?.name ?? inputs[k]) < 0) throw source.error(`signal "${driver?.name}" has two drivers`, driver?.at);
+    if (signals.add(driver?.name ?? inputs[k]) < 0)
+      throw source.error(`signal "${driver?.name}" has two drivers`, driver?.at);
   });
   const delayOf = delayTable(delays, signals, source);
 
-  const nodes: NodeSpec[] = [{ id: signals.find("host") >= 0 ? "(host)" : "host", delay: 0 }, ...inputs.map((id) => ({ id, delay: 0 }))];
+  const nodes: NodeSpec[] = [
+    { id: signals.find("host") >= 0 ? "(host)" : "host", delay: 0 },
+    ...inputs.map((id) => ({ id, delay: 0 })),
+  ];
   const logic = new Array<Logic | undefined>(nodes.length).fill(undefined);
   const gates: Gate[] = [];
   /** By signal: the node that drives it, once that has been reached; and whether its flip-flop has been. */
@@ -47,7 +55,10 @@ export function buildCircuit(netlist: Netlist, source: Source, delays: Delays = 
   /** The nodes that the netlist has no gate for: by the name of a signal that is tied to 0, or that closes a ring. */
   const [constants, rings] = [new Map<string, number>(), new Map<FlipFlop, number>()];
 
-  const most = netlist.gates.reduce((sum, gate) => sum + gate.inputs.length, inputs.length + outputs.length + netlist.flipFlops.length);
+  const most = netlist.gates.reduce(
+    (sum, gate) => sum + gate.inputs.length,
+    inputs.length + outputs.length + netlist.flipFlops.length,
+  );
   const [from, to, weight] = [0, 1, 2].map(() => new Int32Array(most));
   const initial = new Map<number, number[]>();
   let edges = 0;
@@ -60,7 +71,8 @@ export function buildCircuit(netlist: Netlist, source: Source, delays: Delays = 
   }
 
   function constantFor(name: string, at: number | undefined): number {
-    const type = /^(gnd|vdd)$/i.test(name) && !netlist.tiesUndriven ? name.toUpperCase() : netlist.tiesUndriven && "GND";
+    const type =
+      /^(gnd|vdd)$/i.test(name) && !netlist.tiesUndriven ? name.toUpperCase() : netlist.tiesUndriven && "GND";
     if (!type) throw source.error(`nothing drives this: ${unknownName("signal", name, signals.names)}`, at);
     if (!constants.has(name)) constants.set(name, addNode({ name, inputs: [], logic: standardGate(type, 0)! }, 0));
     return constants.get(name)!;
@@ -77,7 +89,7 @@ export function buildCircuit(netlist: Netlist, source: Source, delays: Delays = 
   function connect(start: string, reader: number, at: number | undefined): void {
     let held: number[] | undefined;
     let node: number | undefined;
-    for (let name = start; node === undefined; ) {
+    for (let name = start; node === undefined;) {
       const signal = signals.find(name);
       const driver = drivers[signal];
       if (signal < 0) node = constantFor(name, at);
@@ -92,7 +104,8 @@ export function buildCircuit(netlist: Netlist, source: Source, delays: Delays = 
         [name, at, node] = [driver.input, driver.at, rings.get(driver)];
       }
     }
-    if (held && held.length > LIMITS.distance) throw source.error(`more than ${LIMITS.distance} flip-flops in a row`, at);
+    if (held && held.length > LIMITS.distance)
+      throw source.error(`more than ${LIMITS.distance} flip-flops in a row`, at);
     if (held) initial.set(edges, held.reverse());
     from[edges] = node;
     to[edges] = reader;
@@ -101,9 +114,15 @@ export function buildCircuit(netlist: Netlist, source: Source, delays: Delays = 
 
   for (const output of outputs) connect(output, HOST, undefined);
   const firstGate = 1 + inputs.length;
-  for (let k = 0; k < gates.length; k++) for (const input of gates[k].inputs) connect(input, firstGate + k, gates[k].at);
+  for (let k = 0; k < gates.length; k++)
+    for (const input of gates[k].inputs) connect(input, firstGate + k, gates[k].at);
 
-  const network = createNetwork(nodes.length, from.subarray(0, edges), to.subarray(0, edges), weight.subarray(0, edges));
+  const network = createNetwork(
+    nodes.length,
+    from.subarray(0, edges),
+    to.subarray(0, edges),
+    weight.subarray(0, edges),
+  );
   const graph = graphOn(network, nodes, HOST);
   const cycle = zeroWeightCycle(graph);
   if (cycle)
@@ -119,7 +138,10 @@ export function buildCircuit(netlist: Netlist, source: Source, delays: Delays = 
   if (deadGates + deadFlipFlops > 0)
     notes.push(`dropped ${plural(deadGates, "gate")} and ${plural(deadFlipFlops, "flip-flop")} that reach no output`);
   const tied = netlist.tiesUndriven ? [...constants.keys()] : [];
-  if (tied.length > 0) notes.push(`tied to 0, since nothing drives them: ${tied.slice(0, 8).join(", ")}${tied.length > 8 ? `, and ${tied.length - 8} more` : ""}`);
+  if (tied.length > 0)
+    notes.push(
+      `tied to 0, since nothing drives them: ${tied.slice(0, 8).join(", ")}${tied.length > 8 ? `, and ${tied.length - 8} more` : ""}`,
+    );
   // The netlist gets its constants, so that no new name takes one of theirs.
   const tiedGates = Array.from(constants.values(), (node) => gates[node - firstGate]);
   const whole = tiedGates.length > 0 ? { ...netlist, gates: [...netlist.gates, ...tiedGates] } : netlist;

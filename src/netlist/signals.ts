@@ -29,7 +29,8 @@ export class SignalTable {
     const slots = this.#slots;
     const mask = slots.length - 1;
     let slot = (hash << 1) & mask;
-    while (slots[slot + 1] > 0 && (slots[slot] !== hash || this.names[slots[slot + 1] - 1] !== name)) slot = (slot + 2) & mask;
+    while (slots[slot + 1] > 0 && (slots[slot] !== hash || this.names[slots[slot + 1] - 1] !== name))
+      slot = (slot + 2) & mask;
     return slot;
   }
 }

@@ -24,8 +24,10 @@ export function readBench(source: Source): Netlist {
       const bit = (row: number): number => (parseInt(table.at(-1 - (row >> 2)) ?? "0", 16) >> (row & 3)) & 1;
       return tableGate(count, (bits) => bit(bits.reduce((row, isSet, k) => row + (Number(isSet) << k), 0)) === 1);
     }
-    if (type === "LUT") throw source.error(`a LUT is written y = LUT 0x8 (a, b), with at most ${WIDEST_TABLE} inputs`, at);
-    if (!GATE_TYPES.includes(type) || table !== undefined) throw source.error(unknownName("gate", written, [...GATE_TYPES, "DFF", "LUT"]), at);
+    if (type === "LUT")
+      throw source.error(`a LUT is written y = LUT 0x8 (a, b), with at most ${WIDEST_TABLE} inputs`, at);
+    if (!GATE_TYPES.includes(type) || table !== undefined)
+      throw source.error(unknownName("gate", written, [...GATE_TYPES, "DFF", "LUT"]), at);
     const logic = standardGate(type, count);
     if (!logic) throw source.error(`${written.toUpperCase()} cannot have ${count} inputs`, at);
     return logic;
@@ -46,8 +48,13 @@ export function readBench(source: Source): Netlist {
     const key = table === undefined ? type : `${type} ${table}`;
     let known = logics.get(key);
     if (!known && /^DFF([01]|RSE)?$/i.test(type)) {
-      const isPlain = type.length > 4 ? pins.length > 0 && pins.slice(1).every((pin) => /^gnd$/i.test(pin)) : pins.length === 1;
-      if (!isPlain) throw source.error(type.length > 4 ? "the other inputs of a DFFRSE must be gnd" : `DFF cannot have ${pins.length} inputs`, at);
+      const isPlain =
+        type.length > 4 ? pins.length > 0 && pins.slice(1).every((pin) => /^gnd$/i.test(pin)) : pins.length === 1;
+      if (!isPlain)
+        throw source.error(
+          type.length > 4 ? "the other inputs of a DFFRSE must be gnd" : `DFF cannot have ${pins.length} inputs`,
+          at,
+        );
       return void flipFlops.push({ name, input: pins[0], initial: type.endsWith("1") ? 1 : 0, at });
     }
     if (!known) logics.set(key, (known = []));

@@ -89,6 +89,10 @@ export async function loadCReader(): Promise<void> {
 
 export function readInput(text: string, options: InputOptions): Input {
   const format = formatOf(text, options);
+  if (!options.from && /\.kiss2?$/i.test(options.filename ?? ""))
+    throw new Source("", options.filename).error(
+      "this is a state table; make a netlist of it with `loopshift minimize FILE -o FILE.blif`",
+    );
   if (/^[jt]sx?$/.test(format)) {
     const source = new Source(text, options.filename);
     try {

@@ -40,9 +40,12 @@ export function cellModel(name: string, at: number, fail: (message: string) => L
     return { ...empty, inputs: new Set(pins), outputs: ["Y"], gates: [gate] };
   }
   if (ASYNCHRONOUS.test(name))
-    throw fail(`unsupported: a flip-flop with an asynchronous reset (${name}); in Yosys, run "async2sync; dffunmap" before write_blif`);
+    throw fail(
+      `unsupported: a flip-flop with an asynchronous reset (${name}); in Yosys, run "async2sync; dffunmap" before write_blif`,
+    );
   if (/latch|^\$_SR_/i.test(name)) throw fail(`unsupported: a level-sensitive latch (${name})`);
-  if (!FLIP_FLOP.test(name)) throw fail(`unsupported: the cell ${name}; in Yosys, run "synth -flatten" before write_blif`);
+  if (!FLIP_FLOP.test(name))
+    throw fail(`unsupported: the cell ${name}; in Yosys, run "synth -flatten" before write_blif`);
 
   const [kind, levels] = type.split("_");
   const [hasReset, hasEnable] = [kind.startsWith("S"), kind.endsWith("E")];
@@ -55,6 +58,18 @@ export function cellModel(name: string, at: number, fail: (message: string) => L
     return resets ? levels[2] === "1" : pin("D");
   }
   const gates = pins.length > 1 ? [{ name: "next", inputs: pins, logic: tableGate(pins.length, next), at }] : [];
-  const latch = { name: "Q", input: gates[0]?.name ?? "D", initial: undefined, clock: { signal: "C", isRising: levels[0] === "P" }, at };
-  return { ...empty, inputs: new Set(["C", ...pins.filter((pin) => pin !== "Q")]), outputs: ["Q"], gates, latches: [latch] };
+  const latch = {
+    name: "Q",
+    input: gates[0]?.name ?? "D",
+    initial: undefined,
+    clock: { signal: "C", isRising: levels[0] === "P" },
+    at,
+  };
+  return {
+    ...empty,
+    inputs: new Set(["C", ...pins.filter((pin) => pin !== "Q")]),
+    outputs: ["Q"],
+    gates,
+    latches: [latch],
+  };
 }

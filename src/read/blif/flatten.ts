@@ -15,8 +15,12 @@ export function flatten(models: readonly Model[], source: Source): Model {
     const fail = (message: string): ReturnType<Source["error"]> => source.error(message, at);
     const own = byName.get(name);
     const model = own && !own.isBlackBox ? own : cellModel(name, at, fail);
-    if (own && !model) throw fail(`unsupported: ${name} is a black box, whose logic is not known; map it to gates and latches`);
-    if (!model) throw fail(`this is no model of the file, and no cell of Yosys; write a library gate as .names: ${unknownName("model", name, byName.keys())}`);
+    if (own && !model)
+      throw fail(`unsupported: ${name} is a black box, whose logic is not known; map it to gates and latches`);
+    if (!model)
+      throw fail(
+        `this is no model of the file, and no cell of Yosys; write a library gate as .names: ${unknownName("model", name, byName.keys())}`,
+      );
     byName.set(name, model);
     const ports = portsOf(model);
     for (const port of pins.keys()) if (!ports.has(port)) throw fail(`in ${name}: ${unknownName("port", port, ports)}`);
@@ -35,13 +39,15 @@ export function flatten(models: readonly Model[], source: Source): Model {
     if (size !== undefined) return size;
     size = 1 + model.gates.length + model.latches.length + model.wires.length;
     for (const instance of model.instances) {
-      if (depth > LIMITS.nesting) throw source.error(`the model ${instance.model} contains itself, or is nested too deeply`, instance.at);
+      if (depth > LIMITS.nesting)
+        throw source.error(`the model ${instance.model} contains itself, or is nested too deeply`, instance.at);
       size += sizeOf(modelOf(instance), depth + 1);
     }
     sizes.set(model, size);
     return size;
   }
-  if (sizeOf(top, 0) > LIMITS.flattened) throw source.error(`flattened, it would have more than ${LIMITS.flattened} parts`);
+  if (sizeOf(top, 0) > LIMITS.flattened)
+    throw source.error(`flattened, it would have more than ${LIMITS.flattened} parts`);
 
   const flat: Model = { ...top, gates: [], latches: [], instances: [], wires: [] };
   const taken = new Set([...portsOf(top), ...[...top.gates, ...top.latches, ...top.wires].map(({ name }) => name)]);
@@ -49,11 +55,17 @@ export function flatten(models: readonly Model[], source: Source): Model {
   let count = 0;
 
   function copy(model: Model, rename: (signal: string) => string): void {
-    for (const gate of model.gates) flat.gates.push({ ...gate, name: rename(gate.name), inputs: gate.inputs.map(rename) });
+    for (const gate of model.gates)
+      flat.gates.push({ ...gate, name: rename(gate.name), inputs: gate.inputs.map(rename) });
     for (const wire of model.wires) flat.wires.push({ ...wire, name: rename(wire.name), input: rename(wire.input) });
     for (const { name, input, clock, ...rest } of model.latches) {
       const signal = clock && (clock.signal === "NIL" ? clock.signal : rename(clock.signal));
-      flat.latches.push({ ...rest, name: rename(name), input: rename(input), clock: clock && { ...clock, signal: String(signal) } });
+      flat.latches.push({
+        ...rest,
+        name: rename(name),
+        input: rename(input),
+        clock: clock && { ...clock, signal: String(signal) },
+      });
     }
     for (const { model: name, pins, at } of model.instances) {
       const prefix = `${name.replace(/^\$_|_$/g, "").replace(/[(),=\\]/g, "_")}.${++count}.`;

@@ -53,7 +53,15 @@ export function parseModels(source: Source): { models: Model[]; notes: string[];
   let table: { pins: string[]; rows: string[]; value?: string; at: number } | undefined;
   let hasEnded = false;
 
-  const newModel = (name: string): Model => ({ name, inputs: new Set(), outputs: [], gates: [], latches: [], instances: [], wires: [] });
+  const newModel = (name: string): Model => ({
+    name,
+    inputs: new Set(),
+    outputs: [],
+    gates: [],
+    latches: [],
+    instances: [],
+    wires: [],
+  });
 
   function readLatch([input, name, ...rest]: string[], at: number): Latch {
     const initial = rest.length % 2 === 1 ? rest.pop() : "3";
@@ -67,7 +75,10 @@ export function parseModels(source: Source): { models: Model[]; notes: string[];
   }
 
   function readInstance([name, ...connections]: string[], at: number): Instance {
-    const pairs = connections.map((word): [string, string] => [word.slice(0, word.indexOf("=")), word.slice(word.indexOf("=") + 1)]);
+    const pairs = connections.map((word): [string, string] => [
+      word.slice(0, word.indexOf("=")),
+      word.slice(word.indexOf("=") + 1),
+    ]);
     if (!name || connections.some((word) => !/^[^=]+=./.test(word)))
       throw source.error("syntax error: expected .subckt model port=signal …", at);
     return { model: name, pins: new Map(pairs), at };

@@ -12,9 +12,17 @@ export function readBlif(source: Source): { netlist: Netlist; notes: string[] } 
   const { name, inputs, outputs, gates, latches } = model;
 
   const unknown = latches.filter(({ initial }) => initial === undefined).length;
-  if (unknown > 0) notes.unshift(`${unknown} of the latches have no definite initial value, and are taken to start at 0`);
+  if (unknown > 0)
+    notes.unshift(`${unknown} of the latches have no definite initial value, and are taken to start at 0`);
   const flipFlops = latches.map(({ name, input, initial = 0, at }) => ({ name, input, initial, at }));
-  const netlist = { name: name || "circuit", inputs: [...inputs], outputs, gates, flipFlops, clock: clockOf(model, source) };
+  const netlist = {
+    name: name || "circuit",
+    inputs: [...inputs],
+    outputs,
+    gates,
+    flipFlops,
+    clock: clockOf(model, source),
+  };
   // In a file that is cut short, a missing driver is no choice of its author's.
   return { netlist: { ...netlist, tiesUndriven: isWhole }, notes };
 }
@@ -46,7 +54,11 @@ function withoutWires(model: Model, source: Source): Model {
   return {
     ...model,
     gates: [...gates.map((gate) => ({ ...gate, inputs: gate.inputs.map(origin) })), ...buffers],
-    latches: latches.map(({ input, clock, ...rest }) => ({ ...rest, input: origin(input), clock: clock && { ...clock, signal: origin(clock.signal) } })),
+    latches: latches.map(({ input, clock, ...rest }) => ({
+      ...rest,
+      input: origin(input),
+      clock: clock && { ...clock, signal: origin(clock.signal) },
+    })),
   };
 }
 
@@ -61,7 +73,12 @@ function clockOf({ gates, latches }: Model, source: Source): string | undefined 
     seen.add(`${clock.isRising} ${clock.signal}`);
     let { signal, isRising } = clock;
     for (let driver, steps = 0; (driver = drivers.get(signal)); steps++) {
-      if (!("logic" in driver) || driver.inputs.length !== 1 || !/^(BUFF|NOT)$/.test(driver.logic.type) || steps > gates.length)
+      if (
+        !("logic" in driver) ||
+        driver.inputs.length !== 1 ||
+        !/^(BUFF|NOT)$/.test(driver.logic.type) ||
+        steps > gates.length
+      )
         throw source.error(`unsupported: a gated or derived clock (${clock.signal})`, driver.at);
       signal = driver.inputs[0];
       if (driver.logic.type === "NOT") isRising = !isRising;
