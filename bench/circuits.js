@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { loadSolvers, minimumPeriod, periodSolver, readGraph, retime } from "../dist/index.js";
 import { abc } from "./support/abc.js";
 import { dataFolder, reference } from "./support/corpus.js";
-import { randomCircuit } from "./support/graphs.js";
+import { conflictingCells, randomCircuit } from "./support/graphs.js";
 import { machine, median, printTable, runCommand, time } from "./support/measure.js";
 
 const folder = dataFolder("circuits");
@@ -42,6 +42,8 @@ const solverAlone = (cyclic) => {
   const million = readGraph(randomCircuit(1e6, { cyclic }), { from: "bench" });
   return (time(() => periodSolver(million).minimum()) / 1000).toFixed(2);
 };
+const inLuts = abc("read a.bench; strash; if -K 4; write_blif b.blif", { "a.bench": big }, "b.blif");
+const b17 = readFileSync(`${folder}/itc99/b17.bench`, "utf8");
 const command = (name, input, flags) => [name, ...runCommand(`retime - --from bench ${flags}`.trim(), input).cost];
 printTable(
   ["run", "seconds", "peak MB"],
@@ -50,6 +52,17 @@ printTable(
     ["the same, median of 5", median(ours).toFixed(3), ""],
     ["ABC's `retime -M 6`, median of 5", median(theirs).toFixed(3), ""],
     command("s38417, fewest registers at period 32, whole command", big, "--goal registers --period 32 --to blif"),
+    ["s38417 in 4-input LUTs by ABC, whole command", ...runCommand("retime - --from blif", inLuts).cost],
+    ...["period", "latches", "zero-edges"].map((goal) =>
+      command(`b17, \`--goal ${goal}\`, whole command`, b17, `--goal ${goal}`),
+    ),
+    ...[2500, 5000, 10_000].map((cells) =>
+      command(
+        `${cells} cells with no common initial state, whole command`,
+        conflictingCells(cells),
+        "--goal registers",
+      ),
+    ),
     ["1,000,000 gates with feedback, solver alone", solverAlone(true), ""],
     ["1,000,000 gates, acyclic, solver alone", solverAlone(false), ""],
     command("1,000,000 gates with feedback, whole command", randomCircuit(1e6, { cyclic: true }), ""),

@@ -1,19 +1,22 @@
-/** Berkeley's ABC, from Debian's `berkeley-abc`. */
+/** Berkeley's ABC, from Debian's `berkeley-abc`; and Yosys. */
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-/** Runs commands in a folder that holds these files. */
-export function abc(commands, files) {
+/** Runs commands in a folder that holds these files. Returns what they print, or the file `result` that they write. */
+export function abc(commands, files, result, program = ["berkeley-abc", "-c"]) {
   const cwd = mkdtempSync(join(tmpdir(), "loopshift-abc-"));
   try {
     for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
-    return execFileSync("berkeley-abc", ["-c", commands], { cwd, encoding: "utf8" });
+    const printed = execFileSync(program[0], [...program.slice(1), commands], { cwd, encoding: "utf8" });
+    return result ? readFileSync(join(cwd, result), "utf8") : printed;
   } finally {
     rmSync(cwd, { recursive: true });
   }
 }
+
+export const yosys = (commands, files, result) => abc(commands, files, result, ["yosys", "-q", "-p"]);
 
 /** Whether `dsec` proves that two netlists, by file name, behave alike from their initial states. */
 export function equivalent(files) {

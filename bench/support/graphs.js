@@ -44,3 +44,32 @@ export function randomCircuit(gates, { cyclic }) {
   }
   return `${lines.join("\n")}\n`;
 }
+
+/** In each cell, a signal and its inverse both end in a flip-flop that starts at 0. So the two cannot move back and become one. */
+export function conflictingCells(count) {
+  const cell = (k) => [
+    `INPUT(x${k})`,
+    ...["NOT", "BUFF"].flatMap((type) => [
+      `OUTPUT(q${type}${k})`,
+      `g${type}${k} = ${type}(x${k})`,
+      `q${type}${k} = DFF(g${type}${k})`,
+    ]),
+  ];
+  return `${Array.from({ length: count }, (_, k) => cell(k).join("\n")).join("\n")}\n`;
+}
+
+/** A complete machine in KISS2, in which each state has one equivalent twin. */
+export function twinnedMachine(states) {
+  const random = seeded(states);
+  const below = (count) => Math.floor(random() * count);
+  const half = states / 2;
+  const rows = Array.from({ length: half }, (_, state) =>
+    ["00", "01", "1-"].flatMap((input, k) => {
+      const [next, output] = [k === 0 ? (state + 1) % half : below(half), Number(below(50) === 0)];
+      return [0, half].map(
+        (twin) => `${input} s${state + twin} s${next + (k === 0 ? twin : half * below(2))} ${output}`,
+      );
+    }),
+  );
+  return `.i 2\n.o 1\n${rows.flat().join("\n")}\n`;
+}

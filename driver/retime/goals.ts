@@ -1,14 +1,11 @@
 /** Meets one goal on one graph, in the plain model. */
 import { demand } from "./methods/method.js";
 import type { Goaled } from "../../passes/netlist/retime-circuit.js";
-import { solveUnderPeriod } from "../../passes/retime/clock-edges.js";
-import { withFewestZeroEdges } from "../../passes/retime/huard.js";
-import { fewStagesShortLifetimes } from "../../passes/retime/lifetimes.js";
+import { fewestZeroEdges } from "../../passes/retime/huard.js";
 import { mostZeroEdges } from "../../passes/retime/locality.js";
 import { periodSolver, type PeriodSolver } from "../../passes/retime/period.js";
 import { fewestRegisters } from "../../passes/retime/registers.js";
 import type { Retimed } from "../../passes/retime/zhou.js";
-import type { Constraints } from "../../passes/solvers/difference-constraints.js";
 import { LoopshiftError } from "../../src/diagnostic.js";
 import type { Graph } from "../../src/graph/graph.js";
 import { checkRetiming, type Retiming } from "../../src/graph/retiming.js";
@@ -19,8 +16,6 @@ export interface Outcome extends Goaled {
   readonly algorithm?: PeriodSolver["algorithm"];
   /** Whether the goal is proved to be met as well as it can be. */
   readonly optimal: boolean;
-  /** For the same graph with more bounds after its own: a result that is just as good, if there is one. That is quicker than to start anew. */
-  readonly within?: (bounded: Graph) => Outcome | undefined;
 }
 
 /** The `period` goal also saves registers, on a graph up to this size and within so many steps of the flow solver. */
@@ -31,32 +26,17 @@ export function meetGoal(graph: Graph, options: RetimeOptions): Outcome {
   if (cutset) return { retiming: cutsetRetiming(graph, cutset, options.by), period: Infinity, optimal: true };
 
   const { period, retiming: start, algorithm } = clock(graph, options);
-  if (goal === "zero-edges")
-    return chosenAmong(withFewestZeroEdges(graph, period, start), graph, { period, algorithm });
   const exact = (retiming: Retiming): Pick<Outcome, "retiming" | "optimal"> => ({ retiming, optimal: true });
   const { retiming, optimal } = {
     none: () => exact(start),
     period: () => exact((graph.size <= TIDYING.nodes && fewestRegisters(graph, period, start, TIDYING.steps)) || start),
+    "zero-edges": () => exact(fewestZeroEdges(graph, period, start)),
     registers: () => exact(fewestRegisters(graph, period, start)!),
     locality: () => mostZeroEdges(graph, { ...options, period, start }),
-  }[goal as Exclude<Goal, "zero-edges" | "latches" | "power">]();
+  }[goal as Exclude<Goal, "latches" | "power">]();
 
   demand(!options.allowNegative && checkRetiming(graph, retiming, period));
   return { retiming, period, algorithm, optimal };
-}
-
-function chosenAmong(optimal: Constraints, graph: Graph, clocking: Pick<Outcome, "period" | "algorithm">): Outcome {
-  const { period } = clocking;
-  const retiming = fewStagesShortLifetimes(optimal.copy(), graph, period);
-  demand(checkRetiming(graph, retiming, period));
-
-  function within(bounded: Graph): Outcome | undefined {
-    const system = optimal.copy();
-    for (let e = graph.from.length; e < bounded.from.length; e++)
-      system.add(bounded.from[e], bounded.to[e], bounded.weight[e]);
-    return solveUnderPeriod(system, bounded, period) && chosenAmong(system, bounded, clocking);
-  }
-  return { ...clocking, retiming, optimal: true, within };
 }
 
 /** The period that the goal has to keep, which may be Infinity, and a retiming that reaches it. */

@@ -146,7 +146,7 @@ function retimeNetlist(
   const { result, netlist, forbidden } = retimeCircuit(circuit, (graph) => {
     try {
       if (first) onStep?.(`retiming again, without the moves that leave no initial state: round ${++rounds}`);
-      const outcome = first?.within?.(graph) ?? (first ? again : method).solve(graph);
+      const outcome = (first ? again : method).solve(graph);
       first ??= outcome;
       onStep?.("finding initial values");
       return outcome;

@@ -217,9 +217,10 @@ function solve(constraints: Constraints, loops: readonly Loop[]): number[] | und
 }
 
 /** A distance may be too long for the solver's integers, and is then no constraint at all. */
-function withoutSlack(constraints: Constraints): Constraints {
-  constraints.weight.forEach((weight, k) => (constraints.weight[k] = Math.min(weight, MOST_PEELED)));
-  return constraints;
+function withoutSlack({ size, from, to, weight }: Constraints): Constraints {
+  const near = new Constraints(size);
+  weight.forEach((own, k) => near.add(from[k], to[k], Math.min(own, MOST_PEELED)));
+  return near;
 }
 
 /** The peeled rounds that come first, the fused loop, and those that come last. The finals in `after` are replaced. */

@@ -101,7 +101,11 @@ function partsOf<C extends Condition>(conditions: readonly C[], variables: numbe
   return parts.filter((part) => part.length > 0);
 }
 
-function withSolver<C extends Condition, T>(conditions: readonly C[], scratch: Int32Array, use: (solver: PartSolver<C>) => T): T {
+function withSolver<C extends Condition, T>(
+  conditions: readonly C[],
+  scratch: Int32Array,
+  use: (solver: PartSolver<C>) => T,
+): T {
   const sat = createSat(MANY_CALLS);
   try {
     return use(new PartSolver(sat, conditions, scratch));
@@ -123,7 +127,8 @@ class PartSolver<C extends Condition> {
     conditions: readonly C[],
     scratch: Int32Array,
   ) {
-    const own = (literal: number): number => Math.sign(literal) * (scratch[Math.abs(literal)] ||= this.#variables.push(Math.abs(literal)) - 1);
+    const own = (literal: number): number =>
+      Math.sign(literal) * (scratch[Math.abs(literal)] ||= this.#variables.push(Math.abs(literal)) - 1);
     for (const condition of conditions) {
       this.#literals.set(condition, own(condition.literal));
       this.#conditions.set(own(condition.literal), condition);

@@ -40,12 +40,18 @@ const QUICK = 15_000;
  * a register; where that happens, forbidding the move instead may cost less, so both ways are tried.
  */
 export function retimeCircuit<T extends Goaled>(circuit: Circuit, solve: (graph: Graph) => T): RetimedCircuit<T> {
-  const first = withInitialState(circuit, solve, false);
+  const attempt = (limits: readonly Bound[]): Attempt<T> => {
+    const graph = withBounds(circuit.graph, [...inputBounds(circuit), ...limits]);
+    return { graph, result: solve(graph) };
+  };
+  const unlimited = attempt([]);
+  const limited = (limits: readonly Bound[]): Attempt<T> => (limits.length === 0 ? unlimited : attempt(limits));
+  const first = withInitialState(circuit, limited, false);
   const count = first.netlist.flipFlops.length;
   const unshared = count > registersOn(applyRetiming(circuit.graph, first.result.retiming));
   if (!unshared || (circuit.graph.size > QUICK && count <= registersOn(circuit.graph))) return first;
   try {
-    const second = withInitialState(circuit, solve, true);
+    const second = withInitialState(circuit, limited, true);
     return second.result.period <= first.result.period && second.netlist.flipFlops.length < count ? second : first;
   } catch (error) {
     if (error instanceof LoopshiftError) return first;
@@ -53,15 +59,19 @@ export function retimeCircuit<T extends Goaled>(circuit: Circuit, solve: (graph:
   }
 }
 
+interface Attempt<T> {
+  readonly graph: Graph;
+  readonly result: T;
+}
+
 function withInitialState<T extends Goaled>(
   circuit: Circuit,
-  solve: (graph: Graph) => T,
+  attempt: (limits: readonly Bound[]) => Attempt<T>,
   mustShare: boolean,
 ): RetimedCircuit<T> {
   const limits: Bound[] = [];
   for (;;) {
-    const graph = withBounds(circuit.graph, [...inputBounds(circuit), ...limits]);
-    const result = solve(graph);
+    const { graph, result } = attempt(limits);
     const retiming = result.retiming.map((lag) => lag - result.retiming[HOST]);
     const state = initialState(circuit, retiming, mustShare);
     if (!state.conflicts) {

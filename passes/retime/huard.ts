@@ -44,19 +44,9 @@ export function fewestZeroEdges(
   start: Retiming,
   options: ZeroEdgeOptions = {},
 ): Retiming {
-  return fewStagesShortLifetimes(withFewestZeroEdges(graph, period, start, options), graph, period);
-}
-
-/** Under the period, its solutions are all the optimal retimings. */
-export function withFewestZeroEdges(
-  graph: Graph,
-  period: number,
-  start: Retiming,
-  options: ZeroEdgeOptions = {},
-): Constraints {
   const state = new PrimalDual(graph, period, start, options);
   for (let e = 0; e < graph.from.length; e++) while (!state.conforms(e)) state.step(e);
-  return state.optimalRetimings();
+  return fewStagesShortLifetimes(state.optimalRetimings(), graph, period);
 }
 
 const NEVER_ZERO = 2 ** 29;

@@ -9,15 +9,13 @@ import { cycleOfEdges, forwardOrder } from "../../src/graph/order.js";
 import { Sweep } from "./sweep.js";
 
 export class Constraints {
+  readonly from: number[] = [];
+  readonly to: number[] = [];
+  readonly weight: number[] = [];
   /** Constraints are only ever added, so it is good for as long as their number stays. */
   #network: Network | undefined;
 
-  constructor(
-    public size: number,
-    readonly from: number[] = [],
-    readonly to: number[] = [],
-    readonly weight: number[] = [],
-  ) {}
+  constructor(public size: number) {}
 
   /** The constraints that make a retiming of `network` legal. */
   static legal({ size, from, to, weight }: Network): Constraints {
@@ -36,10 +34,6 @@ export class Constraints {
   /** Demands `weight + x[to] − x[from] ≤ 0`. */
   addReverse(from: number, to: number, weight: number): void {
     this.add(to, from, -weight);
-  }
-
-  copy(): Constraints {
-    return new Constraints(this.size, this.from.slice(), this.to.slice(), this.weight.slice());
   }
 
   addVariable(): number {

@@ -89,7 +89,8 @@ export function measure(graph: Graph): Measures {
 
 export function registersOn({ size, from, weight, kind }: Graph): number {
   const heaviest = new Int32Array(size);
-  for (let e = 0; e < weight.length; e++) if (weight[e] > heaviest[from[e]] && kind[e] === "value") heaviest[from[e]] = weight[e];
+  for (let e = 0; e < weight.length; e++)
+    if (weight[e] > heaviest[from[e]] && kind[e] === "value") heaviest[from[e]] = weight[e];
   return heaviest.reduce((a, b) => a + b, 0);
 }
 

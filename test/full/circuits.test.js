@@ -2,10 +2,11 @@ import { readdirSync, readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { equivalent, statistics } from "../../bench/support/abc.js";
 import { dataFolder, reference } from "../../bench/support/corpus.js";
-import { loadSolvers, retime } from "../../driver/index.ts";
+import { loadSolvers, minimize, retime } from "../../driver/index.ts";
 import { DATA } from "../support/data.js";
 
 const folder = dataFolder("circuits", DATA);
+const machines = dataFolder("fsm", DATA);
 beforeAll(loadSolvers);
 
 /** Retimes a file, has ABC prove the result equivalent, and returns what ABC measures of it. */
@@ -31,6 +32,11 @@ test.each(readdirSync(`${folder}/blif`))("%s, with its own initial values", (nam
   expect(proven(`blif/${name}`, { goal: "registers" }).registers).toBeLessThanOrEqual(
     proven(`blif/${name}`, {}).registers,
   );
+});
+
+test.each(reference(machines))("$machine has the $minimum states of the reference", ({ machine, minimum }) => {
+  const report = minimize(readFileSync(`${machines}/${machine}.kiss2`, "utf8"));
+  expect(report).toMatchObject({ after: { states: minimum }, optimal: true });
 });
 
 test("ABC does notice a wrong initial value", () => {

@@ -15,6 +15,8 @@ export interface Notation {
   readonly spellings?: Readonly<Record<string, string>>;
   /** Whether `/` in an index or a bound drops the remainder. */
   readonly dividesIntegers?: boolean;
+  /** Whether the bounds of a `for` are evaluated only once. */
+  readonly fixesBounds?: boolean;
   /** Whether a remainder has the sign of the divisor. */
   readonly floorsRemainders?: boolean;
 }
@@ -23,7 +25,7 @@ const OUR_COMMENT = /(?:#|\/\/)[^\r\n]*/;
 
 export const PLAIN: Notation = {
   name: "plain",
-  sign: /^[ \t]*(for[ \t]+[^\s(]+[ \t]*(=|:=|←)|while[ \t]+[^\s(]|if\b.*\bgo ?to\b)/im,
+  sign: /^[ \t]*(for[ \t]+[^\s(]+[ \t]*(=|:=|←|in |from )|while[ \t]+[^\s(]|if\b.*\bgo ?to\b)/im,
   comment: OUR_COMMENT,
 };
 
@@ -39,6 +41,19 @@ const FORTRAN_OPERATORS = {
   not: "not",
 };
 
+const FORTRAN: Notation = {
+  name: "Fortran",
+  sign: /^[ \t]*(\d+[ \t]+)?do(all)?[ \t]+((\d+[ \t,]+)?\w+[ \t]*=[^\r\n]*,|while\b)/im,
+  comment: /(?:!(?!=[^=])|#|\/\/)[^\r\n]*|&\s*&?/,
+  spellings: {
+    ...Object.fromEntries(Object.entries(FORTRAN_OPERATORS).map(([word, ours]) => [`.${word}.`, ours])),
+    "/=": "!=",
+    doall: "do",
+  },
+  dividesIntegers: true,
+  fixesBounds: true,
+};
+
 const OTHERS: readonly Notation[] = [
   {
     name: "assembly",
@@ -46,50 +61,73 @@ const OTHERS: readonly Notation[] = [
     comment: /(?:;|\/\/|#(?![-+]?\d))[^\r\n]*/,
   },
   {
-    name: "Fortran",
-    sign: /^[ \t]*(\d+[ \t]+)?do[ \t]+((\d+[ \t,]+)?\w+[ \t]*=[^\r\n]*,|while\b)/im,
-    // A `!` to the end of the line; a line with `C` or `*` in its first column; and the two ways to continue a line.
-    comment: /(?:!|#|\/\/)[^\r\n]*|(?<![^\r\n])(?:c(?![ \t]*[(=[:\w])|c[ \t]+\w|\*)[^\r\n]*|&\s*&?|\r?\n {5}[&$*+]/,
-    spellings: {
-      ...Object.fromEntries(Object.entries(FORTRAN_OPERATORS).map(([word, ours]) => [`.${word}.`, ours])),
-      "/=": "!=",
-    },
-    dividesIntegers: true,
+    ...FORTRAN,
+    sign: /^( {6}|[ \d]{5} |\t)do[ \t]+(\d+[ \t,]+)?\w+[ \t]*=[^\r\n]*,/im,
+    // In fixed form, `C` or `*` in column 1 starts a comment, and anything in column 6 continues a line.
+    comment: new RegExp(
+      `${FORTRAN.comment.source}|(?<![^\\r\\n])[c*](?![ \\t]*[-+*/:]?[(=[←][^=])[^\\r\\n]*|\\r?\\n {5}[^\\s0]`,
+    ),
   },
+  FORTRAN,
   {
     name: "Python",
     isCertain: true,
-    sign: /^[ \t]*(for[ \t]+\w+[ \t]+in[ \t]+range\b|while\b[^\r\n?]*:[ \t]*$)/m,
+    sign: /^[ \t]*(for[ \t]+\w+[ \t]+in[ \t]+range\b|while\b[^\r\n?#]*:[ \t]*(#|$))/m,
     comment: /#[^\r\n]*|(?<!\w)(?:math|np|numpy)\./,
     spellings: { "//": "//", "^": "xor" },
     floorsRemainders: true,
+    fixesBounds: true,
   },
   {
     name: "C",
     isCertain: true,
     sign: /^[ \t]*(for[ \t]*\(|while[ \t]*\([^\r\n]*\)\s*\{)/m,
-    comment: /(?:#|\/\/)[^\r\n]*|\/\*[^]*?(?:\*\/|$)|(?<!\w)Math\./,
+    // A line that starts with an operator continues the one before.
+    comment:
+      /(?:#(?![ \t]*(?:define|if|else))|\/\/)[^\r\n]*|\/\*[^]*?(?:\*\/|$)|\r?\n(?=[ \t]*[-+*/?:] )|(?<!\w)Math\./,
     spellings: { "^": "xor", "===": "==", "!==": "!=" },
     dividesIntegers: true,
   },
   {
     name: "MATLAB",
     sign: /^[ \t]*(for[ \t]+\w+[ \t]*=[^\r\n?=]*:|%)/m,
-    comment: /[%#][^\r\n]*|\.\.\.\s*/,
-    spellings: { "^": "**", ".^": "**", ".*": "*", "./": "/", "~=": "!=", "~": "not" },
+    comment: /%\{[ \t]*[\r\n][^]*?(?:%\}|$)|[%#][^\r\n]*|\.\.\.\s*/,
+    spellings: {
+      "^": "**",
+      ".^": "**",
+      ".*": "*",
+      "./": "/",
+      "~=": "!=",
+      "~": "not",
+      "&": "and",
+      "|": "or",
+      "&&": "and",
+      "||": "or",
+    },
     floorsRemainders: true,
+    fixesBounds: true,
   },
   {
     name: "French",
-    sign: /^[ \t]*pour[ \t]+\w+[ \t]*(=|←)/im,
+    sign: /^[ \t]*pour[ \t]+\w+[ \t]*(=|←|de )/im,
     comment: OUR_COMMENT,
-    spellings: { pour: "for", "jusqu'à": "to", "jusqu’à": "to", à: "to", faire: "do", finfaire: "end", finpour: "end" },
+    spellings: {
+      pour: "for",
+      "jusqu'à": "to",
+      "jusqu’à": "to",
+      à: "to",
+      de: "=",
+      faire: "do",
+      finfaire: "end",
+      finpour: "end",
+    },
   },
   {
     name: "Pascal",
     sign: /^[ \t]*(for[ \t]+\w+[ \t]*:=|begin\b)/im,
     comment: /(?:#|\/\/)[^\r\n]*|\{[^{}]*\}|\(\*[^]*?(?:\*\)|$)|\.(?=\s*$)/,
     spellings: { div: "div" },
+    fixesBounds: true,
   },
 ];
 

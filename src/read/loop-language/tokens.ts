@@ -37,7 +37,7 @@ const TYPE_WORDS = /^(const|let|var|register|(un)?signed|int|long|short|float|do
 
 function patternOf({ name, comment, spellings = {} }: Notation): RegExp {
   const escaped = Object.keys(spellings).map((word) =>
-    word.replace(/[.*^/]/g, "\\$&").replace(/\p{L}$/u, "$&(?!\\p{ID_Continue})"),
+    word.replace(/[.*^/|]/g, "\\$&").replace(/\p{L}$/u, "$&(?!\\p{ID_Continue})"),
   );
   // In `1.lt.n` and `2.*x`, the point belongs to the operator.
   const point = name === "Fortran" ? "\\.(?![a-z]{2,3}\\.)" : "\\.(?!\\.)";
@@ -46,8 +46,9 @@ function patternOf({ name, comment, spellings = {} }: Notation): RegExp {
     [
       `(?<skip>[^\\S\\r\\n]+|${comment.source})`,
       /(?<line>[\r\n;])/.source,
-      `(?<number>0x[\\da-f]+|(?:\\d+(?:${point}\\d*)?|\\.\\d+)${exponent})`,
+      `(?<number>0x[\\da-f]+${name === "C" ? "[ul]*" : ""}|(?:\\d+(?:${point}\\d*)?|\\.\\d+)${exponent})`,
       ...(escaped.length > 0 ? [`(?<own>${escaped.sort((a, b) => b.length - a.length).join("|")})`] : []),
+      /(?<length>[\p{ID_Start}_]\p{ID_Continue}*\.length\b)/u.source,
       /(?<name>[\p{ID_Start}_]\p{ID_Continue}*)/u.source,
       /(?<symbol>>>>|\*\*|<<|>>|<>|&&|\|\||\.\.|[-+*/<>=!:]=|[-+*/%<>=!&|^~?:,()[\]{}@×·⋅∗÷≤≥≠←])/.source,
     ].join("|"),
@@ -71,19 +72,25 @@ export class Tokens {
     for (let start = 0; start < text.length; start = pattern.lastIndex) {
       pattern.lastIndex = start;
       const match = pattern.exec(text);
+      if (!match && notation.name === "C" && text[start] === "#")
+        throw source.error("directives are read only in a .c file", start);
       if (!match)
         throw source.error(
           `syntax error: unexpected character "${String.fromCodePoint(text.codePointAt(start)!)}"`,
           start,
         );
-      const { skip, line, number, name, own } = match.groups!;
+      const { skip, line, number, name, own, length } = match.groups!;
       if (skip || (line && line !== ";" && (brackets > 0 || this.all.at(-1)?.text === ","))) continue;
       brackets += Number("([".includes(match[0])) - Number(")]".includes(match[0]));
       if (brackets > LIMITS.nesting) throw this.tooDeep(start);
-      const kind = line ? "end of line" : number ? "number" : name ? "name" : "symbol";
+      const kind = line ? "end of line" : number ? "number" : name || length ? "name" : "symbol";
       let spelled = kind === "symbol" ? (SPELLINGS[match[0]] ?? match[0]) : match[0].normalize();
+      if (length) spelled = `length_${length.split(".")[0]}`;
       if (own) spelled = notation.spellings?.[own.toLowerCase()] ?? own;
-      if (number && !/^0x/i.test(number)) spelled = number.replace(/d/i, "e").replace(/[ful]+$/i, "");
+      if (number)
+        spelled = /^0x/i.test(number)
+          ? number.replace(/[ul]+$/i, "")
+          : number.replace(/d/i, "e").replace(/[ful]+$/i, "");
       this.all.push({ kind, text: spelled, start, end: pattern.lastIndex });
     }
     const end = text.trimEnd().length;
@@ -93,7 +100,12 @@ export class Tokens {
 
   /** Each name is spelled as it first is. But a loop such as `do n = 3, N` shows that its author tells the cases apart. */
   #ignoreCase(): void {
-    if (/^[ \t]*do +(?:\d+\W+)?(\w+) *=.*\b\1\b/im.test(this.source.text)) return;
+    let counter: string | undefined;
+    for (const [k, { kind, text }] of this.all.entries()) {
+      if (kind === "end of line") counter = undefined;
+      else if (counter !== text && counter?.toLowerCase() === text.toLowerCase()) return;
+      else if (/^do$/i.test(text)) counter = this.all[k + (this.all[k + 1].kind === "number" ? 2 : 1)]?.text;
+    }
     const spellings = new Map<string, string>();
     for (const [k, token] of this.all.entries()) {
       const lower = token.text.toLowerCase();
@@ -121,6 +133,26 @@ export class Tokens {
     return this.take().text;
   }
 
+  /** Takes words only if they all come next. */
+  acceptAll(...words: string[]): boolean {
+    if (words.some((word, k) => this.peek(k).text.toLowerCase() !== word)) return false;
+    this.#at += words.length;
+    return true;
+  }
+
+  /** Takes a word that comes next, even on a later line. */
+  acceptBelow(word: string): boolean {
+    let ahead = 0;
+    while (this.peek(ahead).kind === "end of line") ahead++;
+    if (this.peek(ahead).text.toLowerCase() !== word) return false;
+    this.#at += ahead + 1;
+    return true;
+  }
+
+  areOnOneLine(a: Token, b: Token): boolean {
+    return this.source.position(a.start).line === this.source.position(b.start).line;
+  }
+
   /** Those of a declaration in C. Returns whether there were any. */
   skipTypeWords(): boolean {
     const start = this.#at;
@@ -131,8 +163,9 @@ export class Tokens {
   /** How far the line of a token is indented. */
   indentOf({ start }: Token): number {
     const { text, lineStarts } = this.source;
-    const line = text.slice(lineStarts[this.source.position(start).line - 1], start + 1);
-    return (/^\s*/.exec(line)?.[0] ?? "").replaceAll("\t", " ".repeat(8)).length;
+    const line = text.slice(lineStarts[this.source.position(start).line - 1], start + 12);
+    // The number of a line, or its label, may stand in the margin.
+    return (/^\s*((\(?\d+[).:]?|S\d+:?)\s+)?/.exec(line)?.[0] ?? "").replaceAll("\t", " ".repeat(8)).length;
   }
 
   peek(ahead = 0): Token {
