@@ -110,6 +110,13 @@ export function reads(expression: Expression, scalar: string): boolean {
   return partsOf(expression).some((part) => part.kind === "scalar" && part.name === scalar);
 }
 
+/** Whether it reads none of some scalars and arrays. */
+export function isSteady(expression: Expression, changing: ReadonlySet<string>): boolean {
+  return partsOf(expression).every(
+    (part) => !changing.has(part.kind === "scalar" ? part.name : part.kind === "element" ? part.array : ""),
+  );
+}
+
 /** Some statements, and all those inside them. */
 export function statementsIn(block: readonly Statement[]): Statement[] {
   return block.flatMap((statement) => {

@@ -28,8 +28,8 @@ test.each(['label="z^-2"', 'label="z⁻²"', 'label="$z^{-2}$"', "label=<z<sup>-
   (label) => expect(read(`digraph { a -> b [${label}] }`)).toMatchObject({ weights: [2], warnings: [] }),
 );
 
-test("a box of z^-1 is a register", () =>
-  expect(read('digraph { z [label="z^-1"]; a -> z -> a }')).toMatchObject({ ii: 1, weights: [0, 1] }));
+test.each(["z^-1", "1D"])("a box of %s is a register", (label) =>
+  expect(read(`digraph { z [label="${label}"]; a -> z -> a }`)).toMatchObject({ ii: 1, weights: [0, 1] }));
 
 test("the back edge into a φ has distance 1, and the arms of a merge have none", () => {
   const text = "digraph { head [opcode=phi]; merge [opcode=phi]; start -> head -> {left right} -> merge -> head }";
@@ -55,7 +55,7 @@ test("NetworkX's files are read, old and new", () => {
 test("yEd's labels are read, and an empty <data/> is absent", () => {
   const text = `<graphml xmlns:y="y"><key id="w" attr.name="weight"/><graph>
     <node id="a"><data key="g"><y:ShapeNode><y:NodeLabel>mul</y:NodeLabel></y:ShapeNode></data></node>
-    <edge source="a" target="a"><data key="w"/><data key="h"><y:Arc><y:EdgeLabel>2D</y:EdgeLabel></y:Arc></data></edge></graph></graphml>`;
+    <edge source="a" target="a"><data key="w"/><data key="h"><y:Arc><y:EdgeLabel>x</y:EdgeLabel><y:EdgeLabel>2D</y:EdgeLabel></y:Arc></data></edge></graph></graphml>`;
   expect(read(text, { machine: "vliw4" })).toEqual({ ii: 2, weights: [2], warnings: [] });
 });
 
@@ -65,6 +65,9 @@ test.each([
   ["digraph { a -> b }", /no node has a unit/],
   ["digraph { a [label=add]; a -> b }", /1 node.*"b"/],
   ['digraph { node [label=add]; a -> b [label="2 cycles"] }', /the label "2 cycles"/],
+  ["digraph { node [label=add]; a -> b [dir=back] }", /arrow at its source/],
+  ["digraph { node [label=add]; a -> b [style=invis] }", /invisible/],
+  ['digraph { node [label=add]; a -> b [weight=10, label="2D"] }', /and not its label/],
   ["digraph { a [opcode=add]; a -> a [operand=1] }", /a → a closes a cycle/],
   ['{ "nodes": [{ "id": "a", "unit": "add", "latency": 3 }] }', /unknown key "latency"/],
   ['{ "nodes": [{ "id": "a", "unit": "add" }], "links": ["a page"] }', /ignored: links\[0\]/],

@@ -35,6 +35,9 @@ const HUARD = {
   "no indentation and no end": `for n = 3 to N\n${BODY.join("\n")}`,
   while: `n = 3\nwhile n <= N do\n${body()}  n = n + 1\nend while`,
   "while that counts first": `n = 2\nwhile N > n\n  n++\n${body()}end`,
+  "numbered lines": `(1) for n = 3 to N do\n${body((line, k) => `(${k + 2}) ${line}`)}(6) endfor`,
+  "goto, with the test at the top": `n = 3\nL1: if n > N goto L2\n${body()}  n = n + 1\n  goto L1\nL2:`,
+  "Muchnick's pseudo-code": `for n := 3 by 1 to N do\n${body((line, k) => `S${k} ${line}`)}od`,
   goto: `n = 3\nL1:\n${body()}  n = n + 1\n  if n <= N goto L1`,
 };
 
@@ -76,6 +79,27 @@ test.each([
     "while = 2; begin = 1\nfor i = begin to n step while\n a[i] = a[i]--1\nend",
     "for (let i = 1; i <= n; i += 2) a[i] += 1",
   ],
+  // What the layout says, where an `end` is left out.
+  [
+    "for i = 1 to n\n  if b[i] > 0.3\n    if i > 5\n      a[i] = 1\n  else c[i] = 2\n       d[i] = 3",
+    "for (let i = 1; i <= n; i++) if (b[i] > 0.3) { if (i > 5) a[i] = 1 } else { c[i] = 2; d[i] = 3 }",
+  ],
+  ...[
+    "for i = 1 to n do\n  if b[i] > 0.3 then a[i] = 1; c[i] = 2\n  d[i] = 3\nendfor",
+    "for i ← n down to 1\n    do if b[i] > 0.3\n          then a[i] ← 1\n               c[i] ← 2\n       d[i] ← 3",
+    "for i := 1 to n do\nbegin\nif b[i] > 0.3 then\na[i] := 1;\nif b[i] > 0.3 then c[i] := 2; d[i] := 3\nend.",
+    "1) i = 1\n2) a[i] = b[i] > 0.3 ? 1 : a[i]\n3) if b[i] > 0.3 then c[i] = 2\n4) d[i] = 3\n5) i = i + 1\n6) if i <= n goto (2)",
+  ].map((text) => [text, "for (let i = 1; i <= n; i++) { if (b[i] > 0.3) { a[i] = 1; c[i] = 2 } d[i] = 3 }"]),
+  // Each language's own arithmetic.
+  [
+    "do i = 1, n\n k = i/2\n a(k) = real(i)/2\n   + b(int(c(i)/0.1))\n n = n - 1\nend do",
+    "for (let i = 1; i <= 12; i++) a[i >> 1] = i / 2 + b[Math.trunc(c[i] / 0.1)]",
+  ],
+  [
+    "for (i = 0; i < ceil(n / 5.0); i++) a[i] = !i + (double) i / 2 + (i & 010) + 1/2;",
+    "for (let i = 0; i < 3; i++) a[i] = !i + i / 2",
+  ],
+  ...["for (let i = 0; i < n / 5; i++) a[i] = i / 2;"].map((text) => [text, text]),
 ])("%j", (text, meaning) => {
   const [ours, theirs] = [inputs(), inputs()];
   kernelOf(text)(ours);
@@ -87,6 +111,8 @@ const ASSEMBLY = {
   MIPS: "Loop: L.D F0,0(R1) ; load\n ADD.D F4,F0,F2\n S.D F4,0(R1)\n DADDUI R1,R1,#-8\n BNE R1,R2,Loop",
   "MIPS with a delay slot":
     "Loop: L.D F0,0(R1)\n DADDUI R1,R1,#-8\n ADD.D F4,F0,F2\n stall\n BNE R1,R2,Loop\n S.D F4,8(R1)",
+  DLX: "Loop: LD F0,0(R1)\n ADDD F4,F0,F2\n SD 0(R1),F4\n SUBI R1,R1,#8\n SUB R4,R1,R2\n BNEZ R4,Loop",
+  "MIPS with slt": "l: lw $F0,0($R1)\n addi $R1,$R1,-8\n add $F4,$F0,$F2\n slt $t,$R2,$R1\n bne $t,$zero,l\n sw $F4,8($R1)\n jr $ra",
   "RISC-V": "loop:\n fld F0, 0(R1) # load\n fadd.d F4, F0, F2\n fsd F4, (R1)\n addi R1, R1, -8\n bne R1, R2, loop",
 };
 
@@ -94,7 +120,7 @@ test.each(Object.keys(ASSEMBLY))("Hennessy and Patterson's loop, in %s", (name) 
   const M = ramp(1);
   kernelOf(ASSEMBLY[name], { from: undefined })({ M, R1: 80, R2: 16, F2: 5 });
   expect(M).toEqual(ramp(1).map((value, k) => (k % 8 === 0 && k > 16 && k <= 80 ? value + 5 : value)));
-  expect(schedule(ASSEMBLY[name], { machine: "vliw4" }).loops[0].ii).toBe(1);
+  expect(schedule(ASSEMBLY[name], { machine: "vliw4" }).loops[0].ii).toBe(/slt|SUB /.test(ASSEMBLY[name]) ? 2 : 1);
 });
 
 test("two pointers are taken to be apart, with a warning", () => {
@@ -105,12 +131,31 @@ test("two pointers are taken to be apart, with a warning", () => {
   expect(warnings).toEqual([expect.stringMatching(/x1 and x2 .* not to overlap/)]);
 });
 
+test.each([
+  ["for i = 1 to n\na[i] = 0\ns = 1", /all that follows is inside it/],
+  ["for i = 1 to n\n a[i] = b[i] = 0\nend", /assigns nothing/],
+  ["for i = 1 to n\n a[i] = 0\nend\ns = i", /no value after its loop/],
+  ["for (i = 0; i < n / 2; i++) a[i] = 0;", /taken to divide integers/],
+])("%j is read, with a warning", (text, warning) => {
+  const warnings = [];
+  compile(text, { from: "loop", onWarning: ({ message }) => warnings.push(message) });
+  expect(warnings).toEqual([expect.stringMatching(warning)]);
+});
+
 describe("what is not read gets the form that is", () => {
   test.each([
     ["repeat\n a[i] = 1\nuntil i > n", /a statement is "a\[i\] = …"/],
     ["for each x in a\n s += x\nend", /a loop is written "for i = 1 to n"/],
     ["i = 1\nwhile a[i] > 0\n i = i + 1\nend", /only a counted loop is read/],
-    ["for i = 1 to n\n  if a[i] then\n    b[i] = 1\n  end\nc[0] = 1", /"end" for the "for" of line 1/],
+    ["for i = 1 to n\nif a[i] then\nb[i] = 1\nc[0] = 1", /"end" for the "if" of line 2/],
+    ["for (i = 0; i < n; i++) a[i] = b[++k];", /only as a statement of its own/],
+    ["for (i = 0; i < n; i++) a[i] = b[i] = 0;", /write two statements/],
+    ["for (i = 0; i < n; i++);\n s += 1;", /remove it/],
+    ["for (i = n; i > 0; i = i - k + 1) s += 1;", /write the step as/],
+    ["for (i = 0; i < n; i++) s += a[i] & 1 == 0;", /put brackets/],
+    ["do i = 1, n\n a(i) = 0\nenddo\nk = i", /no value after its loop/],
+    ["for k = 1:n\n y(k) = sum(x(k))\nend", /the function sum is not read; these are: abs/],
+    ["for i in range(n):\n b[i] = a[-1]", /does not count from the end/],
     ["l: jal ra,f\n addi x1,x1,1\n bne x1,x2,l", /jal is not read here; what is read are loads/],
   ])("%j", (text, message) => expect(() => compile(text, { from: "loop" })).toThrow(message));
 

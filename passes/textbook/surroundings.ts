@@ -7,6 +7,7 @@ import {
   type Expression,
   type ForStatement,
   type Kernel,
+  isSteady,
   partsOf,
   type Place,
   safeName,
@@ -218,9 +219,7 @@ export class Surroundings {
   }
 
   #isSteady(expression: Expression): boolean {
-    return partsOf(expression).every(
-      (part) => !this.#changing.has(part.kind === "scalar" ? part.name : part.kind === "element" ? part.array : ""),
-    );
+    return isSteady(expression, this.#changing);
   }
 
   /** Whether it is an array or a row, and no number. */

@@ -2,7 +2,7 @@
 import { type LoopshiftError, type Source, unknownName, type Warn } from "../diagnostic.js";
 import { createGraph, type Graph, type SpecPath } from "../graph/graph.js";
 import { type DotItem, parseDot } from "./dot-syntax.js";
-import { looksMeant, opcodeOf, unreadLabel, weightInLabel, withImpliedWeights } from "./drawings.js";
+import { looksMeant, opcodeOf, REVERSED, unreadLabel, weightInLabel, withImpliedWeights } from "./drawings.js";
 import { edgeKind, rateOf } from "./graph-json.js";
 import { plainPunctuation } from "./text.js";
 
@@ -41,6 +41,21 @@ export function readDot(source: Source, warn?: Warn): Graph {
         seen.add(name);
       }
     }
+  }
+
+  /** What Graphviz draws is not always what is read. */
+  const doubts: [string, (edge: DotItem) => boolean][] = [
+    [REVERSED, ({ attributes }) => attributes.dir === "back"],
+    ["this edge is invisible, but counts as a dependence", ({ attributes }) => /invis/.test(attributes.style ?? "")],
+    [
+      "the weight of this edge is its distance, and not its label; write distance=… if the weight is for the layout",
+      ({ attributes: { distance, registers, weight, label } }) =>
+        !distance && !registers && !!weight && (weightInLabel(label) ?? Number(weight)) !== Number(weight),
+    ],
+  ];
+  for (const [message, applies] of warn ? doubts : []) {
+    const edge = edges.find(applies);
+    if (edge) warn?.(source.error(message, edge.at));
   }
 
   const spec = {

@@ -25,13 +25,20 @@ export function weightInLabel(label = ""): number | undefined {
   return text === "D" ? 1 : digits === undefined ? exponentOf(text) : Number(digits);
 }
 
+/** A node may be a box of registers: `z^-2` or `2D`. A bare `D` is more often a name. */
+function registersInBox(label: string): number | undefined {
+  return /^\d+\s*D$/.test(label) ? parseInt(label) : exponentOf(label);
+}
+
+export const REVERSED = "this edge is drawn with its arrow at its source; it is read from its source to its target";
+
 export function unreadLabel(label: string): string {
   return `ignored: the label "${label.slice(0, 80)}"; a distance is written 2, 2D or z^-2`;
 }
 
 /** A label is an opcode only if it is a known one. */
 export function opcodeOf(opcode: string | undefined, label: string | undefined): Pick<NodeSpec, "opcode"> {
-  const written = opcode?.trim() || (label && (operationCalled(label) || exponentOf(label)) ? label.trim() : undefined);
+  const written = opcode?.trim() || (label && (operationCalled(label) || registersInBox(label)) ? label.trim() : undefined);
   return written ? { opcode: written } : {};
 }
 
@@ -53,7 +60,7 @@ export function withImpliedWeights(spec: GraphSpec, note: Note): GraphSpec {
   if (spec.nodes.every(({ opcode }) => opcode === undefined)) return spec;
   const places = new Map(spec.nodes.map(({ id }, v) => [id, v]));
   if (spec.edges.some(({ from, to }) => !places.has(from) || !places.has(to))) return spec;
-  const delays = spec.nodes.map(({ opcode = "" }) => exponentOf(opcode));
+  const delays = spec.nodes.map(({ opcode = "" }) => registersInBox(opcode));
   // In ExPRESS, `exp` goes with `imp`, and is an output.
   const hasImports = spec.nodes.some(({ opcode = "" }) => /^imp$/i.test(opcode));
   const nodes = spec.nodes.map((node, v): NodeSpec => {

@@ -2,9 +2,9 @@
 import { type LoopshiftError, type Source, unknownName, type Warn } from "../diagnostic.js";
 import { createGraph, type Graph, type SpecPath } from "../graph/graph.js";
 import type { Machine } from "../schedule/machine.js";
-import { looksMeant, opcodeOf, unreadLabel, weightInLabel, withImpliedWeights } from "./drawings.js";
+import { looksMeant, opcodeOf, REVERSED, unreadLabel, weightInLabel, withImpliedWeights } from "./drawings.js";
 import { edgeKind } from "./graph-json.js";
-import { childrenNamed, textBelow, type XmlElement, XmlReader } from "./xml.js";
+import { childrenNamed, elementsBelow, type XmlElement, XmlReader } from "./xml.js";
 
 /** Not an operation: HatScheT keeps notes on a schedule in it. */
 const METADATA = "modsched_info";
@@ -13,6 +13,12 @@ const KNOWN = {
   node: ["delay", "latency", "uses_resource", "unit", "opcode", "op", "operation"],
   edge: ["distance", "weight", "delay", "kind", "deptype"],
 };
+
+/** yEd keeps labels among its graphics. Of several, the first that has a meaning counts. */
+function drawnLabel(element: XmlElement, name: string, meaningOf: (text: string) => unknown): string | undefined {
+  const labels = elementsBelow(element, name).flatMap(({ text }) => text.trim() || []);
+  return labels.find((text) => meaningOf(text) !== undefined) ?? labels.at(0);
+}
 
 /** With `resources`, each node gets the latency of the resource that it uses as its delay. */
 export function readGraphml(source: Source, resources?: Machine, warn?: Warn): Graph {
@@ -78,8 +84,8 @@ export function readGraphml(source: Source, resources?: Machine, warn?: Warn): G
       throw xml.fail(`no unit of machine "${resources.name}" runs node "${id}": ${unknown}`, element);
     }
     const latency = unit === undefined ? undefined : resources?.operations[unit].latency;
-    // yEd keeps a label among its graphics.
-    const label = data.text("name") ?? data.text("label") ?? textBelow(element, "NodeLabel");
+    const drawn = drawnLabel(element, "NodeLabel", (text) => opcodeOf(undefined, text).opcode);
+    const label = data.text("name") ?? data.text("label") ?? drawn;
     const opcode = data.text("opcode") ?? data.text("operation") ?? data.text("op");
     return {
       ...(unit === undefined && opcodeOf(opcode, label)),
@@ -96,7 +102,9 @@ export function readGraphml(source: Source, resources?: Machine, warn?: Warn): G
       throw xml.fail("this edge is undirected, and a dependence has a direction", element);
     const data = dataOf(element, "edge");
     const kind = data.text("deptype") === "Precedence" ? "flow" : data.text("kind");
-    const label = data.text("label") ?? textBelow(element, "EdgeLabel");
+    const label = data.text("label") ?? drawnLabel(element, "EdgeLabel", weightInLabel);
+    const arrows = elementsBelow(element, "Arrows").at(0)?.attributes;
+    if (arrows?.target === "none" && arrows.source !== "none") noteOnce("arrows", () => REVERSED, element);
     const weight = data.number("distance") ?? data.number("weight") ?? weightInLabel(label);
     if (weight === undefined && label && /\d/.test(label)) noteOnce("label", () => unreadLabel(label), element);
     return {

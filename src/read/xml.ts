@@ -47,14 +47,11 @@ function localName({ name }: XmlElement): string {
   return name.slice(name.indexOf(":") + 1);
 }
 
-/** The first text of an element with that name, at any depth. */
-export function textBelow(root: XmlElement, name: string): string | undefined {
-  const pending = [root];
-  for (const element of pending) {
-    if (localName(element) === name && element.text.trim() !== "") return element.text.trim();
-    for (const child of element.children) if (child instanceof XmlElement) pending.push(child);
-  }
-  return undefined;
+/** Those with that name, at any depth. */
+export function elementsBelow(root: XmlElement, name: string): XmlElement[] {
+  const all = [root];
+  for (const element of all) for (const child of element.children) if (child instanceof XmlElement) all.push(child);
+  return all.filter((element) => localName(element) === name);
 }
 
 /** In any case. */

@@ -4,9 +4,10 @@
  */
 import type { LoopshiftError, Source, Span } from "../../diagnostic.js";
 import type { ArithmeticOp } from "../../ir/ops.js";
-import { apply, type Expression, type Place, reads, type Statement } from "../../kernel.js";
+import { apply, assignedIn, type Expression, isSteady, type Place, reads, type Statement } from "../../kernel.js";
 import { plainPunctuation } from "../text.js";
 import { addCountedLoop } from "./counted.js";
+import { asNumber } from "./expressions.js";
 import type { Names } from "./names.js";
 import type { Notation } from "./notations.js";
 
@@ -21,6 +22,8 @@ const LOAD = /^(f?l\.?[dws]|l[bhw]u?|l[dw]c1)$/;
 const STORE = /^(f?s\.?[dwshb]|s[dw]c1)$/;
 const MOVE = /^(li|f?mv|mov|move)(\.[ds])?$/;
 const IDLE = /^(nop|stall)$/;
+const RETURN = /^(ret|jr)$/;
+const SET_LESS = /^slti?u?$/;
 const BRANCH = /^b(ne|lt|le|gt|ge)([uz]?)$/;
 const FUSED = /^fm(add|sub)\.[ds]$/;
 /** Without the `d` of MIPS64, the `f` of RISC-V, and the endings for immediates, signs and widths. */
@@ -108,6 +111,7 @@ export function parseAssembly(
       const [a, b, c] = sources(3);
       return apply(fused as ArithmeticOp, [apply("mul", [a, b], span), c], span);
     }
+    if (SET_LESS.test(mnemonic)) return asNumber(apply("lt", sources(2), span));
     const op = ARITHMETIC.exec(mnemonic)?.[1];
     if (!op) throw fail(`the instruction ${mnemonic} is not read here`, instruction);
     const value = apply(OPS[op] ?? op, sources(2), span);
@@ -127,10 +131,13 @@ export function parseAssembly(
     return [{ kind: "assign", target: { kind: "scalar", name, span }, value, span }];
   }
 
+  const isIdle = (each: Instruction): boolean =>
+    IDLE.test(each.mnemonic) || (RETURN.test(each.mnemonic) && each === instructions.at(-1));
+
   // MIPS runs the instruction after a branch in any case. The book fills that slot with the store.
   const next = instructions.at(end + 1);
-  const isMips = instructions.some(({ mnemonic }) => ONLY_IN_MIPS.test(mnemonic));
-  const slot = next && isMips && next.labels.length === 0 && !IDLE.test(next.mnemonic) ? [next] : [];
+  const isMips = instructions.some(({ mnemonic, operands }) => ONLY_IN_MIPS.test(mnemonic) || /^\$/.test(operands[0]));
+  const slot = next && isMips && next.labels.length === 0 && !isIdle(next) ? [next] : [];
   if (slot.length > 0)
     warn("this is taken to stand in the delay slot of the branch, and so in the loop", slot[0].span.start);
 
@@ -138,17 +145,30 @@ export function parseAssembly(
   const body = instructions.slice(top, end).flatMap(statementOf);
   const [, op, suffix] = BRANCH.exec(branch.mnemonic) ?? [];
   const compared = [branch.operands[0], suffix === "z" ? "0" : branch.operands[1]].map((text) => operand(text, branch));
-  const condition = apply(op as ArithmeticOp, compared, branch.span);
+  const condition = comparisonOf(apply(op as ArithmeticOp, compared, branch.span), body);
   const late = slot.flatMap(statementOf);
   if (
     late.some((each) => each.kind === "assign" && each.target.kind === "scalar" && reads(condition, each.target.name))
   )
     throw fail("the delay slot changes a register that the branch tests", slot[0]);
-  const after = instructions.slice(end + 1 + slot.length).filter(({ mnemonic }) => !IDLE.test(mnemonic));
+  const after = instructions.slice(end + 1 + slot.length).filter((each) => !isIdle(each));
   const span = { start: instructions[top].span.start, end: instructions[top].span.start };
   const loop = { condition, body: [...body, ...late], testsLast: true, pragma: undefined, span };
   addCountedLoop(block, loop, { source, names, isUsedOutside: () => after.length > 0 });
   return [...block, ...after.flatMap(statementOf)];
+}
+
+/** A branch may test what `slt` or a subtraction has just put in a register. The comparison itself then counts the loop. */
+function comparisonOf(test: Expression, body: readonly Statement[]): Expression {
+  if (test.kind !== "apply" || test.op !== "ne") return test;
+  const [flag, zero] = test.args;
+  if (flag.kind !== "scalar" || zero.kind !== "number" || zero.value !== 0) return test;
+  const place = body.findLastIndex((each) => assignedIn([each])[0] === flag.name);
+  const setting = body[place] as Statement | undefined;
+  const value = setting?.kind === "assign" ? setting.value : undefined;
+  if (value?.kind !== "apply" || !isSteady(value, new Set(assignedIn(body.slice(place))))) return test;
+  if (value.op === "select") return value.args[0];
+  return value.op === "sub" ? { ...value, op: "ne" } : test;
 }
 
 function instructionsOf(source: Source, { comment }: Notation): Instruction[] {
@@ -156,7 +176,7 @@ function instructionsOf(source: Source, { comment }: Notation): Instruction[] {
   const instructions: Instruction[] = [];
   let labels: string[] = [];
   for (const { 0: line, index } of text.matchAll(/[^\r\n]+/g)) {
-    const [head, label] = /^\s*(?:([\w.$]+)\s*:\s*)?/.exec(line) ?? [""];
+    const [head, label] = /^\s*(?:\d+\s+)?(?:([\w.$]+)\s*:\s*)?/.exec(line) ?? [""];
     const written = line.slice(head.length).trimEnd();
     if (label) labels.push(label.toLowerCase());
     // A directive, such as `.text`, is no instruction.
@@ -164,6 +184,8 @@ function instructionsOf(source: Source, { comment }: Notation): Instruction[] {
     const [mnemonic] = written.split(/\s/);
     const rest = written.slice(mnemonic.length).trim();
     const operands = rest === "" ? [] : rest.split(",").map((each) => each.trim());
+    // DLX names the address of a store first.
+    if (STORE.test(mnemonic.toLowerCase()) && operands[0]?.endsWith(")")) operands.reverse();
     const start = index + head.length;
     instructions.push({
       labels,

@@ -7,7 +7,8 @@ import {
   type Expression,
   expressionsOf,
   type ForStatement,
-  partsOf,
+  isSteady,
+  type Place,
   reads,
   type Statement,
   statementsIn,
@@ -25,6 +26,7 @@ export interface OpenLoop {
 }
 
 const MIRRORED: Partial<Record<ArithmeticOp, ArithmeticOp>> = { lt: "gt", le: "ge", gt: "lt", ge: "le", ne: "ne" };
+const NEGATED: Partial<Record<ArithmeticOp, ArithmeticOp>> = { lt: "ge", le: "gt", gt: "le", ge: "lt", eq: "ne" };
 const COUNTED_FORM =
   'only a counted loop is read: "while i < n", with a bound that stays the same, and one "i = i + 1" outside any "if"';
 
@@ -41,26 +43,13 @@ export function addCountedLoop(
   const found = countOf(condition, body);
   if (!found) throw source.error(COUNTED_FORM, condition.span.start);
   const { counter, op, bound, place, step, downward } = found;
-  const variable: Expression = { kind: "scalar", name: counter, span };
+  const variable: Place = { kind: "scalar", name: counter, span };
   const forward = downward ? "sub" : "add";
-  const assign = (name: string, value: Expression): Statement => ({
-    kind: "assign",
-    target: { kind: "scalar", name, span },
-    value,
-    span: { ...span },
-  });
 
   const setting = settingOf(counter, block);
   const isShared = context.isUsedOutside(counter, setting?.statement.span.start ?? span.start);
-  let first: Expression;
-  if (setting) {
-    block.splice(block.indexOf(setting.statement), 1);
-    first = constant(setting.value, variable);
-  } else {
-    const name = names.fresh(`${counter}_0`);
-    block.push(assign(name, variable));
-    first = { kind: "scalar", name, span };
-  }
+  if (setting) block.splice(block.indexOf(setting.statement), 1);
+  const first = setting ? constant(setting.value, variable) : names.keep(`${counter}_0`, variable, block);
 
   const isExclusive = op !== "le" && op !== "ge";
   const once = isExclusive ? apply(forward, [first, step], span) : first;
@@ -70,9 +59,17 @@ export function addCountedLoop(
   const loop = { counter, first, last, step, downward, isExclusive, endsOnBound: op === "ne", testsLast, pragma, span };
   block.push({ kind: "for", ...loop, body: [...body.slice(0, place), ...rest] });
 
-  if (isShared) block.push(assign(counter, apply(forward, [first, apply("mul", [step, tripsOf(loop)], span)], span)));
+  const value = apply(forward, [first, apply("mul", [step, tripsOf(loop)], span)], span);
+  if (isShared) block.push({ kind: "assign", target: variable, value, span: { ...span } });
   else if (setting) names.scalars.delete(counter);
   else names.internal.add(counter);
+}
+
+/** The test on which a loop goes on, from that on which it is left. */
+export function negated(condition: Expression): Expression {
+  if (condition.kind === "apply" && condition.op === "not") return condition.args[0];
+  const op = condition.kind === "apply" && NEGATED[condition.op];
+  return op ? { ...condition, op } : apply("not", [condition]);
 }
 
 interface Count extends Pick<ForStatement, "counter" | "step" | "downward"> {
@@ -87,18 +84,16 @@ function countOf(condition: Expression, body: readonly Statement[]): Count | und
   const mirrored = condition.kind === "apply" && MIRRORED[condition.op];
   if (!mirrored) return undefined;
   const assigned = assignedIn(body);
-  const isSteady = (expression: Expression): boolean =>
-    partsOf(expression).every(
-      (part) => !assigned.includes(part.kind === "scalar" ? part.name : part.kind === "element" ? part.array : ""),
-    );
+  const changing = new Set(assigned);
   const [left, right] = condition.args;
-  const [side, op, bound] = isSteady(right) ? [left, condition.op, right] : [right, mirrored, left];
-  if (side.kind !== "scalar" || !isSteady(bound)) return undefined;
+  const [side, op, bound] = isSteady(right, changing) ? [left, condition.op, right] : [right, mirrored, left];
+  if (side.kind !== "scalar" || !isSteady(bound, changing)) return undefined;
 
   const counter = side.name;
   const place = body.findIndex((each) => each.kind === "assign" && assignedIn([each])[0] === counter);
   const move = place < 0 ? undefined : moveOf(body[place], counter);
-  if (!move || !isSteady(move.step) || assigned.filter((name) => name === counter).length > 1) return undefined;
+  if (!move || !isSteady(move.step, changing) || assigned.filter((name) => name === counter).length > 1)
+    return undefined;
   const hides = statementsIn(body).some((each) => each.kind === "for" && each.counter === counter);
   const goesAway = op !== "ne" && move.downward !== op.startsWith("g");
   return hides || goesAway ? undefined : { counter, op, bound, place, ...move };

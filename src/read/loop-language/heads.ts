@@ -31,7 +31,7 @@ function readHead(tokens: Tokens, expressions: ExpressionParser): Head {
 
   function bound(): Expression {
     const { start } = tokens.peek();
-    const value = expressions.whole();
+    const value = expressions.inBound(() => expressions.number());
     if (!reads(value, counter.text)) return value;
     throw tokens.source.error(`the bounds of a loop cannot use its own counter, ${counter.text}`, start);
   }
@@ -61,7 +61,10 @@ function readHead(tokens: Tokens, expressions: ExpressionParser): Head {
       expectCounter();
       sign = tokens.expect("+", "-");
     }
+    const { start } = tokens.peek();
     const step = bound();
+    const isSum = step.kind === "apply" && /^(add|sub)$/.test(step.op) && step.span.start === start;
+    if (sign === "-" && isSum) throw tokens.source.error(`write the step as "${counter.text} -= …"`, start);
     if (sign.startsWith("+")) return step;
     return step.kind === "number" ? constant(-step.value, step) : apply("negate", [step]);
   }
@@ -76,7 +79,7 @@ function readHead(tokens: Tokens, expressions: ExpressionParser): Head {
     return { ...head(first, last, step), isExclusive: true };
   }
 
-  tokens.expect("=");
+  if (!tokens.accept("in", "from")) tokens.expect("=");
   const first = bound();
   if (isLikeC) {
     tokens.expect(";");
@@ -95,9 +98,12 @@ function readHead(tokens: Tokens, expressions: ExpressionParser): Head {
     const second = bound();
     return tokens.accept(":") ? head(first, bound(), second) : head(first, second);
   }
-  const direction = tokens.accept(",", "below", "above") ?? tokens.expect("to", "downto", "..");
+  let step = tokens.accept("by") ? bound() : undefined;
+  const direction = tokens.acceptAll("down", "to")
+    ? "downto"
+    : (tokens.accept(",", "below", "above") ?? tokens.expect("to", "downto", ".."));
   const last = bound();
-  const hasStep = direction === "," ? tokens.accept(",") : tokens.accept("step", "by");
-  const found = head(first, last, hasStep ? bound() : undefined, direction === "downto" || direction === "above");
+  if (!step && (direction === "," ? tokens.accept(",") : tokens.accept("step", "by"))) step = bound();
+  const found = head(first, last, step, direction === "downto" || direction === "above");
   return { ...found, isExclusive: direction === "below" || direction === "above" };
 }

@@ -1,7 +1,7 @@
 /** The arrays and scalars of a kernel, as its parser meets them. Each name must be used in one way. */
 import type { Source } from "../../diagnostic.js";
 import type { ElementType } from "../../ir/ops.js";
-import type { Scalar } from "../../kernel.js";
+import type { Expression, Place, Scalar, Statement } from "../../kernel.js";
 import type { Token } from "./tokens.js";
 
 export class Names {
@@ -37,13 +37,15 @@ export class Names {
     this.scalars.set(scalar, { input: (this.scalars.get(scalar)?.input ?? true) && !startsHere, assigned: true });
   }
 
-  /** A scalar of our own. */
-  fresh(stem: string): string {
+  /** Ends a block with a statement that puts a value in a scalar of our own. */
+  keep(stem: string, value: Expression, block: Statement[]): Place {
     let name = stem;
     while (this.spelled.has(name) || this.scalars.has(name)) name += "_";
     this.assign(name, true);
     this.internal.add(name);
-    return name;
+    const target: Place = { kind: "scalar", name, span: value.span };
+    block.push({ kind: "assign", target, value, span: { ...value.span } });
+    return target;
   }
 
   get results(): string[] {

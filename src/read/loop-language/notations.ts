@@ -25,7 +25,7 @@ const OUR_COMMENT = /(?:#|\/\/)[^\r\n]*/;
 
 export const PLAIN: Notation = {
   name: "plain",
-  sign: /^[ \t]*(for[ \t]+[^\s(]+[ \t]*(=|:=|←|in |from )|while[ \t]+[^\s(]|if\b.*\bgo ?to\b)/im,
+  sign: /^[ \t]*(\(?\d+[).:]?[ \t]+)?(for[ \t]+[^\s(]+[ \t]*(=|:=|←|in |from )|while[ \t]+[^\s(]|if\b.*\bgo ?to\b)/im,
   comment: OUR_COMMENT,
 };
 
@@ -44,20 +44,32 @@ const FORTRAN_OPERATORS = {
 const FORTRAN: Notation = {
   name: "Fortran",
   sign: /^[ \t]*(\d+[ \t]+)?do(all)?[ \t]+((\d+[ \t,]+)?\w+[ \t]*=[^\r\n]*,|while\b)/im,
-  comment: /(?:!(?!=[^=])|#|\/\/)[^\r\n]*|&\s*&?/,
+  // A line that starts with an operator continues the one before.
+  comment: /(?:!(?!=[^=])|#|\/\/)[^\r\n]*|&\s*&?|\r?\n(?=[ \t]+[-+*/] )/,
   spellings: {
     ...Object.fromEntries(Object.entries(FORTRAN_OPERATORS).map(([word, ours]) => [`.${word}.`, ours])),
     "/=": "!=",
     doall: "do",
+    enddoall: "enddo",
   },
   dividesIntegers: true,
   fixesBounds: true,
 };
 
+const C: Notation = {
+  name: "C",
+  isCertain: true,
+  sign: /^[ \t]*(for[ \t]*\(|while[ \t]*\([^\r\n]*\)\s*\{)/m,
+  // A line that starts with an operator continues the one before.
+  comment: /(?:#(?![ \t]*(?:define|if|else))|\/\/)[^\r\n]*|\/\*[^]*?(?:\*\/|$)|\r?\n(?=[ \t]*[-+*/?:] )|(?<!\w)Math\./,
+  spellings: { "^": "xor", "===": "==", "!==": "!=" },
+  dividesIntegers: true,
+};
+
 const OTHERS: readonly Notation[] = [
   {
     name: "assembly",
-    sign: /^[ \t]*([\w.$]+:[ \t]*)?(b(ne|eq|lt|le|gt|ge)[uz]?)[ \t]+\$?\w+[ \t]*,/im,
+    sign: /^[ \t]*(\d+[ \t]+)?([\w.$]+:[ \t]*)?(b(ne|eq|lt|le|gt|ge)[uz]?)[ \t]+\$?\w+[ \t]*,/im,
     comment: /(?:;|\/\/|#(?![-+]?\d))[^\r\n]*/,
   },
   {
@@ -78,16 +90,8 @@ const OTHERS: readonly Notation[] = [
     floorsRemainders: true,
     fixesBounds: true,
   },
-  {
-    name: "C",
-    isCertain: true,
-    sign: /^[ \t]*(for[ \t]*\(|while[ \t]*\([^\r\n]*\)\s*\{)/m,
-    // A line that starts with an operator continues the one before.
-    comment:
-      /(?:#(?![ \t]*(?:define|if|else))|\/\/)[^\r\n]*|\/\*[^]*?(?:\*\/|$)|\r?\n(?=[ \t]*[-+*/?:] )|(?<!\w)Math\./,
-    spellings: { "^": "xor", "===": "==", "!==": "!=" },
-    dividesIntegers: true,
-  },
+  { ...C, sign: /^[ \t]*for[ \t]*\([ \t]*(let|var)\b/m, dividesIntegers: false },
+  C,
   {
     name: "MATLAB",
     sign: /^[ \t]*(for[ \t]+\w+[ \t]*=[^\r\n?=]*:|%)/m,
@@ -118,6 +122,7 @@ const OTHERS: readonly Notation[] = [
       à: "to",
       de: "=",
       faire: "do",
+      "fin pour": "end",
       finfaire: "end",
       finpour: "end",
     },

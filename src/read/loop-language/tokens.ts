@@ -10,7 +10,11 @@ export interface Token {
   readonly text: string;
   readonly start: number;
   readonly end: number;
+  /** What stands in the margin before it: a label of Fortran, or the number of a line in a listing. */
+  readonly lineNumber?: Token;
 }
+
+export type Note = (message: string, at: number) => void;
 
 const SPELLINGS: Record<string, string> = {
   "×": "*",
@@ -35,6 +39,13 @@ export const KEYWORDS = new Set(
 /** They start a declaration in C or Fortran. */
 const TYPE_WORDS = /^(const|let|var|register|(un)?signed|int|long|short|float|double|size_t|u?int\d+_t)$/;
 
+/** The number of a line may stand in the margin, or its label. In Cormen's pseudo-code, so may the word that opens a block. */
+const MARGIN = /^\s*((\(?\d+[).:]?|S\d+:?)\s+)?/;
+const MARGIN_WITH_WORD = new RegExp(`${MARGIN.source}((do|then)\\s+)?`);
+
+/** A binary operator. */
+const CONTINUES = /^([-+*/%<>=!&|?]+|and|or|xor|mod)$/i;
+
 function patternOf({ name, comment, spellings = {} }: Notation): RegExp {
   const escaped = Object.keys(spellings).map((word) =>
     word.replace(/[.*^/|]/g, "\\$&").replace(/\p{L}$/u, "$&(?!\\p{ID_Continue})"),
@@ -56,18 +67,49 @@ function patternOf({ name, comment, spellings = {} }: Notation): RegExp {
   );
 }
 
+function plainNumber(written: string, { name }: Notation): string {
+  if (/^0x/i.test(written)) return written.replace(/[ul]+$/i, "");
+  const plain = written.replace(/d/i, "e").replace(/[ful]+$/i, "");
+  return name === "C" && /^0[0-7]+$/.test(plain) ? `0o${plain}` : plain;
+}
+
+/** Moves a `10`, `(1)`, `1)` or `1:` that stands before a statement into the token that follows it. */
+function withLineNumbers(tokens: readonly Token[]): Token[] {
+  const result: Token[] = [];
+  /** Whether the latest line ends with an operator. */
+  let isContinued = false;
+  for (let k = 0; k < tokens.length; k++) {
+    const startsLine = !isContinued && (k === 0 || tokens[k - 1].kind === "end of line");
+    const place = tokens[k].text === "(" ? k + 1 : k;
+    const number = tokens[place];
+    let after = place + 1;
+    for (const sign of [")", ":"]) if (tokens[after]?.text === sign) after++;
+    const next = tokens.at(after);
+    const isBalanced = place === k || tokens[place + 1]?.text === ")";
+    const isNumbered = startsLine && number.kind === "number" && isBalanced && next?.kind === "name";
+    if (isNumbered && !CONTINUES.test(next.text)) {
+      result.push({ ...next, lineNumber: { ...number, text: number.text.replace(/\.$/, "") } });
+      k = after;
+    } else result.push(tokens[k]);
+    if (tokens[k].kind !== "end of line") isContinued = CONTINUES.test(tokens[k].text);
+  }
+  return result;
+}
+
 /** The tokens of a source, with a place in them. A line does not end inside brackets, or after a comma. */
 export class Tokens {
-  readonly all: Token[] = [];
+  readonly all: Token[];
   #at = 0;
 
   constructor(
     readonly source: Source,
     readonly notation: Notation,
+    readonly note: Note,
   ) {
     const pattern = patternOf(notation);
     // A middle dot may continue an identifier in Unicode, but here it multiplies.
     const text = plainPunctuation(source.text).replaceAll("·", "*");
+    const all: Token[] = [];
     let brackets = 0;
     for (let start = 0; start < text.length; start = pattern.lastIndex) {
       pattern.lastIndex = start;
@@ -80,21 +122,19 @@ export class Tokens {
           start,
         );
       const { skip, line, number, name, own, length } = match.groups!;
-      if (skip || (line && line !== ";" && (brackets > 0 || this.all.at(-1)?.text === ","))) continue;
-      brackets += Number("([".includes(match[0])) - Number(")]".includes(match[0]));
+      if (skip || (line && line !== ";" && (brackets > 0 || all.at(-1)?.text === ","))) continue;
+      brackets = Math.max(0, brackets + Number("([".includes(match[0])) - Number(")]".includes(match[0])));
       if (brackets > LIMITS.nesting) throw this.tooDeep(start);
       const kind = line ? "end of line" : number ? "number" : name || length ? "name" : "symbol";
       let spelled = kind === "symbol" ? (SPELLINGS[match[0]] ?? match[0]) : match[0].normalize();
       if (length) spelled = `length_${length.split(".")[0]}`;
       if (own) spelled = notation.spellings?.[own.toLowerCase()] ?? own;
-      if (number)
-        spelled = /^0x/i.test(number)
-          ? number.replace(/[ul]+$/i, "")
-          : number.replace(/d/i, "e").replace(/[ful]+$/i, "");
-      this.all.push({ kind, text: spelled, start, end: pattern.lastIndex });
+      if (number) spelled = plainNumber(number, notation);
+      all.push({ kind, text: spelled, start, end: pattern.lastIndex });
     }
     const end = text.trimEnd().length;
-    this.all.push({ kind: "end of file", text: "", start: end, end });
+    all.push({ kind: "end of file", text: "", start: end, end });
+    this.all = withLineNumbers(all);
     if (notation.name === "Fortran") this.#ignoreCase();
   }
 
@@ -126,11 +166,15 @@ export class Tokens {
   }
 
   /** The sign of a `++` or a `--`. Those are no tokens, since `a--b` is a difference. */
-  acceptDoubled(): string | undefined {
+  seesDoubled(): string | undefined {
     const [a, b] = [this.peek(), this.peek(1)];
-    if (!this.sees("+", "-") || b.text !== a.text || b.start !== a.end) return undefined;
-    this.take();
-    return this.take().text;
+    return b.text === a.text && b.start === a.end ? this.sees("+", "-") : undefined;
+  }
+
+  acceptDoubled(): string | undefined {
+    const sign = this.seesDoubled();
+    if (sign) this.#at += 2;
+    return sign;
   }
 
   /** Takes words only if they all come next. */
@@ -153,6 +197,12 @@ export class Tokens {
     return this.source.position(a.start).line === this.source.position(b.start).line;
   }
 
+  /** The type in a cast of C, such as `(double)`. */
+  acceptCast(): string | undefined {
+    const type = this.peek(1).text;
+    return this.notation.name === "C" && TYPE_WORDS.test(type) && this.acceptAll("(", type, ")") ? type : undefined;
+  }
+
   /** Those of a declaration in C. Returns whether there were any. */
   skipTypeWords(): boolean {
     const start = this.#at;
@@ -163,9 +213,9 @@ export class Tokens {
   /** How far the line of a token is indented. */
   indentOf({ start }: Token): number {
     const { text, lineStarts } = this.source;
-    const line = text.slice(lineStarts[this.source.position(start).line - 1], start + 12);
-    // The number of a line, or its label, may stand in the margin.
-    return (/^\s*((\(?\d+[).:]?|S\d+:?)\s+)?/.exec(line)?.[0] ?? "").replaceAll("\t", " ".repeat(8)).length;
+    const line = text.slice(lineStarts[this.source.position(start).line - 1], start + 24);
+    const margin = this.notation.name === "Fortran" ? MARGIN : MARGIN_WITH_WORD;
+    return (margin.exec(line)?.[0] ?? "").replaceAll("\t", " ".repeat(8)).length;
   }
 
   peek(ahead = 0): Token {
@@ -203,6 +253,12 @@ export class Tokens {
   /** Line ends mean nothing where a statement cannot end. */
   skipLineEnds(): void {
     while (this.peek().kind === "end of line") this.take();
+  }
+
+  /** For what our own notation has always taken in a way that other languages do not. There it is an error. */
+  doubt(message: string, at: number): void {
+    if (this.notation.name !== "plain") throw this.source.error(message, at);
+    this.note(message, at);
   }
 
   tooDeep(at: number): LoopshiftError {
