@@ -29,7 +29,8 @@ test.each(['label="z^-2"', 'label="z⁻²"', 'label="$z^{-2}$"', "label=<z<sup>-
 );
 
 test.each(["z^-1", "1D"])("a box of %s is a register", (label) =>
-  expect(read(`digraph { z [label="${label}"]; a -> z -> a }`)).toMatchObject({ ii: 1, weights: [0, 1] }));
+  expect(read(`digraph { z [label="${label}"]; a -> z -> a }`)).toMatchObject({ ii: 1, weights: [0, 1] }),
+);
 
 test("the back edge into a φ has distance 1, and the arms of a merge have none", () => {
   const text = "digraph { head [opcode=phi]; merge [opcode=phi]; start -> head -> {left right} -> merge -> head }";

@@ -5,6 +5,9 @@ import { SEED } from "./support/graphs.js";
 
 await loopshift.loadCReader();
 
+// `npm test` takes a quarter of the runs. A share varies more among so few.
+const [RUNS, SHARE] = process.env.npm_lifecycle_event === "test:full" ? [1, 1] : [1 / 4, 1 / 2];
+
 test.each([
   ["loops", 300, 0.8],
   ["skippingLoops", 40, 0.7],
@@ -31,6 +34,7 @@ test.each([
   ["simulatedLoops", 80, 0.5],
   ["simulatedKernels", 80, 0.7],
   ["interpretedC", 60, 0.6],
-])("generated %s give the same bits, enough of them through a pipeline", (name, numRuns, least) => {
-  expect(campaigns(loopshift)[name]({ seed: SEED, numRuns })).toBeGreaterThan(least);
+])("generated %s give the same bits, enough of them through a pipeline", (name, runs, least) => {
+  const numRuns = Math.ceil(RUNS * runs);
+  expect(campaigns(loopshift)[name]({ seed: SEED, numRuns })).toBeGreaterThan(SHARE * least);
 });

@@ -112,7 +112,8 @@ const ASSEMBLY = {
   "MIPS with a delay slot":
     "Loop: L.D F0,0(R1)\n DADDUI R1,R1,#-8\n ADD.D F4,F0,F2\n stall\n BNE R1,R2,Loop\n S.D F4,8(R1)",
   DLX: "Loop: LD F0,0(R1)\n ADDD F4,F0,F2\n SD 0(R1),F4\n SUBI R1,R1,#8\n SUB R4,R1,R2\n BNEZ R4,Loop",
-  "MIPS with slt": "l: lw $F0,0($R1)\n addi $R1,$R1,-8\n add $F4,$F0,$F2\n slt $t,$R2,$R1\n bne $t,$zero,l\n sw $F4,8($R1)\n jr $ra",
+  "MIPS with slt":
+    "l: lw $F0,0($R1)\n addi $R1,$R1,-8\n add $F4,$F0,$F2\n slt $t,$R2,$R1\n bne $t,$zero,l\n sw $F4,8($R1)\n jr $ra",
   "RISC-V": "loop:\n fld F0, 0(R1) # load\n fadd.d F4, F0, F2\n fsd F4, (R1)\n addi R1, R1, -8\n bne R1, R2, loop",
 };
 

@@ -125,12 +125,15 @@ class PrimalDual {
       const u = side.nodes[side.done++];
       const incident = this.#incident[u];
       const own = side.shift * this.#search;
+      const ifLeaves = side.shift > 0 ? NO_FALL : NO_RISE;
+      const ifEnters = side.shift > 0 ? NO_RISE : NO_FALL;
       for (let k = 0; k < incident.length; k += 2) {
+        const v = incident[k + 1];
+        if (mark[v] === own) continue;
         const leaves = incident[k] >= 0;
         const edge = leaves ? incident[k] : ~incident[k];
-        const v = incident[k + 1];
         // The lag of `u` can change only together with that of `v`, if the edge holds.
-        if (mark[v] === own || !(holds[edge] & (leaves === side.shift > 0 ? NO_FALL : NO_RISE))) continue;
+        if (!(holds[edge] & (leaves ? ifLeaves : ifEnters))) continue;
         if (mark[v] === -own) return side.shift > 0 ? this.#pushFlow(e, u, edge, v) : this.#pushFlow(e, v, edge, u);
         mark[v] = own;
         this.#via[v] = edge;

@@ -16,7 +16,8 @@ export class SlowPaths {
     private readonly period: number,
     isZero: (edge: number) => boolean,
   ) {
-    this.#open = (e) => isZero(e) && isTimed(graph, e);
+    const timed = Uint8Array.from(graph.kind, (_, e) => Number(isTimed(graph, e)));
+    this.#open = (e) => timed[e] === 1 && isZero(e);
     this.#before = new LongestPaths(graph, graph.entering, graph.from, this.#open);
     this.#after = new LongestPaths(graph, graph.leaving, graph.to, this.#open);
   }
@@ -69,6 +70,7 @@ class LongestPaths {
   }
 
   from(start: number): number {
+    if (this.#knownAt[start] === this.version) return this.#length[start];
     const { first, edges } = this.adjacency;
     for (const stack = [start]; stack.length > 0;) {
       const height = stack.length;

@@ -44,13 +44,13 @@ export function minimumPeriod(graph: Graph): Retimed {
       lowerBound = target;
     } else break;
   }
-  return { retiming: normalize(graph, best.lag), period: tidy(period) };
+  return { retiming: labels.retiming(best), period: tidy(period) };
 }
 
 /** The retiming with the least lags whose period is at most `period`, if there is one. */
 export function reachPeriod(graph: Graph, period: number): Retiming | undefined {
   const labels = new Labels(graph);
-  return labels.settle(period * (1 + TOLERANCE)) ? normalize(graph, labels.save().lag) : undefined;
+  return labels.settle(period * (1 + TOLERANCE)) ? labels.retiming(labels.save()) : undefined;
 }
 
 interface State {
@@ -60,24 +60,65 @@ interface State {
   readonly forcedBy: Int32Array;
 }
 
+/** The graph, with its nodes numbered in the order of a sweep and its edges by their tails. Memory is then read almost in order. */
+interface Layout {
+  /** By the graph's number for a node. */
+  readonly rank: Int32Array;
+  readonly delay: Float64Array;
+  readonly first: Int32Array;
+  readonly to: Int32Array;
+  readonly weight: Int32Array;
+  /** `UNTIMED` where paths stop. */
+  readonly edgeDelay: Float64Array;
+}
+
+const UNTIMED = -Infinity;
+
+function layOut(graph: Graph): Layout {
+  const { size, leaving } = graph;
+  const order = flowOrder(graph);
+  const [rank, first, delay] = [new Int32Array(size), new Int32Array(size + 1), new Float64Array(size)];
+  for (let u = 0; u < size; u++) rank[order[u]] = u;
+  const count = leaving.edges.length;
+  const [to, weight, edgeDelay] = [new Int32Array(count), new Int32Array(count), new Float64Array(count)];
+  for (let u = 0, next = 0; u < size; first[++u] = next) {
+    delay[u] = graph.delay[order[u]];
+    for (let k = leaving.first[order[u]]; k < leaving.first[order[u] + 1]; k++, next++) {
+      const e = leaving.edges[k];
+      to[next] = rank[graph.to[e]];
+      weight[next] = graph.weight[e];
+      edgeDelay[next] = isTimed(graph, e) ? graph.edgeDelay[e] : UNTIMED;
+    }
+  }
+  return { rank, delay, first, to, weight, edgeDelay };
+}
+
 class Labels {
   #state: State;
+  readonly #layout: Layout;
   readonly #changed: Sweep;
 
   constructor(private readonly graph: Graph) {
     const { size } = graph;
-    const origin = new Int32Array(size);
-    this.#changed = new Sweep(flowOrder(graph));
-    for (let v = 0; v < size; v++) this.#changed.add((origin[v] = v));
+    this.#layout = layOut(graph);
+    const origin = new Int32Array(size).map((_, v) => v);
+    this.#changed = new Sweep(origin.slice());
+    for (let v = 0; v < size; v++) this.#changed.add(v);
     const forcedBy = new Int32Array(size).fill(-1);
-    this.#state = { lag: new Int32Array(size), arrival: graph.delay.slice(), origin, forcedBy };
+    this.#state = { lag: new Int32Array(size), arrival: this.#layout.delay.slice(), origin, forcedBy };
+  }
+
+  retiming({ lag }: State): Retiming {
+    return normalize(
+      this.graph,
+      this.#layout.rank.map((v) => lag[v]),
+    );
   }
 
   /** Applies the paper's guarded commands until no node arrives after `limit`. False if that cannot be reached. */
   settle(limit: number): boolean {
-    const { graph } = this;
-    const { size, delay, edgeDelay, to, weight } = graph;
-    const { first, edges } = graph.leaving;
+    const { size } = this.graph;
+    const { delay, first, to, weight, edgeDelay } = this.#layout;
     const { lag, arrival, origin, forcedBy } = this.#state;
     const changed = this.#changed;
     for (let v = 0; v < size; v++) {
@@ -92,12 +133,11 @@ class Labels {
         arrival[u] = delay[u];
         origin[u] = u;
       }
-      for (let k = first[u]; k < first[u + 1]; k++) {
-        const e = edges[k];
+      for (let e = first[u]; e < first[u + 1]; e++) {
         const v = to[e];
         const registers = weight[e] + lag[v] - lag[u];
         if (registers > 0) continue;
-        const stops = !isTimed(graph, e);
+        const stops = edgeDelay[e] === UNTIMED;
         const time = stops ? delay[v] : arrival[u] + edgeDelay[e] + delay[v];
         if (registers === 0 && time <= arrival[v]) continue;
         if (registers < 0) {

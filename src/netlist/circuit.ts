@@ -56,7 +56,7 @@ export function buildCircuit(netlist: Netlist, source: Source, delays: Delays = 
   const [constants, rings] = [new Map<string, number>(), new Map<FlipFlop, number>()];
 
   const most = netlist.gates.reduce(
-    (sum, gate) => sum + gate.inputs.length,
+    (sum, gate) => sum + pinCount(gate),
     inputs.length + outputs.length + netlist.flipFlops.length,
   );
   const [from, to, weight] = [0, 1, 2].map(() => new Int32Array(most));
@@ -148,6 +148,10 @@ export function buildCircuit(netlist: Netlist, source: Source, delays: Delays = 
   return { netlist: whole, graph, logic, initial, liveFlipFlops, notes };
 }
 
+function pinCount(gate: Gate): number {
+  return gate.logic.cubes.at(0)?.length ?? gate.inputs.length;
+}
+
 function delayTable(delays: Delays, signals: SignalTable, source: Source): (gate: Gate) => number {
   const types = [...GATE_TYPES, "LOGIC", "*"];
   const table = new Map<string, number>();
@@ -158,7 +162,7 @@ function delayTable(delays: Delays, signals: SignalTable, source: Source): (gate
     if (!Number.isFinite(delay) || delay < 0) throw source.error(`the delay of ${key} must be a number, 0 or more`);
     table.set(name, delay);
   }
-  if (table.size === 0) return ({ inputs }) => Math.min(1, inputs.length);
+  if (table.size === 0) return (gate) => Math.min(1, pinCount(gate));
   return ({ name, logic, inputs }) =>
     table.get(name) ?? table.get(logic.type) ?? (inputs.length === 0 ? 0 : (table.get("*") ?? 1));
 }

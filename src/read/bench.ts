@@ -10,6 +10,30 @@ const GATE = /^([^\s(),=]+)\s*=\s*(\w+)(?:\s+0x([\da-f]+))?\s*(?:\(([^()=]*)\))?
 /** A truth table has 2ⁿ rows. */
 const WIDEST_TABLE = 15;
 
+/** It keeps its inputs as they are written. Their names would be most of what the garbage collector has to move. */
+class WrittenGate implements Gate {
+  constructor(
+    readonly name: string,
+    private readonly list: string,
+    readonly logic: Logic,
+    readonly at: number,
+  ) {}
+
+  get inputs(): string[] {
+    return namesIn(this.list);
+  }
+}
+
+function namesIn(list: string): string[] {
+  const names: string[] = [];
+  for (let start = 0, end; start <= list.length && list !== ""; start = end + 1) {
+    end = list.indexOf(",", start);
+    if (end < 0) end = list.length;
+    names.push(list.slice(start, end).trim());
+  }
+  return names;
+}
+
 export function readBench(source: Source): Netlist {
   const inputs = new Set<string>();
   const outputs: string[] = [];
@@ -42,8 +66,7 @@ export function readBench(source: Source): Netlist {
     }
     const [, name, type, table, list = ""] = gate;
     const trimmed = list.trim();
-    const pins = trimmed === "" ? [] : trimmed.split(",");
-    for (let k = 0; k < pins.length; k++) pins[k] = pins[k].trim();
+    const pins = namesIn(trimmed);
     if (pins.includes("")) throw source.error("syntax error: an input has no name", at);
     const key = table === undefined ? type : `${type} ${table}`;
     let known = logics.get(key);
@@ -58,7 +81,7 @@ export function readBench(source: Source): Netlist {
       return void flipFlops.push({ name, input: pins[0], initial: type.endsWith("1") ? 1 : 0, at });
     }
     if (!known) logics.set(key, (known = []));
-    gates.push({ name, inputs: pins, logic: (known[pins.length] ??= logicOf(type, table, pins.length, at)), at });
+    gates.push(new WrittenGate(name, trimmed, (known[pins.length] ??= logicOf(type, table, pins.length, at)), at));
   });
   if (outputs.length === 0) throw source.error("the circuit has no OUTPUT");
   return {

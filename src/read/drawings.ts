@@ -38,7 +38,8 @@ export function unreadLabel(label: string): string {
 
 /** A label is an opcode only if it is a known one. */
 export function opcodeOf(opcode: string | undefined, label: string | undefined): Pick<NodeSpec, "opcode"> {
-  const written = opcode?.trim() || (label && (operationCalled(label) || registersInBox(label)) ? label.trim() : undefined);
+  const written =
+    opcode?.trim() || (label && (operationCalled(label) || registersInBox(label)) ? label.trim() : undefined);
   return written ? { opcode: written } : {};
 }
 

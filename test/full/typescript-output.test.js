@@ -2,9 +2,9 @@
 import fc from "fast-check";
 import ts from "typescript";
 import { beforeAll, describe, expect, test } from "vitest";
-import { compile } from "../driver/index.ts";
-import { SEED } from "./support/graphs.js";
-import { typedPrograms } from "./support/typed-programs.js";
+import { compile } from "../../driver/index.ts";
+import { SEED } from "../support/graphs.js";
+import { typedPrograms } from "../support/typed-programs.js";
 
 const OPTIONS = {
   strict: true,

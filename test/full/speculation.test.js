@@ -1,10 +1,10 @@
 /** Nothing that can throw is evaluated for an iteration that does not run, or under a condition that does not hold. */
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { compile } from "../driver/index.ts";
-import { assertSame, watched } from "./support/differential.js";
-import { SEED } from "./support/graphs.js";
-import { dataOf, shapes, situations } from "./support/hazards.js";
+import { compile } from "../../driver/index.ts";
+import { assertSame, watched } from "../support/differential.js";
+import { SEED } from "../support/graphs.js";
+import { dataOf, shapes, situations } from "../support/hazards.js";
 
 const RUNS = 80;
 const ways = fc.constantFrom({}, { force: true }, { force: true, without: ["wasm"] }, { force: true, units: 3 });

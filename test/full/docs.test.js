@@ -15,8 +15,8 @@ import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { folder, loopshift } from "./support/cli.js";
-import { ROOT } from "./support/samples.js";
+import { folder, loopshift } from "../support/cli.js";
+import { ROOT } from "../support/samples.js";
 
 const PAGES = ["README.md", "CONTRIBUTING.md", ...readdirSync(`${ROOT}docs`).map((name) => `docs/${name}`)].filter(
   (name) => name.endsWith(".md"),

@@ -1,6 +1,6 @@
 /** The size of the output is linear in that of the input: no value, condition or statement is written once per path. */
 import { describe, expect, test } from "vitest";
-import { compile } from "../driver/index.ts";
+import { compile } from "../../driver/index.ts";
 
 /** Small sizes come first, so that exponential growth fails a test before it fills the memory. */
 const SIZES = [1, 2, 3, 4, 6, 8, 12, 16, 32, 64];
