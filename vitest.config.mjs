@@ -4,7 +4,7 @@ import { bytes } from "./scripts/bytes.js";
 import { minified } from "./scripts/minified.js";
 import { DATA } from "./test/support/data.js";
 
-// `npm test` runs what needs only Node. `npm run test:full` runs test/full, which needs system packages and data.
+// `npm test` runs what is quick and needs only Node. `npm run test:full` runs what is slow, or needs system packages and data.
 const full = process.env.npm_lifecycle_event === "test:full";
 const withoutData = full && !process.env.LOOPSHIFT_DATA && !existsSync(DATA);
 if (withoutData) console.warn("The real loops and circuits are NOT tested: set LOOPSHIFT_DATA (docs/benchmarks.md).");
@@ -12,7 +12,7 @@ if (withoutData) console.warn("The real loops and circuits are NOT tested: set L
 export default defineConfig({
   plugins: [minified, bytes],
   test: {
-    include: [full ? "test/full/*.test.js" : "test/*.test.js"],
+    include: full ? ["test/full/*.test.js", "test/generated.test.js"] : ["test/*.test.js"],
     exclude: withoutData ? ["test/full/{corpus,circuits}.test.js"] : [],
     testTimeout: 300_000,
     hookTimeout: 300_000,
