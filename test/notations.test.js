@@ -74,6 +74,12 @@ test.each([
     "for (let i = 1; i <= n; i += 2) a[i] = i != 3 ? i * i : 0",
   ],
   ["i = 1\nwhile i < n\n a[i] = 1\n i += 5\nend\nd[i] = 2", "a[1] = a[6] = a[11] = 1; d[16] = 2"],
+  [
+    "x = 0\nwhile x < 1\n a[0] += x\n x += 0.1\nend\nd[0] = x",
+    "let x = 0; for (; x < 1; x += 0.1) a[0] += x; d[0] = x",
+  ],
+  ["for i := 1 to n # {\n div = 2\n a[i] = div\nend", "a.fill(2, 1, n + 1)"],
+  ["for i = 1 to n\n if i > 2 ? 0 :\n 1 then a[i] = 5 end\nend", "a[1] = a[2] = 5"],
   ["i = 20\nL: a[i] = 1\n i = i + 1\n if i < n goto L", "a[20] = 1"],
   [
     "while = 2; begin = 1\nfor i = begin to n step while\n a[i] = a[i]--1\nend",

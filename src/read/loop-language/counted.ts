@@ -57,10 +57,23 @@ export function addCountedLoop(
   const moved = apply(forward, [variable, step], span);
   const rest = body.slice(place + 1).map((statement) => substituted(statement, counter, moved));
   const loop = { counter, first, last, step, downward, isExclusive, endsOnBound: op === "ne", testsLast, pragma, span };
-  block.push({ kind: "for", ...loop, body: [...body.slice(0, place), ...rest] });
+  const kept = [...body.slice(0, place), ...rest];
+  const assign = (target: Place, value: Expression): Statement => ({
+    kind: "assign",
+    target,
+    value,
+    span: { ...span },
+  });
+  let final = apply(forward, [first, apply("mul", [step, tripsOf(loop)], span)], span);
+  // Steps of a fraction round one by one, so that a product would give another value.
+  if (isShared && !(step.kind === "number" && Number.isInteger(step.value))) {
+    const next = names.keep(`${counter}_next`, first, block);
+    kept.push(assign(next, moved));
+    final = next;
+  }
+  block.push({ kind: "for", ...loop, body: kept });
 
-  const value = apply(forward, [first, apply("mul", [step, tripsOf(loop)], span)], span);
-  if (isShared) block.push({ kind: "assign", target: variable, value, span: { ...span } });
+  if (isShared) block.push(assign(variable, final));
   else if (setting) names.scalars.delete(counter);
   else names.internal.add(counter);
 }

@@ -7,8 +7,6 @@ export interface Notation {
   readonly name: "plain" | "Fortran" | "C" | "Python" | "MATLAB" | "Pascal" | "French" | "assembly";
   /** Matches a text that has a loop in it. */
   readonly sign: RegExp;
-  /** Whether no file in our own notation has that sign. */
-  readonly isCertain?: boolean;
   /** What is passed over between tokens, besides blanks. */
   readonly comment: RegExp;
   /** Its own tokens, by the lower case of their spelling, each with the one that we have for it. */
@@ -58,7 +56,6 @@ const FORTRAN: Notation = {
 
 const C: Notation = {
   name: "C",
-  isCertain: true,
   sign: /^[ \t]*(for[ \t]*\(|while[ \t]*\([^\r\n]*\)\s*\{)/m,
   // A line that starts with an operator continues the one before.
   comment: /(?:#(?![ \t]*(?:define|if|else))|\/\/)[^\r\n]*|\/\*[^]*?(?:\*\/|$)|\r?\n(?=[ \t]*[-+*/?:] )|(?<!\w)Math\./,
@@ -83,7 +80,6 @@ const OTHERS: readonly Notation[] = [
   FORTRAN,
   {
     name: "Python",
-    isCertain: true,
     sign: /^[ \t]*(for[ \t]+\w+[ \t]+in[ \t]+range\b|while\b[^\r\n?#]*:[ \t]*(#|$))/m,
     comment: /#[^\r\n]*|(?<!\w)(?:math|np|numpy)\./,
     spellings: { "//": "//", "^": "xor" },
@@ -138,6 +134,13 @@ const OTHERS: readonly Notation[] = [
 
 export function otherNotationOf(text: string): Notation | undefined {
   return OTHERS.find(({ sign }) => sign.test(text));
+}
+
+/** Braces hold a comment in Pascal, where we would take them for a block. */
+export function mayBePlain(text: string, other: Notation | undefined): boolean {
+  if (other?.name !== "Pascal") return true;
+  const code = text.replace(new RegExp(OUR_COMMENT, "g"), "");
+  return !code.includes("{") || /\bdo\s*\{[ \t]*$/im.test(code);
 }
 
 /** A loop in the style of C is JavaScript too. */

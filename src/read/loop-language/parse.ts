@@ -5,7 +5,7 @@ import { expressionsOf, type Kernel, partsOf, type Statement, statementsIn } fro
 import { parseAssembly } from "./assembly.js";
 import { DECLARATIONS } from "./assignments.js";
 import { Names } from "./names.js";
-import { LOOP_FORM, type Notation, otherNotationOf, PLAIN } from "./notations.js";
+import { LOOP_FORM, mayBePlain, type Notation, otherNotationOf, PLAIN } from "./notations.js";
 import { StatementParser } from "./statements.js";
 import { type Note, type Token, Tokens } from "./tokens.js";
 
@@ -36,12 +36,10 @@ export function parseKernel(source: Source, warn?: Warn): Kernel {
 
 /** Our own notation with every `end` comes first, since such a file must keep its meaning. */
 function readingsOf(other: Notation | undefined, text: string): Reading[] {
-  if (other?.isCertain) return [{ notation: other, byLayout: other.name === "Python" }];
-  const own = other?.name === "Pascal" && text.includes("{") && !/\bdo\s*\{\s*$/im.test(text) ? [] : [PLAIN];
-  return [
-    ...[...own, ...(other ? [other] : [])].map((notation) => ({ notation, byLayout: false })),
-    { notation: other ?? PLAIN, byLayout: true },
-  ];
+  if (other?.name === "C") return [{ notation: other, byLayout: false }];
+  const readings = mayBePlain(text, other) ? [{ notation: PLAIN, byLayout: false }] : [];
+  if (other && other.name !== "Python") readings.push({ notation: other, byLayout: false });
+  return [...readings, { notation: other ?? PLAIN, byLayout: true }];
 }
 
 function assemblyKernel(source: Source, { notation }: Reading, note: Note): Kernel {

@@ -78,6 +78,8 @@ function withLineNumbers(tokens: readonly Token[]): Token[] {
   const result: Token[] = [];
   /** Whether the latest line ends with an operator. */
   let isContinued = false;
+  /** Those whose `:` is yet to come. */
+  let conditionals = 0;
   for (let k = 0; k < tokens.length; k++) {
     const startsLine = !isContinued && (k === 0 || tokens[k - 1].kind === "end of line");
     const place = tokens[k].text === "(" ? k + 1 : k;
@@ -91,7 +93,11 @@ function withLineNumbers(tokens: readonly Token[]): Token[] {
       result.push({ ...next, lineNumber: { ...number, text: number.text.replace(/\.$/, "") } });
       k = after;
     } else result.push(tokens[k]);
-    if (tokens[k].kind !== "end of line") isContinued = CONTINUES.test(tokens[k].text);
+
+    const { kind, text } = tokens[k];
+    const endsArm = text === ":" && conditionals > 0;
+    conditionals += Number(text === "?") - Number(endsArm);
+    if (kind !== "end of line") isContinued = endsArm || CONTINUES.test(text);
   }
   return result;
 }
