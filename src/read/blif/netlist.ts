@@ -12,8 +12,10 @@ export function readBlif(source: Source): { netlist: Netlist; notes: string[] } 
   const { name, inputs, outputs, gates, latches } = model;
 
   const unknown = latches.filter(({ initial }) => initial === undefined).length;
+  const hasCells = models.some(({ instances }) => instances.some((each) => /^\$_S?DFF/.test(each.model)));
+  const advice = hasCells ? '; Yosys writes those of all flip-flops only after "dffunmap"' : "";
   if (unknown > 0)
-    notes.unshift(`${unknown} of the latches have no definite initial value, and are taken to start at 0`);
+    notes.unshift(`${unknown} of the latches have no definite initial value, and are taken to start at 0${advice}`);
   const flipFlops = latches.map(({ name, input, initial = 0, at }) => ({ name, input, initial, at }));
   const netlist = {
     name: name || "circuit",
