@@ -147,6 +147,11 @@ export function isCondition(expression: Expression): boolean {
   return expression.kind === "apply" && CONDITIONS.has(expression.op);
 }
 
+/** In any case, these are no names. */
+export const KEYWORDS = new Set(
+  "for to downto step do end endfor endif enddo done if then else and or not xor mod return".split(" "),
+);
+
 /** Names that one of the output languages has a use for. */
 const RESERVED = new Set(
   `Array ArrayBuffer Infinity Math NaN Object Symbol arguments async auto await break case catch char class const continue

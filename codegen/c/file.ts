@@ -1,6 +1,6 @@
 /** A `.loop` kernel as a C file: one function, with each fast path before its loop. */
 import { LoopshiftError } from "../../src/diagnostic.js";
-import { type Kernel, safeName, type Statement } from "../../src/kernel.js";
+import { assignedIn, type Kernel, safeName } from "../../src/kernel.js";
 import type { Dialect } from "../text/dialect.js";
 import { type KernelStyle, printStatements } from "../text/kernel.js";
 import { kernelInC } from "./dialect.js";
@@ -28,7 +28,7 @@ export function printCFile(kernel: Kernel, fastPathOf: KernelStyle["fastPathOf"]
     );
 
   const integers = integerScalars(kernel);
-  const written = new Set(writtenArrays(kernel.body));
+  const written = new Set(assignedIn(kernel.body));
   const types = new Map(Array.from(arrays, ([name, { type }]) => [safeName(name), type]));
   const helpers = new Set<Helper>();
   const dialectAt = (counters: readonly string[]): Dialect => {
@@ -61,11 +61,4 @@ export function printCFile(kernel: Kernel, fastPathOf: KernelStyle["fastPathOf"]
     ...[...helpers].sort().map((name) => C_HELPERS[name]),
     `void ${safeName(kernel.name)}${LIBRARY.test(kernel.name) ? "_kernel" : ""}(${parameters.join(", ") || "void"}) {\n${body}\n}\n`,
   ].join("\n\n");
-}
-
-function writtenArrays(statements: readonly Statement[]): string[] {
-  return statements.flatMap((statement) => {
-    if (statement.kind === "assign") return statement.target.kind === "element" ? statement.target.array : [];
-    return writtenArrays(statement.kind === "for" ? statement.body : [...statement.consequent, ...statement.alternate]);
-  });
 }

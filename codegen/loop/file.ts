@@ -3,6 +3,7 @@ import { plural } from "../../src/diagnostic.js";
 import {
   type ForStatement,
   type Kernel,
+  KEYWORDS,
   type Pipeline,
   type ScheduledStatement,
   type Statement,
@@ -34,12 +35,10 @@ export function printKernelFile({ name, arrays, scalars, results, body }: Kernel
     .map((result) => `${result} = ${scalars.get(result)?.input ? result : 0}`);
   const assigns = statements.some((line) => /^\s*(\S+: )?[^\s[#]+ = /.test(line));
   const ending = assigns || results.length > 0 ? [`return ${results.join(", ")}`.trimEnd()] : [];
-  const heading = KEYWORD.test(name) ? [] : [`kernel ${name}`];
+  // A file may be named after a keyword, and a declaration may not.
+  const heading = KEYWORDS.has(name.toLowerCase()) || name.toLowerCase() === "kernel" ? [] : [`kernel ${name}`];
   return [...heading, ...declarations, ...unmentioned, ...statements, ...ending, ""].join("\n");
 }
-
-/** A file may have such a name, and a declaration may not. */
-const KEYWORD = /^(kernel|for|to|downto|step|do|end(for|if|do)?|done|if|then|else|and|or|not|xor|mod|return)$/i;
 
 export function printPipeline(pipeline: TitledPipeline, depth = 0): Line[] {
   const { title, leastTrips, conditions, whole, distinctRows, prologue, head, body, epilogue } = pipeline;

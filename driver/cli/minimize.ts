@@ -7,7 +7,7 @@ import { warn } from "./load.js";
 import { progressBar } from "./progress.js";
 import { choice, positiveNumber, withExamples } from "./shared-options.js";
 import { printable } from "./table.js";
-import { json, writeOutputs } from "./write.js";
+import { json, writeResult } from "./write.js";
 
 interface MinimizeFlags extends Pick<MinimizeOptions, "to" | "keepUnreachable" | "timeLimit"> {
   readonly output?: string;
@@ -43,12 +43,10 @@ async function run(file: string, flags: MinimizeFlags): Promise<void> {
     bar.show("minimising…");
     return minimize(text, { ...flags, filename, to, onWarning: warn });
   });
-  const resultToStdout = output !== undefined && (flags.output ?? "-") === "-";
-  writeOutputs([
-    ...(output === undefined ? [] : [{ path: flags.output, text: output }]),
-    ...(resultToStdout ? [] : [{ text: flags.json ? json(report) : printable(show(filename, report)) }]),
-  ]);
-  if (resultToStdout && !report.optimal) console.error(printable(show(filename, report).split("\n")[0]));
+  const hasReported = writeResult(output, flags.output, () =>
+    flags.json ? json(report) : printable(show(filename, report)),
+  );
+  if (!hasReported && !report.optimal) console.error(printable(show(filename, report).split("\n")[0]));
 }
 
 function show(filename: string, { before, after, optimal, lowerBound, states, unreachable }: MinimizeReport): string {

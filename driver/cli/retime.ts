@@ -5,7 +5,7 @@ import { formatOfName } from "../../src/read/input.js";
 import { countRetimings, type ListOptions, listRetimings } from "../retime/list.js";
 import { GOALS, MODELS, type RetimeOptions } from "../retime/options.js";
 import { OUTPUT_FORMATS, retimeUnnamed, withLags } from "../retime/retime.js";
-import { json, writeOutputs } from "./write.js";
+import { json, writeOutputs, writeResult } from "./write.js";
 import { load } from "./load.js";
 import { progressBar } from "./progress.js";
 import {
@@ -110,13 +110,9 @@ async function run(file: string, flags: RetimeFlags, command: Command): Promise<
   const onStep = (step: string): void => bar.show(`${step}…`);
   const { graph, lags, ...result } = bar.during(() => retimeUnnamed(text, { ...options, to, onProgress, onStep }));
   const { output, ...report } = result.report;
-  const resultToStdout = output !== undefined && (flags.output ?? "-") === "-";
-  writeOutputs([
-    ...(output === undefined ? [] : [{ path: flags.output, text: output }]),
-    ...(resultToStdout
-      ? []
-      : [{ text: flags.json ? json(withLags(report, graph, lags)) : showRetiming(report, graph.ids, lags) }]),
-  ]);
+  writeResult(output, flags.output, () =>
+    flags.json ? json(withLags(report, graph, lags)) : showRetiming(report, graph.ids, lags),
+  );
   for (const note of report.notes) console.error(printable(`${options.filename}: note: ${note}`));
 }
 

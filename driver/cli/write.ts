@@ -61,6 +61,13 @@ export function writeOutputs(outputs: readonly Output[]): void {
   }
 }
 
+/** Writes a command's result, if it has one, and its report, unless the result takes standard output. Returns whether it wrote the report. */
+export function writeResult(result: string | undefined, path: string | undefined, report: () => string): boolean {
+  const hasReport = result === undefined || (path ?? "-") !== "-";
+  writeOutputs([...(result === undefined ? [] : [{ path, text: result }]), ...(hasReport ? [{ text: report() }] : [])]);
+  return hasReport;
+}
+
 /** Whether what is written there follows what is there already. */
 export function isStream(path: string): boolean {
   return descriptorOf(path) !== undefined || statsOf(path)?.isFile() === false;

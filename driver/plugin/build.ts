@@ -119,6 +119,19 @@ export class Build {
   }
 }
 
+/** For the bundlers whose messages have no place of their own. `errorOf` makes what they expect to be thrown. */
+export function contextOver(log: Log, id: string, errorOf: (message: string) => Error): PluginContext {
+  const placed = (message: string, position?: { line: number; column: number }): string =>
+    `${relative("", pathOf(id))}${position ? `:${position.line}:${position.column + 1}` : ""}: ${message}`;
+  return {
+    info: log.info,
+    warn: (message, position) => log.warn(placed(message, position)),
+    error(message, position) {
+      throw errorOf(placed(message, position));
+    },
+  };
+}
+
 /** JavaScript that we cannot read may be another plugin's business. A `.loop` file is ours alone. */
 function refuse(
   context: PluginContext,

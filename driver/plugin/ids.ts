@@ -1,5 +1,4 @@
 /** What a bundler's name for a module says of it. */
-import { relative } from "node:path";
 import { type Format, formatOfName } from "../../src/read/input.js";
 
 export const NAME = "loopshift";
@@ -26,9 +25,4 @@ export function languageOf(id: string): Format | undefined {
 /** Whether it is JavaScript once the compiler of Vue or Svelte has seen it, and not before. */
 export function isComponent(id: string): boolean {
   return COMPONENT.test(id) && !languageOf(id) && !/[?&](raw|url|type=style)(&|$)/.test(id);
-}
-
-/** For the bundlers whose messages have no place of their own. */
-export function placed(id: string, message: string, position?: { line: number; column: number }): string {
-  return `${relative("", pathOf(id))}${position ? `:${position.line}:${position.column + 1}` : ""}: ${message}`;
 }

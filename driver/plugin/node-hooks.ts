@@ -2,8 +2,8 @@
 import { writeSync } from "node:fs";
 import type { LoadFnOutput, LoadHook, LoadHookContext } from "node:module";
 import { fileURLToPath } from "node:url";
-import { Build, type PluginContext, type Transformed } from "./build.js";
-import { NAME, placed } from "./ids.js";
+import { Build, contextOver, type Transformed } from "./build.js";
+import { NAME } from "./ids.js";
 import { throughInputMap } from "./input-map.js";
 import type { PluginOptions } from "./options.js";
 
@@ -14,13 +14,8 @@ export const started = build.start();
 export function compileModule(code: string, path: string): string | undefined {
   // The console of the loader's thread may not be flushed.
   const info = (message: string): void => void writeSync(2, `${NAME}: ${message}\n`);
-  const context: PluginContext = {
-    info,
-    warn: (message, position) => info(`warning: ${placed(path, message, position)}`),
-    error(message, position) {
-      throw new SyntaxError(placed(path, message, position));
-    },
-  };
+  const warn = (message: string): void => info(`warning: ${message}`);
+  const context = contextOver({ info, warn }, path, SyntaxError);
   // With no resolver, nothing is waited for.
   const result = build.transform(context, code, path) as Transformed;
   if (typeof result?.map !== "string") return result?.code;

@@ -6,9 +6,9 @@ import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
 import type * as ES from "estree";
 import { walk } from "estree-walker";
-import { LoopshiftError, Source } from "../../src/diagnostic.js";
+import { Source } from "../../src/diagnostic.js";
 import type { Format } from "../../src/read/input.js";
-import { type Dialect, parseProgram, spanOf } from "../../src/read/javascript/program.js";
+import { type Dialect, spanOf, tryParseProgram } from "../../src/read/javascript/program.js";
 import { type Build, type PluginContext } from "./build.js";
 import { languageOf, pathOf } from "./ids.js";
 
@@ -96,10 +96,5 @@ export async function loadScriptAsset(
 }
 
 function parsed(code: string, from: Format): ES.Program | undefined {
-  try {
-    return parseProgram(new Source(code), from === "loop" ? "js" : (from as Dialect)).ast;
-  } catch (error) {
-    if (error instanceof LoopshiftError) return undefined;
-    throw error;
-  }
+  return tryParseProgram(new Source(code), from === "loop" ? "js" : (from as Dialect))?.ast;
 }

@@ -4,8 +4,8 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
 import type { Format } from "../../src/read/input.js";
-import { type Build, type Log, type PluginContext, type Transformed } from "./build.js";
-import { languageOf, NAME, pathOf, placed } from "./ids.js";
+import { type Build, contextOver, type Log, type PluginContext, type Transformed } from "./build.js";
+import { languageOf, NAME, pathOf } from "./ids.js";
 import { esbuildPlugin } from "./esbuild-hooks.js";
 import { rewriteClassicScripts } from "./html.js";
 import { type AssetContext, importScriptUrls, loadScriptAsset } from "./script-assets.js";
@@ -107,14 +107,7 @@ export class ViteBuild {
   }
 
   #rewritePage(html: string, { filename }: Page): Promise<string> {
-    const log = logOf(this.#config);
-    const context: PluginContext = {
-      info: log.info,
-      warn: (message, position) => log.warn(placed(filename, message, position)),
-      error(message, position) {
-        throw new Error(placed(filename, message, position));
-      },
-    };
+    const context = contextOver(logOf(this.#config), filename, Error);
     return rewriteClassicScripts(html, async (code, index) => {
       const compiled = await this.build.transform(context, code, `${filename}?script=${index}`, "js");
       return compiled?.code;

@@ -1,8 +1,8 @@
 /** A build as the hooks of webpack, and of Rspack, which has the same. */
 import type { UnpluginBuildContext, UnpluginContext, UnpluginOptions } from "unplugin";
 import type { Compiler, LoaderContext } from "webpack";
-import { Build, type PluginContext } from "./build.js";
-import { isComponent, NAME, pathOf, placed } from "./ids.js";
+import { Build, contextOver, type PluginContext } from "./build.js";
+import { isComponent, NAME, pathOf } from "./ids.js";
 import type { PluginOptions } from "./options.js";
 
 export function webpackHooks(options: PluginOptions | undefined): UnpluginOptions[] {
@@ -44,13 +44,14 @@ export function webpackHooks(options: PluginOptions | undefined): UnpluginOption
 function adapt(context: UnpluginBuildContext & UnpluginContext, id: string): PluginContext {
   const native = context.getNativeBuildContext?.() as { compiler: Compiler; loaderContext: LoaderContext<object> };
   const { compiler, loaderContext } = native;
-  const log: PluginContext = {
-    info: (message) => compiler.getInfrastructureLogger(NAME).info(message),
-    warn: (message, position) => context.warn(placed(id, message, position)),
-    error(message, position) {
-      throw Object.assign(new Error(placed(id, message, position)), { stack: "" });
+  const log = contextOver(
+    {
+      info: (message) => compiler.getInfrastructureLogger(NAME).info(message),
+      warn: (message) => context.warn(message),
     },
-  };
+    id,
+    (message) => Object.assign(new Error(message), { stack: "" }),
+  );
   // Rspack cannot tell what its loaders make of another module.
   if (!loaderContext.loadModule) return log;
 

@@ -7,7 +7,7 @@
  */
 import type { Cadical } from "cadical-wasm";
 import { ANY_STATE, type StateMachine } from "../../src/fsm/state-machine.js";
-import { createSat, FALSE, Formula, TRUE } from "../solvers/sat.js";
+import { FALSE, Formula, TRUE, withSat } from "../solvers/sat.js";
 import type { Compatibility } from "./compatibility.js";
 import { type InputSets, NONE, regionsOf } from "./input-sets.js";
 
@@ -38,16 +38,13 @@ export function leastClosedCover(
   const isOver = (): boolean => (deadline === undefined ? spent >= EFFORT : performance.now() >= deadline);
 
   function attempt(size: number, conflicts: number): Cover["compatibles"] | "none" | "unknown" | "too large" {
-    const solver = createSat();
-    try {
+    return withSat((solver) => {
       if (deadline !== undefined) solver.setTerminate(isOver);
       const read = encoder.encode(size, solver, isOver);
       if (!read) return "too large";
       const status = solver.solve({ conflicts });
       return status === "satisfiable" ? read() : status === "unsatisfiable" ? "none" : "unknown";
-    } finally {
-      solver.dispose();
-    }
+    });
   }
 
   let ceiling = best.length;

@@ -7,6 +7,7 @@
  * What is unspecified counts as a value of its own here. So the blocks are the least machine if every state leaves the same
  * things open, and are otherwise a safe first step.
  */
+import { groupBy } from "../../src/collections.js";
 import { ANY_STATE, type Row, type StateMachine } from "../../src/fsm/state-machine.js";
 import { type InputSet, type InputSets, NONE } from "./input-sets.js";
 
@@ -61,15 +62,4 @@ export function equivalentStates({ rows, outputs }: StateMachine, sets: InputSet
       if (blocks[k].size > 1) split(k, [...groupBy(states, (state) => leadsIn.get(state)).values()]);
   }
   return { blocks: [...groupBy(rows.keys(), (state) => blockOf[state]).values()], isUniform: domains.size === 1 };
-}
-
-export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
-  const groups = new Map<K, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }

@@ -1,8 +1,9 @@
 /** State minimisation: drops what cannot be reached, merges what is equivalent, and covers the rest with compatibles. */
+import { groupBy } from "../../src/collections.js";
 import { ANY_STATE, type Row, type StateMachine } from "../../src/fsm/state-machine.js";
 import { leastClosedCover } from "./closed-cover.js";
 import { Compatibility } from "./compatibility.js";
-import { equivalentStates, groupBy } from "./equivalence.js";
+import { equivalentStates } from "./equivalence.js";
 import { InputSets, NONE, regionsOf } from "./input-sets.js";
 
 export interface Minimized {

@@ -3,6 +3,7 @@
  * one structure, if they go to different objects, or if one goes through a `restrict` pointer that the other is not based on.
  * For any other two, the guard compares the ranges of addresses that they cover.
  */
+import { groupBy } from "../../src/collections.js";
 import type { Value } from "../../src/ir/ir.js";
 import { BITS, isFloat, type Native } from "../../src/ir/scalars.js";
 import type { Access } from "./dependence-analysis.js";
@@ -35,10 +36,8 @@ function mayAlias(a: Native | undefined, b: Native | undefined): boolean {
 
 /** The pairs of pointers, each with its accesses, that only the guard can tell apart, and of which one is written. */
 export function doubtfulPairs(accesses: readonly Access[]): [Access[], Access[]][] {
-  const byBase = new Map<Value, Access[]>();
-  for (const each of accesses)
-    if (each.base && each.index) byBase.set(each.base, [...(byBase.get(each.base) ?? []), each]);
-  const groups = [...byBase.values()];
+  const indexed = accesses.filter(({ base, index }) => base && index);
+  const groups = [...groupBy(indexed, ({ base }) => base).values()];
   const mayMeet = (a: Access, b: Access): boolean => (a.isStore || b.isStore) && !areApart(a, b);
   return groups.flatMap((first, k) =>
     groups

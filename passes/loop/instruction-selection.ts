@@ -35,7 +35,11 @@ function narrowProduct(value: Value): void {
 function usersIn({ body }: Routine): Map<Value, Value[]> {
   const users = new Map<Value, Value[]>();
   for (const user of instructionsIn(body)) {
-    for (const input of inputsOf(user)) users.set(input, [...(users.get(input) ?? []), user]);
+    for (const input of inputsOf(user)) {
+      const known = users.get(input);
+      if (known) known.push(user);
+      else users.set(input, [user]);
+    }
   }
   return users;
 }

@@ -5,7 +5,7 @@
  * those are put in order first. So each conflict is found in about the smallest formula that has it, and the time is near linear.
  */
 import type { Cadical } from "cadical-wasm";
-import { createSat, MANY_CALLS, TRUE } from "../solvers/sat.js";
+import { MANY_CALLS, TRUE, withSat } from "../solvers/sat.js";
 
 export interface Condition {
   readonly literal: number;
@@ -106,12 +106,7 @@ function withSolver<C extends Condition, T>(
   scratch: Int32Array,
   use: (solver: PartSolver<C>) => T,
 ): T {
-  const sat = createSat(MANY_CALLS);
-  try {
-    return use(new PartSolver(sat, conditions, scratch));
-  } finally {
-    sat.dispose();
-  }
+  return withSat((sat) => use(new PartSolver(sat, conditions, scratch)), MANY_CALLS);
 }
 
 /** It numbers the variables anew, since the solver's time and memory grow with the largest. */

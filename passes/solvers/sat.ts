@@ -18,6 +18,16 @@ export function createSat(options?: SolverOptions): Cadical {
   return create(options);
 }
 
+/** A solver for the length of one call. */
+export function withSat<T>(use: (solver: Cadical) => T, options?: SolverOptions): T {
+  const solver = createSat(options);
+  try {
+    return use(solver);
+  } finally {
+    solver.dispose();
+  }
+}
+
 /** Literals are numbers, negative for a negation. Variable 1 is always true. */
 export const TRUE = 1;
 export const FALSE = -1;

@@ -6,6 +6,7 @@
  * A panel that is only read may hold an element twice. For one that is written, the launcher checks that it does not, and
  * that no other panel has that element. So two accesses touch the same place just if they have the same subscripts.
  */
+import { groupBy } from "../../src/collections.js";
 import { isInside, type Loop, loopsAround, numberOf, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { Use } from "../../src/launch.js";
@@ -104,9 +105,9 @@ function indexOf(access: Value, space: IterationSpace): Index {
 /** Those that are written come first. */
 export function findPanels(references: readonly Reference[], space: IterationSpace): Panel[] {
   const byArray = groupBy(references, ({ array, indices }) => `${array.id} ${indices.length}`);
-  const panels = byArray.flatMap((group) => {
+  const panels = [...byArray.values()].flatMap((group) => {
     const store = group.find(({ instruction }) => instruction.op === "store");
-    if (!store) return groupBy(group, stridesOf).flatMap((alike) => readPanels(alike, space));
+    if (!store) return [...groupBy(group, stridesOf).values()].flatMap((alike) => readPanels(alike, space));
     const panel = panelOf(group, space, true);
     if (panel) return [panel];
     const cause = "it writes an array, and uses it at no fixed distance from there";
@@ -247,10 +248,4 @@ function stridesOf({ indices }: Reference): string {
 
 function startsOf({ indices }: Reference): string {
   return indices.map(({ start }) => start.shape).join(";");
-}
-
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
-  return [...groups.values()];
 }

@@ -30,7 +30,7 @@ export type Delays = Readonly<Record<string, number>>;
 
 export function buildCircuit(netlist: Netlist, source: Source, delays: Delays = {}): Circuit {
   const { inputs, outputs } = netlist;
-  /** By signal: its gate or flip-flop; none for an input. Rings and constants add to them. */
+  /** By signal: its gate or flip-flop; none for an input. */
   const drivers: (Gate | FlipFlop | undefined)[] = [
     ...inputs.map(() => undefined),
     ...netlist.gates,
@@ -163,6 +163,6 @@ function delayTable(delays: Delays, signals: SignalTable, source: Source): (gate
     table.set(name, delay);
   }
   if (table.size === 0) return (gate) => Math.min(1, pinCount(gate));
-  return ({ name, logic, inputs }) =>
-    table.get(name) ?? table.get(logic.type) ?? (inputs.length === 0 ? 0 : (table.get("*") ?? 1));
+  return (gate) =>
+    table.get(gate.name) ?? table.get(gate.logic.type) ?? (pinCount(gate) === 0 ? 0 : (table.get("*") ?? 1));
 }

@@ -10,7 +10,7 @@ import { readDot } from "./dot.js";
 import { readGraphJson } from "./graph-json.js";
 import { readGraphml } from "./graphml.js";
 import { type ImportReader, Script } from "./javascript/lower.js";
-import { type Dialect, parseProgram } from "./javascript/program.js";
+import { type Dialect, parseProgram, tryParseProgram } from "./javascript/program.js";
 import { KernelFile } from "./loop-language/lower.js";
 import { looksLikeKernel } from "./loop-language/notations.js";
 import { parseKernel } from "./loop-language/parse.js";
@@ -125,14 +125,9 @@ function importReader({ readImport }: InputOptions): ImportReader {
   return (specifier, importer) => {
     const module = readImport?.(specifier, importer);
     const format = module && formatOfName(module.filename);
-    try {
-      return module && format && /^[jt]sx?$/.test(format)
-        ? parseProgram(new Source(module.text, module.filename), format as Dialect)
-        : undefined;
-    } catch (error) {
-      if (error instanceof LoopshiftError) return undefined;
-      throw error;
-    }
+    return module && format && /^[jt]sx?$/.test(format)
+      ? tryParseProgram(new Source(module.text, module.filename), format as Dialect)
+      : undefined;
   };
 }
 
@@ -176,14 +171,5 @@ export function formatOf(text: string, { filename, from }: InputOptions): Format
   if (/^[ \t]*(strict\s+)?digraph\b[^{(=]{0,200}\{/im.test(start)) return "dot";
   if (LOOKS_LIKE_C.test(start)) return "c";
   if (/^[ \t]*for[ \t]+[^\s(]+[ \t]*(=|:=|←)/im.test(start)) return "loop";
-  return looksLikeKernel(start) && !isJavaScript(text) ? "loop" : "js";
-}
-
-function isJavaScript(text: string): boolean {
-  try {
-    return !!parseProgram(new Source(text), "js");
-  } catch (error) {
-    if (error instanceof LoopshiftError) return false;
-    throw error;
-  }
+  return looksLikeKernel(start) && !tryParseProgram(new Source(text), "js") ? "loop" : "js";
 }

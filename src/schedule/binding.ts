@@ -37,9 +37,10 @@ function tellsOperationsApart({ operations, units }: Machine): boolean {
 export function notesOnBinding({ nodes }: Graph, machine: Machine): string[] {
   if (!tellsOperationsApart(machine)) return [];
   const fallback = Object.hasOwn(machine.operations, "*") ? 'as the operation "*"' : "on any unit";
-  const unbound = nodes.filter(
-    (node) => !hasOwnUnit(machine, bound(node, machine).unit ?? "") && bound(node, machine).unit !== PORT,
-  );
+  const unbound = nodes.filter((node) => {
+    const { unit = "" } = bound(node, machine);
+    return !hasOwnUnit(machine, unit) && unit !== PORT;
+  });
   const nameless = unbound.filter(({ unit, opcode }) => (unit ?? opcode) === undefined);
   const words = [...new Set(unbound.flatMap(({ unit, opcode }) => unit ?? opcode ?? []))];
   // A machine may well leave a usual operation to `*`.

@@ -3,7 +3,7 @@ import { tsPlugin } from "@sveltejs/acorn-typescript";
 import { type Options, Parser } from "acorn";
 import type * as ES from "estree";
 import { walk } from "estree-walker";
-import type { Source, Span } from "../../diagnostic.js";
+import { LoopshiftError, type Source, type Span } from "../../diagnostic.js";
 import type { Site } from "../code.js";
 
 export type Dialect = "js" | "jsx" | "ts" | "tsx";
@@ -72,6 +72,16 @@ export function parseProgram(source: Source, dialect: Dialect): Program {
     const { ast, comments } = parse(source, dialect);
     return { source, ast, typescript: dialect.startsWith("ts"), ...survey(source, ast, comments) };
   });
+}
+
+/** Undefined if it is no valid program. */
+export function tryParseProgram(source: Source, dialect: Dialect): Program | undefined {
+  try {
+    return parseProgram(source, dialect);
+  } catch (error) {
+    if (error instanceof LoopshiftError) return undefined;
+    throw error;
+  }
 }
 
 interface Comment extends Span {

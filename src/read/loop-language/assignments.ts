@@ -2,11 +2,11 @@
 import { distance } from "fastest-levenshtein";
 import { type LoopshiftError, unknownName } from "../../diagnostic.js";
 import { type ArithmeticOp, TYPED_ARRAYS } from "../../ir/ops.js";
-import { apply, reads, type Statement } from "../../kernel.js";
+import { apply, KEYWORDS, reads, type Statement } from "../../kernel.js";
 import { constant, type ExpressionParser } from "./expressions.js";
 import type { Names } from "./names.js";
 import { STATEMENT_FORMS } from "./notations.js";
-import { KEYWORDS, type Tokens } from "./tokens.js";
+import type { Tokens } from "./tokens.js";
 
 export const DECLARATIONS = ["kernel", ...Object.keys(TYPED_ARRAYS)];
 const COMPOUND: Record<string, ArithmeticOp> = { "+=": "add", "-=": "sub", "*=": "mul", "/=": "div" };

@@ -1,11 +1,11 @@
 /** Parses the expressions of the loop language, by precedence climbing. */
 import { type Span, unknownName } from "../../diagnostic.js";
 import type { ArithmeticOp } from "../../ir/ops.js";
-import { apply, type Expression, isCondition, partsOf, type Place } from "../../kernel.js";
+import { apply, type Expression, isCondition, KEYWORDS, partsOf, type Place } from "../../kernel.js";
 import { LIMITS } from "../../limits.js";
 import { type Callee, calleeNamed, FUNCTIONS, isUnreadFunction } from "./functions.js";
 import type { Names } from "./names.js";
-import { KEYWORDS, type Token, type Tokens } from "./tokens.js";
+import type { Token, Tokens } from "./tokens.js";
 
 /** From the loosest to the tightest. Comparisons bind looser than bit operators, as in Python and unlike in C. */
 const LEVELS: readonly Readonly<Record<string, ArithmeticOp>>[] = [
@@ -119,7 +119,7 @@ export class ExpressionParser {
     const { tokens } = this;
     if (level === LEVELS.length) return this.#unary();
     const first = tokens.peek();
-    if (level === COMPARISON && !this.#bindsNotTightly && tokens.accept("not"))
+    if (level === COMPARISON && !this.#hasTightNegation && tokens.accept("not"))
       return apply("not", [asCondition(this.nested(() => this.#binary(level)))], this.#since(first));
     const as = level < COMPARISON ? asCondition : asNumber;
     let left = this.#binary(level + 1);
@@ -136,7 +136,7 @@ export class ExpressionParser {
     return left;
   }
 
-  get #bindsNotTightly(): boolean {
+  get #hasTightNegation(): boolean {
     return /^(C|MATLAB)$/.test(this.tokens.notation.name);
   }
 
@@ -197,7 +197,7 @@ export class ExpressionParser {
     const operand = (): Expression => asNumber(this.nested(() => this.#unary()));
     const first = tokens.peek();
     this.#doubtDoubled();
-    if (this.#bindsNotTightly && tokens.accept("not"))
+    if (this.#hasTightNegation && tokens.accept("not"))
       return apply("not", [asCondition(this.nested(() => this.#unary()))], this.#since(first));
     const type = tokens.acceptCast();
     if (type) return this.#call(/float|double/.test(type) ? "real" : "trunc", [this.#as("value", operand)], first);

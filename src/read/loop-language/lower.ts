@@ -104,6 +104,7 @@ export class KernelFile extends Code<KernelSite> {
     }
   }
 
+  /** It recurses, unlike `partsOf`. So an expression that is too deep for the call stack is refused here, as the file is read. */
   #noteReads(expressions: readonly Expression[]): void {
     for (const expression of expressions) {
       if (expression.kind === "element") this.#noteReads(expression.indices);

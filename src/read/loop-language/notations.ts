@@ -27,25 +27,21 @@ export const PLAIN: Notation = {
   comment: OUR_COMMENT,
 };
 
-const FORTRAN_OPERATORS = {
-  lt: "<",
-  le: "<=",
-  gt: ">",
-  ge: ">=",
-  eq: "==",
-  ne: "!=",
-  and: "and",
-  or: "or",
-  not: "not",
-};
-
 const FORTRAN: Notation = {
   name: "Fortran",
   sign: /^[ \t]*(\d+[ \t]+)?do(all)?[ \t]+((\d+[ \t,]+)?\w+[ \t]*=[^\r\n]*,|while\b)/im,
   // A line that starts with an operator continues the one before.
   comment: /(?:!(?!=[^=])|#|\/\/)[^\r\n]*|&\s*&?|\r?\n(?=[ \t]+[-+*/] )/,
   spellings: {
-    ...Object.fromEntries(Object.entries(FORTRAN_OPERATORS).map(([word, ours]) => [`.${word}.`, ours])),
+    ".lt.": "<",
+    ".le.": "<=",
+    ".gt.": ">",
+    ".ge.": ">=",
+    ".eq.": "==",
+    ".ne.": "!=",
+    ".and.": "and",
+    ".or.": "or",
+    ".not.": "not",
     "/=": "!=",
     doall: "do",
     enddoall: "enddo",

@@ -18,6 +18,8 @@ interface Suite {
   readonly isOpen: boolean;
 }
 
+type IfHead = Pick<Extract<Statement, { kind: "if" }>, "condition" | "span">;
+
 const GOTO_FORMS =
   'a "goto" is read only where it makes a loop: "L: … if i < n goto L", or "L: if i >= n goto E … goto L", and then "E:"';
 
@@ -25,6 +27,8 @@ export class StatementParser {
   readonly #keywords: Keywords;
   readonly #expressions: ExpressionParser;
   readonly #assignments: AssignmentParser;
+  /** Pseudo-code has Pascal's `:=` too, but not its semicolons. */
+  readonly #isPascal: boolean;
   /** How many `if` statements are open, and how many loops. */
   #conditions = 0;
   #loops = 0;
@@ -41,6 +45,7 @@ export class StatementParser {
     this.#keywords = new Keywords(tokens);
     this.#expressions = new ExpressionParser(tokens, names);
     this.#assignments = new AssignmentParser(tokens, this.#expressions, names);
+    this.#isPascal = tokens.notation.name === "Pascal" && tokens.all.some(({ text }) => text === ";");
   }
 
   /** The statements up to a word that closes a block, or while `goesOn`. */
@@ -86,12 +91,12 @@ export class StatementParser {
       block.push(...this.block());
       this.#end(keyword);
     } else if (tokens.accept("if")) {
-      const condition = this.#condition();
-      const end = tokens.previous.end;
-      tokens.acceptBelow("then");
+      const head = this.#ifHead(keyword);
+      const { condition } = head;
       const target = keywords.acceptGoto();
-      if (!target) block.push(this.#if(keyword, condition, end));
-      else if (tops.has(target.text)) this.#closeLoop(condition, block, tops.get(target.text)!);
+      const top = target && tops.get(target.text);
+      if (!target) block.push(this.#if(keyword, head));
+      else if (top) this.#closeLoop(condition, block, top);
       else this.#loopWithExit(condition, block, label, target);
     } else if (keywords.seesGoto()) throw tokens.source.error(GOTO_FORMS, keyword.start);
     else if (!this.#assignments.skipDeclaration()) block.push(this.#assignments.assignment(this.#conditions > 0));
@@ -182,7 +187,14 @@ export class StatementParser {
     return condition;
   }
 
-  #if(keyword: Token, condition: Expression, end: number): Statement {
+  #ifHead({ start }: Token): IfHead {
+    const condition = this.#condition();
+    const span = { start, end: this.tokens.previous.end };
+    this.tokens.acceptBelow("then");
+    return { condition, span };
+  }
+
+  #if(keyword: Token, { condition, span }: IfHead): Statement {
     const { tokens } = this;
     tokens.accept(":", ",");
     this.#conditions++;
@@ -192,7 +204,8 @@ export class StatementParser {
     const hasElse = isOwn && tokens.accept("else");
     let alternate: Statement[] = [];
     if (hasElse ? tokens.accept("if") : isOwn && this.#keywords.accept("elif", "elseif")) {
-      alternate = [this.#expressions.nested(() => this.#elseIf({ ...tokens.previous, text: keyword.text }))];
+      const chained = { ...tokens.previous, text: keyword.text };
+      alternate = [this.#expressions.nested(() => this.#if(chained, this.#ifHead(chained)))];
     } else if (hasElse) {
       tokens.accept(":");
       const second = suite.isOpen ? { statements: this.block(), isOpen: true } : this.#suite(word);
@@ -200,14 +213,7 @@ export class StatementParser {
       alternate = second.statements;
     } else this.#close(keyword, suite);
     this.#conditions--;
-    return { kind: "if", condition, consequent: suite.statements, alternate, span: { start: keyword.start, end } };
-  }
-
-  #elseIf(keyword: Token): Statement {
-    const condition = this.#condition();
-    const { end } = this.tokens.previous;
-    this.tokens.acceptBelow("then");
-    return this.#if(keyword, condition, end);
+    return { kind: "if", condition, consequent: suite.statements, alternate, span };
   }
 
   #suite(keyword: Token): Suite {
@@ -231,10 +237,9 @@ export class StatementParser {
     if (!this.byLayout) return { statements: this.block(), isOpen: true };
 
     const isIndented = !isOnLine && tokens.indentOf(next) > tokens.indentOf(keyword);
-    const isPascal = notation === "Pascal" && tokens.all.some(({ text }) => text === ";");
-    if (isPascal && !isIndented) return closed((count) => count === 0);
+    if (this.#isPascal && !isIndented) return closed((count) => count === 0);
     if (!isOnLine && !isIndented) return { statements: this.block(), isOpen: true };
-    return closed((count) => this.#isInside(keyword, next, isPascal ? count : 0));
+    return closed((count) => this.#isInside(keyword, next, this.#isPascal ? count : 0));
   }
 
   /** Whether the layout puts the next statement under a head. `first` starts the first statement there. */

@@ -1,5 +1,6 @@
 /** The tokens of the loop language. */
 import type { LoopshiftError, Source } from "../../diagnostic.js";
+import { KEYWORDS } from "../../kernel.js";
 import { LIMITS } from "../../limits.js";
 import { plainPunctuation } from "../text.js";
 import type { Notation } from "./notations.js";
@@ -31,10 +32,6 @@ const SPELLINGS: Record<string, string> = {
   "||": "or",
   "!": "not",
 };
-
-export const KEYWORDS = new Set(
-  "for to downto step do end endfor endif enddo done if then else and or not xor mod return".split(" "),
-);
 
 /** They start a declaration in C or Fortran. */
 const TYPE_WORDS = /^(const|let|var|register|(un)?signed|int|long|short|float|double|size_t|u?int\d+_t)$/;
