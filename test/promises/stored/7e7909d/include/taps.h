@@ -1,0 +1,4 @@
+#ifndef LAG
+#define LAG 1
+#endif
+#define SHIFT 3
