@@ -274,8 +274,9 @@ export class Printer implements Page {
       const [initial] = phi.args;
       // A loop that goes on where another has stopped keeps that one's variable.
       const continues = initial.op === "final" && this.#naming.uses(initial) === 1 && initial.type === phi.type;
-      if (continues) this.#codes.set(phi, this.#code(initial));
-      else this.#declare(phi, this.#code(initial), true);
+      const start = this.#code(initial);
+      if (continues && this.#dialect.local(phi, start).native === start.native) this.#codes.set(phi, start);
+      else this.#declare(phi, start, true);
     }
     const moves = phis.flatMap((phi) => this.#move(phi) ?? []);
     const head = `for (; ${this.#expression(loop.control).text}; ${moves.join(", ")}) {`;
