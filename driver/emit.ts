@@ -81,7 +81,7 @@ export class JavaScriptFile {
     const declarations = this.#declarations;
     const options = this.#optionsAt(path.site);
     const routine = path.finish({
-      link: (table) => declarations.embed({ table, kernels: path.kernels }),
+      link: (table, maths) => declarations.embed({ table, maths, kernels: path.kernels }),
       declareCounter: () => declarations.declare("counter"),
     });
     instrument?.(routine);

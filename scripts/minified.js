@@ -1,28 +1,70 @@
 /**
- * `import text from "./module.js?minified"` gives the one function that a TypeScript module exports, as a minified
- * expression. So code that we print into users' files is written, checked and linted like any other.
+ * `import text from "./module.js?minified"` gives the one function that a TypeScript module exports, bundled with what it
+ * imports, as a minified expression. So code that we print into users' files is written, checked and linted like any other.
+ *
+ * The expression is ES5, and names no global but `globalThis`. It comes as `text.javascript`, and as `text.typescript`, in
+ * which everything is declared as `any`.
  */
 import { dirname, resolve } from "node:path";
-import { build } from "esbuild";
+import { parse } from "acorn";
+import { build, transform } from "esbuild";
+import { analyze } from "eslint-scope";
+import { walk } from "estree-walker";
+import MagicString from "magic-string";
 
 const SUFFIX = ".js?minified";
 const VIRTUAL = "\0minified:";
 
-async function moduleFor(stem) {
+/** Only our own objects have these. */
+const OWN_PROPERTIES = `splits trips block start count table picksRow origin stride pitch low offset size use contiguous
+  dimensions rank kind address loops panels rival versions skips debt costs kernel degree growth weight copying deciding
+  largest owner from to isWritten`;
+
+async function bundled(stem) {
   const { outputFiles } = await build({
     entryPoints: [`${stem}.ts`],
     bundle: true,
-    minify: true,
     format: "esm",
-    target: "es2020",
+    minifySyntax: true,
     write: false,
-    // Only our own objects have these.
-    mangleProps:
-      /^(splits|trips|block|start|count|table|origin|stride|pitch|low|offset|size|use|contiguous|dimensions|array|kind|address|view|loops|panels|rival|versions|costs|kernel|degree|growth)$/,
+    mangleProps: new RegExp(`^(${OWN_PROPERTIES.replace(/\s+/g, "|")})$`),
   });
-  const [, text] = /^(function \w+\(.*\})export\{\w+ as \w+\};\s*$/.exec(outputFiles[0].text) ?? [];
-  if (!text) throw new Error(`${stem}.ts must come to a single function on one line`);
-  return `export default ${JSON.stringify(text.replace(/^function \w+/, "function"))};`;
+  const [, body, name] = /^([^]*)export \{\s*(\w+)\s*\};\s*$/.exec(outputFiles[0].text) ?? [];
+  if (!body) throw new Error(`${stem}.ts must export a single function`);
+  return `result = function () { "use strict"; ${body}; return ${name}; }();`;
+}
+
+/** esbuild cannot lower to ES5 by itself. TypeScript can, and needs no helper if `for … of` only goes through arrays. */
+async function asMinifiedEs5(code) {
+  const { default: typescript } = await import("typescript");
+  const { outputText } = typescript.transpileModule(code, { compilerOptions: { target: "es5" } });
+  const minified = await transform(outputText, { minify: true, target: "es5" });
+  return /^result=(.*);\n$/.exec(minified.code)[1];
+}
+
+function requireSelfContained(tree, stem) {
+  const globals = analyze(tree).globalScope.through.map(({ identifier }) => identifier.name);
+  const others = globals.filter((name) => name !== "globalThis");
+  if (others.length > 0) throw new Error(`${stem}.ts names globals that a file may redefine: ${others}`);
+}
+
+function annotated(text, tree) {
+  const typed = new MagicString(text);
+  walk(tree, {
+    enter({ type, id, params, body }) {
+      if (type === "VariableDeclarator") typed.appendLeft(id.end, ":any");
+      for (const { end } of params ?? []) typed.appendLeft(end, "?:any");
+      if (params) typed.appendLeft(body.start, ":any");
+    },
+  });
+  return typed.toString();
+}
+
+async function moduleFor(stem) {
+  const javascript = await asMinifiedEs5(await bundled(stem));
+  const tree = parse(javascript, { ecmaVersion: 5, ranges: true });
+  requireSelfContained(tree, stem);
+  return `export default ${JSON.stringify({ javascript, typescript: annotated(javascript, tree) })};`;
 }
 
 const stemOf = (folder, id) => resolve(folder, id.slice(0, -SUFFIX.length));

@@ -37,7 +37,7 @@ export const enum Use {
   ReadsBack = 4,
   /** It may read beyond the array, and treats `undefined` as NaN. */
   Overhangs = 8,
-  /** Not all that is copied out has been stored. */
+  /** It may leave elements alone in the box of its stores. Only those that have changed are then copied out. */
   HasGaps = 16,
   /** It only takes each row to be as long as the origin of the last dimension says. */
   IsMeasured = 32,
@@ -66,15 +66,34 @@ export type VersionTable = readonly [
   growth?: readonly CostTable[],
 ];
 
-export type NestTable = readonly [
+/** Whether a condition holds in the iteration with the numbers `point`. `maths` are the functions of `Math` that the file calls. */
+export type Probe = (
+  operands: readonly unknown[],
+  point: readonly number[],
+  settings: Float64Array,
+  maths: readonly unknown[],
+) => unknown;
+
+/** Computes an operation for both lanes, in the first settings. `sample` is one element of the kind that is read back. */
+export type Host = (settings: Float64Array, maths: readonly unknown[], sample: Float64Array) => void;
+
+/** A probe is a routine in the compiler, and a function in the launcher. */
+export type NestTable<Condition> = readonly [
   /** By loop: 1 if it may be run in blocks. */
   splits: readonly number[],
   /** Those that are written come first. */
   panels: readonly PanelTable[],
-  /** The cycles that JavaScript would take. With none, the kernel runs whatever it costs. */
+  /** The cycles that JavaScript would take at the least. With none, the kernel runs whatever it costs. */
   rival: readonly CostTable[],
   versions: readonly VersionTable[],
+  /** The cycles that JavaScript takes besides, if a condition always holds. */
+  skips: readonly (readonly [probe: Condition, costs: readonly CostTable[]])[],
 ];
+
+export const enum Gain {
+  /** A kernel runs if it promises to be so much faster than JavaScript. */
+  Least = 1.15,
+}
 
 /** Cycles that the launcher takes. docs/webassembly.md says how they were measured. */
 export const enum Cycles {
@@ -82,10 +101,15 @@ export const enum Cycles {
   Block = 400,
   Panel = 300,
   Run = 100,
+  /** For the checks of a row, and for a sample of a condition. */
+  Row = 120,
+  Sample = 50,
   /** For an element that is copied in bulk; that is converted to a narrower type; and that JavaScript copies by itself. */
   InBulk = 0.8,
   Narrowed = 3,
   OneByOne = 4,
+  /** For one that goes back only if it has changed. */
+  Compared = 6,
   /** For an element of a plain array, which must first be seen to be a number; and for one that goes back there. */
   PlainIn = 20,
   PlainOut = 8,

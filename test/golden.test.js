@@ -18,6 +18,6 @@ test.each(inputs)("%s", async (filename) => {
   const options = JSON.parse(/options: (.*)/.exec(source)[1]);
   const { code, loops } = compile(source, { ...options, filename });
   // The launcher is the same in every file.
-  const shown = code.replace(/\(function\(.*\}\)\("/, '(…)("');
+  const shown = code.replace(/\(function\(\).*\}\)\(\)\("/, '(…)("');
   await expect([...loops.map(remark), "", shown].join("\n")).toMatchFileSnapshot(`${FOLDER}${filename}.expected`);
 });

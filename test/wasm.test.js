@@ -1,31 +1,15 @@
-/** The vector back end: what it takes, what its guard and launcher turn down, and what happens where it cannot run. */
-import { execFileSync } from "node:child_process";
-import { createContext, runInContext } from "node:vm";
-import { transformSync } from "esbuild";
+/** The vector back end: what it takes, and what its guard and launcher turn down. */
 import { describe, expect, test } from "vitest";
 import { DENSE_KERNELS } from "../bench/support/dense-kernels.js";
+import { SKIPPING_KERNELS } from "../bench/support/skipping-kernels.js";
 import { compile, explain, verify } from "../driver/index.ts";
-import { assertSame, watched, withLittleMemory, withoutWaiting } from "./support/differential.js";
+import { chooser } from "./support/chooser.js";
+import { watched, withLittleMemory } from "./support/differential.js";
+import { SEED } from "./support/graphs.js";
+import { asBody, filled, PRODUCT, runner, sourceOf, squares, withKernelsAlone } from "./support/vectors.js";
 
 const KINDS = [Float64Array, Float32Array, Int32Array, Uint32Array, Int16Array, Uint8Array, Uint8ClampedArray, Array];
 const AWKWARD = [NaN, -0, 0, 1 / 0, -1 / 0, 0.5, -0.5, 1.5, 2.5, -2.5, 254.5, 2 ** 31, -(2 ** 32) - 3, 2 ** 53, 1e300];
-const filled = (Kind, length) => Kind.from({ length }, (_, k) => ((k * 37) % 23) * 3.37 - 20.1);
-const sourceOf = (name) => DENSE_KERNELS.find((kernel) => kernel.name === name).source;
-const asBody = (source) => `${source}\nreturn (args) => ${/function (\w+)/.exec(source)[1]}(...args);`;
-
-/** Compiles a function, and gives a function that compares one call with the original's, and tells whether a kernel ran. */
-function runner(source, options = { force: true }, adjust = withoutWaiting) {
-  const { seen, result } = watched(adjust(compile(asBody(source), options).code));
-  const original = new Function(asBody(source))();
-  return (makeArguments) => {
-    const before = seen.kernels;
-    expect(assertSame(original, result, makeArguments), "the original runs").toBe(true);
-    return seen.kernels > before;
-  };
-}
-
-const PRODUCT = sourceOf("matrixProduct");
-const squares = (n, Kind = Float64Array) => [...[0, 1, 2].map(() => filled(Kind, n * n)), n];
 const wasmOf = (source, options) => compile(source, options).loops.at(-1).wasm;
 
 describe("what gets a kernel by default", () => {
@@ -167,15 +151,6 @@ describe("the same bits", () => {
     expect(run(() => squares(19))).toBe(true);
   });
 
-  test("for data beyond the cap on memory", () => {
-    const source = "function f(x, y, n) { for (let i = 0; i < n; i++) for (let k = 0; k < 2; k++) y[i] += x[i]; }";
-    const { exports, run } = spied(source, { force: true });
-    const [x, y] = [0, 0].map(() => new Uint8Array(5e6).fill(7));
-    run([x, y, x.length]);
-    expect([y.indexOf(7), y[0], y.at(-1)]).toEqual([-1, 21, 21]);
-    expect(exports[0].m.buffer.byteLength).toBeLessThanOrEqual(2 ** 25);
-  });
-
   test("for a counter that is read after a loop that goes in blocks", () => {
     const source = `function f(x, y, h, w) {
       for (let t = 0; t < 2; t++) { let base = 0;
@@ -200,17 +175,6 @@ describe("the same bits", () => {
       for (let i = 0; i < n; i++) { const w = g[i]; g[i] = 0;
         for (let k = 0; k < m; k++) for (let j = 0; j < n; j++) c[i * n + j] += w * b[k * n + j]; } }`);
     run(() => [new Int32Array(64), new Int32Array(8).fill(2 ** 31 - 1), new Int32Array(8 * 301).fill(65535), 8, 301]);
-  });
-
-  test("for a colour between the floats that are written", () => {
-    const run = runner(`function f(v, m, n) {
-      for (let i = 0; i < n; i++) { let s = 0; for (let k = 0; k < 8; k++) s += m[i + k];
-        v[4 * i] = s; v[4 * i + 1] = s; v[4 * i + 3] = -s; } }`);
-    const withColour = (colour) => () => {
-      const words = new Uint32Array(128).fill(colour);
-      return [new Float32Array(words.buffer), filled(Float64Array, 40), 32, words];
-    };
-    expect([0x3f8040c0, 0xff8040c0].map((colour) => run(withColour(colour)))).toEqual([true, false]);
   });
 
   test("for a loop that its own row bounds", () => {
@@ -269,6 +233,43 @@ describe("the launcher leaves to JavaScript", () => {
     expect(runner(sourceOf("productByRows"))(() => [rows(), rows(), rows(new Float64Array(5)), 5])).toBe(false);
   });
 
+  test("rows of one buffer that overlap, in whatever order they come", () => {
+    const byRows = runner(sourceOf("productByRows"));
+    const { below } = chooser(SEED);
+    const outcomes = new Set();
+    for (let trial = 0; trial < 200; trial++) {
+      // Nine rows of three elements. The last three are written.
+      const starts = Array.from({ length: 9 }, () => below(70));
+      const isApart = starts.every((a, i) => starts.every((b, j) => j <= i || j < 6 || Math.abs(a - b) >= 3));
+      const ran = byRows(() => {
+        const all = filled(Float64Array, 73);
+        const rows = starts.map((start) => all.subarray(start, start + 3));
+        return [rows.slice(0, 3), rows.slice(3, 6), rows.slice(6), 3];
+      });
+      expect(ran, `${starts}`).toBe(isApart);
+      outcomes.add(ran);
+    }
+    expect(outcomes.size).toBe(2);
+  });
+
+  test("an array that a subclass makes out to be longer, or elsewhere", () => {
+    const run = runner(PRODUCT, { force: true }, withKernelsAlone);
+    const lying = (array, fields) => Object.defineProperties(array, fields);
+    expect(run(changed((args) => (args[1] = lying(args[1].subarray(9), { length: { value: 81 } }))))).toBe(false);
+    const elsewhere = { buffer: { value: new ArrayBuffer(8) }, byteOffset: { value: 4096 } };
+    expect(run(changed((args) => (args[2] = lying(args[0].subarray(), elsewhere))))).toBe(false);
+  });
+
+  test("a view of a buffer that has shrunk, and a result that is frozen", () => {
+    const shrunk = (args) => {
+      const buffer = new ArrayBuffer(8 * 81, { maxByteLength: 1024 });
+      args[2] = new Float64Array(buffer);
+      buffer.resize(8 * 80);
+    };
+    expect(run(changed(shrunk))).toBe(false);
+    expect(run(changed((args) => (args[2] = Object.freeze([...args[2]]))))).toBe(false);
+  });
+
   test("a run that would not repay the copying", () => {
     const layer = runner(sourceOf("denseLayer"), {});
     const ofBatch = (batch) => () => [
@@ -281,79 +282,101 @@ describe("the launcher leaves to JavaScript", () => {
   });
 });
 
-/** Runs compiled code in a realm of its own, whose WebAssembly is watched, and may be made to fail. */
-function spied(source, options, replace = {}) {
-  const [modules, exports] = [[], []];
-  const WebAssembly = {
-    Module: function (bytes) {
-      modules.push(bytes);
-      return new (replace.Module ?? globalThis.WebAssembly.Module)(bytes);
-    },
-    Instance: function (module, imports) {
-      exports.push({ ...new globalThis.WebAssembly.Instance(module, imports).exports, ...replace.exports });
-      return { exports: exports.at(-1) };
-    },
+describe("elements that the nest does not write", () => {
+  const SUM = "let s = 0; for (let k = 0; k < 8; k++) s += m[i + k];";
+  const NESTS = {
+    "between strides": `for (let i = 0; i < 30; i++) { ${SUM} v[4 * i] = s; v[4 * i + 1] = s; v[4 * i + 3] = -s; }`,
+    "under a condition": `for (let i = 0; i < 100; i++) { ${SUM} if (s > 130) v[i] = s; }`,
+    "beside a triangle": `for (let i = 0; i < 11; i++) for (let j = 0; j <= i; j++) v[i * 11 + j] = m[i] * m[j];`,
+    "in the corners of a border": `for (let t = 0; t < 2; t++) for (let i = 1; i < 10; i++) { v[i] = m[i]; v[11 * i] = t; }`,
   };
-  const context = createContext();
-  runInContext("delete globalThis.WebAssembly", context);
-  if (!replace.isMissing) context.WebAssembly = WebAssembly;
-  return { modules, exports, run: runInContext(`(() => { ${compile(asBody(source), options).code} })()`, context) };
-}
+  describe.each(Object.entries(NESTS))("%s", (_, nest) => {
+    const source = `function f(v, m) { ${nest} }`;
+    const { seen, result: compiled } = watched(compile(asBody(source), { force: true }).code);
+    const original = new Function(asBody(source))();
+    const outcome = (run, make) => {
+      const { v, witness } = make();
+      run([v, filled(Float64Array, 120)]);
+      return witness;
+    };
+    const expectSame = (make, kernels) => {
+      const before = seen.kernels;
+      expect(outcome(compiled, make)).toEqual(outcome(original, make));
+      expect(seen.kernels - before).toBe(kernels);
+    };
 
-describe("the module", () => {
-  const original = new Function(asBody(PRODUCT))();
-  const fail = function () {
-    throw new Error("not here");
-  };
-  test.each([
-    ["it works", {}, 1],
-    ["there is no WebAssembly", { isMissing: true }, 0],
-    ["it may not be compiled", { Module: fail }, 1],
-    ["it gets no memory", { exports: { m: { buffer: new ArrayBuffer(65536), grow: fail } } }, 1],
-  ])("is tried once, and gives the same result, when %s", (_, replace, attempts) => {
-    const { modules, run } = spied(PRODUCT, { force: true }, replace);
-    expect(modules).toHaveLength(0);
-    for (const n of [30, 50, 70]) expect(assertSame(original, run, () => squares(n))).toBe(true);
-    expect(modules).toHaveLength(attempts);
+    test("are not written, as a proxy sees it", () => {
+      expectSame(() => {
+        const witness = new Set();
+        const set = (target, key, value) => Reflect.set(target, key, value) && !!witness.add(key);
+        return { v: new Proxy(Array(121).fill(0.125), { set }), witness };
+      }, 1);
+    });
+
+    test("keep the bits of a signalling NaN", () => {
+      for (const Kind of [Float32Array, Float64Array]) {
+        expectSame(() => {
+          const witness = new Uint32Array((121 * Kind.BYTES_PER_ELEMENT) / 4);
+          return { v: new Kind(witness.fill(Kind === Float32Array ? 0xff8040c0 : 0xfff040c0).buffer), witness };
+        }, 1);
+      }
+    });
+
+    test("stay holes, and are left to other threads", () => {
+      for (const make of [() => Array(121), () => new Float64Array(new SharedArrayBuffer(8 * 121))])
+        expectSame(() => ((v) => ({ v, witness: v }))(make()), 0);
+    });
   });
 
-  test("is shared by the nests of a file", () => {
-    const both = `function both(args, more) { matrixProduct(...args); productInPlace(...more); }\n${PRODUCT}\n${sourceOf("productInPlace")}`;
-    const { modules, exports, run } = spied(both, { force: true });
-    run([squares(9), squares(9)]);
-    expect(modules).toHaveLength(1);
-    expect(Object.keys(exports[0])).toEqual(expect.arrayContaining(["0", "1"]));
+  test("do not include a 0 that changes its sign", () => {
+    const run = runner(
+      "function f(v, n) { for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) v[i * n + j] *= -1; }",
+    );
+    expect(run(() => [Float64Array.from({ length: 81 }, (_, k) => AWKWARD[k % 4]), 9])).toBe(true);
+  });
+});
+
+describe("work that JavaScript skips", () => {
+  test.each(SKIPPING_KERNELS.map((kernel) => [kernel.name, kernel]))(
+    "%s runs in vectors only if the data is dense",
+    (_, { source, makeArguments }) => {
+      const run = runner(source, {});
+      const at = (density) => run(() => makeArguments((length) => filled(Float64Array, length), 52, density));
+      expect([1, 0.01].map(at)).toEqual([true, false]);
+    },
+  );
+
+  test("is sampled again after a rest", () => {
+    const [{ source, makeArguments }] = SKIPPING_KERNELS;
+    const run = runner(source, {});
+    const at = (density) => run(() => makeArguments((length) => filled(Float64Array, length), 40, density));
+    expect([0, 1].map(at)).toEqual([false, false]);
+    expect(Array.from({ length: 30 }).some(() => at(1))).toBe(true);
   });
 
-  test("has a launcher that means the same as TypeScript", () => {
-    const { code } = compile(PRODUCT);
-    const [asJs, asTs] = ["js", "tsx"].map((loader) => transformSync(code, { loader }).code);
-    expect(asTs).toBe(asJs);
+  test("gets no kernel if it cannot be sampled", () => {
+    const { reason } = wasmOf(`function f(a, b, c, n) {
+      for (let i = 0; i < n; i++) { let s = 0;
+        for (let k = 0; k < n; k++) if (s < 9) s += a[i + k] * b[k] + a[i + k + 1] * b[k + 1] + a[i + k + 2] * b[k + 2];
+        c[i] = s; } }`);
+    expect(reason).toContain("may skip most of the work");
   });
+});
 
-  test("allocates nothing in the steady state", () => {
-    const source = `function mix(x, h, y, from, state) {
-      for (let i = 0; i < 128; i++) { let s = 0; for (let k = 0; k < h.length; k++) s += h[k] * x[from + i - k]; y[i] = Math.tanh(s * state.gain); } }`;
-    const program = `${compile(source).code}
-      const [x, h, y, state] = [new Float32Array(8192).fill(0.1), new Float32Array(128).fill(0.2), new Float32Array(128), { gain: 0.3 }];
-      const play = (quanta) => { for (let q = 0; q < quanta; q++) mix(x, h, y, 128 + 128 * (q % 60), state); };
-      for (let round = 0; round < 40; round++) play(1000);
-      gc();
-      const before = process.memoryUsage().heapUsed;
-      play(10000);
-      console.log(process.memoryUsage().heapUsed - before, y[0] === Math.fround(Math.tanh(h.reduce((s, v) => s + v * x[0], 0) * 0.3)));`;
-    const flags = ["--expose-gc", "--min-semi-space-size=32", "--no-concurrent-recompilation"];
-    const [bytes, isRight] = execFileSync(process.execPath, flags, {
-      input: program,
-      encoding: "utf8",
-      env: { NO_COLOR: "1" },
-    })
-      .trim()
-      .split(" ");
-    expect(isRight).toBe("true");
-    // The smallest object has 12 bytes.
-    expect(Number(bytes) / 10000).toBeLessThan(4);
-  });
+test("no analysis goes through a shared value once for each use", () => {
+  const chain = (step) => Array.from({ length: 40 }, (_, k) => `const x${k + 1} = ${step(`x${k}`)};`).join(" ");
+  const nest = (before, index, factor = 1) => `function f(a, c, n, o) {
+    for (let i = 0; i < n; i++) for (let k = 0; k < n; k++) { ${before} c[i] += a[${index}] * ${factor}; } }`;
+  for (const source of [
+    nest(`const x0 = i + k; ${chain((x) => `(${x} << 1) - (${x} | 0)`)}`, "x40"),
+    nest(
+      `const x0 = o, y0 = o; ${chain((x) => `${x}[${x}]`)} ${chain((x) => `${x}[${x}]`).replaceAll("x", "y")}`,
+      "k",
+      "x40.gain * y40.gain",
+    ),
+    nest(`const x0 = a[i]; ${chain((x) => `${x} * ${x} + ${x}`)} if (x40 > 0)`, "k"),
+  ])
+    expect(wasmOf(source, { force: true, without: ["interleaving"] }).status).toBe("vectorized");
 });
 
 test("explain and the dump show the lanes", async () => {

@@ -1,15 +1,16 @@
 /** Prints the module of a file, with its launcher, as declarations for the top level of that file. */
-import type { Routine } from "../../src/ir/ir.js";
-import { isPure } from "../../src/ir/ops.js";
+import { Routine } from "../../src/ir/ir.js";
 import type { NestTable } from "../../src/launch.js";
-import { javascript } from "../javascript/dialect.js";
-import { atom, type Line } from "../text/dialect.js";
+import type { Line } from "../text/dialect.js";
 import type { Bytes } from "./binary.js";
-import launcher from "./launcher.js?minified";
-import { encodeModule, type HostOperation } from "./module.js";
+import { Callbacks } from "./callbacks.js";
+import launcher from "./launcher/index.js?minified";
+import { encodeModule } from "./module.js";
 
 export interface EmbeddedNest {
-  readonly table: NestTable;
+  readonly table: NestTable<Routine>;
+  /** The functions of `Math` that it calls. */
+  readonly maths: readonly string[];
   /** For each version: its kernel, and the routines that this calls. */
   readonly kernels: readonly (readonly Routine[])[];
 }
@@ -22,13 +23,26 @@ export function printEmbedded(
   typescript: boolean,
 ): Line[] {
   const { bytes, hosts } = encodeModule(nests.flatMap(({ kernels }) => kernels));
-  const annotation = typescript ? ": any" : "";
-  const operands = [`"${asText(bytes)}"`, JSON.stringify(nests.map(({ table }) => table)), `[${hosts.map(printHost)}]`];
+  const callbacks = new Callbacks(
+    nests.flatMap(({ maths }) => maths),
+    typescript,
+  );
+  const print = (entry: unknown): string => {
+    if (entry instanceof Routine) return callbacks.probe(entry);
+    return Array.isArray(entry) ? `[${entry.map(print)}]` : JSON.stringify(entry);
+  };
+  const operands = [
+    `"${asText(bytes)}"`,
+    print(nests.map(({ table }) => table)),
+    `[${hosts.map((host) => callbacks.host(host))}]`,
+    // The callbacks have added their own by now.
+    print(callbacks.maths),
+  ];
+  const [annotation, create] = typescript ? [": any", launcher.typescript] : ["", launcher.javascript];
   return [
     { text: `// loopshift: the WebAssembly module of this file, of ${bytes.length} bytes, and its launcher`, depth: 0 },
     { text: `function ${name}()${annotation} {`, depth: 0 },
-    ...(typescript ? [{ text: "// @ts-ignore", depth: 1 }] : []),
-    { text: `return ${state} || (${state} = (${launcher})(${operands.join(", ")}));`, depth: 1 },
+    { text: `return ${state} || (${state} = ${create}(${operands.join(", ")}));`, depth: 1 },
     { text: "}", depth: 0 },
   ];
 }
@@ -46,16 +60,4 @@ function asText(bytes: Bytes): string {
     );
   });
   return characters.join("");
-}
-
-/** The operands are in `h`, each with its two lanes, and the result takes the place of the first. */
-function printHost({ op, operands }: HostOperation): string {
-  const dialect = javascript({ global: (name) => `globalThis.${name}` });
-  const lanes = [0, 1].map((lane) => {
-    if (op === "convert") return `s[0] = h[${lane}]; h[${lane}] = s[0];`;
-    if (typeof op !== "string" || !isPure(op)) throw new Error(`the host has no ${op}`);
-    const args = Array.from({ length: operands }, (_, k) => atom(`h[${2 * k + lane}]`));
-    return `h[${lane}] = ${dialect.apply(op, args).text};`;
-  });
-  return `(h, s) => { ${lanes.join(" ")} }`;
 }

@@ -1,6 +1,7 @@
 /**
- * The WebAssembly module of a file. It exports its memory as `m`, the function `p` that packs a run of elements, and each
- * kernel under its number. It imports each operation that is left to the host, as `h.0`, `h.1` and so on.
+ * The WebAssembly module of a file. It exports the function that packs a run of elements as `0`, and the kernels as `1`, `2`
+ * and so on. It imports its memory as `0.0`, and each operation that is left to the host as `1.0`, `1.1` and so on. The names
+ * are numbers, since a minifier may rename any other property.
  */
 import { instructionsIn, type Literal, type Routine, type Value } from "../../src/ir/ir.js";
 import { type Bytes, control, f64, I32, i32, local, memory, name, sized, unsigned, vector } from "./binary.js";
@@ -12,7 +13,7 @@ export interface HostOperation {
 }
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-const Section = { type: 1, import: 2, function: 3, memory: 5, export: 7, code: 10 };
+const Section = { type: 1, import: 2, function: 3, export: 7, code: 10 };
 const Kind = { function: 0, memory: 2 };
 const FUNCTION_TYPE = 0x60;
 
@@ -26,13 +27,12 @@ export function encodeModule(kernels: readonly (readonly Routine[])[]): { bytes:
   }
 
   const functions = [pack()];
-  const exported = (text: string, kind: number, index: number): Bytes => [...name(text), kind, ...unsigned(index)];
-  const exports = [exported("m", Kind.memory, 0), exported("p", Kind.function, hosts.length)];
-  for (const [number, routines] of kernels.entries()) {
+  const entries = [hosts.length];
+  for (const routines of kernels) {
     const first = hosts.length + functions.length;
     const callees = { host: hostOf, routine: ({ literal }: Value) => first + Number(literal) };
     functions.push(...routines.map((routine) => encodeFunction(routine, callees)));
-    exports.push(exported(String(number), Kind.function, first));
+    entries.push(first);
   }
 
   const types: Bytes[] = [];
@@ -40,10 +40,14 @@ export function encodeModule(kernels: readonly (readonly Routine[])[]): { bytes:
     const known = types.findIndex((type) => type.join() === parameters.join());
     return unsigned(known < 0 ? types.push(parameters) - 1 : known);
   };
-  const imports = hosts.map((_, k) => [...name("h"), ...name(String(k)), Kind.function, ...typeOf([])]);
+  const atLeastOnePage = [0, 1];
+  const imports = [
+    [...name("0"), ...name("0"), Kind.memory, ...atLeastOnePage],
+    ...hosts.map((_, k) => [...name("1"), ...name(String(k)), Kind.function, ...typeOf([])]),
+  ];
+  const exports = entries.map((index, k) => [...name(String(k)), Kind.function, ...unsigned(index)]);
   const declarations = functions.map(({ parameters }) => typeOf(parameters));
   const section = (id: number, items: readonly Bytes[]): Bytes => [id, ...sized(vector(items))];
-  const onePage = [0, 1];
   const bytes = [
     HEADER,
     section(
@@ -52,7 +56,6 @@ export function encodeModule(kernels: readonly (readonly Routine[])[]): { bytes:
     ),
     section(Section.import, imports),
     section(Section.function, declarations),
-    section(Section.memory, [onePage]),
     section(Section.export, exports),
     section(
       Section.code,

@@ -1,11 +1,11 @@
 /** What a nest costs in JavaScript and in vectors. The launcher gets the same terms, and weighs them with the real trip counts. */
-import { isInside, isInstruction, type Loop, loopsAround, type Value } from "../../src/ir/ir.js";
+import { isInside, isInstruction, type Loop, loopsAround, loopsIn, type Value } from "../../src/ir/ir.js";
 import { isArithmetic } from "../../src/ir/ops.js";
 import { Cycles, Use } from "../../src/launch.js";
 import { type Polynomial, ZERO } from "../loop/polynomial.js";
 import { leanCycles } from "../targets/engine-costs.js";
 import { cyclesOf } from "../targets/vector.js";
-import { expectedValue, type Workload } from "../targets/workload.js";
+import { expectedValue } from "../targets/workload.js";
 import { extremesOf, moveOf } from "./extents.js";
 import { isSquare } from "./lane-values.js";
 import type { Nest } from "./nest.js";
@@ -32,27 +32,44 @@ function isRepeated(nest: Nest, instruction: Value, loop: Loop): boolean {
   return panel.isWritten || access.subscripts.some((subscript) => moveOf(subscript, nest.space.number(loop)) !== 0);
 }
 
+/** Work of JavaScript's in the body of one loop, which it skips unless a condition holds. */
+export interface Work extends CostTerm {
+  readonly loop: Loop;
+  readonly condition: Value | undefined;
+}
+
+/** If-conversion has put the condition of a whole loop on each instruction in it, such as its test or its counter's step. */
+export function predicateOf({ control }: Loop): Value | undefined {
+  return (control.op === "phi" ? control.args[1] : control).when;
+}
+
 /** With the best that JavaScript can do for it: no recurrence holds it up, and its indices and invariant loads are free. */
-export function rivalCosts(nest: Nest): CostTerm[] {
-  return nest.space.loops.map((loop) => {
-    const operations: Workload["operations"] = loop.body
-      .filter(isInstruction)
-      .filter(
-        (value) =>
-          (nest.isAccess(value) && isRepeated(nest, value, loop)) ||
-          (nest.data.values.has(value) && isArithmetic(value.op)),
-      )
-      .map((value) => ({ op: isSquare(value) ? "mul" : value.op, isField: false, isConditional: false }));
-    const entries = nest.space.loops.filter((inner) => inner.loop === loop).length;
-    return {
-      cycles: shareOf(nest, [...loopsAround(loop), loop]) * (leanCycles({ operations }, 0) + ROUND + ENTRY * entries),
-      extents: new Map([...loopsAround(loop), loop].map((each) => [each, 1])),
-    };
+export function rivalCosts(nest: Nest): Work[] {
+  return nest.space.loops.flatMap((loop) => {
+    const around = [...loopsAround(loop), loop];
+    const cycles = new Map<Value | undefined, number>();
+    const add = (when: Value | undefined, more: number): unknown => cycles.set(when, (cycles.get(when) ?? 0) + more);
+    add(predicateOf(loop), ROUND);
+    for (const inner of loopsIn(loop.body)) add(predicateOf(inner), ENTRY);
+    for (const value of loop.body.filter(isInstruction)) {
+      const isWork = nest.isAccess(value)
+        ? isRepeated(nest, value, loop)
+        : nest.data.values.has(value) && isArithmetic(value.op);
+      const op = isSquare(value) ? "mul" : value.op;
+      if (isWork) add(value.when, leanCycles({ operations: [{ op, isField: false, isConditional: false }] }, 0));
+    }
+    const extents = new Map(around.map((each) => [each, 1]));
+    return Array.from(cycles, ([condition, sum]) => ({
+      cycles: shareOf(nest, around) * sum,
+      extents,
+      loop,
+      condition,
+    }));
   });
 }
 
 /** A loop of a triangle makes half as many trips as it makes at the most. */
-function shareOf({ space }: Nest, loops: readonly Loop[]): number {
+export function shareOf({ space }: Nest, loops: readonly Loop[]): number {
   return 0.5 ** loops.filter((loop) => space.slopes.has(loop)).length;
 }
 

@@ -22,6 +22,7 @@ export class IterationSpace {
   readonly evolution: ScalarEvolution;
   readonly #numbers: ReadonlyMap<Loop, Value>;
   readonly #loopsByNumber: ReadonlyMap<Value, Loop>;
+  readonly #closedAtoms = new Map<Value, Polynomial>();
   readonly #trips = new Map<Loop, Polynomial | undefined>();
 
   /** Throws a `Refusal` unless the trip counts are known before the nest starts. */
@@ -173,8 +174,9 @@ export class IterationSpace {
     if ((op === "add" || op === "sub") && isInvariant(1)) return plus(args[0], operand(1), op === "add" ? 1 : -1);
     if (op === "add" && isInvariant(0)) return plus(args[1], operand(0));
     if (op !== "final") return undefined;
-    const travel = this.#change(from, args[0].args[0]) && this.#travel(args[0]);
-    return travel && plus(args[0].args[0], () => travel);
+    const before = this.#change(from, args[0].args[0]);
+    const travel = before && this.#travel(args[0]);
+    return travel && before.plus(travel);
   }
 
   /** How far a counter moves in all the iterations of its loop. */
@@ -200,22 +202,25 @@ export class IterationSpace {
 
   #close(polynomial: Polynomial, blamed: Value): Polynomial {
     const closed = polynomial.substitute((atom) => {
-      if (atom.op !== "constant" && this.invariants.has(atom)) return Polynomial.atom(this.invariants.hoist(atom));
-      const factor = integerFactorOf(atom);
-      if (factor)
-        return this.#withoutWrapping(
-          this.#close(this.evolution.polynomial(atom.args[0]), blamed).times(factor),
-          blamed,
-        );
-      const phi = atom.op === "final" ? atom.args[0] : atom;
-      const step = phi.op === "phi" ? this.step(phi) : undefined;
-      if (!step || !phi.loop) throw notAffine(blamed);
-      const travel = atom === phi ? step.times(Polynomial.atom(this.number(phi.loop))) : this.#travel(phi);
-      if (!travel) throw notAffine(blamed);
-      return this.#close(this.evolution.polynomial(phi.args[0]), blamed).plus(travel);
+      let known = this.#closedAtoms.get(atom);
+      if (!known) this.#closedAtoms.set(atom, (known = this.#closeAtom(atom, blamed)));
+      return known;
     });
     if (!closed.isModest) throw notAffine(blamed);
     return closed;
+  }
+
+  #closeAtom(atom: Value, blamed: Value): Polynomial {
+    const close = (value: Value): Polynomial => this.#close(this.evolution.polynomial(value), blamed);
+    if (atom.op !== "constant" && this.invariants.has(atom)) return Polynomial.atom(this.invariants.hoist(atom));
+    const factor = integerFactorOf(atom);
+    if (factor) return this.#withoutWrapping(close(atom.args[0]).times(factor), blamed);
+    const phi = atom.op === "final" ? atom.args[0] : atom;
+    const step = phi.op === "phi" ? this.step(phi) : undefined;
+    if (!step || !phi.loop) throw notAffine(blamed);
+    const travel = atom === phi ? step.times(Polynomial.atom(this.number(phi.loop))) : this.#travel(phi);
+    if (!travel) throw notAffine(blamed);
+    return close(phi.args[0]).plus(travel);
   }
 
   /** Has the guard check that a sum stays within 32 bits, by giving each term its share of them. */

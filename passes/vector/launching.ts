@@ -1,15 +1,16 @@
 /** Turns the routine of a nest into its fast path: the guard, a call of the launcher, and the variables that the nest leaves. */
-import { isInstruction, type Loop, loopsAround, type Value } from "../../src/ir/ir.js";
-import type { Op } from "../../src/ir/ops.js";
+import { isInstruction, type Loop, loopsAround, type Routine, type Value } from "../../src/ir/ir.js";
+import { isMath, type Op } from "../../src/ir/ops.js";
 import { type CostTable, type DimensionTable, type Form, type NestTable, Scratch } from "../../src/launch.js";
 import { type Polynomial, ZERO } from "../loop/polynomial.js";
 import type { Admission } from "../loop/versioning.js";
 import { type Arrangement, extentOf, tilesOf } from "./arrangement.js";
-import type { CostTerm } from "./costs.js";
+import { type CostTerm, shareOf, type Work } from "./costs.js";
 import { extremesOf, moveOf } from "./extents.js";
 import type { Layout, Packing } from "./layout.js";
 import type { Nest } from "./nest.js";
 import { checkedPanels, type Panel } from "./panels.js";
+import { type Operands, probeOf } from "./probes.js";
 import type { Version } from "./profit.js";
 
 export interface Launch {
@@ -19,14 +20,14 @@ export interface Launch {
   /** The innermost loop whose iterations the guard counts, and how many of them it asks for. */
   readonly hottest: Loop;
   readonly admission: Admission;
-  readonly rival: readonly CostTerm[];
+  readonly rival: readonly Work[];
   readonly versions: readonly Version[];
 }
 
 /** Where the launcher will stand: at the top level of the file. */
 export interface Linker {
-  /** The function that gives the launcher, and the number that this nest has there. */
-  link(table: NestTable): { launcher: string; number: number };
+  /** The function that gives the launcher, and the number that this nest has there. It calls the `maths` of `Math`. */
+  link(table: NestTable<Routine>, maths: readonly string[]): { launcher: string; number: number };
   declareCounter(): string;
 }
 
@@ -66,7 +67,8 @@ export function launch(plan: Launch, linker: Linker): void {
       return [opensLevel ? panel.origins[level] : ZERO, stride];
     }),
   );
-  const { launcher, number } = linker.link(tableOf(plan, panels));
+  const maths = [...nest.data.values].map(({ op }) => op).filter(isMath);
+  const { launcher, number } = linker.link(tableOf(plan, panels), maths);
   const operands = [
     editor.constant(number),
     ...panels.map(({ panel }) => panel.array),
@@ -103,13 +105,19 @@ export function launch(plan: Launch, linker: Linker): void {
   );
 }
 
-function tableOf(plan: Launch, panels: readonly Listed[]): NestTable {
-  const { nest, rival, versions } = plan;
+function tableOf(plan: Launch, panels: readonly Listed[]): NestTable<Routine> {
+  const { nest, layout, rival, versions } = plan;
   const { loops } = nest.space;
   const costs = (terms: readonly CostTerm[], digits = 2): CostTable[] =>
     terms.map(({ cycles, extents }) =>
       trimmed([Number(cycles.toPrecision(digits)), ...loops.map((loop) => extents.get(loop) ?? 0)]),
     );
+  const operands = operandsOf(loops, panels);
+  const skips = rival.flatMap(({ condition, loop, cycles, extents }): NestTable<Routine>[4] => {
+    // The samples are taken from the box around a triangle, so the probe finds the triangle's share of that too.
+    const inBox = cycles / shareOf(nest, [...extents.keys()]);
+    return condition ? [[probeOf(nest, layout, operands, condition, loop), costs([{ cycles: inBox, extents }])]] : [];
+  });
   return [
     loops.map((loop) => Number(nest.splits.has(loop))),
     panels.map(({ panel, use, order, contiguous }) => {
@@ -120,11 +128,20 @@ function tableOf(plan: Launch, panels: readonly Listed[]): NestTable {
       });
       return [use, order.indexOf(contiguous), dimensions];
     }),
-    costs(rival),
+    costs(rival.filter(({ condition }) => !condition)),
     versions.map(({ kind, costs: terms, growth }) =>
       growth ? [kind, costs(terms), growth.degree, costs(growth.terms, 17)] : [kind, costs(terms)],
     ),
+    skips,
   ];
+}
+
+function operandsOf(loops: readonly Loop[], panels: readonly Listed[]): Operands {
+  const dimensions = panels.flatMap(({ panel, order }) => order.map((k) => panel.dimensions[k]));
+  return {
+    trips: (loop) => panels.length + loops.indexOf(loop),
+    origin: (panel, k) => panels.length + loops.length + 2 * dimensions.indexOf(panel.dimensions[k]),
+  };
 }
 
 function dimensionTable(

@@ -58,10 +58,20 @@ export class Layout {
   }
 
   settingOfScalar(value: Value, isCondition: boolean): number {
-    const known = this.scalars.findIndex((each) => each.isCondition === isCondition && isSame(each.value, value));
+    const known = this.#placeOf(value, isCondition);
     const setting = Scratch.FirstScalar + (known < 0 ? this.scalars.push({ value, isCondition }) - 1 : known);
     if (setting >= Scratch.Settings) throw this.#tooMany("variables");
     return setting;
+  }
+
+  /** The setting that the kernel has for a scalar, in either form. Its number also tells its truth. */
+  knownSettingOf(value: Value, isCondition: boolean): number | undefined {
+    const known = [isCondition, !isCondition].map((form) => this.#placeOf(value, form)).find((place) => place >= 0);
+    return known === undefined ? undefined : Scratch.FirstScalar + known;
+  }
+
+  #placeOf(value: Value, isCondition: boolean): number {
+    return this.scalars.findIndex((each) => each.isCondition === isCondition && isSame(each.value, value));
   }
 
   #tooMany(what: string): Refusal {
@@ -69,10 +79,13 @@ export class Layout {
   }
 }
 
+/** Keys that are loads count only if they are one value. Following both operands could take exponential time. */
 function isSame(a: Value, b: Value): boolean {
   if (a === b) return true;
   if (a.op !== b.op) return false;
-  return a.op === "read" ? a.name === b.name : a.op === "load" && a.args.every((arg, k) => isSame(arg, b.args[k]));
+  if (a.op !== "load") return a.op === "read" && a.name === b.name;
+  const [key, other] = [a.args[1], b.args[1]];
+  return (key.op === "load" ? key === other : isSame(key, other)) && isSame(a.args[0], b.args[0]);
 }
 
 /** The dimension along which a loop moves, or -1. */

@@ -2,13 +2,23 @@
 import { type Loop, loopsAround, loopsIn } from "../../src/ir/ir.js";
 import { isElementType, TYPED_ARRAYS } from "../../src/ir/ops.js";
 import { NoGain } from "../../src/ir/refusal.js";
-import { Cycles, Use } from "../../src/launch.js";
+import { Cycles, Gain, Use } from "../../src/launch.js";
 import { type Admission, EVERY_RUN } from "../loop/versioning.js";
 import type { Arrangement } from "./arrangement.js";
-import { type CostTerm, kernelCosts, rivalCosts, typicalCopying, typicalCycles, typicalTrips } from "./costs.js";
+import {
+  type CostTerm,
+  kernelCosts,
+  predicateOf,
+  rivalCosts,
+  typicalCopying,
+  typicalCycles,
+  typicalTrips,
+  type Work,
+} from "./costs.js";
 import type { Conversion } from "./lane-arithmetic.js";
 import type { Layout } from "./layout.js";
 import type { Nest } from "./nest.js";
+import { canProbe } from "./probes.js";
 import { type Growth, growthOf } from "./whole-sums.js";
 import { type Kernel, widen } from "./widening.js";
 
@@ -20,6 +30,10 @@ const WORTH_A_VERSION = 1.2;
 const BEST_CASE = 0.15;
 /** Cycles that a nest must have been asked for before the module is worth compiling. */
 const STARTING = 1e6;
+/** Work under a condition gets a probe if it is at least this share of all. */
+const WORTH_A_PROBE = 0.05;
+/** If a condition may skip the hottest loop, a run must be so many times as long before the launcher is asked. */
+const IF_SKIPPED = 16;
 
 export interface Version {
   /** The kind of array that it reads back. Empty stands for any. */
@@ -32,7 +46,8 @@ export interface Version {
 
 export interface Forecast {
   readonly versions: readonly Version[];
-  readonly rival: readonly CostTerm[];
+  /** What JavaScript surely does, and what it does under conditions that the launcher can sample. */
+  readonly rival: readonly Work[];
   readonly hottest: Loop;
   readonly admission: Admission;
   /** For one iteration of the hottest loop, at typical trip counts and with the copying. */
@@ -73,9 +88,19 @@ export function forecast(
     .filter((version) => insists || WORTH_A_KERNEL * after(version) <= before);
   if (versions.length === 0) throw notWorthIt(nest, 2 * copying > after(all[0]));
 
+  const counted = rival.filter((work) => isCounted(nest, layout, work, before));
+  if (!insists && versions.every((version) => typicalCycles(nest, counted) < Gain.Least * after(version))) {
+    const cause = "a condition on its own results may skip most of the work, all of which vectors would do";
+    throw new NoGain(cause, nest.root.origin.span, "use --force, if the condition mostly holds");
+  }
+
   const iterationsOf = (loop: Loop): number =>
     [...loopsAround(loop), loop].reduce((product, each) => product * typicalTrips(nest, each), 1);
-  const weight = (loop: Loop): number => iterationsOf(loop) * rival[nest.space.loops.indexOf(loop)].cycles;
+  const weight = (loop: Loop): number =>
+    typicalCycles(
+      nest,
+      rival.filter((work) => work.loop === loop),
+    );
   const innermost = nest.space.loops.filter(({ body }) => loopsIn(body).length === 0);
   const hottest = innermost.reduce((a, b) => (weight(b) > weight(a) ? b : a));
   const cycles = { before: before / iterationsOf(hottest), after: after(versions[0]) / iterationsOf(hottest) };
@@ -83,7 +108,7 @@ export function forecast(
 
   // A run that the launcher turns down must be long enough not to notice having asked.
   const launching = Cycles.Block + Cycles.Panel * nest.panels.length;
-  const leastInNest = Math.ceil((4 * launching) / cycles.before);
+  const leastInNest = Math.ceil((4 * launching * (predicateOf(hottest) ? IF_SKIPPED : 1)) / cycles.before);
   const isTooSmall =
     nest.space.loops.every((loop) => nest.space.trips(loop).constant) && iterationsOf(hottest) < leastInNest;
   if (isTooSmall)
@@ -93,7 +118,14 @@ export function forecast(
       "use --force, and expect no gain",
     );
   const leastWork = Math.ceil(STARTING / cycles.before / 1000) * 1000;
-  return { versions, rival, hottest, admission: { leastTrips: 1, leastInNest, leastWork }, cycles };
+  return { versions, rival: counted, hottest, admission: { leastTrips: 1, leastInNest, leastWork }, cycles };
+}
+
+/** Work under a condition that is not sampled is taken to be skipped, so that the kernel wins whatever the data is. */
+function isCounted(nest: Nest, layout: Layout, work: Work, total: number): boolean {
+  return (
+    !work.condition || (typicalCycles(nest, [work]) >= WORTH_A_PROBE * total && canProbe(nest, layout, work.condition))
+  );
 }
 
 /** What a store may have to round to. Undefined, if nothing that is stored is read again. */

@@ -164,6 +164,7 @@ export function denseNest(seed) {
     () =>
       `${K()} ${I()} { const x = ${value(["i", "k"])}; if (${condition(["i", "k"], ["x"])}) continue;
         ${J()} ${chance(0.5) ? head("l", "3") : ""} ${target("c", ij)} += x * ${value(["k", "j"])}; }`,
+    () => `${I()} ${J()} { if (${condition(ij, [])}) continue; ${reduction(ij)} ${assign("c", ij, ij, ["s", "t"])} }`,
     () => {
       hasRows.c = false;
       return `${I()} { ${J()} { ${reduction(ij)} c[at++] = s; ${pick("", "", "c[at++] = t;")} } ${pick("", "", "at += first;", "at++;", "total = i;")} }`;
@@ -242,7 +243,14 @@ function argumentsFor(seed, hasRows) {
   const arrays = Object.entries(hasRows).map(([name, isRows]) => {
     const kind = name >= "c" && !rarely(0.2) ? stored : chance(0.8) ? usual : pick(...KINDS);
     const width = 3 * Math.ceil(side / 3);
-    return [name, isRows ? Array.from({ length: side }, () => elements(kind, width)) : elements(kind, side * width)];
+    if (!isRows) return [name, elements(kind, side * width)];
+    if (kind === "Array" || chance(0.6)) return [name, Array.from({ length: side }, () => elements(kind, width))];
+    // Views of one buffer, in any order. Now and then two of them overlap.
+    const all = elements(kind, side * (width + 1));
+    const starts = Array.from({ length: side }, (_, row) => row * (width + 1));
+    const start = () => starts.splice(below(starts.length), 1)[0] + (rarely(0.05) ? below(width) : 0);
+    const rowAt = (first) => (all.subarray ?? all.slice).call(all, first, first + width);
+    return [name, Array.from({ length: side }, () => rowAt(start()))];
   });
   const o = {
     size: rarely(0.1) ? 2.5 : 1 + below(5),

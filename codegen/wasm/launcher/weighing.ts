@@ -1,0 +1,75 @@
+/** Weighs the kernel and its copying against JavaScript, which may skip much of the work that the kernel does. */
+import { type CostTable, Cycles, Gain } from "../../../src/launch.js";
+import { ceil, maths } from "./built-ins.js";
+import { Ratio, Samples } from "./limits.js";
+import { settings } from "./memory.js";
+import { loops, type Nest, operands } from "./nest.js";
+
+/** Fields hold these in place. As variables or results, each would be boxed. */
+export const totals = {
+  /** What `weigh` has found. */
+  weight: 0.5,
+  /** Cycles: of the kernel, of copying, and those that deciding has taken. */
+  kernel: 0.5,
+  copying: 0.5,
+  deciding: 0.5,
+  /** The largest magnitude of an element that whole sums are made of. */
+  largest: 0.5,
+};
+
+export function weigh(costs: readonly CostTable[]): void {
+  totals.weight = 0;
+  for (const cost of costs) {
+    let total = cost[0];
+    for (let k = 1; k < cost.length; k++) if (cost[k]) total *= ceil(loops[k - 1].trips / cost[k]);
+    totals.weight += total;
+  }
+}
+
+/** Whether a nest was found to skip too much so lately that asking again would show in its time. */
+export function isResting(nest: Nest): boolean {
+  if (nest.debt <= 0) return false;
+  weigh(nest.rival);
+  return (nest.debt -= totals.weight) > 0;
+}
+
+/** The iteration number of each loop, for a sample. */
+const point: number[] = [];
+
+/**
+ * The share of the iterations in which a condition holds is estimated from samples, until the answer is clear. The points
+ * are random, so that no pattern in the data can hide from them, and the same on each run.
+ */
+export function isWorthIt(nest: Nest): boolean {
+  const { rival, skips } = nest;
+  if (rival.length === 0) return true;
+  weigh(rival);
+  const missing = Gain.Least * (totals.kernel + totals.copying) - totals.weight;
+  if (missing <= 0) return true;
+
+  let found = 0;
+  for (let samples = 0, random = 0x2545f49; skips.length > 0;) {
+    samples += Samples.Round;
+    for (const [probe, costs] of skips) {
+      weigh(costs);
+      for (let n = Samples.Round; n > 0; n--) {
+        for (let l = 0; l < loops.length; l++) {
+          // Marsaglia's xorshift.
+          random ^= random << 13;
+          random ^= random >>> 17;
+          random ^= random << 5;
+          point[l] = (((random >>> 2) / (1 << 30)) * loops[l].trips) | 0;
+        }
+        if (probe(operands, point, settings, maths)) found += totals.weight;
+      }
+      totals.deciding += Samples.Round * Cycles.Sample;
+    }
+    const excess = found / samples / missing;
+    // More samples are not worth a sixteenth of the kernel's time.
+    const isLast = samples >= Samples.Most || Ratio.Rest * samples * Cycles.Sample > totals.kernel;
+    if (excess > (isLast ? 1 : 2)) return true;
+    if (isLast || excess < 0.5) break;
+  }
+  if (skips.length > 0) nest.debt = Ratio.Rest * totals.deciding;
+  return false;
+}
