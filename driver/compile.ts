@@ -2,7 +2,7 @@
 import { SourceMap } from "magic-string";
 import { javascript } from "../codegen/javascript/dialect.js";
 import { printKernelFile, type TitledPipeline } from "../codegen/loop/file.js";
-import type { Output } from "../codegen/text/output.js";
+import { Output } from "../codegen/text/output.js";
 import { printListing } from "../codegen/vliw/file.js";
 import { depthOf } from "../passes/loop/planning.js";
 import { EVERY_RUN } from "../passes/loop/versioning.js";
@@ -12,6 +12,7 @@ import { attempt, Refusal } from "../src/ir/refusal.js";
 import type { Statement } from "../src/kernel.js";
 import { innermostSites, type Site } from "../src/read/code.js";
 import { type CodeInput, type InputOptions, isCode, readInput } from "../src/read/input.js";
+import { syntaxErrorIn } from "../src/read/javascript/program.js";
 import { NATIVE, V8, VLIW4 } from "../src/schedule/presets.js";
 import { stageCount } from "../src/schedule/schedule.js";
 import { assemble } from "./assemble.js";
@@ -113,8 +114,27 @@ function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide):
     if (vectors instanceof Refusal) return reportNoVectors(code, site, scalar, vectors);
     return vectors ? reportVectors(code, site, scalar, vectors) : scalar;
   });
-  if (chosen !== all && loops.some(({ status }) => status === "pipelined")) file.addComment(BUDGET_SPENT);
-  return { output: file.write(), loops };
+  if (chosen !== all && loops.some(isRewritten)) file.addComment(BUDGET_SPENT);
+  const output = file.write();
+  const fault = code.language === "javascript" && loops.some(isRewritten) && syntaxErrorIn(output.text, code.program);
+  return fault ? leaveAsItIs(code, planner.sites, fault, options) : { output, loops };
+}
+
+function isRewritten({ status }: LoopReport): boolean {
+  return status === "pipelined";
+}
+
+/** For a file whose output does not parse. */
+function leaveAsItIs(code: CodeInput, sites: readonly Site[], fault: Error, { onWarning }: CompileOptions): Emitted {
+  const { source } = code;
+  const cause = "loopshift wrote code for this file that does not parse";
+  onWarning?.(
+    source.error(`${cause} (${fault.message}), so the file is left as it was. The fault is ours: please report it`),
+  );
+  const output = new Output(source);
+  output.copy(0, source.text.length);
+  const fix = "report this fault of ours, and mark the loop that causes it `// @pipeline off`";
+  return { output, loops: sites.map((site) => reportRefusal(code, site, new Refusal(cause, site.span, fix))) };
 }
 
 function emitC(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {

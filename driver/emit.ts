@@ -1,6 +1,6 @@
 /** Hands fast paths to the printers of JavaScript, with what those must know of the code around. */
 import { Declarations } from "../codegen/javascript/declarations.js";
-import { GLOBALS, javascript, type JavaScriptOptions, restate } from "../codegen/javascript/dialect.js";
+import { javascript, type JavaScriptOptions, restate } from "../codegen/javascript/dialect.js";
 import { javascriptStyle, printModule } from "../codegen/javascript/module.js";
 import { type Insertion, splice } from "../codegen/text/splice.js";
 import type { Dialect, Line } from "../codegen/text/dialect.js";
@@ -11,10 +11,10 @@ import { describePlan } from "../passes/loop/description.js";
 import type { Module } from "../passes/loop/outlining.js";
 import { describeTiles } from "../passes/vector/description.js";
 import { instructionsIn, type Routine } from "../src/ir/ir.js";
-import { Refusal } from "../src/ir/refusal.js";
 import type { Code, Site } from "../src/read/code.js";
 import { Script } from "../src/read/javascript/lower.js";
 import type { Method } from "../src/read/javascript/methods.js";
+import { isFunction } from "../src/read/javascript/program.js";
 import { surroundingsOf } from "../src/read/javascript/surroundings.js";
 import type { KernelFile } from "../src/read/loop-language/lower.js";
 import type { FastPath } from "./plan.js";
@@ -39,6 +39,7 @@ export class JavaScriptFile {
     this.#declarations = new Declarations(
       output,
       code.prefix,
+      code.fingerprint,
       (name) => code.uses(name),
       script?.program.typescript ?? false,
     );
@@ -52,18 +53,14 @@ export class JavaScriptFile {
     if (known) return known;
     const { sees, ...options } = this.#optionsAt(plan.site);
     const declarations = this.#declarations;
-    const module: Module = {
-      declare: (kind) => declarations.declare(kind),
-      anchor: () => options.helper("apart"),
-      sees,
-    };
+    const module: Module = { declare: (kind) => declarations.declare(kind), sees };
     this.#capture(path.routine);
     const { caller, callees } = plan.place(module, !plan.target.issuesInOrder);
 
     const finish = (result?: { text: string }): string =>
       result ? `return ${result.text}${options.typescript ? " as never" : ""};` : `break ${labelOf(plan.site)};`;
     const printing = { ...printOptions(code, path, javascript(options)), finish };
-    const block = printFastPath(caller.body, describePlan(plan), printing);
+    const block = printFastPath(caller.body, describePlan(plan), { ...printing, prefix: this.#prefixAt(plan.site) });
     const functions = callees.map(({ name, routine }) => printFunction(name, routine, describePlan(plan), printing));
     for (const lines of functions) declarations.add(lines);
     this.addBlock(plan.site, block);
@@ -76,8 +73,6 @@ export class JavaScriptFile {
   addVectors(path: VectorPath, instrument?: (routine: Routine) => void): void {
     const { code } = this;
     if (this.#vectorized.has(path.site)) return;
-    if (code instanceof Script && !code.scopes.isBuiltIn(code.own(path.site), "globalThis"))
-      throw new Refusal("globalThis is redefined here", path.site.span, "rename it");
     const declarations = this.#declarations;
     const options = this.#optionsAt(path.site);
     const routine = path.finish({
@@ -86,7 +81,12 @@ export class JavaScriptFile {
     });
     instrument?.(routine);
     this.#capture(routine);
-    const printing = { dialect: javascript(options), taken: (name: string) => code.uses(name), keepsOrder: false };
+    const printing = {
+      dialect: javascript(options),
+      taken: (name: string) => code.uses(name),
+      keepsOrder: false,
+      prefix: this.#prefixAt(path.site),
+    };
     const block = printFastPath(routine.body, `WebAssembly, ${describeTiles(path.nest, path.arrangements)}`, printing);
     this.addBlock(path.site, block);
     this.#vectorized.add(path.site);
@@ -134,30 +134,48 @@ export class JavaScriptFile {
     }
   }
 
-  /** JavaScript as it can be written at a loop, where the author may have hidden a built-in. */
-  #optionsAt(anySite: Site): JavaScriptOptions & Required<Pick<JavaScriptOptions, "helper">> & Pick<Module, "sees"> {
+  /** A `var` that is in no function is visible to the whole file, and in a script to other scripts. */
+  #prefixAt(site: Site): string {
     const { code } = this;
+    const isVisible =
+      code instanceof Script && !code.program.syntax.hasBlockScope && !code.own(site).ancestors.some(isFunction);
+    return isVisible ? code.prefix : "";
+  }
+
+  /** JavaScript as it can be written at a loop. */
+  #optionsAt(anySite: Site): JavaScriptOptions & Pick<Module, "sees"> {
+    const { code } = this;
+    const { helper, link } = this.#declarations;
     if (!(code instanceof Script))
-      return { sees: () => false, helper: (name) => this.#declarations.helper(name, (same) => same) };
+      return { helper, link, builtIn: (path) => this.#builtIn(path, true), sees: () => false };
     const { scopes, program } = code;
     const site = code.own(anySite);
-    const hidden = GLOBALS.filter((name) => !scopes.isBuiltIn(site, name));
-    if (hidden.length > 0 && !scopes.isBuiltIn(site, "globalThis")) {
-      throw new Refusal(`both ${hidden[0]} and globalThis are redefined here`, site.span, "rename one of them");
-    }
-    const replaced = hidden.find((name) => scopes.replacesGlobal(name));
-    if (replaced)
-      throw new Refusal(`this script replaces the global ${replaced}`, site.span, "rename that declaration");
-    const global = (name: string): string => (hidden.includes(name) ? `globalThis.${name}` : name);
+    const hasMath = scopes.isBuiltIn(site, "Math");
     return {
       typescript: program.typescript,
-      global,
-      helper: (name) => this.#declarations.helper(name, global),
+      hasBlockScope: program.syntax.hasBlockScope,
+      helper,
+      link,
+      builtIn: (path) => this.#builtIn(path, hasMath && !program.rebound.has(path)),
+      isQuoted: (key) => code.quotedKeys.has(key),
       mayBeUntyped: (name) => program.directives.length > 0 && scopes.lookUp(site, name) === name,
       sees: (name) => scopes.meansTheSameAtTopLevel(site, name),
     };
   }
+
+  /** A function of `Math` may be called in a kernel, and engines know it best by its own name. So it keeps that, if the file lets it. */
+  #builtIn(path: string, isUntouched: boolean): string {
+    const { code } = this;
+    const [owner, name] = path.split(".");
+    if (owner !== "Math" || !isUntouched) return this.#declarations.builtIn(path);
+    this.#declarations.relyOn(path);
+    return code instanceof Script && code.program.typescript && !MATH_OF_ES5.has(name) ? `(Math as any).${name}` : path;
+  }
 }
+
+const MATH_OF_ES5 = new Set(
+  "abs acos asin atan atan2 ceil cos exp floor log max min pow round sin sqrt tan".split(" "),
+);
 
 /** Loops that are nested start at different places. */
 function labelOf({ span }: Site): string {

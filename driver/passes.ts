@@ -14,6 +14,7 @@ import { hoistInvariants } from "../passes/loop/invariant-code-motion.js";
 import { keepInline, type Module, outline, type Outlined } from "../passes/loop/outlining.js";
 import type { Candidate, Plan } from "../passes/loop/planning.js";
 import { insertCopies } from "../passes/loop/recurrences.js";
+import { restoreBranches } from "../passes/loop/reverse-if-conversion.js";
 import { NO_REUSE, replaceLoads, type ReuseLimits } from "../passes/loop/scalar-replacement.js";
 import { forwardStores } from "../passes/loop/element-types.js";
 import { assignLanes, dissolveRoot, mergeCounters, refuseChecksInLoops } from "../passes/loop/siblings.js";
@@ -130,6 +131,7 @@ export function runPasses(
 
   function place(module: Module, outlines: boolean): Outlined {
     const { caller, callees } = (outlines ? outline : keepInline)(routine, module);
+    if (outlines) for (const part of [caller, ...callees.map((callee) => callee.routine)]) restoreBranches(part);
     observe?.("outlining", caller);
     for (const callee of callees) observe?.(`outlining, as ${callee.name}`, callee.routine);
     return { caller, callees };

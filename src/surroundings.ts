@@ -1,5 +1,8 @@
 import type { Span } from "./diagnostic.js";
 
+/** The function that a call is wrapped in. A `method` is an ordinary function that is given the `this` of the code around. */
+export type Wrapper = "arrow" | "function" | "method";
+
 /** What a reader has found out about the text around a loop, for the printer that puts a fast path in front of it. */
 export interface Surroundings {
   /**
@@ -7,16 +10,17 @@ export interface Surroundings {
    * skipped if it has run, and so is a `call` with a callback, which is an expression.
    */
   readonly form: "resumes" | "statements" | "call";
+  readonly wrapper?: Wrapper;
   /** The loop, with its labels. */
   readonly loop: Span;
   readonly initializer?: Span;
   /** The array that the loop goes through, if that is more than a name. It is evaluated once, into `name`. */
-  readonly operand?: { readonly span: Span; readonly name: string };
+  readonly operand?: { readonly span: Span; readonly name: string; readonly keyword: "const" | "var" };
   /** The variables that the initialiser sets and the loop changes. */
   readonly counters?: readonly string[];
   /** Whether the initialiser would be taken for a block or a declaration, if it started a statement. */
   readonly needsParentheses?: boolean;
-  /** Whether the statement before has no semicolon, and could take our first bracket for a part of itself. */
+  /** Whether the statement before is not sure to have ended, and could take our first bracket for a part of itself. */
   readonly needsSemicolon?: boolean;
   /**
    * Whether TypeScript learns the type of an array only from the loop. It then knows it in the fast path too, if both

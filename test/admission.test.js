@@ -78,7 +78,7 @@ test.each([
 });
 
 test("an array of a declared type gets one version, and any other three", () => {
-  const versions = ({ code }) => code.match(/^function loopshift_/gm).length;
+  const versions = ({ code }) => code.match(/^function loopshift_\w+(?<!(isNative|link)_\d+)\(/gm).length;
   const typed = compile(`function f(x: number[], y: Float32Array) { ${RECURRENCE} }`, { from: "ts" });
   expect(versions(compiled(RECURRENCE))).toBe(3);
   expect(versions(compiled(`const y = new Float32Array(x.length); ${RECURRENCE} return y;`, "x"))).toBe(1);

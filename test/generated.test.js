@@ -29,6 +29,7 @@ test.each([
   ["siblings", 50, 0.6],
   ["shortLoops", 30, 0.7],
   ["unforcedIdioms", 60, 0.05],
+  ["seams", 160, 0.5],
   ["kernels", 200, 0.7],
   ["textbook", 60, 0.7],
   ["simulatedLoops", 80, 0.5],

@@ -86,9 +86,3 @@ test("an index that is linear only once a stored value is reused still gets its 
   };
   expect(await outcome(kernel)).toEqual(await outcome(`# @pipeline off\n${kernel}`));
 });
-
-test("a script that replaces a built-in is left alone, and a module that only hides one is not", () => {
-  const script = "var Float64Array = Float32Array;\nfor (let i = 1; i < n; i++) y[i] = x[i] + y[i - 1];";
-  expect(compile(script).loops[0].reason).toContain("replaces the global Float64Array");
-  expect(compile(`${script}\nexport {};`).code).toContain("instanceof globalThis.Float64Array");
-});

@@ -3,17 +3,22 @@ import type { Line } from "../text/dialect.js";
 import type { Output } from "../text/output.js";
 import { type EmbeddedNest, printEmbedded } from "../wasm/embedding.js";
 import { type HelperName, HELPERS } from "./helpers.js";
+import { type Link, printLink } from "./link.js";
 
 export class Declarations {
   readonly #variables: string[] = [];
   #count = 0;
   readonly #helpers = new Map<HelperName, string>();
+  /** The built-in functions that the fast paths call, each with the variable that holds it, if it needs one. */
+  readonly #builtIns = new Map<string, string | undefined>();
+  #link: Link | undefined;
   #wasm: { readonly launcher: string; readonly nests: EmbeddedNest[] } | undefined;
 
-  /** The names start with `prefix`, unless the file has `taken` them. */
+  /** The names start with `prefix`, unless the file has `taken` them. No other file has the same `fingerprint`. */
   constructor(
     private readonly output: Output,
     private readonly prefix: string,
+    private readonly fingerprint: string,
     private readonly taken: (name: string) => boolean,
     private readonly typescript: boolean,
   ) {}
@@ -26,21 +31,35 @@ export class Declarations {
     this.output.addLines([{ text: "", depth: 0 }, ...lines]);
   }
 
-  /** The name of a helper, which is declared when it is first asked for. `global` says how to reach a built-in. */
-  helper(helper: HelperName, global: (name: string) => string): string {
+  readonly link = (): Link => (this.#link ??= { name: this.#fresh("link_"), key: `file ${this.fingerprint}` });
+
+  /** Has the link check that a function is the engine's own. */
+  relyOn(path: string): void {
+    this.#builtIns.set(path, this.#builtIns.get(path));
+  }
+
+  /** The same, and returns a variable that holds the function whatever becomes of its name. */
+  readonly builtIn = (path: string): string => {
+    const name = this.#builtIns.get(path) ?? this.#variable(`${path.split(".").at(-1)}_`);
+    this.#builtIns.set(path, name);
+    return name;
+  };
+
+  /** The name of a helper, which is declared when it is first asked for. */
+  readonly helper = (helper: HelperName): string => {
     const known = this.#helpers.get(helper);
     if (known) return known;
     const name = this.#fresh(`${helper}_`);
     this.#helpers.set(helper, name);
     const { parameters, body } = HELPERS[helper];
-    const lines = body({ global, helper: (other) => this.helper(other, global), variable: this.#variable });
+    const lines = body({ builtIn: this.builtIn, helper: this.helper, variable: this.#variable });
     this.add([
       { text: `function ${name}(${parameters.map(this.#typed).join(", ")}) {`, depth: 0 },
       ...lines.map((text) => ({ text, depth: 1 })),
       { text: "}", depth: 0 },
     ]);
     return name;
-  }
+  };
 
   /** Adds a nest to the file's WebAssembly module. Returns the function that gives its launcher, and the nest's number. */
   embed(nest: EmbeddedNest): { launcher: string; number: number } {
@@ -54,6 +73,10 @@ export class Declarations {
       const state = this.#variable("launcher_");
       this.add(printEmbedded(this.#wasm.launcher, state, this.#wasm.nests, this.typescript));
       this.#wasm = undefined;
+    }
+    if (this.#link) {
+      this.add(printLink(this.#link, this.#builtIns, () => this.helper("isNative"), this.typescript));
+      this.#link = undefined;
     }
     const variables = this.#variables.splice(0).map(this.#typed);
     if (variables.length > 0) this.output.addLines([{ text: `var ${variables.join(", ")};`, depth: 0 }]);

@@ -1,5 +1,8 @@
-/** JavaScript and TypeScript as a dialect of the printers. The output needs nothing from outside its file. */
-import type { Literal } from "../../src/ir/ir.js";
+/**
+ * JavaScript and TypeScript as a dialect of the printers. The output needs nothing from outside its file. Its syntax is that
+ * of ES5, but for `let` and `const` where the file has them, and `**` where the loop has it.
+ */
+import type { Literal, Value } from "../../src/ir/ir.js";
 import {
   type ElementType,
   type InquiryOp,
@@ -22,63 +25,76 @@ import {
   type Key,
   number,
   operand,
+  type Page,
   Precedence,
   unary,
 } from "../text/dialect.js";
 import type { HelperName } from "./helpers.js";
-
-/** The globals that generated code may use. */
-export const GLOBALS = "Array ArrayBuffer Float32Array Float64Array Function Math Object Symbol WeakMap".split(" ");
+import { type Link, printLinkTest } from "./link.js";
 
 /**
  * The new initialiser of a loop that follows a fast path. It changes nothing, but without it JavaScriptCore runs the loop
  * at half its speed, even if the fast path has never been taken. A plain `i = i` would be dropped before it helped.
  */
 export function restate(counters: readonly string[]): string {
-  return counters.map((name) => `${name} = ${name} ?? ${name}`).join(", ");
+  return counters.map((name) => `${name} = ${name} || ${name}`).join(", ");
 }
+
+const UNDEFINED = unary("void ", number(0));
 
 export interface JavaScriptOptions {
   /** In TypeScript a fast path works on untyped copies of the variables, since it no longer has the author's narrowing. */
   readonly typescript?: boolean;
-  /** How to reach a global from the loop. By default, by its name. */
-  readonly global?: (name: string) => string;
+  /** Without it, locals are declared with `var`. */
+  readonly hasBlockScope?: boolean;
+  /** How to reach a built-in function, such as `Array.isArray`, from the loop. By default, by that path. */
+  readonly builtIn?: (path: string) => string;
+  /** Whether the author writes a field as `o["key"]`. */
+  readonly isQuoted?: (key: string) => boolean;
   /** Whether the author may have told TypeScript to pass over an error in reading a variable. */
   readonly mayBeUntyped?: (variable: string) => boolean;
   /** The name of the function of the file that answers an inquiry. */
   readonly helper?: (op: HelperName) => string;
+  /** The variable by which a fast path knows that it is in its own file, and the key that this then holds. See link.ts. */
+  readonly link?: () => Link;
+}
+
+/** A string literal in ASCII that cannot end a script in HTML. */
+function quoted(text: string): string {
+  return JSON.stringify(text).replace(/[^ -;=-~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
 export function javascript({
   typescript = false,
-  global = (name) => name,
+  hasBlockScope = true,
+  builtIn = (path) => path,
+  isQuoted,
   mayBeUntyped,
   helper,
+  link,
 }: JavaScriptOptions = {}): Dialect {
   const annotation = typescript ? ": any" : "";
   const asAny = (code: Code): Code => (typescript ? atom(`(${operand(code, Precedence.unary)} as any)`) : code);
   const untyped = (code: Code): Code => (code.type === "unknown" ? code : asAny(code));
   /** TypeScript does no arithmetic on booleans. */
   const numeric = (code: Code): Code => (code.type === "boolean" ? asAny(code) : code);
-  /** The cast keeps the test from narrowing the type of its operand. */
-  const test = (owner: string, method: string, ...args: Code[]): Code =>
-    call(
-      `${global(owner)}.${method}`,
-      args.map((arg) => (typescript ? atom(`${operand(arg, Precedence.unary)} as any`) : arg)),
-      "boolean",
-    );
-  const isArray = (code: Code): Code => test("Array", "isArray", code);
+  const test = (path: string, ...args: Code[]): Code => call(builtIn(path), args, "boolean");
+  const math = (name: string, ...args: Code[]): Code => call(builtIn(`Math.${name}`), args);
+  const isArray = (code: Code): Code => test("Array.isArray", code);
   const isNumber = (code: Code): Code => binary(unary("typeof ", asAny(code)), "is", atom('"number"'));
-  const isView = (code: Code): Code => test("ArrayBuffer", "isView", code);
+  const isView = (code: Code): Code => test("ArrayBuffer.isView", code);
+  const callOn = (path: string, self: Code, argument: Code): Code =>
+    call(`${builtIn(path)}.call`, [self, argument], "boolean");
 
-  function member(object: Code, key: Key, isOptional = false): Code {
+  function member(object: Code, key: Key, mayBeAbsent = false): Code {
     // In sloppy code an array may be called `let`, and `let[` would start a declaration.
     const base =
       object.number === undefined && object.text !== "let"
         ? operand(untyped(object), Precedence.member)
         : `(${asAny(object).text})`;
-    if (typeof key === "string") return atom(`${base}${isOptional ? "?" : ""}.${key}`);
-    return atom(`${base}${isOptional ? "?." : ""}[${numeric(key).text}]`);
+    const suffix = typeof key !== "string" ? `[${numeric(key).text}]` : isQuoted?.(key) ? `["${key}"]` : `.${key}`;
+    if (!mayBeAbsent) return atom(base + suffix);
+    return { ...conditional(binary(atom(base), "eq", atom("null")), UNDEFINED, atom(base + suffix)), type: "unknown" };
   }
 
   /**
@@ -87,20 +103,20 @@ export function javascript({
    */
   function holds(array: Code, type: ElementType): Code {
     const { name, BYTES_PER_ELEMENT } = TYPED_ARRAYS[type];
-    const tag = member(array, atom(`${global("Symbol")}.toStringTag`), true);
-    const isTagged = binary(tag, "is", atom(`"${name}"`));
-    if (type !== "float64" && type !== "float32") return isTagged;
+    const isTagged = (): Code =>
+      binary(member(array, atom(`${builtIn("Symbol")}.toStringTag`)), "is", atom(`"${name}"`));
+    if (type !== "float64" && type !== "float32") return binary(isView(array), "both", isTagged());
 
-    const text = `${operand(asAny(array), Precedence.sum)} instanceof ${global(name)}`;
+    const text = `${operand(asAny(array), Precedence.sum)} instanceof ${builtIn(name)}`;
     const bytes = binary(number(BYTES_PER_ELEMENT), "mul", member(array, "length"));
     // The first element is often an initial 0.
     const element = member(array, number(type === "float32" ? 1 : 0));
-    const isFraction = binary(call(`${global("Math")}.floor`, [element]), "lt", element);
+    const isFraction = (): Code => binary(math("floor", element), "lt", element);
     const tests: Code[] = [
       { text, precedence: Precedence.comparison, type: "boolean" },
       isView(array),
       binary(member(array, "byteLength"), "is", bytes),
-      type === "float64" ? isNumber(element) : binary(isFraction, "either", isTagged),
+      type === "float64" ? isNumber(element) : binary(isFraction(), "either", isTagged()),
     ];
     return tests.reduce((all, next) => binary(all, "both", next));
   }
@@ -124,9 +140,9 @@ export function javascript({
       case "isArray":
         return isArray(a);
       case "extensible":
-        return test("Object", "isExtensible", a);
+        return test("Object.isExtensible", a);
       case "writable":
-        return binary(isView(a), "either", binary(isArray(a), "both", test("Object", "isExtensible", a)));
+        return binary(isView(a), "either", binary(isArray(a), "both", test("Object.isExtensible", a)));
       case "apart":
       case "isBuiltIn":
       case "isStock":
@@ -136,16 +152,16 @@ export function javascript({
         return binary(
           binary(untyped(a), "isnt", b),
           "both",
-          unary("!", test("Object", "prototype.isPrototypeOf.call", a, b)),
+          unary("!", callOn("Object.prototype.isPrototypeOf", a, b)),
         );
       case "absent":
-        return binary(isArray(a), "both", unary("!", call(member(a, "includes").text, [b])));
+        return binary(isArray(a), "both", unary("!", callOn("Array.prototype.includes", a, b)));
     }
   }
 
   function convert(code: Code, type: ElementType): Code {
     if (type === "float64") return unary("+", code);
-    if (type === "float32") return call(`${global("Math")}.fround`, [code]);
+    if (type === "float32") return math("fround", code);
     const spare = number(32 - 8 * TYPED_ARRAYS[type].BYTES_PER_ELEMENT);
     return binary(binary(code, "shl", spare), type.startsWith("u") ? "shr" : "sar", spare);
   }
@@ -153,7 +169,7 @@ export function javascript({
   /** The 32-bit arithmetic that a `.loop` kernel is narrowed to. Its operands are integers that fit 32 bits. */
   function applyTyped(op: PureOp, type: ElementType, args: readonly Code[]): Code {
     const [a, b] = args;
-    const imul = (...factors: Code[]): Code => call(`${global("Math")}.imul`, factors);
+    const imul = (...factors: Code[]): Code => math("imul", ...factors);
     if (op === "wrap") return convert(a, type);
     if (op === "mul" || op === "mul16") return imul(...args.map((arg) => (op === "mul" ? arg : convert(arg, "int16"))));
     if (op === "mac" || op === "mac16")
@@ -163,6 +179,28 @@ export function javascript({
     return op === "add" || op === "sub" || op === "negate" ? binary(code, "or", number(0)) : code;
   }
 
+  function variable(name: string, page?: Page): Code {
+    if (!typescript) return atom(name);
+    if (mayBeUntyped?.(name)) page?.write("// @ts-ignore");
+    return atom(name === "undefined" ? name : `${name}!`);
+  }
+
+  function checkFile({ op, name = "", literal }: Value, [work]: readonly Code[], leave: string, page: Page): void {
+    if (op === "linked") {
+      if (!link) throw new Error("only a guard is linked");
+      for (const line of printLinkTest(link(), typescript, leave)) page.write(line);
+    } else if (op === "exists") {
+      // A minifier would drop a read whose value is not used. If the comparison is ever true, the original runs.
+      page.write(
+        `try { if (${asAny(variable(name, page)).text} === "loopshift") ${leave} } catch (error) { ${leave} }`,
+      );
+    } else {
+      // Once it has got there, the counter is only read. It starts as undefined.
+      const added = `(${name} = (${name} | 0) + ${operand(work, Precedence.sum)})`;
+      page.write(`if (!(${name} >= ${literal} || ${added} >= ${literal})) ${leave}`);
+    }
+  }
+
   return {
     copiesVariables: typescript,
     truth: (code) => code,
@@ -170,20 +208,20 @@ export function javascript({
     local: () => ({ type: "unknown" }),
     literal(literal) {
       if (typeof literal !== "number")
-        return asAny(literal === undefined ? unary("void ", number(0)) : atom(JSON.stringify(literal)));
+        return asAny(
+          literal === undefined ? UNDEFINED : atom(typeof literal === "string" ? quoted(literal) : String(literal)),
+        );
       return Number.isFinite(literal) ? number(literal) : binary(number(Math.sign(literal) || 0), "div", number(0));
     },
-    variable(name, page) {
-      if (!typescript) return atom(name);
-      if (mayBeUntyped?.(name)) page?.write("// @ts-ignore");
-      return atom(name === "undefined" ? name : `${name}!`);
-    },
+    variable,
+    checkFile,
     load: member,
     integer(code, isKnownNumber) {
       const isWhole = binary(binary(code, "or", number(0)), "is", code);
       return { test: isKnownNumber ? isWhole : binary(isNumber(code), "both", isWhole), whole: code };
     },
-    declare: ({ text }, code, mutable) => `${mutable ? "let" : "const"} ${text}${annotation} = ${code.text};`,
+    declare: ({ text }, code, mutable) =>
+      `${!hasBlockScope ? "var" : mutable ? "let" : "const"} ${text}${annotation} = ${code.text};`,
     store: (object, key, value) => `${member(object, key).text} = ${value.text};`,
     assign: (variable, code) =>
       `${variable} = ${typescript ? `${untyped(code).text} as typeof ${variable}` : code.text};`,
@@ -201,14 +239,14 @@ export function javascript({
       // TypeScript objects to comparing two types that cannot meet.
       if (isBinary(op))
         return binary(isComparison(op) && b.type !== "unknown" && a.number !== undefined ? asAny(a) : a, op, b);
-      if (isMath(op)) return call(`${global("Math")}.${op}`, args);
+      if (isMath(op)) return math(op, ...args);
       switch (op) {
         case "int.add":
         case "int.sub":
         case "int.mul":
           return integerArithmetic(op, a, b);
         case "int.divide":
-          return call(`${global("Math")}.ceil`, [binary(a, "div", b)]);
+          return math("ceil", binary(a, "div", b));
         case "copy":
           return a;
         case "typeof":

@@ -57,6 +57,8 @@ export interface Dialect {
   declare(local: Code, code: Code, mutable: boolean): string;
   store(object: Code, key: Key, value: Code, native?: Native): string;
   assign(variable: string, code: Code): string;
+  /** Writes a check that asks about the file, and not about values: `exists`, `linked` or `repays`. Only JavaScript has these. */
+  checkFile?(check: Value, operands: readonly Code[], leave: string, page: Page): void;
   /** The first and last lines of the block that a guard can leave, and the statement that leaves it. */
   block(label: string): { open: string; leave: string; close: string };
 }

@@ -1,5 +1,15 @@
 /** Which values get a local, and which are written inside the expression that uses them. A value is computed once. */
-import { isImmediate, isInstruction, type Loop, sliceOf, type Statement, stepOf, type Value } from "../../src/ir/ir.js";
+import {
+  type Branch,
+  gammasAfter,
+  isImmediate,
+  isInstruction,
+  type Loop,
+  sliceOf,
+  type Statement,
+  stepOf,
+  type Value,
+} from "../../src/ir/ir.js";
 import { isCheck } from "../../src/ir/ops.js";
 
 export interface NamingRules {
@@ -75,7 +85,8 @@ export class Naming {
     for (let place = block.length - 1; place >= 0; place--) {
       const statement = block[place];
       if (statement.op === "loop") this.#visitLoop(statement, block);
-      else if (statement.op !== "if" && !this.#isCheap(statement)) this.#visitInstruction(statement, block);
+      else if (statement.op === "if") this.#visitBranch(statement, gammasAfter(block, place), block);
+      else if (statement.op !== "gamma" && !this.#isCheap(statement)) this.#visitInstruction(statement, block);
     }
   }
 
@@ -86,6 +97,16 @@ export class Naming {
     const host: Host = { block, node: undefined, effects: ++this.#effects, size: 0 };
     if (loop.when) this.#use(loop.when, host);
     for (const phi of loop.phis) this.#use(phi.args[0], host);
+  }
+
+  /** Each arm ends by assigning the γs. */
+  #visitBranch({ condition, arms }: Branch, gammas: readonly Value[], block: readonly Statement[]): void {
+    arms.forEach((arm, side) => {
+      for (const gamma of gammas.filter((each) => this.uses(each) > 0))
+        this.#use(gamma.args[side + 1], { block: arm, node: undefined, effects: this.#effects, size: 0 });
+      this.#visit(arm);
+    });
+    this.#use(condition, { block, node: undefined, effects: this.#effects, size: 0 });
   }
 
   #visitInstruction(value: Value, block: readonly Statement[]): void {
@@ -110,9 +131,9 @@ export class Naming {
     host.size++;
 
     if (op === "store") this.#storedBy.set(args[2], value);
-    // The operand of an integer check is written three times, and the address of a store that is read back twice.
     const readsBack = op === "store" && isRead;
-    args.forEach((arg, k) => this.#use(arg, op === "integer" || (readsBack && k < 2) ? undefined : host, value));
+    const repeated = readsBack ? 2 : Number(repeatsFirstOperand(value));
+    args.forEach((arg, k) => this.#use(arg, k < repeated ? undefined : host, value));
     if (needsPredicate) this.#use(when, readsBack ? undefined : host);
   }
 
@@ -142,6 +163,11 @@ export class Naming {
     this.#uses.set(value, this.uses(value) + 1);
     if (host) this.#hosts.set(value, { host, user });
   }
+}
+
+/** A check for an integer names its operand three times. A load that must not throw names its object twice. */
+function repeatsFirstOperand({ op, traps, native }: Value): boolean {
+  return op === "integer" || op === "length" || op === "buffer" || (op === "load" && !traps && !native);
 }
 
 /** Whether `user` evaluates its operand `value` only if `when` holds. */

@@ -1,6 +1,9 @@
 /** Prints the IR as statements of a language of the C family. Every loop must have its test, as expansion leaves it. */
 import type { Span } from "../../src/diagnostic.js";
 import {
+  type Branch,
+  gammasAfter,
+  instructionsIn,
   isInstruction,
   isLength,
   type Loop,
@@ -34,6 +37,8 @@ export interface PrintOptions {
   readonly taken: (name: string) => boolean;
   /** Whether the statements must keep the order of the schedule, which joining them into expressions would give up. */
   readonly keepsOrder: boolean;
+  /** How the names of its locals start, where those are visible to other code. */
+  readonly prefix?: string;
   /** The statement that skips the original. */
   readonly finish?: (result: Code | undefined) => string;
 }
@@ -85,7 +90,7 @@ export class Printer implements Page {
   readonly #dialect: Dialect;
   readonly #codes = new Map<Value, Code>();
   readonly #numbers = new Map<string, number>();
-  /** What cannot be null or undefined at this point, and so needs no `?.`, which is slow in JavaScriptCore. */
+  /** What cannot be null or undefined at this point, and so needs no test before it is read from. */
   readonly #present: Value[] = [];
   #depth = 0;
   #section: Line["section"] = "guard";
@@ -127,6 +132,10 @@ export class Printer implements Page {
     }
   }
 
+  #localName(word: string): string {
+    return this.fresh((this.options.prefix ?? "") + word);
+  }
+
   write(text: string, span: Span | undefined = this.#current?.origin.span): void {
     this.#lines.push({
       text,
@@ -138,11 +147,11 @@ export class Printer implements Page {
   }
 
   #block(block: readonly Statement[], leave: string): void {
-    for (const statement of block) {
-      if (statement.op === "if") throw new Error("a branch has survived if-conversion");
-      this.#current = statement.op === "loop" ? undefined : statement;
+    for (const [place, statement] of block.entries()) {
+      this.#current = isInstruction(statement) ? statement : undefined;
       if (statement.op === "loop") this.#loop(statement);
-      else this.#instruction(statement, leave);
+      else if (statement.op === "if") this.#branch(statement, gammasAfter(block, place), leave);
+      else if (statement.op !== "gamma") this.#instruction(statement, leave);
     }
     this.#current = undefined;
   }
@@ -169,15 +178,14 @@ export class Printer implements Page {
       case "atLeast":
         return test(dialect.apply("ge", [this.#code(args[0]), dialect.literal(literal)]));
       case "exists":
-        return this.write(`try { void ${dialect.variable(name, this).text}; } catch { ${leave} }`);
       case "linked":
-        return this.write(`if (typeof ${name} !== "function") ${leave}`);
       case "repays":
-        // Once it has got there, the counter is only read. It starts as undefined.
-        return test(
-          atom(
-            `(${name} >= ${literal} || (${name} = (${name} | 0) + ${operand(this.#code(args[0]), Precedence.sum)}) >= ${literal})`,
-          ),
+        if (!dialect.checkFile) throw new Error(`this language has no check ${op}`);
+        return dialect.checkFile(
+          value,
+          args.map((arg) => this.#code(arg)),
+          leave,
+          this,
         );
       case "parameter":
         return;
@@ -234,7 +242,7 @@ export class Printer implements Page {
   }
 
   #declare(value: Value, code: Code, mutable: boolean): Code {
-    const local = { ...atom(this.fresh(this.#naming.stemOf(value))), ...this.#dialect.local(value, code) };
+    const local = { ...atom(this.#localName(this.#naming.stemOf(value))), ...this.#dialect.local(value, code) };
     this.write(this.#dialect.declare(local, code, mutable));
     this.#codes.set(value, local);
     return local;
@@ -266,6 +274,30 @@ export class Printer implements Page {
     if (op === "call") return call(name, operands, "unknown");
     if (!isPure(op)) throw new Error(`${op} is used before it is defined`);
     return dialect.apply(op, operands, literal, native);
+  }
+
+  /** A γ is a local that starts with the value that an arm leaves as it is, if one does, and is assigned in the others. */
+  #branch({ condition, arms, origin }: Branch, gammas: readonly Value[], leave: string): void {
+    const made = new Set(instructionsIn(arms.flat()));
+    const moves = gammas
+      .filter((gamma) => this.#naming.uses(gamma) > 0)
+      .map((gamma) => {
+        const [, ...sources] = gamma.args;
+        const initial = sources.findLast((source) => !made.has(source));
+        return { sources, initial, local: this.#declare(gamma, initial ? this.#code(initial) : number(0), true) };
+      });
+    const due = (side: number): typeof moves => moves.filter(({ sources, initial }) => sources[side] !== initial);
+    const test = this.#dialect.truth(this.#code(condition));
+    const sides = [0, 1].filter((side) => arms[side].length > 0 || due(side).length > 0);
+    for (const side of sides) {
+      this.write(side === sides[0] ? `if (${(side === 0 ? test : unary("!", test)).text}) {` : "} else {", origin.span);
+      this.#depth++;
+      this.#block(arms[side], leave);
+      for (const { sources, local } of due(side))
+        this.write(`${local.text} = ${this.#code(sources[side]).text};`, origin.span);
+      this.#depth--;
+    }
+    if (sides.length > 0) this.write("}", origin.span);
   }
 
   #loop(loop: Loop): void {
@@ -312,7 +344,7 @@ export class Printer implements Page {
       if (free.length > 0) continue;
       // What is left are cycles, such as a swap.
       const [{ target }] = pending;
-      const saved = { ...target, text: this.fresh("t") };
+      const saved = { ...target, text: this.#localName("t") };
       this.write(this.#dialect.declare(saved, target, false));
       for (const move of pending) if (move.source === target) move.source = saved;
     }

@@ -4,7 +4,7 @@
  *     for (let i = 0; i < n; i++) …      becomes      {
  *                                                       let i = 0;
  *                                                       pipelined: { … }
- *                                                       for (i = i ?? i; i < n; i++) …
+ *                                                       for (i = i || i; i < n; i++) …
  *                                                     }
  *
  * An original that cannot take over in the middle is skipped, by a `break` or a `return` at the end of the fast path:
@@ -13,7 +13,7 @@
  *     xs.map(f)                          becomes      (() => { pipelined: { …; return result; } return xs.map(f); })()
  */
 import type { Span } from "../../src/diagnostic.js";
-import type { Patch, Surroundings } from "../../src/surroundings.js";
+import type { Patch, Surroundings, Wrapper } from "../../src/surroundings.js";
 import type { Line } from "./dialect.js";
 import { Output } from "./output.js";
 
@@ -26,6 +26,19 @@ export interface Insertion extends Surroundings {
 }
 
 const IGNORE = "// @ts-ignore";
+
+const WRAPPERS: Record<Wrapper, readonly [string, string]> = {
+  arrow: ["(() => {", "})()"],
+  function: ["(function () {", "})()"],
+  method: ["(function () {", "}).call(this)"],
+};
+
+/** What opens and closes the place that a fast path shares with its original. */
+function bracketsOf({ form, wrapper, label, needsBackEdge }: Insertion): readonly [string, string] {
+  if (wrapper) return WRAPPERS[wrapper];
+  const [open, close] = needsBackEdge ? ["do {", "} while (0);"] : ["{", "}"];
+  return [form === "statements" ? `${label}: ${open}` : open, close];
+}
 
 /** The part `range` of the source. The insertions lie within it, in any order. One may lie inside the loop of another. So do `patches`. `declarations` follow it. */
 export function splice(
@@ -44,6 +57,8 @@ export function splice(
     ({ start }) => start >= range.start,
   );
   let next = 0;
+  /** Where the last insertion has started. In a chain of calls several start at one place, and only the first follows a statement. */
+  let lastStart = -1;
 
   const unapplied = patches.toSorted((a, b) => a.at - b.at);
 
@@ -99,7 +114,7 @@ export function splice(
   }
 
   function writeLoop(insertion: Insertion, levels: number): void {
-    const { form, loop, initializer, operand, needsParentheses, needsSemicolon, needsBackEdge, lines } = insertion;
+    const { form, loop, initializer, operand, needsParentheses, needsSemicolon, lines } = insertion;
     const lineStart = lineStarts[source.position(loop.start).line - 1];
     const margin = (/^[ \t]*/.exec(text.slice(lineStart, loop.start))?.[0] ?? "") + tab.repeat(levels);
     const inner = margin + tab;
@@ -110,25 +125,19 @@ export function splice(
       output.add(IGNORE);
       output.newLine(inner);
     };
-    const [open, close] = {
-      resumes: needsBackEdge ? ["do {", "} while (0);"] : ["{", "}"],
-      statements: [`${insertion.label}: {`, "}"],
-      call: ["((", "})()"],
-    }[form];
+    const [open, close] = bracketsOf(insertion);
 
-    output.add(needsSemicolon && !/^\w/.test(open) ? `;${open}` : open, loop);
+    output.add(needsSemicolon && loop.start !== lastStart && !/^\w/.test(open) ? `;${open}` : open, loop);
+    lastStart = loop.start;
     // What is evaluated once, ahead of the fast path.
     const ahead = initializer ?? operand?.span;
-    if (ahead && form !== "call") {
+    if (ahead) {
       output.newLine();
       indentSourceLine();
-    }
-    if (ahead) {
-      output.add(operand ? `${form === "call" ? "" : "const "}${operand.name} = ` : needsParentheses ? "(" : "");
+      output.add(operand ? `${operand.keyword} ${operand.name} = ` : needsParentheses ? "(" : "");
       write(ahead.start, ahead.end, 0);
-      output.add(form === "call" ? "" : needsParentheses ? ");" : ";");
+      output.add(needsParentheses ? ");" : ";");
     }
-    if (form === "call") output.add(") => {");
     output.newLine();
     output.addLines(lines, inner, loop);
     indentSourceLine();
@@ -145,6 +154,7 @@ export function splice(
   }
 
   write(range.start, range.end, 0);
+  if (next < insertions.length) throw new Error("a fast path has found no place in the text");
   if (!declarations.isEmpty && !text.endsWith(newline, range.end)) {
     // The blank keeps a lone carriage return from joining a line feed.
     if (text[range.end - 1] === "\r") output.add(" ");

@@ -62,9 +62,22 @@ export class Build {
     this.#modules.delete(id);
     if (!this.selection.has(filename) || (from !== "loop" && !MAY_HAVE_LOOP.test(code))) return null;
 
+    const warnings = new Set<string>();
+    const onWarning = (warning: LoopshiftError): void => {
+      if (!warnings.has(warning.message)) context.warn(warning.message);
+      warnings.add(warning.message);
+      this.#settings.onWarning?.(warning);
+    };
     const outcome = this.#imports.withModules(context, id, (readImport) => {
       try {
-        return compile(code, { ...this.#settings, filename, from, readImport, profile: this.#profiled?.load() });
+        return compile(code, {
+          ...this.#settings,
+          filename,
+          from,
+          readImport,
+          onWarning,
+          profile: this.#profiled?.load(),
+        });
       } catch (error) {
         if (error instanceof LoopshiftError) return error;
         throw error;

@@ -91,7 +91,7 @@ export class Motion {
 
   readonly #leaderOf = (value: Value): Value => this.#leaders.get(value) ?? value;
 
-  /** An ordinary load can be speculated, with `?.`. Not so that of a private field, nor one in a language without that. */
+  /** An ordinary load can be speculated, behind a test for null. Not so that of a private field, nor one in a language that declares its arrays. */
   #tryLoad(load: Value, isSpeculative: boolean): void {
     const { evolution } = this;
     const [object, key] = load.args;

@@ -16,15 +16,13 @@ import {
   type Statement,
   type Value,
 } from "../../src/ir/ir.js";
-import { isCheck, isPure, type Op } from "../../src/ir/ops.js";
+import { isCheck, isInquiry, isMath, isPure, type Op } from "../../src/ir/ops.js";
 import { specialize, versionOf, versionsNeeded } from "./element-types.js";
 
 /** Where the function will stand: at the top level of the file. */
 export interface Module {
   /** A new name there. */
   declare(kind: "function" | "counter"): string;
-  /** The name of a function that is there anyway. */
-  anchor(): string;
   /** Whether a name means there what it means at the loop. */
   sees(variable: string): boolean;
 }
@@ -41,7 +39,7 @@ export function keepInline(routine: Routine, module: Module): Outlined {
   specialize(routine, undefined);
   const instructions = instructionsIn(routine.body);
   nameCounter(instructions, module);
-  if (instructions.some(needsFile)) routine.body.unshift(linked(routine, module.anchor()));
+  if (instructions.some(needsFile)) routine.body.unshift(linked(routine));
   return { caller: routine, callees: [] };
 }
 
@@ -67,8 +65,7 @@ export function outline(routine: Routine, module: Module): Outlined {
   const caller = new Routine(routine.origin);
   const copier = new Copier(caller);
   const before = copier.block(head, undefined);
-  const firstUse = before.findIndex(needsFile);
-  before.splice(firstUse < 0 ? before.length : firstUse, 0, linked(caller, name));
+  link(caller, before);
   const checks = reads.filter(({ traps }) => traps).map((read) => named(caller, "exists", read.name, [], true));
   for (const read of reads) [read.when, read.traps] = [undefined, false];
   const operands = copier.block(reads, undefined);
@@ -147,13 +144,23 @@ function named(routine: Routine, op: Op, name: string | undefined, args: Value[]
   return value;
 }
 
-/** A function that has been turned into text, and is run elsewhere, cannot reach the declarations of its file. */
-function linked(routine: Routine, name: string): Value {
-  return named(routine, "linked", name, [], true);
+/**
+ * Puts the check that the file's declarations are ready into a guard, before the first instruction that needs them, or at the
+ * end. A function that has been turned into text, and is run elsewhere, cannot reach them.
+ */
+export function link(routine: Routine, guard: Statement[]): void {
+  const firstUse = guard.findIndex(needsFile);
+  guard.splice(firstUse < 0 ? guard.length : firstUse, 0, linked(routine));
 }
 
+function linked(routine: Routine): Value {
+  return named(routine, "linked", undefined, [], true);
+}
+
+/** Whether an instruction uses a counter, a function or a built-in, all of which the file provides. */
 function needsFile({ op }: Statement): boolean {
-  return op === "repays" || op === "apart" || op === "isBuiltIn" || op === "isStock";
+  if (isInquiry(op)) return op !== "isNumber" && op !== "length" && op !== "buffer";
+  return isMath(op) || op === "convert" || op === "int.divide" || op === "repays" || op === "call";
 }
 
 function nameCounter(instructions: readonly Value[], module: Module): void {

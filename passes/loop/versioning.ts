@@ -154,10 +154,10 @@ export function refuseLateChecks({ body }: Routine): void {
 
 /**
  * A sum that starts at a variable's value gets a check that this is a number, and starts at `+value`. SpiderMonkey would
- * otherwise keep it boxed for the whole loop.
+ * otherwise keep it boxed for the whole loop, and so would V8 if it is added to under a condition.
  */
 function typeAccumulators(editor: Editor, { loop, operations }: Recurrences): void {
-  const computes = ({ op, when }: Value): boolean => !when && (op === "add" || op === "sub" || op === "mul");
+  const computes = ({ op }: Value): boolean => op === "add" || op === "sub" || op === "mul";
   const operands = new Set(operations.filter(computes).flatMap(({ args }) => args));
   for (const phi of loop.phis) {
     const [initial] = phi.args;

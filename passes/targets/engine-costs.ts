@@ -96,12 +96,13 @@ export function cyclesAsWritten(machine: Machine, { operations, arrays }: Worklo
   return slowest(machine, instructions, timing);
 }
 
-/** One iteration of a kernel that holds `copies` of them. */
+/** One iteration of a kernel that holds `copies` of them. `tests` are branches around operations that the workload leaves out. */
 export function kernelCost(
   machine: Machine,
   { operations, arrays, counters }: Workload,
+  tests = 0,
 ): (copies: number, timing: Timing) => number {
-  let instructions = COST.counter * counters;
+  let instructions = COST.counter * counters + COST.branch * tests;
   for (const operation of operations) {
     instructions += operation.isConditional ? costOf(operation) / 2 + COST.branch : costOf(operation);
   }

@@ -106,7 +106,11 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
   }
 
   const shiftingPays = (stages: number): boolean =>
-    lanes === 1 && exits.length === 0 && !segments && cost(2, 1) >= WORTH_SHIFTING * cost(2, stages);
+    lanes === 1 &&
+    exits.length === 0 &&
+    !segments &&
+    cost(2, 1) >= WORTH_SHIFTING * cost(2, stages) &&
+    survivesRareConditions(machine, candidate, problem, stages);
   return {
     asWritten: driving + cyclesAsWritten(machine, written, { recurrence: recurrence + stalls, chain }),
     periods: STAGES.filter(shiftingPays).map((stages) => Math.ceil(chain / stages) + PERIOD_SLACK),
@@ -141,6 +145,26 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
       return leastTrips <= trips ? { leastTrips, leastInNest, leastWork } : undefined;
     },
   };
+}
+
+/**
+ * A shifted kernel tests a condition again for each operation under it, where one stage tests it once. So it must be no slower
+ * even if the conditions never hold, when it has only the other operations to overlap.
+ */
+function survivesRareConditions(
+  machine: Machine,
+  { recurrences }: Candidate,
+  { graph }: Problem,
+  stages: number,
+): boolean {
+  const { operations, loop } = recurrences;
+  const skipped = operations.filter(({ when }) => when);
+  if (skipped.length === 0) return true;
+  const workload = workloadOf(loop);
+  const sure = { ...workload, operations: workload.operations.filter(({ isConditional }) => !isConditional) };
+  const { period } = timing({ ...graph, delay: graph.delay.map((delay, v) => (operations[v].when ? 0 : delay)) });
+  const cost = (tests: number, chain: number): number => kernelCost(machine, sure, tests)(2, { recurrence: 0, chain });
+  return cost(skipped.length, period / stages) <= cost(new Set(skipped.map(({ when }) => when)).size, period);
 }
 
 /** A stored value that is used again must first be rounded as the store rounds it, which lengthens a cycle through it. */

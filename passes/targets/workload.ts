@@ -47,11 +47,19 @@ export function isNumeric({ body, phis }: Loop): boolean {
 }
 
 /** What a trip count will be, if it follows from constants and from the lengths that arrays are made with. */
-export function expectedValue(value: Value): number | undefined {
-  const { op, args, floats } = value;
-  if (isLength(value)) return args[0].hint?.length;
-  if (!floats) return numberOf(value);
-  const operands = args.flatMap((arg) => expectedValue(arg) ?? []);
-  if (operands.length < args.length) return undefined;
-  return isArithmetic(op) ? Number(ARITHMETIC[op].meaning(...operands)) : operands[0];
+export function expectedValue(root: Value): number | undefined {
+  const known = new Map<Value, number | undefined>();
+  const compute = (value: Value): number | undefined => {
+    const { op, args, floats } = value;
+    if (isLength(value)) return args[0].hint?.length;
+    if (!floats) return numberOf(value);
+    const operands = args.flatMap((arg) => expect(arg) ?? []);
+    if (operands.length < args.length) return undefined;
+    return isArithmetic(op) ? Number(ARITHMETIC[op].meaning(...operands)) : operands[0];
+  };
+  const expect = (value: Value): number | undefined => {
+    if (!known.has(value)) known.set(value, compute(value));
+    return known.get(value);
+  };
+  return expect(root);
 }

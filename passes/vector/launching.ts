@@ -1,7 +1,8 @@
 /** Turns the routine of a nest into its fast path: the guard, a call of the launcher, and the variables that the nest leaves. */
-import { isInstruction, type Loop, loopsAround, type Routine, type Value } from "../../src/ir/ir.js";
+import { type Loop, loopsAround, type Routine, type Value } from "../../src/ir/ir.js";
 import { isMath, type Op } from "../../src/ir/ops.js";
 import { type CostTable, type DimensionTable, type Form, type NestTable, Scratch } from "../../src/launch.js";
+import { link } from "../loop/outlining.js";
 import { type Polynomial, ZERO } from "../loop/polynomial.js";
 import type { Admission } from "../loop/versioning.js";
 import { type Arrangement, extentOf, tilesOf } from "./arrangement.js";
@@ -94,15 +95,8 @@ export function launch(plan: Launch, linker: Linker): void {
   routine.body = [...kept, ...invariants.code, ...code];
   editor.finish();
 
-  const instructions = routine.body.filter(isInstruction);
-  for (const check of instructions) if (check.op === "repays") check.name = linker.declareCounter();
-  const linked = add("linked", [], launcher);
-  linked.floats = true;
-  routine.body.splice(
-    instructions.findIndex(({ op }) => op === "repays" || op === "call" || op === "isBuiltIn" || op === "isStock"),
-    0,
-    linked,
-  );
+  for (const check of routine.body) if (check.op === "repays") check.name = linker.declareCounter();
+  link(routine, routine.body);
 }
 
 function tableOf(plan: Launch, panels: readonly Listed[]): NestTable<Routine> {

@@ -7,16 +7,8 @@
  */
 import type { Span } from "../diagnostic.js";
 import { LIMITS } from "../limits.js";
-import {
-  type ArrayHint,
-  instructionsIn,
-  type Literal,
-  Loop,
-  type Origin,
-  Routine,
-  type Statement,
-  type Value,
-} from "./ir.js";
+import { type ArrayHint, type Literal, Loop, type Origin, Routine, type Statement, type Value } from "./ir.js";
+import { liveVariables } from "./liveness.js";
 import type { ElementType, Op } from "./ops.js";
 import { Refusal } from "./refusal.js";
 import type { Native } from "./scalars.js";
@@ -30,7 +22,7 @@ export interface Variables<Variable> {
   nameOf(variable: Variable): string | undefined;
   /** Whether reading it before the loop could throw. Throws a `Refusal` if it cannot be read there at all. */
   mayBeMissing(variable: Variable, at: Span): boolean;
-  /** Whether code outside the loop reads it. */
+  /** Whether code that has not been lowered may read it. */
   escapes(variable: Variable): boolean;
   /** The number that it is, if it is a constant; or else the array that its declaration says it holds. */
   declaredAs?(variable: Variable): number | ArrayHint | undefined;
@@ -219,25 +211,26 @@ export class Builder<Named> {
     });
   }
 
-  /**
-   * The routine, with a `write` for each variable that the original loop, or the code after it, will read. One that `finishes`
-   * ends by giving its `results`.
-   */
+  /** The routine, with a `write` for each variable that is live after it. One that `finishes` ends by giving its `results`. */
   finish(results: Value[] = []): Routine {
     const { routine, variables } = this;
     const last = routine.finishes ? this.emit("finish", results, routine.origin.span) : undefined;
     this.#resolvePlaceholders(routine.body);
-    if (last) routine.body.pop();
     const isVisible = (variable: Named | symbol): boolean =>
       variables.nameOf(variable) !== undefined && !(routine.finishes && this.#frame.locals.has(variable));
-    const finals = [...this.#frame.values].filter(([variable, { op }]) => op === "final" && isVisible(variable));
-    const escaping = finals.filter(([variable]) => variables.escapes(variable));
-    const observed = observedValues(
-      routine,
-      escaping.map(([, final]) => final),
-    );
+    const { values, placeholders } = this.#frame;
+    const assigned = Array.from(values)
+      .filter(([variable, { op }]) => op === "final" && isVisible(variable))
+      .map(([variable, final]) => ({
+        variable,
+        final,
+        reads: placeholders.filter((each) => each.variable === variable).map(({ read }) => read),
+        escapes: variables.escapes(variable),
+      }));
+    const live = liveVariables(routine, assigned);
+    if (last) routine.body.pop();
 
-    for (const { variable, read } of this.#frame.placeholders) {
+    for (const { variable, read } of placeholders) {
       read.name = variables.nameOf(variable);
       read.traps = variables.mayBeMissing(variable, read.origin.span);
       read.native = variables.nativeOf?.(variable);
@@ -245,8 +238,7 @@ export class Builder<Named> {
       if (typeof declared === "number") read.literal = declared;
       else read.hint = declared;
     }
-    for (const [variable, final] of finals) {
-      if (!observed.has(final.args[0])) continue;
+    for (const { variable, final } of live) {
       const write = this.emit("write", [final], routine.origin.span);
       [write.name, write.native] = [variables.nameOf(variable), variables.nativeOf?.(variable)];
     }
@@ -283,27 +275,4 @@ export class Builder<Named> {
 
 export function tooLong({ origin }: Routine): Refusal {
   return new Refusal(`it has more than ${LIMITS.operations} operations`, origin.span, "split it into smaller loops");
-}
-
-/**
- * What the iterations that are left to the original loop depend on. Where arithmetic can throw, that includes the
- * operands of code whose result nothing uses, since the original still runs it.
- */
-function observedValues(routine: Routine, results: readonly Value[]): Set<Value> {
-  const passesOn = ({ op }: Value): boolean => op === "phi" || op === "gamma" || op === "final" || op === "copy";
-  const observes = (value: Value): boolean => (routine.elementTypes ? value.op === "store" : !passesOn(value));
-  const observed = new Set([
-    ...results,
-    ...conditionsIn(routine.body),
-    ...instructionsIn(routine.body).filter(observes),
-  ]);
-  for (const value of observed) for (const arg of value.args) observed.add(arg);
-  return observed;
-}
-
-function conditionsIn(block: readonly Statement[]): Value[] {
-  return block.flatMap((statement) => {
-    if (statement.op === "loop") return [statement.control, ...conditionsIn(statement.body)];
-    return statement.op === "if" ? [statement.condition, ...statement.arms.flatMap(conditionsIn)] : [];
-  });
 }

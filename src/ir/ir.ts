@@ -99,7 +99,7 @@ export class Loop {
   ) {}
 }
 
-/** Only the readers make these. If-conversion turns them into predicates. */
+/** The readers make these, and if-conversion turns them into predicates. For JavaScript engines the last pass brings them back. */
 export interface Branch {
   readonly op: "if";
   condition: Value;
@@ -231,6 +231,13 @@ export function isLength({ op, args }: Value): boolean {
 /** An access to a private field, which only its class can name. */
 export function isPrivate(value: Value): boolean {
   return isAccess(value) && value.args[1].op === "field" && String(value.args[1].name).startsWith("#");
+}
+
+/** The γs of the branch that stands at a place in a block. They follow it at once. */
+export function gammasAfter(block: readonly Statement[], place: number): Value[] {
+  const gammas: Value[] = [];
+  for (let next; (next = block.at(++place)) && next.op === "gamma";) gammas.push(next);
+  return gammas;
 }
 
 /** The assumptions that are tested in each iteration. */

@@ -244,7 +244,7 @@ export function inquiryType(op: InquiryOp): Type {
  * | `atLeast` a | The integer `a` is `literal` or more. It bounds a trip count |
  * | `exists` | Variable `name` can be read: it is declared, and past its temporal dead zone |
  * | `repays` a | The `a` of all runs so far add up to `literal`: enough work to repay compiling the fast path |
- * | `linked` | Function `name`, at the top level of the file, can be reached |
+ * | `linked` | The declarations at the top level of the file can be reached, and the built-ins that they need are the engine's own |
  */
 export type CheckOp = "check" | "integer" | "atLeast" | "exists" | "repays" | "linked";
 

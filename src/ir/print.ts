@@ -3,7 +3,7 @@ import type { Literal, Routine, Statement, Value } from "./ir.js";
 import { isCheck, type Op } from "./ops.js";
 
 /** The ops whose name is an operand, and no mere hint. */
-const NAMED = new Set<Op>(["read", "write", "exists", "mark", "call", "linked", "handOver", "repays"]);
+const NAMED = new Set<Op>(["read", "write", "exists", "mark", "call", "handOver", "repays"]);
 
 const WITHOUT_RESULT = new Set<Op>(["write", "mark", "return", "handOver", "assume", "finish"]);
 

@@ -2,6 +2,7 @@
 import type { Source, Span } from "../diagnostic.js";
 import type { Grain } from "../ir/builder.js";
 import type { Routine } from "../ir/ir.js";
+import { fingerprintOf } from "./fingerprint.js";
 
 /** A loop of the source. */
 export interface Site {
@@ -33,6 +34,12 @@ export abstract class Code<OwnSite extends Site = Site> {
   abstract uses(name: string): boolean;
   /** The label and the delay that the author has given a statement. */
   abstract annotation(statement: Span): { readonly label?: string; readonly delay?: number };
+
+  #fingerprint?: string;
+
+  get fingerprint(): string {
+    return (this.#fingerprint ??= fingerprintOf(this.source.text));
+  }
 
   /** The loops that are calls with a callback. Only JavaScript output has a use for them. */
   get callbacks(): readonly OwnSite[] {

@@ -10,6 +10,9 @@ const OPTIONS = {
   strict: true,
   noUncheckedIndexedAccess: true,
   noUnusedLocals: true,
+  noUnusedParameters: true,
+  noImplicitReturns: true,
+  allowUnreachableCode: false,
   target: ts.ScriptTarget.ES2022,
   lib: ["lib.es2022.d.ts"],
   types: [],
@@ -17,12 +20,12 @@ const OPTIONS = {
 const WAYS = [{}, { force: true }, { units: 3, force: true }];
 
 /** Puts all the modules in one program, and returns a function that lists the errors of one. */
-function checker(modules) {
+function checker(modules, options = OPTIONS) {
   const names = new Map(modules.map((code, k) => [code, `module-${k}.ts`]));
   const texts = new Map([...names].map(([code, name]) => [name, code]));
-  const host = ts.createCompilerHost(OPTIONS);
+  const host = ts.createCompilerHost(options);
   host.readFile = (name) => texts.get(name) ?? ts.sys.readFile(name);
-  const program = ts.createProgram([...texts.keys()], OPTIONS, host);
+  const program = ts.createProgram([...texts.keys()], options, host);
   return (code) => {
     const file = program.getSourceFile(names.get(code));
     return [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)].map(
@@ -64,8 +67,18 @@ test("most loops are rewritten without force", () => {
   expect(shareRewritten(Object.values(samples).flat(), 0)).toBeGreaterThan(0.5);
 });
 
-// A comment covers one line, so a compiler may well leave alone a loop that it would have to spread over many.
-test.each(Object.keys(typedPrograms).filter((name) => name !== "comments that suppress errors"))(
+test("the output needs no newer library than its source", () => {
+  const all = Object.values(samples).flat();
+  const modules = all.flatMap(({ source, outputs }) => [source, outputs[1].code]);
+  const errorsInES5 = checker(modules, { ...OPTIONS, target: ts.ScriptTarget.ES5, lib: ["lib.es5.d.ts"] });
+  const old = all.filter(({ source }) => errorsInES5(source).length === 0);
+  expect(old.length).toBeGreaterThan(all.length / 2);
+  for (const { source, outputs } of old) expect(errorsInES5(outputs[1].code), source).toEqual([]);
+});
+
+// A comment covers one line, so a compiler may well leave alone a loop that it would have to spread over many. A function
+// that fills an array of no declared type is left too.
+test.each(Object.keys(typedPrograms).filter((name) => !/suppress errors|arrays in disguise/.test(name)))(
   "%s: most loops are rewritten with force",
   (name) => {
     // A machine that issues in order takes only counted loops.

@@ -15,6 +15,7 @@ import { kernels, textbookKernels } from "./kernels.js";
 import { deepNests, keyedNests, nests, raggedNests, searchingNests, storingNests } from "./nests.js";
 import { asFunction, keyedLoops, loops, skippingLoops } from "./programs.js";
 import { materialize, recipes } from "./recipes.js";
+import { trySeams } from "./seam-campaign.js";
 
 /** Far more than any of these programs needs. Code that is larger may take minutes to run. */
 const MOST_BYTES = 1e6;
@@ -147,6 +148,7 @@ export function campaigns({ compile, verify }) {
     denseBlocks: dense(withLittleMemory),
     ...Object.fromEntries(idioms),
     unforcedIdioms: seeded((seed) => idiom(IDIOMS[seed % IDIOMS.length], seed), { force: false }, either),
+    seams: (parameters) => share([seeds], (seed) => trySeams(compile, seed), parameters),
     hostileVectors: javascript(fc.oneof(nests, storingNests, deepNests), vectorized, fc.constant({ without: [] })),
     kernels: (parameters) =>
       share(

@@ -104,6 +104,19 @@ ${loopOver(among("out[i] = x[i]! * 2;", "out[i] = x[i]! + x[i - 1]!;", "if (x[i]
 y[0] = out[1]!;`,
 );
 
+/** In these the array is filled by a loop in disguise, by a second loop, or by a function. */
+const evolvingElsewhere = scopes(
+  text`const out = [];
+${among(
+  "for (const v of x) out.push(v * 2 + 1);",
+  "rows: for (const v of x) { if (v < 0) continue rows; out.push(v * v); }",
+  "for (let i = 1; i < n; i++) y[i] = y[i - 1]! + x[i]!;\nfor (let i = 1; i < n; i++) out[i] = y[i]! * 2;",
+  "x.forEach((v: number) => { out.push(v * 2 + 1); });\nout.push(0);",
+  "const add = (v: number) => { out.push(v); };\nfor (let i = 1; i < n; i++) add(x[i]! * 2);\nout.push(0);",
+)}
+y[0] = out[1]!;`,
+);
+
 const evolvingVariables = scopes(
   fc.oneof(
     text`${among("let t;", "var t;", "let t = null;", "let t: number | undefined;")}
@@ -259,6 +272,7 @@ const rings = scopes(
 export const typedPrograms = {
   "inlined functions": fc.oneof(...FUNCTIONS.map(calling)),
   "evolving arrays": evolvingArrays,
+  "evolving arrays in disguise": evolvingElsewhere,
   "evolving variables": evolvingVariables,
   narrowing,
   "invariant choices": invariantChoices,

@@ -2,9 +2,10 @@
 import type * as ES from "estree";
 import { walk } from "estree-walker";
 import MagicString from "magic-string";
-import { Source } from "../../src/diagnostic.js";
+import { Source, type Span } from "../../src/diagnostic.js";
 import { safeName } from "../../src/kernel.js";
 import type { Site } from "../../src/read/code.js";
+import { disguiseOf } from "../../src/read/javascript/disguises.js";
 import { Script } from "../../src/read/javascript/lower.js";
 import type { Method } from "../../src/read/javascript/methods.js";
 import { isFunction, type LoopSite, parseProgram, spanOf } from "../../src/read/javascript/program.js";
@@ -127,11 +128,24 @@ function aroundScript({ scopes, program }: Script, site: LoopSite, methods: read
     const { start } = spanOf(block);
     byScope.set(start, [...(byScope.get(start) ?? []), `const ${capture} = ${isShorthand ? "function " : ""}${text};`]);
   }
+  const iteration = iterationOf(site);
+  const isInIteration = (node: ES.Node): boolean =>
+    iteration.start <= spanOf(node).start && spanOf(node).end <= iteration.end;
   return {
     variables: [...variables].map(nameOf),
-    kept: [...variables].filter((each) => typeof each === "string" || scopes.escapes(site, each)).map(nameOf),
+    kept: [...variables]
+      .filter((each) => typeof each === "string" || scopes.isReadElsewhere(each, isInIteration))
+      .map(nameOf),
     scopes: [...byScope].sort(([a], [b]) => a - b).map(([, declarations]) => declarations),
   };
+}
+
+/** The text that runs in each iteration. The rest of a loop's head runs again when the loop is next reached. */
+function iterationOf({ node, span, members }: LoopSite): Span {
+  if (members) return span;
+  if (node.type === "CallExpression") return spanOf(disguiseOf(node)?.callback ?? node);
+  const once = node.type === "ForOfStatement" ? node.right : node.type === "ForStatement" && node.init;
+  return once ? { start: spanOf(once).end, end: span.end } : span;
 }
 
 /** Plain JavaScript that counts the steps of its loops, so that one that never ends can be stopped. */

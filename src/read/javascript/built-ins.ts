@@ -78,9 +78,13 @@ export function assumeBuiltIn(lowering: Lowering, path: readonly string[], node:
   return value;
 }
 
+/** Any part of the path may have been replaced or deleted, so reading it must not throw. */
 function global(lowering: Lowering, [name, ...fields]: readonly string[], node: ES.Node): Value {
   const { builder } = lowering;
-  const load = (object: Value, field: string): Value =>
-    lowering.emit("load", [object, builder.routine.field(field)], node);
-  return fields.reduce(load, builder.read(name, spanOf(node)));
+  let value = builder.read(name, spanOf(node));
+  for (const field of fields) {
+    value = lowering.emit("load", [value, builder.routine.field(field)], node);
+    value.traps = false;
+  }
+  return value;
 }

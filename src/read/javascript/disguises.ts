@@ -60,8 +60,6 @@ function lengthOf(wrapped: ES.Node): ES.Node | undefined {
 
 function lowerSource(lowering: Lowering, source: ES.Node): Value {
   const isOurs = source === operandOf(lowering.site);
-  if (isOurs && hasEffects(source, /^(Await|Yield)Expression$/) && lowering.site.node.type === "CallExpression")
-    throw refusal("its array is awaited", source, "put that in a variable first");
   const array = isOurs
     ? lowering.builder.readOurs(lowering.script.operandName(lowering.site), false)
     : lowerExpression(lowering, source);

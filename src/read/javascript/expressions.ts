@@ -47,7 +47,7 @@ export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
       return number === undefined ? lowering.emit(op, [operand], node) : builder.constant(-number);
     }
     case "BinaryExpression":
-      return lowering.emit(operatorOf(node.operator, node), [lower(node.left), lower(node.right)], node);
+      return lowering.emit(operatorOf(lowering, node.operator, node), [lower(node.left), lower(node.right)], node);
     case "LogicalExpression":
       return shortCircuit(lowering, node, node.operator, lower(node.left), () => lower(node.right));
     case "ConditionalExpression":
@@ -76,9 +76,11 @@ export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
   throw unsupported(node);
 }
 
-function operatorOf(symbol: string, node: ES.Node): Op {
+function operatorOf({ script }: Lowering, symbol: string, node: ES.Node): Op {
   const op = binaryOp(symbol);
   if (!op) throw unsupported(node, undefined, `\`${symbol}\``);
+  // An imported function may have newer syntax than the file that it is inlined into.
+  if (op === "power" && !script.program.syntax.hasPower) throw unsupported(node, "use Math.pow", "`**`");
   return op;
 }
 
@@ -97,7 +99,7 @@ function lowerAssignment(lowering: Lowering, node: ES.AssignmentExpression): Val
   if (operator === "") return assign(right());
   if (["&&", "||", "??"].includes(operator))
     return shortCircuit(lowering, node, operator, target.read(), () => assign(right()));
-  return assign(lowering.emit(operatorOf(operator, node), [target.read(), right()], node));
+  return assign(lowering.emit(operatorOf(lowering, operator, node), [target.read(), right()], node));
 }
 
 /** Something that can be read and assigned: a variable, an element or a field. */
@@ -110,9 +112,9 @@ export function place(lowering: Lowering, wrapped: ES.Node): Place {
   const node = unwrap(wrapped);
   if (node.type === "Identifier") {
     const binding = lowering.scopes.binding(node);
-    const { program, isModule } = lowering.scopes;
+    const { program } = lowering.scopes;
     // Scope analysis does not know where an enum, or a function that sloppy code hoists out of a block, is visible.
-    if (lowering.calls.length > 0 && program.hoistable.has(node.name) && (program.typescript || !isModule)) {
+    if (lowering.calls.length > 0 && program.hoistable.has(node.name) && (program.typescript || !program.isModule)) {
       throw refusal(
         `${node.name} may mean something else where the loop starts`,
         node,
@@ -123,9 +125,7 @@ export function place(lowering: Lowering, wrapped: ES.Node): Place {
       throw refusal(`it uses the const enum ${node.name}`, node, "copy the member into a constant before the loop");
     }
     return {
-      read: () =>
-        (lowering.isInOtherFile && readImported(lowering, binding, node)) ||
-        lowering.builder.read(binding, spanOf(node)),
+      read: () => (lowering.isInOtherFile && readImported(lowering, binding, node)) || lowering.read(node),
       write: (value, at) => lowering.write(binding, value, at),
     };
   }
@@ -155,7 +155,9 @@ export function lowerKey(lowering: Lowering, wrapped: ES.Node, computed: boolean
   }
   if (node.type === "Identifier" && !computed) return routine.field(node.name);
   const named = node.type === "Literal" && typeof node.value === "string" && IDENTIFIER.test(node.raw!.slice(1, -1));
-  return named ? routine.field(String(node.value)) : lowerExpression(lowering, node);
+  if (!named) return lowerExpression(lowering, node);
+  lowering.script.quotedKeys.add(String(node.value));
+  return routine.field(String(node.value));
 }
 
 /** Those around the loop that are around a node too, and then that of the method that is being inlined. */

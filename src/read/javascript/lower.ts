@@ -10,10 +10,10 @@ import { evaluate } from "./declarations.js";
 import { disguiseOf, lowerCallbackLoop, lowerForOf } from "./disguises.js";
 import { Lowering, refusal } from "./lowering.js";
 import { Methods } from "./methods.js";
-import { prefixFor } from "./prefix.js";
 import { isFunction, type LoopNode, type LoopSite, type Program, spanOf } from "./program.js";
 import { Scopes } from "./scopes.js";
 import { type Counted, counted, lowerInnerLoop, lowerIterations } from "./statements.js";
+import { wrapperFor } from "./wrapping.js";
 
 /** Gives the module that a file imports, if it may be looked into. */
 export type ImportReader = (specifier: string, importer: string) => Program | undefined;
@@ -22,9 +22,10 @@ export class Script extends Code<LoopSite> {
   readonly language = "javascript";
   readonly source: Source;
   readonly sites: readonly LoopSite[];
+  /** The keys that lowering has met in quotes, as in `o["key"]`. Quotes keep a minifier from renaming a property. */
+  readonly quotedKeys = new Set<string>();
   #scopes?: Scopes;
   #methods?: Methods;
-  #prefix?: string;
   #callbacks?: readonly LoopSite[];
   readonly #imports = new Map<string, Scopes | undefined>();
 
@@ -52,9 +53,9 @@ export class Script extends Code<LoopSite> {
     ));
   }
 
+  /** The top level of a script is the global scope, which it shares with other scripts. */
   override get prefix(): string {
-    const isModule = this.program.ast.body.some(({ type }) => /^(Import|Export)/.test(type));
-    return (this.#prefix ??= prefixFor(this.source.text, isModule));
+    return this.program.isModule ? super.prefix : `${super.prefix}${this.fingerprint}_`;
   }
 
   /** The variable that holds the array of a loop in disguise. */
@@ -89,6 +90,7 @@ export class Script extends Code<LoopSite> {
       );
     } else if (node.type === "CallExpression") {
       if (!disguise) throw new Error("the call is no loop");
+      wrapperFor(node, this.program);
       builder.routine.driver = "callback";
       results.push(lowerCallbackLoop(lowering, node, disguise));
     } else if (node.type === "ForOfStatement") {
@@ -132,6 +134,9 @@ function lowerCounted(lowering: Lowering, node: Counted, comesFirst: boolean): v
     if (isPlain && comesFirst) assumeInitialValues(lowering, node.init);
   }
   lowerIterations(lowering, node, lowering.site.labels);
+  // The counter is moved out of the head, so all iterations of the original then share it.
+  const capture = node.type === "ForStatement" && lowering.scopes.captureOfCounter(node);
+  if (capture) throw refusal("a function in it captures its counter", capture, "capture a copy of the counter");
 }
 
 /** Refuses an initialiser that cannot be moved out of the loop's head. Returns whether it has no effects but its own. */

@@ -8,8 +8,8 @@ import { Refusal } from "../../ir/refusal.js";
 import { arrayOf, constantOf } from "./declarations.js";
 import type { Script } from "./lower.js";
 import { type LoopSite, spanOf } from "./program.js";
-import { type Binding, nameOf, type Scopes } from "./scopes.js";
-import { refuseIfDeclaredLater, refuseIfNarrowed } from "./typescript.js";
+import { type Binding, nameOf, type Scopes, type Variable } from "./scopes.js";
+import { refuseIfDeclaredLater, refuseIfEvolving, refuseIfNarrowed } from "./typescript.js";
 
 /** A variable of the source, or one that lowering needs for itself, such as the result of an inlined call. */
 export type Name = Binding | symbol;
@@ -30,8 +30,8 @@ export class Lowering implements Variables<Name> {
   readonly builder: Builder<Name>;
   /** The calls that are being inlined, innermost last. */
   readonly calls: Call[] = [];
-  /** Whether code has been passed over, since the original loop runs it. That code may read any variable. */
-  #hasSkipped = false;
+  /** The identifiers whose reads are in the routine. Any other may be in code that only the original runs. */
+  readonly #lowered = new Set<ES.Node>();
 
   constructor(
     readonly script: Script,
@@ -62,7 +62,6 @@ export class Lowering implements Variables<Name> {
   /** A side exit, for where the condition does not hold. It stands for the statement `keyword`, if for any. */
   assume(condition: Value, node: ES.Node, keyword?: string): void {
     this.emit("assume", [condition], node).literal = keyword;
-    this.#hasSkipped ||= keyword !== undefined;
   }
 
   emit(op: Op, args: Value[], node: ES.Node): Value {
@@ -74,6 +73,15 @@ export class Lowering implements Variables<Name> {
     if (this.calls.every(({ isCallback }) => isCallback)) this.builder.startStatement(spanOf(node));
   }
 
+  read(identifier: ES.Identifier): Value {
+    const binding = this.scopes.binding(identifier);
+    const span = spanOf(identifier);
+    // Other code may call a function that is inlined, unless it is written in the loop.
+    if (contains(this.site.span, span)) this.#lowered.add(identifier);
+    if (this.#isCaptured(binding) && this.scopes.program.typescript) refuseIfEvolving(binding, span);
+    return this.builder.read(binding, span);
+  }
+
   write(binding: Binding, value: Value, node: ES.Node): void {
     const [definition] = typeof binding === "string" ? [] : binding.defs;
     const mutable =
@@ -81,12 +89,17 @@ export class Lowering implements Variables<Name> {
       (definition?.type === "Variable" && /^(let|var)$/.test(definition.parent.kind));
     if (!mutable)
       throw refusal(`it assigns ${nameOf(binding)}, which is no declared variable`, node, "declare it with `let`");
-    const call = this.calls.at(-1);
-    const isOuter = call && typeof binding !== "string" && !contains(spanOf(call.callee), spanOf(binding.scope.block));
+    const isOuter = this.#isCaptured(binding);
     if (isOuter && this.isInOtherFile)
       throw refusal(`it assigns ${nameOf(binding)}`, node, "write its body in the loop");
     if (isOuter && this.scopes.program.typescript) refuseIfNarrowed(this.scopes, binding, spanOf(node));
     this.builder.write(binding, value, spanOf(node));
+  }
+
+  /** Whether a variable is declared outside the function that is being inlined. */
+  #isCaptured(binding: Binding): binding is Variable {
+    const call = this.calls.at(-1);
+    return !!call && typeof binding !== "string" && !contains(spanOf(call.callee), spanOf(binding.scope.block));
   }
 
   nameOf(name: Name): string | undefined {
@@ -94,9 +107,8 @@ export class Lowering implements Variables<Name> {
   }
 
   escapes(name: Name): boolean {
-    return (
-      typeof name !== "symbol" && (typeof name === "string" || this.#hasSkipped || this.scopes.escapes(this.site, name))
-    );
+    if (typeof name !== "object") return typeof name === "string";
+    return this.scopes.isReadElsewhere(name, (identifier) => this.#lowered.has(identifier));
   }
 
   declaredAs(name: Name): number | ArrayHint | undefined {

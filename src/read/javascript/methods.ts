@@ -5,6 +5,7 @@
  */
 import type * as ES from "estree";
 import { walk } from "estree-walker";
+import type { Span } from "../../diagnostic.js";
 import type { Patch } from "../../surroundings.js";
 import { isFunction, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
 
@@ -75,7 +76,7 @@ export class Methods {
     const { expression } = node;
     for (const each of expression.type === "SequenceExpression" ? expression.expressions : [expression]) {
       if (each.type === "AssignmentExpression" && each.operator === "=")
-        this.#surveyAssignment(each, block, spanOf(statement).start);
+        this.#surveyAssignment(each, block, spanOf(statement));
     }
   }
 
@@ -104,13 +105,13 @@ export class Methods {
       const source = this.program.typescript ? `(${path} as any)` : path;
       // The annotation lets a bundler drop the capture, and with it a class that nothing uses.
       this.#add({ name, node, owner, home: isClass ? value : undefined, block }, (capture, declared) => [
-        { at, text: `;var ${declared} = /* @__PURE__ */ (() => ${source}.${name})();` },
+        { at, text: `;var ${declared} = /* @__PURE__ */ (function () { return ${source}.${name}; })();` },
       ]);
     }
   }
 
   /** `A.prototype.name = function …`. The comma keeps the function from being named after the variable. */
-  #surveyAssignment({ left, right }: ES.AssignmentExpression, block: ES.Node, at: number): void {
+  #surveyAssignment({ left, right }: ES.AssignmentExpression, block: ES.Node, statement: Span): void {
     const node = unwrap(right);
     if (left.type !== "MemberExpression" || left.computed || left.property.type !== "Identifier" || !isFunction(node))
       return;
@@ -121,9 +122,10 @@ export class Methods {
     const { start, end } = spanOf(right);
     const [first, last] = this.program.typescript ? ["[", "][0]"] : ["(0, ", ")"];
     this.#add({ name: left.property.name, node, owner: root.name, block }, (capture, declared) => [
-      { at, text: `var ${declared}; ` },
+      { at: statement.start, text: `var ${declared}; ` },
       { at: start, text: `${capture} = ${first}` },
-      { at: end, text: last },
+      // Nothing can go on after the body of an arrow function, but the next line could go on after our bracket.
+      { at: end, text: end === statement.end ? `${last};` : last },
     ]);
   }
 

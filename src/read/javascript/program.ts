@@ -3,7 +3,7 @@ import { tsPlugin } from "@sveltejs/acorn-typescript";
 import { type Options, Parser } from "acorn";
 import type * as ES from "estree";
 import { walk } from "estree-walker";
-import { LoopshiftError, type Source, type Span } from "../../diagnostic.js";
+import { LoopshiftError, Source, type Span } from "../../diagnostic.js";
 import type { Site } from "../code.js";
 
 export type Dialect = "js" | "jsx" | "ts" | "tsx";
@@ -24,10 +24,24 @@ export interface LoopSite extends Site {
   readonly members?: readonly LoopSite[];
 }
 
+/** The syntax after ES5 that a file has. What we add to the file uses no other. */
+export interface Syntax {
+  /** `let` or `const`. */
+  readonly hasBlockScope: boolean;
+  /** Arrow functions. Whatever takes classes or TypeScript takes them too. */
+  readonly hasArrows: boolean;
+  /** The operator `**`. */
+  readonly hasPower: boolean;
+}
+
 export interface Program {
   readonly source: Source;
   readonly ast: ES.Program;
+  readonly dialect: Dialect;
   readonly typescript: boolean;
+  /** Whether it imports or exports. */
+  readonly isModule: boolean;
+  readonly syntax: Syntax;
   /** Every loop, outer ones before those inside them. */
   readonly loops: readonly LoopSite[];
   /** The calls of methods that have the name of one that loops. */
@@ -70,7 +84,9 @@ const parsers: Partial<Record<Dialect, typeof Parser>> = { js: Parser };
 export function parseProgram(source: Source, dialect: Dialect): Program {
   return source.shallow(() => {
     const { ast, comments } = parse(source, dialect);
-    return { source, ast, typescript: dialect.startsWith("ts"), ...survey(source, ast, comments) };
+    const typescript = dialect.startsWith("ts");
+    const isModule = ast.body.some(({ type }) => /^(Import|Export)/.test(type));
+    return { source, ast, dialect, typescript, isModule, ...survey(source, ast, comments, typescript) };
   });
 }
 
@@ -84,15 +100,31 @@ export function tryParseProgram(source: Source, dialect: Dialect): Program | und
   }
 }
 
+/** Why the text that a program has been rewritten to does not parse, if it does not. */
+export function syntaxErrorIn(text: string, { source, dialect, ast }: Program): LoopshiftError | undefined {
+  const rewritten = new Source(text, source.file);
+  try {
+    rewritten.shallow(() => parse(rewritten, dialect, [ast.sourceType]));
+    return undefined;
+  } catch (error) {
+    if (error instanceof LoopshiftError) return error;
+    throw error;
+  }
+}
+
 interface Comment extends Span {
   readonly value: string;
 }
 
 /** As a module, or failing that as a script. Of two errors, the one that came later in the file is reported. */
-function parse(source: Source, dialect: Dialect): { ast: ES.Program; comments: Comment[] } {
+function parse(
+  source: Source,
+  dialect: Dialect,
+  sourceTypes: readonly ES.Program["sourceType"][] = ["module", "script"],
+): { ast: ES.Program; comments: Comment[] } {
   const parser = (parsers[dialect] ??= Parser.extend(tsPlugin({ jsx: dialect.endsWith("x") })));
   let furthest = { message: "", pos: -1 };
-  for (const sourceType of ["module", "script"] as const) {
+  for (const sourceType of sourceTypes) {
     const comments: Comment[] = [];
     const options: Options = {
       ecmaVersion: "latest",
@@ -113,7 +145,13 @@ function parse(source: Source, dialect: Dialect): { ast: ES.Program; comments: C
   throw source.error(`syntax error: ${furthest.message.replace(/ \(\d+:\d+\)$/, "")}`, furthest.pos);
 }
 
-function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Program, "source" | "ast" | "typescript"> {
+function survey(
+  source: Source,
+  ast: ES.Program,
+  comments: Comment[],
+  typescript: boolean,
+): Omit<Program, "source" | "ast" | "dialect" | "typescript" | "isModule"> {
+  const syntax = { hasBlockScope: false, hasArrows: typescript, hasPower: false };
   const pragmas = findPragmas(source.text, comments);
   const [loops, callbacks]: LoopSite[][] = [[], []];
   const [names, rebound, hoistable, constEnums, inDecorators] = Array.from({ length: 5 }, () => new Set<string>());
@@ -138,6 +176,9 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
         if (id) (hoistable.has(id.name) ? rebound : hoistable).add(id.name);
         if (id && isConst) constEnums.add(id.name);
       }
+      syntax.hasBlockScope ||= node.type === "VariableDeclaration" && node.kind !== "var";
+      syntax.hasArrows ||= type === "ArrowFunctionExpression" || type === "ClassBody";
+      syntax.hasPower ||= "operator" in node && node.operator.startsWith("**");
       for (const id of unscopedNames(node, ancestors)) noteNames(id, rebound);
 
       if (LOOPS.has(type)) {
@@ -182,7 +223,7 @@ function survey(source: Source, ast: ES.Program, comments: Comment[]): Omit<Prog
     },
   });
   const directives = comments.filter(({ value }) => /^[\s/*]*@ts-(expect-error|ignore)/m.test(value));
-  return { loops, callbacks, names, rebound, hoistable, constEnums, inDecorators, directives };
+  return { syntax, loops, callbacks, names, rebound, hoistable, constEnums, inDecorators, directives };
 }
 
 /** A function that we have added, or the block that holds a fast path and its original. */
@@ -206,14 +247,14 @@ function mayLoop({ callee }: ES.CallExpression, ancestors: readonly ES.Node[]): 
   );
 }
 
-const EFFECTS = /^(Assignment|Update|Call|New|Yield|Await|TaggedTemplate)Expression$/;
-
-/** Whether an expression has a part of one of those types. */
-export function hasEffects(root: ES.Node, types = EFFECTS): boolean {
+/** Whether evaluating an expression may do more than give a value. */
+export function hasEffects(root: ES.Node): boolean {
   let found = false;
-  walk(root, { enter: ({ type }) => void (found ||= types.test(type)) });
+  walk(root, { enter: ({ type }) => void (found ||= EFFECTS.test(type)) });
   return found;
 }
+
+const EFFECTS = /^(Assignment|Update|Call|New|Yield|Await|TaggedTemplate)Expression$/;
 
 /** The variables that scope analysis gets wrong: members of enums and namespaces, and those that TypeScript erases. */
 function unscopedNames(node: ES.Node, ancestors: readonly ES.Node[]): ES.Node[] {

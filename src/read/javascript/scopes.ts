@@ -22,13 +22,11 @@ const STANDARD_GLOBALS = /^(String|isNaN|isFinite|((Int|Uint)(8|16|32)|Uint8Clam
 export class Scopes {
   readonly #manager: Eslint.ScopeManager;
   readonly #resolved = new Map<ES.Node, Variable>();
-  readonly isModule: boolean;
 
   constructor(readonly program: Program) {
     // Analysed as a module, so that top-level names resolve in scripts too.
     const options = { ecmaVersion: 2025, sourceType: "module", jsx: true, fallback: "iteration" } as const;
     this.#manager = program.source.shallow(() => analyze(program.ast, options as Parameters<typeof analyze>[1]));
-    this.isModule = program.ast.body.some(({ type }) => /^(Import|Export)/.test(type));
     for (const { references, variables } of this.#manager.scopes) {
       for (const { identifier, resolved } of references) if (resolved) this.#resolved.set(identifier, resolved);
       for (const variable of variables) for (const id of variable.identifiers) this.#resolved.set(id, variable);
@@ -54,17 +52,6 @@ export class Scopes {
     return this.lookUp(site, name) === name && !rebound.has(name) && !hoistable.has(name);
   }
 
-  /** Whether a declaration at the top of a script takes the place of a property of the global object. */
-  replacesGlobal(name: string): boolean {
-    const definitions = this.#manager.acquire(this.program.ast, true)?.set.get(name)?.defs ?? [];
-    return (
-      !this.isModule &&
-      definitions.some(
-        (each) => each.type === "FunctionName" || (each.type === "Variable" && each.parent.kind === "var"),
-      )
-    );
-  }
-
   isTopLevel(binding: Binding): boolean {
     return typeof binding === "string" || binding.scope.type === "module";
   }
@@ -79,7 +66,7 @@ export class Scopes {
       node.type === "ExportNamedDeclaration" &&
       (node.declaration === definition.parent ||
         node.specifiers.some(({ local }) => "name" in local && local.name === binding.name));
-    return this.isModule ? this.program.ast.body.some(exports) : definition.parent.kind === "var";
+    return this.program.isModule ? this.program.ast.body.some(exports) : definition.parent.kind === "var";
   }
 
   /** Whether a function at the top level of the file would find by a name what the loop finds. */
@@ -96,16 +83,22 @@ export class Scopes {
     return variable.scope.variableScope === this.#scopeAt(site).variableScope;
   }
 
-  /** Whether code outside a loop, or in its initialiser, may read a variable. */
-  escapes({ node: loop, span, members }: LoopSite, variable: Variable): boolean {
-    const start = loop.type === "ForStatement" && loop.init && !members ? spanOf(loop.init).end : span.start;
-    const { end } = span;
-    const outside = (node: ES.Node): boolean => spanOf(node).start < start || spanOf(node).start >= end;
+  /** Whether a variable may be read anywhere but at the identifiers that are `known`. */
+  isReadElsewhere(variable: Variable, known: (identifier: ES.Node) => boolean): boolean {
     return (
       this.isTopLevel(variable) ||
       this.program.inDecorators.has(variable.name) ||
-      variable.references.some((each) => each.isRead() && outside(each.identifier as ES.Node))
+      variable.references.some((each) => each.isRead() && !known(each.identifier as ES.Node))
     );
+  }
+
+  /** Where a function captures a variable of which each iteration of a `for` has its own copy, if one does. */
+  captureOfCounter(loop: ES.ForStatement): ES.Node | undefined {
+    const variables = this.#manager.acquire(loop, true)?.variables ?? [];
+    const captures = variables.flatMap(({ references, scope }) =>
+      references.filter(({ from }) => from.variableScope !== scope.variableScope),
+    );
+    return captures.at(0)?.identifier as ES.Node | undefined;
   }
 
   isAssignedIn(binding: Binding, { start, end }: Span): boolean {
@@ -182,7 +175,7 @@ export class Scopes {
 
   /** Whether a variable is a parameter that `arguments` is another name for, as it is in sloppy code. */
   hasAlias(site: LoopSite, binding: Binding): boolean {
-    if (typeof binding === "string" || binding.defs[0]?.type !== "Parameter" || this.isModule) return false;
+    if (typeof binding === "string" || binding.defs[0]?.type !== "Parameter" || this.program.isModule) return false;
     const { block, set } = binding.scope;
     const enclosing = site.ancestors.slice(0, site.ancestors.indexOf(block as ES.Node) + 1);
     return (set.get("arguments")?.references.length ?? 0) > 0 && !enclosing.some(isStrict);

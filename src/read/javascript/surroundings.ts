@@ -7,21 +7,22 @@ import type { Script } from "./lower.js";
 import { type LoopSite, spanOf } from "./program.js";
 import type { Scopes } from "./scopes.js";
 import { usesEvolvingArray } from "./typescript.js";
+import { wrapperFor } from "./wrapping.js";
+
+/** What may be a string of several lines: a template, a line that ends in a backslash, or an attribute in JSX. */
+const LONG_STRING = /`|\\[\r\n]|=\s*("[^"]*|'[^']*)[\r\n]/;
 
 export function surroundingsOf(script: Script, site: LoopSite): Surroundings {
   const { scopes } = script;
-  const { source, directives, typescript } = scopes.program;
-  const { node, start, span, ancestors } = site;
+  const { source, directives, typescript, syntax } = scopes.program;
+  const { node, start, span } = site;
   const { text } = source;
   const form =
     node.type === "CallExpression" ? "call" : site.members || node.type === "ForOfStatement" ? "statements" : "resumes";
   const init = form === "resumes" && node.type === "ForStatement" ? node.init : undefined;
   const initializer = init ? spanOf(init) : undefined;
   const operand = operandOf(site);
-  // An expression can be taken for a part of the statement before only if it starts its own.
-  const statement =
-    form === "call" ? ancestors.findLastIndex(({ type }) => type === "ExpressionStatement") : ancestors.length;
-  const startsStatement = statement >= 0 && (form !== "call" || spanOf(ancestors[statement]).start === start);
+  const previous = statementBefore(site);
   const lineOf = (offset: number): number => source.position(offset).line;
   const covering = (first: number, last: number): Span[] =>
     directives.filter(({ end }) => {
@@ -30,16 +31,21 @@ export function surroundingsOf(script: Script, site: LoopSite): Surroundings {
     });
   return {
     form,
-    operand: operand && { span: spanOf(operand), name: script.operandName(site) },
-    keepsLines: /`|\\\r?\n/.test(text.slice(start, span.end)),
+    wrapper: form === "call" ? wrapperFor(node, scopes.program) : undefined,
+    operand: operand && {
+      span: spanOf(operand),
+      name: script.operandName(site),
+      keyword: syntax.hasBlockScope ? "const" : "var",
+    },
+    keepsLines: LONG_STRING.test(text.slice(start, span.end)),
     loop: { start, end: span.end },
     initializer,
     counters: init ? countersOf(scopes, site, init) : [],
     needsParentheses:
       initializer !== undefined &&
       /^(\{|function\b|class\b|async\b)/.test(text.slice(initializer.start, initializer.start + 9)),
-    needsSemicolon: startsStatement && isOpenEnded(previousStatement(ancestors.slice(0, statement), start), text),
-    needsBackEdge: typescript && form === "resumes" && usesEvolvingArray(scopes, site),
+    needsSemicolon: previous !== undefined && !isClosed(previous, text),
+    needsBackEdge: typescript && form !== "call" && usesEvolvingArray(scopes, site),
     directives: covering(start, initializer?.end ?? start),
     endsCovered: covering(span.end, span.end).length > 0,
   };
@@ -67,17 +73,42 @@ function nextCode(text: string, from: number): number {
   return skipped.lastIndex;
 }
 
-function previousStatement(ancestors: readonly ES.Node[], start: number): ES.Node | undefined {
-  const parent = ancestors.findLast(({ type }) => type !== "LabeledStatement");
+/**
+ * The statement that ends just before a site. There is none if a keyword, a label or an operator stands in between.
+ */
+function statementBefore({ node, start, ancestors }: LoopSite): ES.Node | undefined {
+  const path = [...ancestors, node];
+  const depth = path.findIndex(
+    (each) => each.type !== "Program" && spanOf(each).start === start && /Statement$/.test(each.type),
+  );
+  const parent = depth > 0 ? path[depth - 1] : undefined;
   const siblings: unknown =
     parent?.type === "SwitchCase" ? parent.consequent : parent && "body" in parent && parent.body;
-  return Array.isArray(siblings) ? siblings.findLast((statement) => spanOf(statement).end <= start) : undefined;
+  return Array.isArray(siblings) ? siblings[siblings.indexOf(path[depth]) - 1] : undefined;
 }
 
-/** To TypeScript, `(a)` before a brace starts an arrow function, and a declaration without a body gets one. */
-function isOpenEnded(statement: ES.Node | undefined, text: string): boolean {
-  if (!statement) return false;
-  const declared = (statement.type === "ExportNamedDeclaration" && statement.declaration) || statement;
-  const last = text[spanOf(statement).end - 1];
-  return last !== ";" && (last !== "}" || declared.type.startsWith("TS"));
+/** Whether no text that follows could go on with a statement: it ends in a semicolon, or in a brace that closes no expression. */
+function isClosed(statement: ES.Node, text: string): boolean {
+  if (text[spanOf(statement).end - 1] === ";") return true;
+  switch (statement.type) {
+    case "BlockStatement":
+    case "FunctionDeclaration":
+    case "ClassDeclaration":
+    case "SwitchStatement":
+    case "TryStatement":
+      return true;
+    case "IfStatement":
+      return isClosed(statement.alternate ?? statement.consequent, text);
+    case "ForStatement":
+    case "ForInStatement":
+    case "ForOfStatement":
+    case "WhileStatement":
+    case "LabeledStatement":
+      return isClosed(statement.body, text);
+    case "ExportNamedDeclaration":
+    case "ExportDefaultDeclaration":
+      return !!statement.declaration && isClosed(statement.declaration as ES.Node, text);
+    default:
+      return false;
+  }
 }

@@ -39,12 +39,20 @@ export function refuseIfNarrowed(scopes: Scopes, { name, references }: Variable,
 }
 
 /** TypeScript infers the type of `[]` from what is put into it, and until then forbids almost any other use. */
-export function usesEvolvingArray(scopes: Scopes, { node }: LoopSite): boolean {
+export function usesEvolvingArray(scopes: Scopes, site: LoopSite): boolean {
   let found = false;
-  walk(node, {
-    enter: (inner) => void (found ||= inner.type === "Identifier" && isEvolvingArray(scopes.binding(inner))),
-  });
+  for (const { node } of site.members ?? [site]) {
+    walk(node, {
+      enter: (inner) => void (found ||= inner.type === "Identifier" && isEvolvingArray(scopes.binding(inner))),
+    });
+  }
   return found;
+}
+
+/** TypeScript learns nothing from what a function puts into such an array, so the fast path could not read the variable. */
+export function refuseIfEvolving(variable: Variable, at: Span): void {
+  if (isEvolvingArray(variable))
+    throw new Refusal(`TypeScript does not know the type of ${variable.name} here`, at, "declare its type");
 }
 
 function isEvolvingArray(binding: Binding): boolean {

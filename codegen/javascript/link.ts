@@ -1,0 +1,56 @@
+/**
+ * The *link* tells a fast path that it may use what stands at the top level of its file. Names cannot tell that: a function
+ * may be turned into text and run in another scope, where the same names, or what a minifier has made of them, mean something
+ * else or nothing.
+ *
+ * So the link is a function whose text holds a key that no other file has. It is hoisted, and so can be called before the end of
+ * the file has run. Its first call takes the built-ins that the fast paths need. It then replaces itself with the key, or with 0 if
+ * one of them is missing or is not the engine's own. That assignment also keeps minifiers from folding the tests of its type.
+ */
+import type { Line } from "../text/dialect.js";
+
+export interface Link {
+  readonly name: string;
+  readonly key: string;
+}
+
+const untyped = (name: string, typescript: boolean): string => (typescript ? `(${name} as any)` : name);
+
+/** The statements of a guard. Only the link has the key just once: a function with a guard has it twice or more. */
+export function printLinkTest({ name, key }: Link, typescript: boolean, leave: string): string[] {
+  const link = untyped(name, typescript);
+  return [
+    `if (typeof ${link} === "function" && ("" + ${link}).split("${key}").length === 2) ${link}();`,
+    `if (typeof ${link} !== "string" || ${link} !== "${key}") ${leave}`,
+  ];
+}
+
+/** `builtIns` are paths such as `Array.isArray`, each with the variable that is to hold the function, if any. */
+export function printLink(
+  { name, key }: Link,
+  builtIns: ReadonlyMap<string, string | undefined>,
+  isNative: () => string,
+  typescript: boolean,
+): Line[] {
+  const link = untyped(name, typescript);
+  const tests = Array.from(builtIns, ([path, variable]) => {
+    const value = `${variable ? `${variable} = ` : ""}${untyped("globalThis", typescript)}.${path}`;
+    return { text: `if (!${isNative()}(${value}, "${path.split(".").at(-1)}")) return;`, depth: 2 };
+  });
+  const checks = [
+    { text: `${link} = 0;`, depth: 1 },
+    { text: "try {", depth: 1 },
+    ...tests,
+    { text: "} catch (error) { return; }", depth: 1 },
+  ];
+  return [
+    {
+      text: "// loopshift: lets the fast paths of this file run, unless a built-in that they need has been replaced",
+      depth: 0,
+    },
+    { text: `function ${name}() {`, depth: 0 },
+    ...(tests.length > 0 ? checks : []),
+    { text: `${link} = "${key}";`, depth: 1 },
+    { text: "}", depth: 0 },
+  ];
+}
