@@ -234,6 +234,11 @@ export class Planner {
   #nestPlans(alone: SitePlan): SitePlan[] {
     const { outer } = alone.site;
     if (!outer || outer.inner.length > 1 || this.options.without?.includes("interleaving")) return [alone];
+    // Interleaving assumes that the inner loop runs, but the runs that such a kernel leaves are those in which it seldom does.
+    for (let around: Site | undefined = outer; around; around = around.outer) {
+      const kernel = this.#vectors.get(around);
+      if (kernel && !(kernel instanceof Refusal) && kernel.declinesIfSkipped(alone.site)) return [alone];
+    }
     const interleave = (lanes: number, rival: number): SitePlan | undefined =>
       unlessRefused(outer, () => this.plan(outer, lanes, { rival }));
     return this.target.nestPlans(alone, interleave, this.options.force ?? false);

@@ -11,6 +11,7 @@ import { leastTripsOf } from "../passes/loop/versioning.js";
 import { vectorTarget } from "../passes/targets/vector.js";
 import { workloadOf } from "../passes/targets/workload.js";
 import { type Arrangement, tilesOf } from "../passes/vector/arrangement.js";
+import { predicateOf } from "../passes/vector/costs.js";
 import { describeNest } from "../passes/vector/description.js";
 import { type Launch, launch, type Linker } from "../passes/vector/launching.js";
 import { Layout } from "../passes/vector/layout.js";
@@ -31,6 +32,8 @@ export interface VectorPath extends Launch, Pick<Forecast, "cycles"> {
   readonly kernels: readonly (readonly Routine[])[];
   /** The plan of each innermost loop of the first version. */
   readonly plans: readonly Plan[];
+  /** Whether the launcher leaves the nest to JavaScript if a condition in the loop around this one mostly skips it. */
+  declinesIfSkipped(inner: Site): boolean;
   /** Turns the routine of the nest into the fast path that launches the kernel. */
   finish(linker: Linker): Routine;
 }
@@ -96,7 +99,10 @@ export function vectorize(code: Code, site: Site, options: RewriteOptions, obser
     observe?.("launching", routine);
     return routine;
   }
-  return { ...path, site, kernels, plans, finish };
+  const skipped = nest.space.loops.filter((loop) => loop.loop && predicateOf(loop) !== predicateOf(loop.loop));
+  const declinesIfSkipped = ({ span }: Site): boolean =>
+    !options.force && skipped.some(({ origin }) => origin.span.start === span.start);
+  return { ...path, site, kernels, plans, declinesIfSkipped, finish };
 }
 
 /** Innermost, with something to do, and not a loop that calls a tile. */

@@ -2,8 +2,10 @@
  * What the launcher knows of a nest that has a vector kernel. The compiler makes these tables, and they are printed into
  * the output, so they are tuples. docs/webassembly.md says what the launcher does with them.
  *
- * The guard passes the launcher the array of each panel, and then integers: the trip count of each loop, and an origin
- * and a stride for each dimension. The launcher passes the kernel its *settings*, at the start of its memory.
+ * The guard passes the launcher the number of the nest and the iterations of its hottest loop. The *operands* follow: the
+ * array of each panel, the trip count of each loop, and an origin and a stride for each dimension.
+ *
+ * The launcher passes the kernel its *settings*, at the start of its memory.
  * Each has eight bytes, for a double or a 32-bit integer:
  *
  * 1. room for the operands of a `host` operation;

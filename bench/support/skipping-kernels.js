@@ -18,9 +18,9 @@ const band = (array, n, density) => {
   return [array(n * n), array(n * n), array(n * n), n, width];
 };
 
-/** A maker of arguments at one density, as text that another engine can run. */
+/** A maker of arguments at one density. Its text stands alone, so that another engine can run it. */
 export function atDensity({ makeArguments }, density) {
-  return `(array, n) => { ${thinned}; return (${makeArguments})(array, n, ${density}); }`;
+  return new Function("array", "n", `${thinned}; return (${makeArguments})(array, n, ${density});`);
 }
 
 /** They take turns: a condition that is the same for a whole row of results, and one that differs along the row. */

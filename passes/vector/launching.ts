@@ -72,6 +72,7 @@ export function launch(plan: Launch, linker: Linker): void {
   const { launcher, number } = linker.link(tableOf(plan, panels), maths);
   const operands = [
     editor.constant(number),
+    work,
     ...panels.map(({ panel }) => panel.array),
     ...[...space.loops.map((loop) => space.trips(loop)), ...geometry].map(integer),
   ];

@@ -6,11 +6,10 @@ import { admitPanels } from "./checks.js";
 import { Doubles, Integers } from "./limits.js";
 import { convertTo, hasFailed, reserve } from "./memory.js";
 import { arrayOf, measure, type Nest, panels, rowOf, type Version } from "./nest.js";
-import { isResting, isWorthIt, totals, weigh } from "./weighing.js";
+import { isWorthIt, totals, weigh } from "./weighing.js";
 
 /** Returns the number of the kernel that may run, or else 0. It may also throw. It changes nothing of the user's. */
 export function admitRun(nest: Nest, maths: readonly string[]): number {
-  if (isResting(nest)) return 0;
   takeMaths(maths);
 
   let readBack = "";

@@ -18,7 +18,7 @@ export interface Launcher {
   /** The guard stores the scalars here. */
   readonly settings: Record<number, number>;
   /** Runs a nest and returns true; or else returns false, and has done nothing. */
-  run(nest: number, ...operands: unknown[]): boolean;
+  run(nest: number, work: number, ...operands: unknown[]): boolean;
 }
 
 let nests: Nest[] | undefined;
@@ -54,18 +54,24 @@ function run(): boolean {
   isDisturbed = isBusy;
   if (!nests || hasFailed || isBusy) return false;
   const nest = nests[arguments[0]];
+  if (nest.rest > 0 && arguments[1] <= nest.work) {
+    nest.rest--;
+    return false;
+  }
   const { loops, panels } = nest;
   select(nest);
+  nest.rest = 0;
+  nest.work = arguments[1];
   let k = 0;
-  for (; k < panels.length; k++) operands[k] = arguments[k + 1];
+  for (; k < panels.length; k++) operands[k] = arguments[k + 2];
   for (const loop of loops) {
-    operands[k] = loop.trips = loop.block = loop.count = arguments[++k] | 0;
+    operands[k] = loop.trips = loop.block = loop.count = arguments[k++ + 2] | 0;
     loop.start = 0;
   }
   for (const { dimensions } of panels) {
     for (const dimension of dimensions) {
-      operands[k] = dimension.origin = arguments[++k] | 0;
-      operands[k] = dimension.stride = arguments[++k] | 0;
+      operands[k] = dimension.origin = arguments[k++ + 2] | 0;
+      operands[k] = dimension.stride = arguments[k++ + 2] | 0;
     }
   }
 

@@ -18,10 +18,12 @@ export const enum Ratio {
   Bulk = 8,
   /** The share of its time that a nest gives for smaller blocks. */
   ForBlocks = 0.04,
+  /** The share of its time that a kernel gives for more samples. */
+  ForSamples = 0.06,
   /** A new memory is so much larger than it has to be. Pages that are never touched are not resident. */
   Headroom = 4,
   /** After sampling has turned a run down, JavaScript runs for so many times as long as it took to decide that. */
-  Rest = 16,
+  Rest = 64,
 }
 
 export const enum Integers {

@@ -49,13 +49,14 @@ export interface Nest {
   readonly rival: readonly CostTable[];
   readonly versions: Version[];
   readonly skips: NestTable<Probe>[4];
-  /** Cycles of JavaScript that must run before its conditions are sampled again. */
-  debt: number;
+  /** After sampling has turned a run down: how many more to turn down at once, if they have no more `work` than that had. */
+  rest: number;
+  work: number;
 }
 
 export let loops: Loop[];
 export let panels: Panel[];
-/** What the guard has passed, after the number of the nest. */
+/** What the guard has passed, from the arrays on. */
 export const operands: unknown[] = [];
 
 let kernels = 0;
@@ -74,7 +75,8 @@ export function nestOf([splits, panels, rival, versions, skips]: NestTable<Probe
       return { kind, costs, degree, growth: growth || [], kernel: ++kernels };
     }),
     skips,
-    debt: 0,
+    rest: 0,
+    work: 0,
   };
 }
 

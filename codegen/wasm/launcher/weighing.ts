@@ -26,13 +26,6 @@ export function weigh(costs: readonly CostTable[]): void {
   }
 }
 
-/** Whether a nest was found to skip too much so lately that asking again would show in its time. */
-export function isResting(nest: Nest): boolean {
-  if (nest.debt <= 0) return false;
-  weigh(nest.rival);
-  return (nest.debt -= totals.weight) > 0;
-}
-
 /** The iteration number of each loop, for a sample. */
 const point: number[] = [];
 
@@ -44,11 +37,11 @@ export function isWorthIt(nest: Nest): boolean {
   const { rival, skips } = nest;
   if (rival.length === 0) return true;
   weigh(rival);
-  const missing = Gain.Least * (totals.kernel + totals.copying) - totals.weight;
-  if (missing <= 0) return true;
+  const sure = totals.weight;
+  const missing = Gain.Least * (totals.kernel + totals.copying) - sure;
+  if (missing <= 0 || skips.length === 0) return missing <= 0;
 
-  let found = 0;
-  for (let samples = 0, random = 0x2545f49; skips.length > 0;) {
+  for (let samples = 0, found = 0, random = 0x2545f49; ;) {
     samples += Samples.Round;
     for (const [probe, costs] of skips) {
       weigh(costs);
@@ -65,11 +58,11 @@ export function isWorthIt(nest: Nest): boolean {
       totals.deciding += Samples.Round * Cycles.Sample;
     }
     const excess = found / samples / missing;
-    // More samples are not worth a sixteenth of the kernel's time.
-    const isLast = samples >= Samples.Most || Ratio.Rest * samples * Cycles.Sample > totals.kernel;
+    const isLast = samples >= Samples.Most || samples * Cycles.Sample > Ratio.ForSamples * totals.kernel;
     if (excess > (isLast ? 1 : 2)) return true;
-    if (isLast || excess < 0.5) break;
+    if (isLast || excess < 0.5) {
+      nest.rest = ((Ratio.Rest * totals.deciding) / (sure + found / samples)) | 0;
+      return false;
+    }
   }
-  if (skips.length > 0) nest.debt = Ratio.Rest * totals.deciding;
-  return false;
 }
