@@ -74,25 +74,30 @@ function withModules({ code, modules, side }) {
     for (let k = 0; k < codes.length; k += 2) bits += table[codes[k] * 16 + codes[k + 1]];
     return bits;
   }
-  function bestTime() {
-    let best = Infinity;
-    for (let turn = 0; turn < 1000; turn++) {
+  /** It has no typed array, and so tells how fast the machine is at the moment. */
+  function yardstick() {
+    let bits = 0;
+    for (let k = 0; k < 10000; k++) bits = (bits + (k ^ (k >> 3)) + (k & 5)) | 0;
+    return bits;
+  }
+  function relativeTime() {
+    const timeOf = (action) => {
       const start = performance.now();
-      for (let call = 0; call < 20; call++) globalThis.result = Reflect.apply(bystander, null, [table, codes]);
-      best = Math.min(best, performance.now() - start);
-    }
-    return best;
+      for (let call = 0; call < 10; call++) globalThis.result = Reflect.apply(action, null, [table, codes]);
+      return performance.now() - start;
+    };
+    return Array.from({ length: 3001 }, () => timeOf(bystander) / timeOf(yardstick)).sort((x, y) => x - y)[1500];
   }
   const resident = () => (collect(), collect(), process.memoryUsage().rss / 2 ** 20);
 
   const [a, b, c] = [0, 1, 2].map(() => new Float64Array(side * side).fill(0.5));
-  const [time, before] = [bestTime(), resident()];
+  const [time, before] = [relativeTime(), resident()];
   globalThis.products = Array.from({ length: modules }, (_, k) => {
     const product = new Function(`${code}\nreturn matrixProduct; // ${k}`)();
     for (const n of [96, side]) product(a, b, c, n);
     return product;
   });
-  const speed = time / bestTime();
+  const speed = time / relativeTime();
   return [resident() - before, speed];
 }
 

@@ -21,6 +21,7 @@ test.each([
   ["unforced", 80, 0.15],
   ["denseNests", 60, 0.75],
   ["denseBlocks", 30, 0.6],
+  ["denseWrites", 16, 0.4],
   ["hostileVectors", 30, 0.03],
   ["methods", 40, 0.6],
   ["disguises", 60, 0.7],

@@ -6,7 +6,7 @@
  * It only steers the choice between two ways to the same result, so it need not be exact.
  */
 import { isImmediate, type Literal, type Loop, loopsAround, Routine, type Value } from "../../src/ir/ir.js";
-import { isArithmetic, type Op } from "../../src/ir/ops.js";
+import { isBinary, isMath, type Op } from "../../src/ir/ops.js";
 import { Use } from "../../src/launch.js";
 import { Polynomial } from "../loop/polynomial.js";
 import type { Layout } from "./layout.js";
@@ -16,6 +16,7 @@ import type { Panel } from "./panels.js";
 /** The values that a probe may compute. They all go into the output, and into each sample. */
 const LARGEST_PROBE = 64;
 const SAME = new Set<Op>(["copy", "numeric"]);
+const OTHERS = new Set<Op>(["select", "not", "negate", "plus", "invert", "increment", "decrement"]);
 
 /** Whether a condition follows from counters, scalars that the kernel is given, and elements that still are what they were before the nest. */
 export function canProbe(nest: Nest, layout: Layout, condition: Value): boolean {
@@ -29,7 +30,10 @@ export function canProbe(nest: Nest, layout: Layout, condition: Value): boolean 
     } else if (nest.isAccess(value)) {
       if (nest.useOf(nest.accessOf(value).panel) & Use.ReadsBack) return false;
     } else if (nest.data.steps.has(value)) needed.add(args[0]);
-    else if (isArithmetic(op) && (nest.data.values.has(value) || op === "not" || op === "both"))
+    else if (
+      (isBinary(op) || isMath(op) || SAME.has(op) || OTHERS.has(op)) &&
+      (nest.data.values.has(value) || op === "not" || op === "both")
+    )
       for (const arg of args) needed.add(arg);
     else return false;
   }

@@ -7,7 +7,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { C_PRELUDE, cFunction } from "./c-loops.js";
 import { assertSameInC } from "./c-programs.js";
-import { denseNest } from "./dense-nests.js";
+import { denseNest, writesOf } from "./dense-nests.js";
 import { assertSame, watched, withLittleMemory, withoutWaiting } from "./differential.js";
 import { idiom, IDIOMS } from "./idioms.js";
 import { ELABORATE } from "./machines.js";
@@ -146,6 +146,29 @@ export function campaigns({ compile, verify }) {
     unforced: javascript(fc.oneof(loops, nests, storingNests, raggedNests), either, fc.constant({ force: false })),
     denseNests: dense(),
     denseBlocks: dense(withLittleMemory),
+    /** A kernel writes no element that the nest does not, as proxies around plain arrays see it. */
+    denseWrites: (parameters) =>
+      share(
+        [seeds.map(denseNest), seeds, fc.constantFrom(withoutWaiting, withLittleMemory)],
+        ({ source, makeArguments }, seed, adjust) => {
+          const { seen, result } = watched(adjust(compile(source, { force: true, without: ["interleaving"] }).code));
+          const original = new Function(source)();
+          if (!assertSame(original, result, () => makeArguments(seed))) return false;
+          seen.kernels = 0;
+          const [allowed, made] = [original, result].map((run) => writesOf(run, makeArguments(seed)));
+          deepStrictEqual(
+            [...made].filter((place) => !allowed.has(place)),
+            [],
+            source,
+          );
+          return vectorized(seen);
+        },
+        parameters,
+      ),
+    /** With default settings, and every run let through to the launcher, which then samples the conditions. */
+    denseProbes: seeded(denseNest, { force: false }, either, (code) =>
+      withoutWaiting(code).replace(/(if \(!\(\w+ >= )\d{3,}(?=\)\))/g, (_, test) => `${test}64`),
+    ),
     ...Object.fromEntries(idioms),
     unforcedIdioms: seeded((seed) => idiom(IDIOMS[seed % IDIOMS.length], seed), { force: false }, either),
     seams: (parameters) => share([seeds], (seed) => trySeams(compile, seed), parameters),

@@ -187,6 +187,18 @@ export function denseNest(seed) {
   return { source, hasRows, makeArguments: (inputSeed) => argumentsFor(inputSeed, hasRows) };
 }
 
+/** Runs a nest on plain copies of the arrays that it may store to. Returns the places that it has written. */
+export function writesOf(run, args) {
+  const places = new Set();
+  function spied(array, name) {
+    if (typeof array[0] === "object" && array[0]) return array.map((row, k) => spied(row, `${name}[${k}]`));
+    const set = (target, key, value) => places.add(`${name}[${key}]`) && Reflect.set(target, key, value);
+    return new Proxy(Array.from(array), { set });
+  }
+  run({ ...args, c: spied(args.c, "c"), d: spied(args.d, "d") });
+  return places;
+}
+
 /** What another engine needs to make the inputs. */
 export const INPUT_HELPERS = [chooser, argumentsFor];
 
