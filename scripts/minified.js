@@ -18,7 +18,7 @@ const VIRTUAL = "\0minified:";
 /** Only our own objects have these. */
 const OWN_PROPERTIES = `splits trips block start count table picksRow origin stride pitch low offset size use contiguous
   dimensions rank kind address loops panels rival versions skips rest work costs kernel degree growth weight copying deciding
-  largest owner from to isWritten`;
+  largest owner from to isWritten elements`;
 
 async function bundled(stem) {
   const { outputFiles } = await build({

@@ -1,7 +1,7 @@
 /** Decides whether a run goes to a kernel: it picks a version, weighs that, checks the arrays, and gets the memory. */
 import { Use } from "../../../src/launch.js";
 import { planBlocks } from "./blocks.js";
-import { type Elements, kindOf, lengthOf, max, takeMaths } from "./built-ins.js";
+import { type Elements, getKind, getLength, max, refreshBuiltIns } from "./built-ins.js";
 import { admitPanels } from "./checks.js";
 import { Doubles, Integers } from "./limits.js";
 import { convertTo, hasFailed, reserve } from "./memory.js";
@@ -10,7 +10,7 @@ import { isWorthIt, totals, weigh } from "./weighing.js";
 
 /** Returns the number of the kernel that may run, or else 0. It may also throw. It changes nothing of the user's. */
 export function admitRun(nest: Nest, maths: readonly string[]): number {
-  takeMaths(maths);
+  refreshBuiltIns(maths);
 
   let readBack = "";
   let areIntegers = true;
@@ -25,8 +25,8 @@ export function admitRun(nest: Nest, maths: readonly string[]): number {
       array &&= rowOf(array, index);
       index = 0;
     }
-    const kind = (panel.kind = kindOf(array));
-    if (kind) longest = max(longest, lengthOf(array));
+    const kind = (panel.kind = getKind.call(array));
+    if (kind) longest = max(longest, getLength.call(array));
     if (panel.use && !wrapsAround(kind)) areIntegers = false;
     if (!(panel.use & Use.ReadsBack)) continue;
     if (readBack && readBack !== (kind || "Float64Array")) return 0;

@@ -19,16 +19,18 @@ export let isArray: (value: unknown) => boolean;
 export let isExtensible: (value: unknown) => boolean;
 
 /** These see a typed array as it is, whatever a subclass or a property of its own says. The kind is a name such as `Int8Array`. */
-export let kindOf: (value: unknown) => string | undefined;
-export let lengthOf: (array: Elements) => number;
-export let bufferOf: (array: Elements) => ArrayBuffer;
-export let byteOffsetOf: (array: Elements) => number;
-export let set: (target: Elements, source: Elements, index: number) => void;
+export let getKind: (this: unknown) => string | undefined;
+export let getLength: (this: Elements) => number;
+export let getBuffer: (this: Elements) => ArrayBuffer;
+export let getByteOffset: (this: Elements) => number;
+export let set: (this: Elements, source: Elements, index: number) => void;
 export let TAG: typeof Symbol.toStringTag;
 
 export let Table: WeakMapConstructor;
-export let lookUp: (table: WeakMap<object, number>, key: object) => number | undefined;
-export let enter: (table: WeakMap<object, number>, key: object, value: number) => void;
+export let lookUp: WeakMap<object, number>["get"];
+export let enter: WeakMap<object, number>["set"];
+
+let call: unknown;
 
 /** Throws unless a function is the engine's own, of that name. The text of a proxy or of a bound function has no name. */
 export function native(value: Untyped, name: string): Untyped {
@@ -45,11 +47,6 @@ export function member(owner: Untyped, name: string): Untyped {
 export function takeBuiltIns(): void {
   realm = globalThis;
   const object: Untyped = {}.constructor;
-  const call = member(native, "call");
-  member(call, "bind");
-  /** A method as a function of its receiver, which a later change to `call` does not reach. */
-  const uncurried = (method: unknown): Untyped => call.bind(method);
-
   abs = member(realm.Math, "abs");
   ceil = member(realm.Math, "ceil");
   max = member(realm.Math, "max");
@@ -61,16 +58,16 @@ export function takeBuiltIns(): void {
   TAG = realm.Symbol.toStringTag;
   const typed = object.getPrototypeOf(Float64.prototype);
   // Engines differ in how they name a getter.
-  const getter = (key: PropertyKey): Untyped => uncurried(native(object.getOwnPropertyDescriptor(typed, key).get, ""));
-  kindOf = getter(TAG);
-  lengthOf = getter("length");
-  bufferOf = getter("buffer");
-  byteOffsetOf = getter("byteOffset");
-  set = uncurried(member(typed, "set"));
+  const getter = (key: PropertyKey): Untyped => native(object.getOwnPropertyDescriptor(typed, key).get, "");
+  getKind = getter(TAG);
+  getLength = getter("length");
+  getBuffer = getter("buffer");
+  getByteOffset = getter("byteOffset");
+  set = member(typed, "set");
 
   Table = member(realm, "WeakMap");
-  lookUp = uncurried(member(Table.prototype, "get"));
-  enter = uncurried(member(Table.prototype, "set"));
+  lookUp = member(Table.prototype, "get");
+  enter = member(Table.prototype, "set");
 }
 
 const types: Record<string, Float64ArrayConstructor> = {};
@@ -83,8 +80,9 @@ export function typeOf(kind: string): Float64ArrayConstructor {
 /** The functions of `Math` that the file's nests call. */
 export const maths: MathFunction[] = [];
 
-/** The original loop would call whatever `Math` has now, so this looks on each run. Throws if one has been replaced. */
-export function takeMaths(names: readonly string[]): void {
+/** Each run needs `call` as it is by then, and its original loop would use `Math` as it is. Throws if one has been replaced. */
+export function refreshBuiltIns(names: readonly string[]): void {
+  if (set.call !== call) call = member(set, "call");
   for (let k = 0; k < names.length; k++) {
     const current = realm.Math[names[k]];
     if (!current || current !== maths[k]) maths[k] = native(current, names[k]);

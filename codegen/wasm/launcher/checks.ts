@@ -2,13 +2,13 @@
 import { Use } from "../../../src/launch.js";
 import {
   abs,
-  bufferOf,
-  byteOffsetOf,
+  getBuffer,
+  getByteOffset,
   type Elements,
   isArray,
   isExtensible,
-  kindOf,
-  lengthOf,
+  getKind,
+  getLength,
   max,
   min,
   TAG,
@@ -44,11 +44,11 @@ function admit(panel: Panel, k: number, array: Elements): boolean {
   while (last + 1 < dimensions.length && !dimensions[last].picksRow) last++;
   const hasRows = last + 1 < dimensions.length;
   const isWritten = hasRows ? 0 : use & Use.CopyOut;
-  const kind = kindOf(array);
+  const kind = getKind.call(array);
   if (kind !== (hasRows ? undefined : panel.kind)) return false;
   if (kind ? kind[0] === "B" : !isArray(array) || (isWritten && !isExtensible(array))) return false;
   if (!hasRows && use & Use.IsMeasured) return array.length === dimensions[k].offset;
-  const length = kind ? lengthOf(array) : array.length;
+  const length = kind ? getLength.call(array) : array.length;
   let from = reach(dimensions, k, -1);
   let to = reach(dimensions, k, 1) + 1;
   const overhang = !hasRows && use & Use.Overhangs ? Doubles.Cap : 0;
@@ -56,11 +56,11 @@ function admit(panel: Panel, k: number, array: Elements): boolean {
 
   let owner: object = array;
   if (kind) {
-    const start = byteOffsetOf(array);
+    const start = getByteOffset.call(array);
     from = start + from * bytes;
     to = start + to * bytes;
     // Two SharedArrayBuffer objects can be the same memory, so all have one owner. Another thread may own the gaps.
-    const buffer = bufferOf(array);
+    const buffer = getBuffer.call(array);
     owner = buffer[TAG] === "ArrayBuffer" ? buffer : totals;
     if (owner === totals && use & Use.HasGaps) return false;
   }

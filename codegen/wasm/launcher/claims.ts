@@ -36,10 +36,10 @@ export function forgetClaims(): void {
  * passed over, unless it `mayMeetWritten` ones that are still to come. Returns false if there are too many claims.
  */
 export function claim(object: object, from: number, to: number, isWritten: unknown, mayMeetWritten: unknown): boolean {
-  let owner = lookUp((owners ||= new Table()), object);
+  let owner = lookUp.call((owners ||= new Table()), object);
   if (owner === undefined || owner < firstOwner) {
     if (!mayMeetWritten) return true;
-    enter(owners, object, (owner = firstOwner + count));
+    enter.call(owners, object, (owner = firstOwner + count));
   }
   if (count === claims.length) claims[count] = { owner, from, to, isWritten };
   const record = claims[count++];

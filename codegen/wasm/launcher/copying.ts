@@ -1,13 +1,16 @@
 /** Packs the box of a panel into the kernel's memory, and copies what has been stored back. */
 import { Scratch, Use } from "../../../src/launch.js";
 import { isLarge, stage } from "./blocks.js";
-import { bufferOf, byteOffsetOf, type Elements, Float64, lengthOf, max, min, set, typeOf } from "./built-ins.js";
+import { getBuffer, getByteOffset, type Elements, Float64, getLength, max, min, set, typeOf } from "./built-ins.js";
 import { Doubles, Ratio } from "./limits.js";
 import { buffer, heap, views, wasm } from "./memory.js";
 import { type Panel, reach, rowOf } from "./nest.js";
 
 /** What a load beyond an array gives. In the heap it becomes NaN. */
 const BEYOND = undefined as unknown as number;
+
+/** Of the array whose elements are being copied in. */
+let length = 0;
 
 /**
  * Copies a box in, from dimension `k` on. Where it pays, all that the box spans is first put on the stage in bulk, and
@@ -20,7 +23,7 @@ export function copyIn(panel: Panel, k: number, array: Elements, index: number, 
   let elements = 1;
   for (let inner = k; inner < dimensions.length; inner++)
     elements *= dimensions[inner].picksRow ? 0 : dimensions[inner].size;
-  const length = kind && elements ? lengthOf(array) : array.length;
+  if (elements && (k === 0 || dimensions[k - 1].picksRow)) length = kind ? getLength.call(array) : array.length;
   if (staged === undefined && elements >= Doubles.Short) {
     let from = max(0, index + reach(dimensions, k, -1));
     let span = min(length, index + reach(dimensions, k, 1) + 1) - from;
@@ -32,11 +35,11 @@ export function copyIn(panel: Panel, k: number, array: Elements, index: number, 
       span = length;
     } else if (kind && isLarge && span > 0 && (isDirect || span <= min(stage, 2 * elements))) {
       const Type = typeOf(kind);
-      source = new Type(bufferOf(array), byteOffsetOf(array) + from * Type.BYTES_PER_ELEMENT, span);
+      source = new Type(getBuffer.call(array), getByteOffset.call(array) + from * Type.BYTES_PER_ELEMENT, span);
     }
-    if (source && isDirect && span === size) return set(heap, source, at);
+    if (source && isDirect && span === size) return set.call(heap, source, at);
     if (source && span <= stage) {
-      set(heap, source, Scratch.Settings);
+      set.call(heap, source, Scratch.Settings);
       staged = Scratch.Settings - from;
     }
   }
@@ -72,9 +75,9 @@ export function copyOut(panel: Panel, k: number, array: Elements, index: number,
     const from = k > 0 && size <= stage ? Scratch.Settings : at;
     if (from !== at) wasm[0](8 * from, 8, 8 * at, 8 * pitch, size);
     let view = views[panel.rank];
-    if (!view || lengthOf(view) !== size || byteOffsetOf(view) !== 8 * from)
-      view = views[panel.rank] = new Float64(buffer, 8 * from, size);
-    set(array, view, index);
+    if (!view || view.size !== size || view.from !== from)
+      view = views[panel.rank] = { from, size, elements: new Float64(buffer, 8 * from, size) };
+    set.call(array, view.elements, index);
   }
 }
 

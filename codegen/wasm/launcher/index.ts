@@ -81,7 +81,7 @@ function run(): boolean {
     const kernel = admitRun(nest, mathNames);
     // The guard of the other run has stored its own scalars.
     if (!kernel || isDisturbed) return false;
-    set(heap, settings, 0);
+    set.call(heap, settings, 0);
     for (let moved = -1; ; loops[moved].start += loops[moved].block) {
       runBlock(kernel, moved);
       hasWritten = true;

@@ -21,7 +21,7 @@ export let buffer: ArrayBuffer;
 export let heap: Float64Array;
 export let words: Int32Array;
 /** By the rank of a panel: a view of the memory, for the last run of elements that was copied out. */
-export let views: (Elements | undefined)[];
+export let views: ({ from: number; size: number; elements: Elements } | undefined)[];
 /** After one failure there is no second attempt. */
 export let hasFailed = false;
 
