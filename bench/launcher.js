@@ -12,7 +12,7 @@ import { machine, printTable } from "./support/measure.js";
 import { atDensity, SKIPPING_KERNELS } from "./support/skipping-kernels.js";
 import { measure, show } from "./support/tables.js";
 
-const DENSITIES = [0, 0.01, 0.05, 0.1, 0.2, 0.3, 0.5, 1];
+const DENSITIES = [0, 0.01, 0.1, 0.3, 0.5, 1];
 
 async function skips(engine) {
   for (const size of [48, 128]) {

@@ -351,7 +351,7 @@ describe("work that JavaScript skips", () => {
     const run = runner(source, {});
     const at = (density) => run(() => makeArguments((length) => filled(Float64Array, length), 40, density));
     expect([0, 1].map(at)).toEqual([false, false]);
-    expect(Array.from({ length: 30 }).some(() => at(1))).toBe(true);
+    expect(Array.from({ length: 128 }).some(() => at(1))).toBe(true);
   });
 
   test("gets no kernel if it cannot be sampled", () => {

@@ -44,4 +44,6 @@ export const enum Samples {
   /** The estimate is looked at after each round of so many. */
   Round = 32,
   Most = 256,
+  /** The runs that may go without any, after some have turned one down. */
+  LongestRest = 128,
 }

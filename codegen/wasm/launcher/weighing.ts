@@ -1,6 +1,6 @@
 /** Weighs the kernel and its copying against JavaScript, which may skip much of the work that the kernel does. */
 import { type CostTable, Cycles, Gain } from "../../../src/launch.js";
-import { ceil, maths } from "./built-ins.js";
+import { ceil, maths, min } from "./built-ins.js";
 import { Ratio, Samples } from "./limits.js";
 import { settings } from "./memory.js";
 import { loops, type Nest, operands } from "./nest.js";
@@ -61,7 +61,7 @@ export function isWorthIt(nest: Nest): boolean {
     const isLast = samples >= Samples.Most || samples * Cycles.Sample > Ratio.ForSamples * totals.kernel;
     if (excess > (isLast ? 1 : 2)) return true;
     if (isLast || excess < 0.5) {
-      nest.rest = ((Ratio.Rest * totals.deciding) / (sure + found / samples)) | 0;
+      nest.rest = min((Ratio.Rest * totals.deciding) / (sure + found / samples), Samples.LongestRest) | 0;
       return false;
     }
   }
