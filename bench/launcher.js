@@ -19,7 +19,7 @@ async function skips(engine) {
     const at = (density, column) =>
       measure(
         engine,
-        { column: { size, turns: 9, ...column } },
+        { column: { size, turns: 21, ...column } },
         SKIPPING_KERNELS.map((kernel) => ({ ...kernel, makeArguments: atDensity(kernel, density) })),
       );
     const columns = [await at(0.1, { itself: true })];
@@ -108,7 +108,7 @@ async function memory(engine) {
     [1, 128],
     [1, 512],
     [100, 128],
-    [1000, 128],
+    [400, 128],
   ]) {
     const results = [];
     for (const code of [source, compile(source).code])

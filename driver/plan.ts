@@ -191,6 +191,7 @@ export class Planner {
    * around it, if it has one, and then its own. Throws a `Refusal` if none gains.
    */
   fastPaths(alone: SitePlan, backEnd: BackEnd): FastPath[] {
+    this.#refuseIfSkipped(alone.site);
     const plans = backEnd === "js" || this.code.language === "c" ? this.#nestPlans(alone) : [alone];
     const nests = plans.filter((plan) => plan !== alone && this.isWanted(plan));
     const paths = nests.flatMap((plan) => unlessRefused(plan.site, () => this.generate(plan, backEnd)) ?? []);
@@ -219,6 +220,15 @@ export class Planner {
     };
   }
 
+  /** A kernel leaves to JavaScript the runs in which a loop is mostly skipped. In those, a fast path only slows the skipping. */
+  #refuseIfSkipped(site: Site): void {
+    for (let { outer } = site; outer && site.pragma !== "on"; outer = outer.outer) {
+      const kernel = this.#vectors.get(outer);
+      if (kernel && !(kernel instanceof Refusal) && kernel.declinesIfSkipped(site))
+        throw new NoGain("it is mostly skipped, where its kernel does not run", site.span, "mark it `// @pipeline`");
+    }
+  }
+
   #layOut(plan: SitePlan): SitePlan {
     const { code, target, options } = this;
     const repeats = code.language === "c" && target.issuesInOrder && !options.without?.includes("unrolling");
@@ -234,11 +244,6 @@ export class Planner {
   #nestPlans(alone: SitePlan): SitePlan[] {
     const { outer } = alone.site;
     if (!outer || outer.inner.length > 1 || this.options.without?.includes("interleaving")) return [alone];
-    // Interleaving assumes that the inner loop runs, but the runs that such a kernel leaves are those in which it seldom does.
-    for (let around: Site | undefined = outer; around; around = around.outer) {
-      const kernel = this.#vectors.get(around);
-      if (kernel && !(kernel instanceof Refusal) && kernel.declinesIfSkipped(alone.site)) return [alone];
-    }
     const interleave = (lanes: number, rival: number): SitePlan | undefined =>
       unlessRefused(outer, () => this.plan(outer, lanes, { rival }));
     return this.target.nestPlans(alone, interleave, this.options.force ?? false);

@@ -346,6 +346,10 @@ describe("work that JavaScript skips", () => {
     },
   );
 
+  test("is left as it was written, for the runs that the kernel turns down", () => {
+    expect(compile(SKIPPING_KERNELS[0].source).loops[0].techniques).toEqual(["wasm"]);
+  });
+
   test("is sampled again after a rest", () => {
     const [{ source, makeArguments }] = SKIPPING_KERNELS;
     const run = runner(source, {});
