@@ -157,7 +157,7 @@ export class JavaScriptFile {
       helper,
       link,
       builtIn: (path) => this.#builtIn(path, hasMath && !program.rebound.has(path)),
-      isQuoted: (key) => code.quotedKeys.has(key),
+      isQuoted: (key) => code.quotedKeys(site).has(key),
       mayBeUntyped: (name) => program.directives.length > 0 && scopes.lookUp(site, name) === name,
       sees: (name) => scopes.meansTheSameAtTopLevel(site, name),
     };

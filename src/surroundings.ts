@@ -38,4 +38,6 @@ export interface Surroundings {
 export interface Patch {
   readonly at: number;
   readonly text: string;
+  /** Whether it is a part of the expression that follows, and so comes after any other patch at its place. */
+  readonly isPrefix?: boolean;
 }

@@ -151,6 +151,30 @@ describe.each(Object.entries(MINIFIERS))("with the minifier %s", (_, minify) => 
       'var o = JSON.parse(\'{"myGain": 2}\'); for (var i = 1; i < 60; i++) y[i] = y[i - 1] + o["myGain"]; log(y);';
     expect(runsOf(script, minify)).toBe(1);
   });
+
+  test("a key in quotes leaves alone the same word without them", () => {
+    const script = `var o = JSON.parse('{"mySum": 2}'), own = { mySum: 3 };
+      log((function (mySum) { for (var i = 0; i < 60; i++) mySum += o["mySum"] * x[i]; return mySum; })(0));
+      for (var i = 1; i < 60; i++) y[i] = y[i - 1] + own.mySum;
+      log(y);
+      for (i = 1; i < 60; i++) y[i] = y[i - 1] + own.mySum * o["mySum"];
+      log(y);`;
+    expect(runsOf(script, minify)).toBe(2);
+  });
+});
+
+test.each([
+  ["a later parameter", "function f(a = x.map((v) => (v > 9 ? b : v)), b = 2) { return a; } log(f());"],
+  ["the variable of a for … of", "for (const k of x.map((v) => (v > 9 ? k : v))) log(k);"],
+  [
+    "a variable of an inlined function",
+    "function f(v) { if (v > 1.9) return t; let t = v; return t; } try { log(x.map(f)); } catch (error) { log(error.name); }",
+  ],
+])("the dead zone of %s is kept", (_, script) => expect(runsOf(script)).toBe(0));
+
+test("methods are captured where statements touch", () => {
+  const methods = "var o={a(v){return v+1}};o.b=v=>v*2,o.c=function(v){return v-3};o.d=v=>v/4;";
+  expect(runsOf(`${methods}log(x.map(v=>o.d(o.c(o.b(o.a(v))))),o.b.name,o.c.name)`)).toBe(1);
 });
 
 test("a function of one module does not call the fast path of another", () => {

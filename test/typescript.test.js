@@ -10,7 +10,7 @@ const source = readFileSync(`${ROOT}test/support/typed.ts`, "utf8");
 const { code, loops } = compile(source, { filename: "typed.ts", force: true });
 
 test("TypeScript stays TypeScript, and still type-checks", () => {
-  expect(loops.map(({ status }) => status)).toEqual(Array(6).fill("pipelined"));
+  expect(loops.map(({ status }) => status)).toEqual(Array(7).fill("pipelined"));
   const shifted = compile(source, { filename: "typed.ts", force: true, units: 3 }).code;
   const root = folder({ "before.ts": source, "after.ts": code, "shifted.ts": shifted });
   const program = ts.createProgram(
@@ -56,7 +56,7 @@ test("it computes the same", async () => {
   };
   expect(await outcome(code)).toEqual(await outcome(source));
   expect(verify(source, { filename: "typed.ts", trials: 40 }).loops.map(({ status }) => status)).toEqual(
-    Array(6).fill("identical"),
+    Array(7).fill("identical"),
   );
 });
 

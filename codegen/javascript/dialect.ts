@@ -215,6 +215,7 @@ export function javascript({
     },
     variable,
     checkFile,
+    isQuoted,
     load: member,
     integer(code, isKnownNumber) {
       const isWhole = binary(binary(code, "or", number(0)), "is", code);

@@ -59,6 +59,8 @@ export interface Dialect {
   assign(variable: string, code: Code): string;
   /** Writes a check that asks about the file, and not about values: `exists`, `linked` or `repays`. Only JavaScript has these. */
   checkFile?(check: Value, operands: readonly Code[], leave: string, page: Page): void;
+  /** Whether a field is written with its key in quotes. */
+  readonly isQuoted?: (key: string) => boolean;
   /** The first and last lines of the block that a guard can leave, and the statement that leaves it. */
   block(label: string): { open: string; leave: string; close: string };
 }

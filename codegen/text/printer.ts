@@ -266,7 +266,8 @@ export class Printer implements Page {
       return dialect.load(this.#code(args[0]), this.#key(args[1]), mayBeAbsent(), native);
     if (op === "length" || op === "buffer") return dialect.load(this.#code(args[0]), op, mayBeAbsent());
     if (op === "record") {
-      const fields = args.flatMap((key, k) => (k % 2 === 0 ? `${key.name}: ${this.#code(args[k + 1]).text}` : []));
+      const keyOf = ({ name = "" }: Value): string => (dialect.isQuoted?.(name) ? `"${name}"` : name);
+      const fields = args.flatMap((key, k) => (k % 2 === 0 ? `${keyOf(key)}: ${this.#code(args[k + 1]).text}` : []));
       return atom(`{ ${fields.join(", ")} }`);
     }
     const operands = args.map((arg) => this.#code(arg));

@@ -60,7 +60,7 @@ export function splice(
   /** Where the last insertion has started. In a chain of calls several start at one place, and only the first follows a statement. */
   let lastStart = -1;
 
-  const unapplied = patches.toSorted((a, b) => a.at - b.at);
+  const unapplied = patches.toSorted((a, b) => a.at - b.at || Number(!!a.isPrefix) - Number(!!b.isPrefix));
 
   function copy(start: number, end: number): void {
     for (let patch; (patch = unapplied[0]) && patch.at <= end; unapplied.shift()) {

@@ -68,3 +68,16 @@ export function literals(x: number[]): void {
   declare function elsewhere(value: number): void // eslint-disable-line @typescript-eslint/no-unused-vars
   for (let i = 1; i < x.length; i++) x[i] = shaped(x[i - 1]! + 1 as number * 0.25, 3);
 }
+
+export class Scale {
+  factor = 2;
+  declare times: (value: number) => number;
+}
+
+Scale.prototype.times = function (value) {
+  return this.factor * value;
+};
+
+export function scaled(scale: Scale, x: number[]): void {
+  for (let i = 1; i < x.length; i++) x[i] = scale.times(x[i - 1]!);
+}

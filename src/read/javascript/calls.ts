@@ -110,7 +110,7 @@ function lowerMethodCall(
 
   const self = lowerExpression(lowering, object);
   const captured = builder.readOurs(method.capture, true);
-  const actual = lowering.emit("load", [self, builder.routine.field(name)], called);
+  const actual = lowering.emit("load", [self, lowering.field(name, false, called)], called);
   lowering.assume(captured, called);
   lowering.assume(lowering.emit("is", [actual, captured], called), called);
   const { node: callee, home } = method;

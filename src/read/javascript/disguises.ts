@@ -98,7 +98,7 @@ export function lowerForOf(lowering: Lowering, node: ES.ForOfStatement, labels: 
   const { left, right, body } = node;
   if (node.await || (left.type === "VariableDeclaration" && left.kind.endsWith("using")))
     throw refusal("it awaits, or declares a resource", node, "count with an index");
-  if (Array.from(lowering.scopes.freeIn(right)).some((name) => typeof name !== "string" && name.scope.block === node))
+  if (lowering.scopes.usesOwnVariable(node))
     throw refusal("its array uses the loop's own variable", right, "rename that variable");
   const array = lowerSource(lowering, right);
   const length = (): Value => field(lowering, array, "length", right);

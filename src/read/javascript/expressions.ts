@@ -121,6 +121,8 @@ export function place(lowering: Lowering, wrapped: ES.Node): Place {
         `pass ${node.name} as an argument`,
       );
     }
+    if (lowering.scopes.isInDeadZone(binding, spanOf(node)))
+      throw refusal(`it uses ${node.name} before its declaration`, node, `declare ${node.name} before its use`);
     if (program.constEnums.has(node.name)) {
       throw refusal(`it uses the const enum ${node.name}`, node, "copy the member into a constant before the loop");
     }
@@ -153,11 +155,9 @@ export function lowerKey(lowering: Lowering, wrapped: ES.Node, computed: boolean
       throw refusal(`${name} means something else where the loop starts`, node, `rename one ${name}`);
     return routine.field(name);
   }
-  if (node.type === "Identifier" && !computed) return routine.field(node.name);
+  if (node.type === "Identifier" && !computed) return lowering.field(node.name, false, node);
   const named = node.type === "Literal" && typeof node.value === "string" && IDENTIFIER.test(node.raw!.slice(1, -1));
-  if (!named) return lowerExpression(lowering, node);
-  lowering.script.quotedKeys.add(String(node.value));
-  return routine.field(String(node.value));
+  return named ? lowering.field(String(node.value), true, node) : lowerExpression(lowering, node);
 }
 
 /** Those around the loop that are around a node too, and then that of the method that is being inlined. */

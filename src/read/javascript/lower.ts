@@ -22,8 +22,8 @@ export class Script extends Code<LoopSite> {
   readonly language = "javascript";
   readonly source: Source;
   readonly sites: readonly LoopSite[];
-  /** The keys that lowering has met in quotes, as in `o["key"]`. Quotes keep a minifier from renaming a property. */
-  readonly quotedKeys = new Set<string>();
+  readonly #quotedKeys = new WeakMap<LoopSite, Set<string>>();
+  #byNode?: ReadonlyMap<ES.Node, LoopSite>;
   #scopes?: Scopes;
   #methods?: Methods;
   #callbacks?: readonly LoopSite[];
@@ -56,6 +56,13 @@ export class Script extends Code<LoopSite> {
   /** The top level of a script is the global scope, which it shares with other scripts. */
   override get prefix(): string {
     return this.program.isModule ? super.prefix : `${super.prefix}${this.fingerprint}_`;
+  }
+
+  /** The keys that lowering a loop has met in quotes, as in `o["key"]`. */
+  quotedKeys(site: LoopSite): Set<string> {
+    const keys = this.#quotedKeys.get(site) ?? new Set();
+    this.#quotedKeys.set(site, keys);
+    return keys;
   }
 
   /** The variable that holds the array of a loop in disguise. */
@@ -107,12 +114,9 @@ export class Script extends Code<LoopSite> {
 
   override siblingsOf(site: LoopSite): LoopSite[] {
     const parent = site.ancestors.at(-1);
-    const isPlain = ({ node, ancestors }: LoopSite): boolean =>
-      node.type === "ForStatement" && ancestors.at(-1) === parent;
+    const isPlain = ({ node }: LoopSite): boolean => node.type === "ForStatement";
     if (!isPlain(site) || (parent?.type !== "BlockStatement" && parent?.type !== "Program")) return [site];
-    const byNode = new Map<ES.Node, LoopSite>(
-      (site.outer?.inner ?? this.sites).filter(isPlain).map((each) => [each.node, each]),
-    );
+    const byNode = (this.#byNode ??= new Map(this.sites.filter(isPlain).map((each) => [each.node, each])));
     const siblings: LoopSite[] = [];
     for (let k = (parent.body as ES.Node[]).indexOf(site.node), next; (next = byNode.get(parent.body[k])); k++)
       siblings.push(next);

@@ -8,7 +8,7 @@ import { Refusal } from "../../ir/refusal.js";
 import { arrayOf, constantOf } from "./declarations.js";
 import type { Script } from "./lower.js";
 import { type LoopSite, spanOf } from "./program.js";
-import { type Binding, nameOf, type Scopes, type Variable } from "./scopes.js";
+import { type Binding, contains, nameOf, type Scopes, type Variable } from "./scopes.js";
 import { refuseIfDeclaredLater, refuseIfEvolving, refuseIfNarrowed } from "./typescript.js";
 
 /** A variable of the source, or one that lowering needs for itself, such as the result of an inlined call. */
@@ -32,6 +32,8 @@ export class Lowering implements Variables<Name> {
   readonly calls: Call[] = [];
   /** The identifiers whose reads are in the routine. Any other may be in code that only the original runs. */
   readonly #lowered = new Set<ES.Node>();
+  /** For each field that the source has named, whether it did so in quotes. */
+  readonly #quoting = new Map<string, boolean>();
 
   constructor(
     readonly script: Script,
@@ -71,6 +73,15 @@ export class Lowering implements Variables<Name> {
   /** The statements of an inlined function belong to the statement that calls it. */
   startStatement(node: ES.Node): void {
     if (this.calls.every(({ isCallback }) => isCallback)) this.builder.startStatement(spanOf(node));
+  }
+
+  /** A minifier that renames properties spares a key in quotes, so `o.key` and `o["key"]` may become two fields. */
+  field(name: string, isQuoted: boolean, node: ES.Node): Value {
+    if (this.#quoting.get(name) === !isQuoted)
+      throw refusal(`it has the key ${name} both with and without quotes`, node, "write it in one way");
+    this.#quoting.set(name, isQuoted);
+    if (isQuoted) this.script.quotedKeys(this.site).add(name);
+    return this.builder.routine.field(name);
   }
 
   read(identifier: ES.Identifier): Value {
@@ -129,10 +140,6 @@ export class Lowering implements Variables<Name> {
     if (scopes.program.typescript && typeof binding !== "string") refuseIfDeclaredLater(site, binding, at);
     return !scopes.isReadable(site, binding);
   }
-}
-
-function contains(outer: Span, inner: Span): boolean {
-  return outer.start <= inner.start && inner.end <= outer.end;
 }
 
 export function refusal(cause: string, node: ES.Node, fix: string): Refusal {

@@ -90,6 +90,12 @@ export class Methods {
     const keyOf = (member: ES.Node): string | undefined =>
       "key" in member && member.key.type === "Identifier" ? member.key.name : undefined;
     const isStatic = (member: ES.Node): boolean => !isClass || ("static" in member && member.static);
+    const keys = new Map<string, number>();
+    const placeOf = (member: ES.Node, key: string): string => `${isStatic(member)} ${key}`;
+    for (const member of members) {
+      const key = keyTakenBy(member);
+      if (key !== undefined) keys.set(placeOf(member, key), (keys.get(placeOf(member, key)) ?? 0) + 1);
+    }
     for (const member of members) {
       if (
         (member.type !== "MethodDefinition" && member.type !== "Property") ||
@@ -97,10 +103,8 @@ export class Methods {
       )
         continue;
       const [name, node] = [keyOf(member), member.value as ES.Node];
-      const isAlone = members.every(
-        (other) => other === member || !mayBeCalled(other, name) || isStatic(other) !== isStatic(member),
-      );
-      if (!name || member.computed || !isFunction(node) || !isAlone) continue;
+      if (!name || member.computed || !isFunction(node)) continue;
+      if (keys.get(placeOf(member, name)) !== 1 || keys.has(placeOf(member, ANY_KEY))) continue;
       const path = `${owner}${isStatic(member) ? "" : ".prototype"}`;
       const source = this.program.typescript ? `(${path} as any)` : path;
       // The annotation lets a bundler drop the capture, and with it a class that nothing uses.
@@ -110,7 +114,7 @@ export class Methods {
     }
   }
 
-  /** `A.prototype.name = function …`. The comma keeps the function from being named after the variable. */
+  /** `A.prototype.name = function …`. That stays in one piece, so the function keeps its name, and the type that TypeScript infers. */
   #surveyAssignment({ left, right }: ES.AssignmentExpression, block: ES.Node, statement: Span): void {
     const node = unwrap(right);
     if (left.type !== "MemberExpression" || left.computed || left.property.type !== "Identifier" || !isFunction(node))
@@ -119,13 +123,9 @@ export class Methods {
     while (root.type === "MemberExpression") root = root.object;
     // The method of a built-in may be called on a primitive, which sloppy code would box.
     if (root.type !== "Identifier" || /^(Number|String|Boolean|BigInt|Symbol|Object)$/.test(root.name)) return;
-    const { start, end } = spanOf(right);
-    const [first, last] = this.program.typescript ? ["[", "][0]"] : ["(0, ", ")"];
     this.#add({ name: left.property.name, node, owner: root.name, block }, (capture, declared) => [
       { at: statement.start, text: `var ${declared}; ` },
-      { at: start, text: `${capture} = ${first}` },
-      // Nothing can go on after the body of an arrow function, but the next line could go on after our bracket.
-      { at: end, text: end === statement.end ? `${last};` : last },
+      { at: spanOf(left).start, text: `${capture} = `, isPrefix: true },
     ]);
   }
 
@@ -138,7 +138,7 @@ export class Methods {
       capture,
       patches: patches(capture, this.program.typescript ? `${capture}: any` : capture),
     };
-    this.#byName.set(name, [...(this.#byName.get(name) ?? []), whole]);
+    if (!this.#byName.get(name)?.push(whole)) this.#byName.set(name, [whole]);
     this.#byCapture.set(capture, whole);
   }
 
@@ -160,13 +160,15 @@ function hasDecorators(node: ES.Node): boolean {
   return "decorators" in node && Array.isArray(node.decorators) && node.decorators.length > 0;
 }
 
+const ANY_KEY = "[]";
+
 /** A computed key may be any name, unless it is one of `Symbol`'s. */
-function mayBeCalled(member: ES.Node, name: string | undefined): boolean {
-  if (!("key" in member) || (member.type as string) === "TSDeclareMethod") return false;
+function keyTakenBy(member: ES.Node): string | undefined {
+  if (!("key" in member) || (member.type as string) === "TSDeclareMethod") return undefined;
   const { key, computed } = member;
-  if (!computed)
-    return (key.type === "Identifier" && key.name === name) || (key.type === "Literal" && key.value === name);
-  return !(key.type === "MemberExpression" && key.object.type === "Identifier" && key.object.name === "Symbol");
+  if (!computed) return key.type === "Identifier" ? key.name : key.type === "Literal" ? String(key.value) : undefined;
+  const isSymbol = key.type === "MemberExpression" && key.object.type === "Identifier" && key.object.name === "Symbol";
+  return isSymbol ? undefined : ANY_KEY;
 }
 
 function isSmall({ body, async, generator }: ES.Function): boolean {

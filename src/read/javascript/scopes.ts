@@ -22,8 +22,18 @@ const STANDARD_GLOBALS = /^(String|isNaN|isFinite|((Int|Uint)(8|16|32)|Uint8Clam
 export class Scopes {
   readonly #manager: Eslint.ScopeManager;
   readonly #resolved = new Map<ES.Node, Variable>();
+  /** Those at the top level. */
+  readonly #statements: ReadonlySet<ES.Node>;
+  /** The declarations that follow `export`, and the names in its lists. */
+  readonly #exported = new Set<ES.Node | string>();
 
   constructor(readonly program: Program) {
+    this.#statements = new Set(program.ast.body);
+    for (const node of program.ast.body) {
+      if (node.type !== "ExportNamedDeclaration") continue;
+      if (node.declaration) this.#exported.add(node.declaration);
+      for (const { local } of node.specifiers) if ("name" in local) this.#exported.add(local.name);
+    }
     // Analysed as a module, so that top-level names resolve in scripts too.
     const options = { ecmaVersion: 2025, sourceType: "module", jsx: true, fallback: "iteration" } as const;
     this.#manager = program.source.shallow(() => analyze(program.ast, options as Parameters<typeof analyze>[1]));
@@ -62,11 +72,8 @@ export class Scopes {
     const [definition] = binding.defs;
     if (!this.isTopLevel(binding) || definition?.type !== "Variable" || definition.parent.kind === "const")
       return false;
-    const exports = (node: ES.Node): boolean =>
-      node.type === "ExportNamedDeclaration" &&
-      (node.declaration === definition.parent ||
-        node.specifiers.some(({ local }) => "name" in local && local.name === binding.name));
-    return this.program.isModule ? this.program.ast.body.some(exports) : definition.parent.kind === "var";
+    if (!this.program.isModule) return definition.parent.kind === "var";
+    return this.#exported.has(definition.parent) || this.#exported.has(binding.name);
   }
 
   /** Whether a function at the top level of the file would find by a name what the loop finds. */
@@ -106,15 +113,21 @@ export class Scopes {
     return writes.map(({ identifier }) => spanOf(identifier as ES.Node).start).some((at) => at >= start && at < end);
   }
 
-  /** The variables that a piece of code uses and does not own. */
+  /** The variables that a piece of code uses and does not own. It goes through the whole file. */
   freeIn(node: ES.Node): Set<Binding> {
-    const { start, end } = spanOf(node);
-    const inside = (inner: ES.Node): boolean => spanOf(inner).start >= start && spanOf(inner).end <= end;
+    const inside = (inner: ES.Node): boolean => contains(spanOf(node), spanOf(inner));
     const references = this.#manager.scopes.flatMap((scope) => scope.references);
     const used = references.filter(
       ({ identifier, resolved }) => inside(identifier as ES.Node) && !(resolved && inside(resolved.scope.block)),
     );
     return new Set(used.map(({ identifier, resolved }) => resolved ?? identifier.name));
+  }
+
+  /** Whether the array of a `for … of` uses a variable that the loop declares. */
+  usesOwnVariable(loop: ES.ForOfStatement): boolean {
+    const variables = this.#manager.acquire(loop, true)?.variables ?? [];
+    const uses = variables.flatMap(({ references }) => references.map(({ identifier }) => identifier as ES.Node));
+    return uses.some((use) => contains(spanOf(loop.right), spanOf(use)));
   }
 
   /** The variables of a function that a call starts as undefined. */
@@ -132,11 +145,9 @@ export class Scopes {
     if (type !== "Variable" || !node.init || binding.scope.type === "for" || this.program.hoistable.has(binding.name))
       return;
     // A `var` or `let` in a block may or may not have been set; one at the top of a file has been.
-    const topLevel = (statement: ES.Node): boolean =>
-      statement === binding.defs[0].parent ||
-      (statement.type === "ExportNamedDeclaration" && statement.declaration === binding.defs[0].parent);
-    if (binding.defs[0].parent?.type !== "VariableDeclaration") return;
-    if (binding.defs[0].parent.kind === "var" && !this.program.ast.body.some(topLevel)) return;
+    const [{ parent }] = binding.defs;
+    if (parent?.type !== "VariableDeclaration") return;
+    if (parent.kind === "var" && !this.#statements.has(parent) && !this.#exported.has(parent)) return;
     if (node.id.type === "Identifier") return unwrap(node.init as ES.Node);
     const property = (node.id as ES.ObjectPattern).properties?.find(
       (each) => each.type === "Property" && each.value === binding.identifiers[0],
@@ -157,9 +168,20 @@ export class Scopes {
       return !site.ancestors.some((node) => node.type === "MethodDefinition" && node.kind === "constructor");
     if (typeof binding === "string") return CONSTANT_GLOBALS.has(binding) || STANDARD_GLOBALS.test(binding);
     const [definition] = binding.defs;
-    if (definition?.type !== "Variable") return definition?.type === "Parameter" || definition?.type === "FunctionName";
+    if (definition?.type === "Parameter") return spanOf(definition.node.body).start <= site.span.start;
+    if (definition?.type !== "Variable") return definition?.type === "FunctionName";
     const isLocal = this.isLocal(site, binding) && binding.scope.type !== "switch";
-    return definition.parent.kind === "var" || (isLocal && spanOf(definition.node).end <= startOf(site));
+    return definition.parent.kind === "var" || (isLocal && initializedAt(binding) <= startOf(site));
+  }
+
+  /** Whether a use of a `let` or a `const` comes before its declaration, in the same function, and so must throw. */
+  isInDeadZone(binding: Binding, use: Span): boolean {
+    if (typeof binding === "string") return false;
+    const [definition] = binding.defs;
+    if (definition?.type !== "Variable" || definition.parent.kind === "var") return false;
+    if (use.start >= spanOf(definition.name).start) return false;
+    const reference = binding.references.find(({ identifier }) => contains(use, spanOf(identifier as ES.Node)));
+    return reference?.from.variableScope === binding.scope.variableScope;
   }
 
   /** Why names cannot be trusted at a loop, if they cannot. */
@@ -192,6 +214,16 @@ export class Scopes {
 /** The fast path of a plain `for` comes after its initialiser, and that of any other site before all of it. */
 function followsInitializer({ node, members }: LoopSite): boolean {
   return node.type === "ForStatement" && !members;
+}
+
+/** Where a `let` or a `const` has got its value. That of a `for … of` or a `for … in` has none until the body. */
+function initializedAt({ defs, scope: { block } }: Variable): number {
+  const isStepped = block.type === "ForOfStatement" || block.type === "ForInStatement";
+  return isStepped ? spanOf(block.body).start : spanOf(defs[0].node).end;
+}
+
+export function contains(outer: Span, inner: Span): boolean {
+  return outer.start <= inner.start && inner.end <= outer.end;
 }
 
 function startOf(site: LoopSite): number {
