@@ -81,10 +81,13 @@ export function nativeC(library: (name: string) => string): Dialect {
   const signed = (code: Code): Code => (converts(typeOf(code) ?? "int64", "int32") ? code : whole(code));
   const isPointer = (code: Code): boolean => !!code.native?.endsWith("*");
 
+  /** An offset is signed, also where it has met a `size_t` in a select. */
+  const offset = (index: Code): Code => (typeOf(index) === "uint64" ? castTo(index, "int64") : index);
+
   function element(pointer: Code, index: Code, member = ""): string {
     const base = operand(pointer, Precedence.member);
     if (index.constant === 0 && /^&\w+$/.test(pointer.text)) return pointer.text.slice(1) + member;
-    return index.constant === 0 && member ? `${base}->${member.slice(1)}` : `${base}[${index.text}]${member}`;
+    return index.constant === 0 && member ? `${base}->${member.slice(1)}` : `${base}[${offset(index).text}]${member}`;
   }
 
   function typed(text: string, { scalar, spelling, view }: Native): Code {
@@ -94,7 +97,7 @@ export function nativeC(library: (name: string) => string): Dialect {
 
   function address([base, index]: readonly Code[], member: Literal, native: Native | undefined): Code {
     if (!member || !native)
-      return index.constant === 0 ? base : withType(binary(base, "add", index), String(base.native));
+      return index.constant === 0 ? base : withType(binary(base, "add", offset(index)), String(base.native));
     const pointer = unary("&", atom(element(base, index, String(member))));
     return withType(native.view === "flat" ? unary(`(${native.spelling})`, pointer) : pointer, String(native.spelling));
   }
@@ -189,7 +192,7 @@ export function nativeC(library: (name: string) => string): Dialect {
             ? binary(whole(a), op, b, "integer")
             : select(b, binary(whole(a), op, whole(b), "integer"), this.literal(1));
         case "abs":
-          return conditional(binary(a, "gt", number(0)), a, unary("-", a));
+          return conditional(binary(a, "gt", number(0)), whole(a), unary("-", whole(a), "integer"));
         default: {
           const code = control(op, args, whole);
           if (!code) throw new Error(`no C for ${op}`);

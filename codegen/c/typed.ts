@@ -71,13 +71,20 @@ function shortest(value: number, type: Scalar): string {
   return /[.e]/.test(text) ? text : `${text}.0`;
 }
 
-/** The narrowest type that C computes in and that holds the values of all. */
+/**
+ * The type for values that meet in a select or a φ: the narrowest that C computes in and that holds them all. No type holds both
+ * a `uint64` and a signed integer. But where those meet, the result is a `uint64` in the source too, or only its low bits are used.
+ */
 export function commonType(types: readonly Scalar[], constants: readonly Literal[]): Scalar {
   const candidates: Scalar[] = types.some(isFloat) ? ["float32", "float64"] : ["int32", "uint32", "int64", "uint64"];
   const holds = (type: Scalar): boolean =>
     types.every((each) => converts(each, type)) &&
     constants.every((each) => typeof each === "boolean" || Object.is(convertTo(type, each as Numeric), each));
-  return candidates.find(holds) ?? "float64";
+  return candidates.find(holds) ?? (types.includes("uint64") || constants.some(isBig) ? "uint64" : "float64");
+}
+
+function isBig(constant: Literal): boolean {
+  return typeof constant === "bigint";
 }
 
 /** The code as an operand of that type, which is one that C computes in. */

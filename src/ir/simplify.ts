@@ -112,6 +112,9 @@ function simplifyTyped(routine: Routine, value: Value, scalar: Scalar): Value {
   const [a, b] = args.map(numberOf);
   const isWhole = !isFloat(scalar);
   const dividesByZero = isWhole && (op === "div" || op === "rem") && b === 0;
+  const shiftsOut = (op === "shl" || op === "sar") && b !== undefined && (b < 0 || b >= BITS[scalar]);
+  // Its predicate must be false here, and a C compiler would warn of it.
+  if (value.when && (dividesByZero || shiftsOut)) return routine.constant(0);
   if (args.every(isConstant) && !isMath(op) && !dividesByZero) {
     const result = compute(
       op,
