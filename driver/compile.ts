@@ -17,7 +17,7 @@ import { NATIVE, V8, VLIW4 } from "../src/schedule/presets.js";
 import { stageCount } from "../src/schedule/schedule.js";
 import { assemble } from "./assemble.js";
 import { BUDGET_SPENT, withinBudget } from "./budget.js";
-import { dialectOf, refuseFoldedCalls, writeInPlace, writeKernel } from "./emit-c.js";
+import { dialectOf, warnOfGuesses, writable, writeInPlace, writeKernel } from "./emit-c.js";
 import { textbookForm } from "./emit-loop.js";
 import { JavaScriptFile } from "./emit.js";
 import { checkChoice, chosenMachine, type RewriteOptions } from "./options.js";
@@ -145,17 +145,16 @@ function emitC(code: CodeInput, options: CompileOptions, guide: Guide): Emitted 
   const loops = rewriteEach(code, (site) => {
     const plan = planner.plan(site);
     guide.admit(site);
-    if (code.language === "c") code.surroundings(code.own(site));
-    const hasPlace = ({ plan }: FastPath): boolean =>
-      code.language !== "c" || !(attempt(site.span, () => code.surroundings(code.own(plan.site))) instanceof Refusal);
-    const own = planner.fastPaths(plan, "c").filter(hasPlace);
-    if (own.length === 0)
-      throw new Refusal("the loop around it cannot be rewritten", site.span, "take its pragmas and directives away");
-    if (code.language === "c") own.forEach(refuseFoldedCalls);
+    if (code.language === "c") code.placement(code.own(site));
+    const all = planner.fastPaths(plan, "c");
+    const own = code.language === "c" ? writable(code, all) : all;
     paths.push(...own);
     return own[0];
   });
-  if (code.language === "c") return { output: writeInPlace(code, paths), loops };
+  if (code.language === "c") {
+    if (options.onWarning) warnOfGuesses(code, paths, options.onWarning);
+    return { output: writeInPlace(code, paths), loops };
+  }
   if (paths.length > 0 && !chosenMachine(options)) options.onWarning?.(code.source.error(FOR_VLIW));
   return { output: writeKernel(code, paths), loops };
 }

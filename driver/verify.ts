@@ -6,7 +6,14 @@ import type { CodeInput } from "../src/read/input.js";
 import { addProbe, simulatedHost } from "../tools/verify/hooks.js";
 import type { Hooks } from "../tools/verify/harness.js";
 import { nativeTrial } from "../tools/verify/native-trials.js";
-import { javascriptTrial, type TrialOutcome, tryInputs, type TrialOptions } from "../tools/verify/trials.js";
+import {
+  javascriptTrial,
+  mostTelling,
+  type TrialOutcome,
+  trialsFor,
+  tryInputs,
+  type TrialOptions,
+} from "../tools/verify/trials.js";
 import { plannerFor, readCode } from "./compile.js";
 import { assemble } from "./assemble.js";
 import { JavaScriptFile } from "./emit.js";
@@ -15,10 +22,13 @@ import type { FastPath, Planner } from "./plan.js";
 import { type Place, placeOf, reportRefusal, type SkippedLoop } from "./report.js";
 import { Rewriter } from "./rewriter.js";
 import type { VectorPath } from "./vectorize.js";
+import { type Built, buildAndRun, HeaderFolders, rootsOf } from "./verify-c.js";
 
 export interface VerifyOptions extends ScheduleOptions, TrialOptions {
   /** On any machine but `v8`, the VLIW listing is simulated too. `js` leaves that out; `vliw` makes `vliw4` the default. */
   readonly emit?: "js" | "vliw";
+  /** For C: the command of the compiler that builds the printed text. By default `$CC`, `cc`, `gcc` or `clang`. False builds nothing. */
+  readonly cc?: string | false;
 }
 
 export interface VerifiedLoop extends Place, TrialOutcome {
@@ -26,6 +36,9 @@ export interface VerifiedLoop extends Place, TrialOutcome {
   readonly simulated?: { readonly iterations: number; readonly cycles: number; readonly unpipelinedCycles: number };
   /** If its nest has a WebAssembly kernel: the inputs that the nest was tried on, and those of them that the kernel took. */
   readonly wasm?: { readonly trials: number; readonly vectorTrials: number };
+  /** For C: the compiler that has built the printed text for these trials; or else why only the IR was tried, in an interpreter. */
+  readonly builtWith?: string;
+  readonly notBuilt?: string;
 }
 
 export interface VerifyReport {
@@ -35,14 +48,12 @@ export interface VerifyReport {
   readonly loops: readonly (VerifiedLoop | SkippedLoop)[];
 }
 
-/** The interpreter is slow, so each loop of a nest in C gets fewer trips. */
-const IN_NEST = 11;
-
 type Result = Omit<VerifiedLoop, keyof Place>;
 
 /** Runs the code of the loops, and of the functions that they call, but nothing else in the file. */
 export function verify(text: string, options: VerifyOptions = {}): VerifyReport {
-  const code = readCode(text, options);
+  const headers = new HeaderFolders(options);
+  const code = readCode(text, { ...options, readImport: headers.readImport });
   const planner = plannerFor(code, { ...options, force: true });
   const rewriter = new Rewriter(planner);
   /** Several loops may share a fast path, which is tried once. */
@@ -57,16 +68,26 @@ export function verify(text: string, options: VerifyOptions = {}): VerifyReport 
     outcomes.set(subject, outcome);
     return outcome;
   };
-  const loops = code.source.blame(() =>
-    planner.sites.map((site) => {
-      const { vectors: kernel, paths } = rewriter.rewrite(site);
+  const loops = code.source.blame(() => {
+    const rewrites = planner.sites.map((site) => ({ site, ...rewriter.rewrite(site) }));
+    // The interpreter adds probes to the fast paths, so they are printed first.
+    const legal = rewrites.flatMap(({ paths }) => (paths instanceof Refusal ? [] : [paths]));
+    const built = code.language === "c" ? buildAndRun(code, legal, headers, options) : undefined;
+    return rewrites.map(({ site, vectors: kernel, paths }) => {
       const vectors = kernel && once(site, kernel, (path) => runVectors(code, path, options));
-      const scalar = once(site, paths, (own) => verifyLoop(code, planner, site, own, options));
+      const scalar = once(site, paths, (own) =>
+        withBuild(verifyLoop(code, planner, site, own, options), built?.get(own)),
+      );
       const result = vectors && !(vectors instanceof Refusal) ? withKernel(scalar, vectors) : scalar;
       return result instanceof Refusal ? reportRefusal(code, site, result) : { ...placeOf(code, site.span), ...result };
-    }),
-  );
+    });
+  });
   return { version: 1, ok: loops.every(({ status }) => status !== "different"), loops };
+}
+
+/** What the compiled text has shown counts, unless only the interpreter or the simulator has found a difference. */
+function withBuild(interpreted: Result, built: Built | undefined): Result {
+  return interpreted.difference && !(built && "difference" in built) ? interpreted : { ...interpreted, ...built };
 }
 
 /** The worse of two outcomes gives the status. */
@@ -83,7 +104,7 @@ function runVectors(code: CodeInput, path: VectorPath, options: VerifyOptions): 
   const original = file.write(site).text;
   file.addVectors(path, addProbe);
   const versions = { original, pipelined: file.write(site).text, methods: [...file.methods] };
-  return tryInputs(javascriptTrial(code, site, versions), 1, options);
+  return tryInputs(javascriptTrial(code, site, versions), trialsFor(1, options));
 }
 
 function verifyLoop(
@@ -124,32 +145,22 @@ function run(
   simulate?: Hooks["simulate"],
 ): TrialOutcome {
   const { site } = paths[0].plan;
-  const leastTrips = Math.max(...paths.map((path) => path.admission.leastTrips));
   for (const { routine } of paths) addProbe(routine);
   if (code.language === "c") {
-    const outcomes = [...new Set(paths.map(({ plan }) => code.own(plan.site)))].map((root) => {
-      const fastPaths = paths.filter(({ plan }) => plan.site === root).map(({ routine }) => routine);
+    const outcomes = rootsOf(code, paths, options).map(({ root, own, trials }) => {
       const versions = {
         original: code.lower(root, "operation", false),
-        fastPaths,
+        fastPaths: own.map(({ routine }) => routine),
         initialValues: code.initialValues(root),
       };
-      return tryInputs(
-        nativeTrial(versions, simulate),
-        leastTrips,
-        options,
-        root.inner.length > 0 ? IN_NEST : undefined,
-      );
+      return tryInputs(nativeTrial(versions, simulate), trials);
     });
-    return (
-      outcomes.find(({ difference }) => difference) ??
-      outcomes.find(({ status }) => status === "identical") ??
-      outcomes[0]
-    );
+    return mostTelling(outcomes);
   }
+  const leastTrips = Math.max(...paths.map((path) => path.admission.leastTrips));
   const file = new JavaScriptFile(code);
   const original = file.write(site).text;
   for (const path of paths) file.add(path);
   const versions = { original, pipelined: file.write(site).text, methods: [...file.methods] };
-  return tryInputs(javascriptTrial(code, site, versions, simulate), leastTrips, options);
+  return tryInputs(javascriptTrial(code, site, versions, simulate), trialsFor(leastTrips, options));
 }

@@ -33,6 +33,7 @@ export function withInput(command: Command): Command {
     .addOption(choice("--from <format>", "the format of the input, if its name does not give it", FORMATS))
     .addOption(choice("--grain <grain>", "what a node of a loop's graph is (default: operation)", GRAINS))
     .option("-D, --define <name[=value]>", "for C: define a macro", collect)
+    .option("-U, --undefine <name>", "for C: take a macro of the compiler as undefined", collect)
     .option("-I, --include <folder>", "for C: look for headers there too", collect);
 }
 

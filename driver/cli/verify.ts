@@ -23,12 +23,14 @@ export function addVerify(program: Command): void {
     )
     .option("--trials <n>", "inputs to try on each loop (default: 200)", wholeNumber(1))
     .option("--seed <n>", "choose other inputs", wholeNumber(0))
+    .option("--cc <command>", "for C: the compiler that builds the printed text (default: $CC, cc, gcc or clang)")
+    .option("--no-cc", "for C: build nothing, and only interpret the IR")
     .option("--force", "accepted, as in compile; verify always tries every loop that is legal")
     .option("--json", "print JSON")
     .action(run);
 }
 
-async function run(file: string, flags: Flags & Pick<VerifyOptions, "trials" | "seed">): Promise<void> {
+async function run(file: string, flags: Flags & Pick<VerifyOptions, "trials" | "seed" | "cc">): Promise<void> {
   const { text, options } = await load(file, flags);
   const { filename } = options;
   const report = verify(text, options);
@@ -45,7 +47,12 @@ function describe(loop: VerifiedLoop | SkippedLoop): string {
     different: `DIFFERENT: ${loop.difference}`,
     untested: "not tested: no generated input reached the pipeline",
   }[loop.status];
-  const { simulated, wasm } = loop;
+  const { simulated, wasm, builtWith, notBuilt } = loop;
+  const how = builtWith
+    ? `; built with ${builtWith} and run`
+    : notBuilt
+      ? `; only its IR was interpreted, since ${notBuilt}`
+      : "";
   const vectors =
     wasm && loop.status === "identical"
       ? `; its nest on ${wasm.trials}, ${wasm.vectorTrials} of them in WebAssembly`
@@ -53,5 +60,5 @@ function describe(loop: VerifiedLoop | SkippedLoop): string {
   const cycles = simulated
     ? `\n  VLIW listing simulated: ${simulated.iterations} iterations in ${simulated.cycles} cycles, against ${simulated.unpipelinedCycles} unpipelined (${rounded(simulated.unpipelinedCycles / simulated.cycles)}×)`
     : "";
-  return `${loop.file}:${loop.line}:${loop.column}: ${verdict}${vectors}${cycles}`;
+  return `${loop.file}:${loop.line}:${loop.column}: ${verdict}${how}${vectors}${cycles}`;
 }

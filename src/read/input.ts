@@ -53,6 +53,8 @@ export interface InputOptions {
   readonly delays?: Delays;
   /** For C: macros, each as `-D` takes it. */
   readonly define?: readonly string[];
+  /** For C: macros that the compiler does not define, as `-U` takes them. */
+  readonly undefine?: readonly string[];
   /** Is told of what a reader has passed over that could change the result. */
   readonly onWarning?: (warning: LoopshiftError) => void;
   /**

@@ -1,6 +1,6 @@
 /**
- * One trial of a C loop. No C compiler is at hand, so both versions run in the interpreter of the IR: the loop as it was lowered,
- * and its fast paths followed by that. This checks every pass and the listing, but not the reader nor the printer of C.
+ * One trial of a C loop in the interpreter of the IR: the loop as it was lowered, and its fast paths followed by that. This needs no
+ * C compiler. It checks every pass and the listing, but not the reader nor the printer of C.
  */
 import type { Routine } from "../../src/ir/ir.js";
 import type { Numeric } from "../../src/ir/scalars.js";

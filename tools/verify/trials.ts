@@ -29,19 +29,38 @@ export type TryOnce = (trial: Trial) => { entered: boolean; difference?: string 
 export const MOST_STEPS = 200_000;
 
 /** `leastTrips` is the shortest loop that every one of the fast paths runs. Loops of `usual` trips are tried in any case. */
-export function tryInputs(tryOnce: TryOnce, leastTrips: number, options: TrialOptions, usual = 48): TrialOutcome {
-  const { trials: wanted = 200, seed = 1 } = options;
+export function trialsFor(leastTrips: number, { trials = 200, seed = 1 }: TrialOptions, usual = 48): Trial[] {
   const longest = Math.max(usual, 2 * leastTrips);
+  return Array.from({ length: trials }, (_, k) => ({
+    seed: seed * 1_000_003 + k,
+    size: Math.round(longest * (1 - (k % 25) / 24) ** 2),
+    awkward: k % 2 === 1,
+  }));
+}
+
+/** Stops at the first difference. */
+export function tryInputs<Input>(
+  tryOnce: (input: Input) => ReturnType<TryOnce>,
+  inputs: readonly Input[],
+): TrialOutcome {
   let [trials, pipelinedTrials] = [0, 0];
-  for (let k = 0; k < wanted; k++) {
-    const size = Math.round(longest * (1 - (k % 25) / 24) ** 2);
-    const outcome = tryOnce({ seed: seed * 1_000_003 + k, size, awkward: k % 2 === 1 });
+  for (const input of inputs) {
+    const outcome = tryOnce(input);
     if (!outcome) continue;
     trials++;
     if (outcome.entered) pipelinedTrials++;
     if (outcome.difference) return { status: "different", trials, pipelinedTrials, difference: outcome.difference };
   }
   return { status: pipelinedTrials > 0 ? "identical" : "untested", trials, pipelinedTrials };
+}
+
+/** Of the outcomes of a nest and of its inner loop, the one that says most. */
+export function mostTelling(outcomes: readonly TrialOutcome[]): TrialOutcome {
+  return (
+    outcomes.find(({ difference }) => difference) ??
+    outcomes.find(({ status }) => status === "identical") ??
+    outcomes[0]
+  );
 }
 
 export function javascriptTrial(

@@ -1,7 +1,7 @@
 /** C's literals, and its constant expressions. */
-import { BITS, compute, convertTo, isFloat, type Numeric, type Scalar } from "../../ir/scalars.js";
+import { BITS, compute, convertTo, isFloat, isUnsigned, type Numeric, rangeOf, type Scalar } from "../../ir/scalars.js";
 import type { Expression } from "./syntax.js";
-import { commonType, type CType, INT, LONG_IS_WIDE, scalarType } from "./types.js";
+import { commonType, type CType, INT, LONG_IS_WIDE, type ScalarType, scalarType } from "./types.js";
 
 export interface Constant {
   readonly value: Numeric;
@@ -26,14 +26,15 @@ export function parseNumber(text: string, wide = false): Constant | undefined {
   // Half way between two floats, the digits that a double has lost would decide.
   const nearest = Math.fround(value);
   const isTie = nearest !== value && Math.fround(2 * value - nearest) === 2 * value - nearest;
-  return isTie && text.length > 15 ? undefined : { value: nearest, type: scalarType("float32") };
+  const isExact = text.length <= 15 && (!decimal || Number.isSafeInteger(value));
+  return isTie && !isExact ? undefined : { value: nearest, type: scalarType("float32") };
 }
 
 function parseInteger(digits: string, suffix: string): Constant | undefined {
   const value = BigInt(digits.replace(/^0(?=\d)/, "0o"));
-  const isUnsigned = /u/i.test(suffix);
+  const hasU = /u/i.test(suffix);
   const longs = suffix.split("l").length - 1;
-  const candidates: Scalar[] = isUnsigned
+  const candidates: Scalar[] = hasU
     ? ["uint32", "uint64"]
     : /^0./.test(digits)
       ? ["int32", "uint32", "int64", "uint64"]
@@ -54,10 +55,26 @@ export function parseCharacter(text: string): Constant | undefined {
   return value < 128 ? { value, type: INT } : undefined;
 }
 
-/** Undefined unless it is a constant. */
+/** Undefined unless it is a constant that can be written out, and that every compiler agrees on. */
 export function evaluate(expression: Expression): Numeric | undefined {
   const { type } = expression;
   if (type.kind !== "scalar" || type.isBool) return undefined;
+  return portable(type, valueOf(expression, type));
+}
+
+/** The value that a variable of a type takes from a constant expression. */
+export function evaluateAs(type: CType, expression: Expression): Numeric | undefined {
+  return evaluate({ kind: "cast", type, operand: expression, span: expression.span });
+}
+
+/** A NaN has no literal. A plain `char` may be unsigned, and a `long` may have 32 bits. */
+function portable({ scalar, requires }: ScalarType, value: Numeric | undefined): Numeric | undefined {
+  if (value === undefined || Number.isNaN(value)) return undefined;
+  const [least, most] = scalar === "int8" ? [0, 127] : rangeOf(isUnsigned(scalar) ? "uint32" : "int32");
+  return !requires || (least <= value && value <= most) ? value : undefined;
+}
+
+function valueOf(expression: Expression, type: ScalarType): Numeric | undefined {
   switch (expression.kind) {
     case "constant":
       return expression.value;

@@ -1,6 +1,6 @@
 /** From specifiers and declarators to types, and to the names that they declare. */
 import { convertTo, type Numeric } from "../../ir/scalars.js";
-import { evaluate } from "./constants.js";
+import { evaluate, evaluateAs } from "./constants.js";
 import { readExpression } from "./expressions.js";
 import { childOf, type SyntaxNode } from "./parser.js";
 import { type Scope, spanOf } from "./scope.js";
@@ -140,10 +140,9 @@ export function readDeclaration(node: SyntaxNode, scope: Scope): Statement[] {
       scope.declare(name, variable);
       const given = childOf(declarator, "value");
       const value = given && readExpression(given, scope);
-      const constant = value && type.isConst ? evaluate(value) : undefined;
-      if (constant !== undefined && type.kind === "scalar" && !type.isBool)
-        variable.value = convertTo(type.scalar, constant);
-      statements.push({ kind: "declaration", variable, value, span: spanOf(node) });
+      if (value && type.isConst) variable.value = evaluateAs(type, value);
+      if (value || !hasWord(node, "extern")) variable.isDefined = true;
+      statements.push({ kind: "declaration", variable, value, span: spanOf(node), last: declarator.last });
     }
   }
   return statements;

@@ -1,20 +1,18 @@
 /** A C file as code for the compiler: finds its loops, and lowers each, with those inside it, to a routine. */
 import type { Source, Span } from "../../diagnostic.js";
 import type { Grain } from "../../ir/builder.js";
-import { instructionsIn, type Routine, type Value } from "../../ir/ir.js";
-import { isMath } from "../../ir/ops.js";
+import { instructionsIn, type Routine } from "../../ir/ir.js";
 import { Refusal } from "../../ir/refusal.js";
-import { convertTo, type Numeric } from "../../ir/scalars.js";
-import type { Patch, Surroundings } from "../../surroundings.js";
+import type { Numeric } from "../../ir/scalars.js";
 import { Code, pragmaBefore, type Site } from "../code.js";
-import { patchFor, witnessOf } from "./assumptions.js";
-import { evaluate } from "./constants.js";
+import { evaluateAs } from "./constants.js";
 import { DECLARE_IT } from "./expressions.js";
 import { liveAtLoops, loopsIn } from "./liveness.js";
 import { lowerIterations } from "./lower-statements.js";
 import { inMemory, Lowering } from "./lowering.js";
+import { refuseIfMisread } from "./names.js";
+import { type Placement, Placer } from "./placement.js";
 import type { PreprocessOptions } from "./preprocess.js";
-import { LIBRARY } from "./standard-library.js";
 import { type Loop, type Node, nodesIn, type Variable } from "./syntax.js";
 import type { Token } from "./tokens.js";
 import { type Definition, readTranslationUnit, type TranslationUnit } from "./translation-unit.js";
@@ -28,17 +26,13 @@ export interface CSite extends Site {
   readonly inner: CSite[];
 }
 
-/** Any other pragma before a loop is meant for that loop. */
-const UNATTACHED = /^(scop|endscop|STDC|once|message|GCC diagnostic|clang diagnostic)\b/;
-
 const OUR_HEADING = /\/\/ loopshift: |#if defined\(LOOPSHIFT_/;
 
 export class CFile extends Code<CSite> {
   readonly language = "c";
   readonly sites: CSite[] = [];
   readonly #unit: TranslationUnit;
-  /** By the offset of a token: the pragmas just before it. */
-  readonly #pragmas = new Map<number, Token[]>();
+  readonly #placer: Placer;
 
   constructor(
     readonly source: Source,
@@ -46,17 +40,12 @@ export class CFile extends Code<CSite> {
   ) {
     super();
     this.#unit = readTranslationUnit(source, options);
-    let pragmas: Token[] = [];
-    for (const token of this.#unit.tokens) {
-      if (token.kind === "pragma" && !UNATTACHED.test(token.text)) pragmas.push(token);
-      else if (token.text === "_Pragma") this.#pragmas.set(token.start, [token]);
-      else if (pragmas.length > 0) [pragmas] = [[], this.#pragmas.set(token.start, pragmas)];
-    }
+    this.#placer = new Placer(source, this.#unit);
     for (const definition of this.#unit.definitions) this.#survey(definition);
   }
 
   uses(name: string): boolean {
-    return this.#unit.names.has(name);
+    return this.#unit.names.has(name) || this.isMacro(name);
   }
 
   annotation(): object {
@@ -83,30 +72,8 @@ export class CFile extends Code<CSite> {
       builder.write(variable, builder.constant(value), span);
     lowering.withPointers(movedPointers(loop), () => lowerIterations(lowering, loop));
     const routine = builder.finish();
-    for (const value of instructionsIn(routine.body)) this.#refuseIfMisread(value, loop);
+    for (const value of instructionsIn(routine.body)) refuseIfMisread(this.#unit, value, loop);
     return routine;
-  }
-
-  /** What we print for a value must mean the same where the fast path stands. */
-  #refuseIfMisread({ op, name, literal, native }: Value, loop: Loop): void {
-    const wordsOf = (...texts: unknown[]): string[] => texts.join(" ").match(/[A-Za-z_]\w*/g) ?? [];
-    const isMember = op === "address" && !!literal;
-    const types = wordsOf(native?.spelling?.replace(/\b(struct|union) \w+/, ""));
-    const functions =
-      isMath(op) || op === "rem" ? [...LIBRARY].filter(([, known]) => known.op === op && known.scalar === literal) : [];
-    const names = wordsOf(op === "read" || op === "write" ? name : "", native?.member, isMember ? literal : "");
-    const misread =
-      [...names, ...types].find((word) => this.#unit.isMacro(word)) ??
-      types.find((word) => this.#unit.isRedeclaredType(word)) ??
-      functions.find(([word]) => (loop.lookUp(word)?.kind ?? "function") !== "function")?.[0];
-    if (misread)
-      throw new Refusal(`the name ${misread} has two meanings in this file`, loop.span, "rename one of them");
-    if (isMember && this.#unit.isPacked)
-      throw new Refusal(
-        "it points into a structure that may be packed",
-        loop.span,
-        "copy that member to an array first",
-      );
   }
 
   /** The variables that the initialiser of a loop sets to constants. */
@@ -114,60 +81,14 @@ export class CFile extends Code<CSite> {
     return new Map(Array.from(loop ? initialValues(loop) : [], ([{ name }, value]) => [name, value]));
   }
 
-  /** Throws a `Refusal` if no fast path can be put in front of the loop. */
-  surroundings(site: CSite): Surroundings {
-    const { span, loop, definition } = site;
-    const { text } = this.source;
-    const { tokens } = definition;
-    const first = tokens.findIndex(({ start }) => start === span.start);
-    const last = tokens.findLastIndex(({ start }) => start < span.end);
-    const initialized = loop?.initializer?.span.end ?? span.start;
-    const semicolon = tokens.findIndex(
-      (token) => token.text === ";" && token.end >= initialized && token.start >= span.start,
-    );
-    const head = loop?.initializer ? [tokens[first], tokens[first + 1], tokens[semicolon]] : [tokens[first]];
-    const closes = tokens.slice(first, last + 1).filter(({ text }) => text === "}").length;
-    const opens = tokens.slice(first, last + 1).filter(({ text }) => text === "{").length;
-    if (
-      head.some(({ from }) => from) ||
-      closes !== opens ||
-      (tokens[last].from && tokens[last] !== loop?.last) ||
-      (tokens[last].from && tokens[last].text !== ";" && tokens[last].text !== "}")
-    )
-      throw new Refusal("a macro makes it", span, "write the loop out, or preprocess the file");
-    if (this.#unit.directives.some(({ at }) => span.start < at && at < span.end))
-      throw new Refusal("it has a directive inside", span, "move that out of the loop, or preprocess the file");
-    for (let around: CSite | undefined = site; around; around = around.outer) {
-      const owns = around === site ? /^(omp|acc)\b/ : /\b(collapse|tile|ordered)\b/;
-      if (this.#pragmas.get(around.span.start)?.some((pragma) => owns.test(pragma.text)))
-        throw new Refusal("it belongs to a parallel pragma", around.span, "remove that pragma");
-    }
-    const before = tokens[first - 1];
-    if (
-      /_Pragma/.test(text.slice(before.end, span.start)) ||
-      [...this.#pragmas.keys()].some((at) => before.end <= at && at < span.start)
-    )
-      throw new Refusal("it follows a _Pragma", span, "write that as #pragma");
-
-    const start = this.#pragmas.get(span.start)?.[0].start ?? span.start;
-    const initializer = loop?.initializer && { start: tokens[first + 2].start, end: tokens[semicolon - 1].end };
-    return {
-      form: "resumes",
-      loop: { start, end: span.end },
-      initializer,
-      keepsLines: /\\\r?\n/.test(text.slice(start, span.end)),
-    };
+  /** How a fast path is put in front of a loop. Throws a `Refusal` if it cannot be. */
+  placement(site: CSite, fastPath?: Routine): Placement {
+    return this.#placer.place(site, fastPath);
   }
 
-  /** The macros that must be defined for a fast path of the loop to be right, and the directives that define them. */
-  witnesses({ definition, span }: CSite, newline: string): { name: string; patch: Patch; isExpression: boolean }[] {
-    const open = this.#unit.openAt(span.start);
-    const needed = [...(definition.assumptions ?? [])].filter((assumption) => !open?.has(assumption));
-    return needed.map((each) => ({
-      name: witnessOf(each),
-      patch: patchFor(each, newline),
-      isExpression: !!each.spelling,
-    }));
+  /** Whether a name is a macro, anywhere in the file or on the command line. */
+  isMacro(name: string): boolean {
+    return this.#unit.isMacro(name, "any");
   }
 
   #survey(definition: Definition): void {
@@ -176,9 +97,7 @@ export class CFile extends Code<CSite> {
     const ours = blocksWithFastPaths(this.source.text, tokens);
     const add = (span: Span, loop?: Loop, outer?: CSite): void => {
       const isDone = ours.some(({ start, end }) => start < span.start && span.start < end);
-      const pragma = isDone
-        ? "done"
-        : (pragmaBefore(this.source, this.#pragmas.get(span.start)?.[0].start ?? span.start) ?? outer?.pragma);
+      const pragma = isDone ? "done" : (pragmaBefore(this.source, this.#placer.startOf(span)) ?? outer?.pragma);
       const site: CSite = {
         span,
         loop,
@@ -229,13 +148,12 @@ function initialValues({ initializer }: Loop): Map<Variable, Numeric> {
       : node.kind === "declaration"
         ? [node.variable, node.value]
         : [];
-    const value = given && evaluate(given);
+    const value = variable && given && evaluateAs(variable.type, given);
     // What is not a constant may change any of those before it.
     if (value === undefined && nodesIn(given ?? node).some(({ kind }) => /^(assignment|call|opaque)$/.test(kind)))
       values.clear();
     if (variable) values.delete(variable);
-    if (variable?.type.kind === "scalar" && !variable.type.isBool && isInRegister(variable) && value !== undefined)
-      values.set(variable, convertTo(variable.type.scalar, value));
+    if (variable && isInRegister(variable) && value !== undefined) values.set(variable, value);
   }
   return values;
 }

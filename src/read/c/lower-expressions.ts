@@ -19,7 +19,7 @@ import {
 } from "./lowering.js";
 import { orderMatters } from "./sequencing.js";
 import { LIBRARY } from "./standard-library.js";
-import { childrenOf, type Expression, nodesIn, type Variable } from "./syntax.js";
+import { type Expression, nodesIn, type Variable } from "./syntax.js";
 import { commonType, type CType, decay, elementOf, INT, isAlike, promote, scalarType } from "./types.js";
 
 /** What an lvalue stands for: a variable that is not in memory, or a member of an element. */
@@ -33,7 +33,7 @@ interface Typed {
 export function lowerExpression(lowering: Lowering, expression: Expression): Operand {
   const { builder } = lowering;
   const { span, type } = expression;
-  if (/^(binary|call)$/.test(expression.kind) && orderMatters(childrenOf(expression) as Expression[]))
+  if (orderMatters(expression))
     throw new Refusal(
       "its result depends on the order of its calls, which is the compiler's choice",
       span,

@@ -9,7 +9,7 @@ export interface Macro {
   readonly parameters?: readonly string[];
   readonly isVariadic: boolean;
   readonly body: readonly Token[];
-  /** Whether the compiler or its headers define it, so that we only guess at its value. */
+  /** Whether a header that is not read defines it, so that we only guess at its value. */
   readonly isGuessed: boolean;
 }
 
@@ -18,7 +18,7 @@ export class Macros {
   /** By name: what decided that it is defined as it is, or that it is not. */
   readonly #assumptions = new Map<string, Assumptions>();
   readonly #pushed = new Map<string, (Macro | undefined)[]>();
-  readonly #everPlain = new Set<string>();
+  readonly #ever = { any: new Set<string>(), plain: new Set<string>() };
   #produced = 0;
 
   constructor(private readonly source: Source) {}
@@ -49,12 +49,13 @@ export class Macros {
     if (isVariadic && rest[close - 2].kind !== "name") names.push("__VA_ARGS__");
     const parameters = close < 0 ? undefined : names;
     this.#defined.set(name.text, { parameters, isVariadic, body: rest.slice(close + 1), isGuessed });
-    if (!parameters) this.#everPlain.add(name.text);
+    this.#ever.any.add(name.text);
+    if (!parameters) this.#ever.plain.add(name.text);
   }
 
-  /** Whether it has ever been defined without parameters. */
-  hasBeenPlain(name: string): boolean {
-    return this.#everPlain.has(name);
+  /** Whether it has ever been defined: in any way, or without parameters. */
+  hasBeen(name: string, kind: "any" | "plain"): boolean {
+    return this.#ever[kind].has(name);
   }
 
   /** `#pragma push_macro`. */

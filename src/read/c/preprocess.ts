@@ -1,14 +1,18 @@
 /** The preprocessor: directives, conditionals and headers. A header is read only if the caller can find it. */
-import { LoopshiftError, Source } from "../../diagnostic.js";
+import { type LoopshiftError, Source } from "../../diagnostic.js";
 import { LIMITS } from "../../limits.js";
-import { type Assumption, type Assumptions, union } from "./assumptions.js";
+import { NATIVE } from "../../schedule/presets.js";
+import { type Assumptions, union } from "./assumptions.js";
+import { Conditions, type Evaluator } from "./conditions.js";
+import { Inclusion, testByValue } from "./inclusion.js";
 import { Macros, tokensOf } from "./macros.js";
-import { PREDEFINED, STANDARD_MACROS } from "./standard-library.js";
+import { defineFromOutside, type MacroOptions } from "./outside-macros.js";
+import { macrosOfHeader, predefinedMacros, STANDARD_MACROS } from "./standard-library.js";
 import { bracketChange, linesOf, spell, type Token } from "./tokens.js";
 
-export interface PreprocessOptions {
-  /** As for `-D`: `NAME`, `NAME=VALUE` or `NAME(a)=VALUE`. */
-  readonly define?: readonly string[];
+export interface PreprocessOptions extends MacroOptions {
+  /** It says which macros the compiler is taken to define. */
+  readonly machine?: string | { readonly name: string };
   readonly onWarning?: (warning: LoopshiftError) => void;
   readonly readImport?: (specifier: string, importer: string) => { filename: string; text: string } | undefined;
 }
@@ -16,13 +20,17 @@ export interface PreprocessOptions {
 export interface Preprocessed {
   readonly tokens: readonly Token[];
   /** The directives of the file itself, other than pragmas and line markers. */
-  readonly directives: readonly { readonly at: number }[];
-  /** Whether a name is a macro without parameters, anywhere in the file. */
-  isMacro(name: string): boolean;
-  /** What the conditionals that are open at an offset of the file have decided. */
+  readonly directives: readonly { readonly at: number; readonly isInclude: boolean }[];
+  /** Whether a name is a macro, anywhere in the file: one of any kind, or one without parameters. */
+  isMacro(name: string, kind: "any" | "plain"): boolean;
+  /** What is sure to hold at an offset of the file, since the conditionals that are open there have tested it. */
   openAt(offset: number): Assumptions;
+  /** What has decided to skip a header before an offset. That header might have redefined anything. */
+  skippedBefore(offset: number): Assumptions;
   /** Every name that occurs, in a macro or in code that is skipped too. */
   readonly names: ReadonlySet<string>;
+  /** The headers that are included and have not been read, each with its brackets or quotes. */
+  readonly unread: readonly string[];
 }
 
 /** An `#if` with its `#elif`s and its `#else`. */
@@ -30,17 +38,23 @@ interface Conditional {
   readonly at: number;
   state: "seeking" | "taking" | "done";
   assumptions: Assumptions;
+  /** Whether its own conditions are all that it depends on. */
+  standsAlone: boolean;
 }
 
-/** `holds` evaluates the condition of an `#if`, which has only numbers and signs. */
-export function preprocess(
-  source: Source,
-  options: PreprocessOptions,
-  holds: (condition: readonly Token[]) => boolean | undefined,
-): Preprocessed {
+const REST_OF_LINE = /(?:[^\S\r\n]|\/\*[^]*?\*\/|\/\/.*|\\\r?\n)*(?:\r\n?|\n|$)/y;
+
+export function preprocess(source: Source, options: PreprocessOptions, holds: Evaluator): Preprocessed {
   const macros = new Macros(source);
+  const { machine = NATIVE } = options;
+  const predefined = predefinedMacros(typeof machine === "string" ? machine : machine.name);
+  const conditions = new Conditions(macros, predefined, holds);
+  const spelt = defineFromOutside(macros, options, source.text.startsWith("\ufeff") ? 1 : 0);
   const tokens: Token[] = [];
-  const directives: { at: number; open: Assumptions }[] = [];
+  const directives: { at: number; isInclude: boolean; open: Assumptions; skippedHeaders: Assumptions }[] = [];
+  const unread: string[] = [];
+  let inclusion: Inclusion | undefined;
+  let skippedHeaders: Assumptions;
   const names = new Set<string>();
   const includedOnce = new Set<string>();
   let read = 0;
@@ -49,50 +63,14 @@ export function preprocess(
   /** What has decided that nothing more stands before the next token of a declaration. */
   let skipped: Assumptions;
 
-  function guess(definitions: readonly string[]): void {
-    for (const line of definitions.map(tokensOf)) if (!macros.isSettled(line[0].text)) macros.define(line, true);
+  function guessStandardMacros(): void {
+    for (const line of STANDARD_MACROS.map(tokensOf)) if (!macros.isSettled(line[0].text)) macros.define(line, true);
   }
 
-  function defineFromOutside(definition: string): void {
-    const line = tokensOf(definition.includes("=") ? definition.replace("=", " ") : `${definition} 1`);
-    if (line[0]?.kind !== "name")
-      throw new LoopshiftError(`"${definition}" defines no macro; write NAME or NAME=VALUE`);
-    const [{ text: name }, ...value] = line;
-    macros.define(line);
-    const isWhole = /^-?\d+$/.test(spell(value));
-    const condition = `defined(${name})${isWhole ? ` && ${name} + 0 == ${spell(value)}` : ""}`;
-    const call = spell(line.slice(0, line.length - (macros.get(name)?.body.length ?? 0)));
-    const spelling = isWhole || value.length === 0 ? undefined : { call, text: spell(macros.get(name)?.body ?? []) };
-    macros.dependOn(name, new Set([{ condition, spelling, at: source.text.startsWith("\ufeff") ? 1 : 0 }]));
-  }
-
-  /** The outcome of an `#if`, and what that depends on. */
-  function decide(condition: readonly Token[], at: number, fail: () => Error): [boolean, Assumptions] {
-    let assumptions: Assumptions;
-    const asked: Token[] = [];
-    for (let k = 0; k < condition.length; k++) {
-      const token = condition[k];
-      if (token.text !== "defined") {
-        asked.push(token);
-        continue;
-      }
-      const hasBrackets = condition[k + 1]?.text === "(";
-      const name = condition[k + (hasBrackets ? 2 : 1)]?.text ?? "";
-      k += hasBrackets ? 3 : 1;
-      assumptions = union(assumptions, macros.assumptionsOf(name));
-      const text = macros.isSettled(name) ? String(Number(!!macros.get(name))) : `defined(${name})`;
-      asked.push({ ...token, kind: "number", text });
-    }
-    const symbolic = macros.expand(asked, true);
-    for (const token of symbolic) assumptions = union(assumptions, token.assumptions);
-    const plain = spell(macros.expand(symbolic).map((token) => ({ ...token, isSpaced: true })))
-      .replace(/defined\((.*?)\)/g, (_, name: string) => String(Number(!!macros.get(name))))
-      .replace(/(?<![\w.'])[A-Za-z_]\w*(?: \( [^()]*\))?/g, "0");
-    const outcome = holds(tokensOf(plain));
-    if (outcome === undefined) throw fail();
-    const isOpen = symbolic.some(({ kind, text }) => kind === "name" || text.startsWith("defined"));
-    const own: Assumption = { condition: outcome ? spell(symbolic) : `!(${spell(symbolic)})`, at };
-    return [outcome, isOpen ? union(assumptions, new Set([own])) : assumptions];
+  /** The start of the line after one of the file itself. */
+  function after(line: readonly Token[]): number {
+    REST_OF_LINE.lastIndex = line[line.length - 1].end;
+    return REST_OF_LINE.test(source.text) ? REST_OF_LINE.lastIndex : source.text.length;
   }
 
   /** `include` is the directive of the file itself that has led to a header. */
@@ -112,6 +90,8 @@ export function preprocess(
       for (const token of macros.expand(text)) {
         tokens.push(skipped ? { ...token, assumptions: union(token.assumptions, skipped) } : token);
         if (token.kind === "pragma") continue;
+        // `##` makes names that are written nowhere.
+        if (token.kind === "name" && token.from) names.add(token.text);
         skipped = undefined;
         brackets += bracketChange(token);
         last = token.text;
@@ -119,54 +99,101 @@ export function preprocess(
       text = [];
     };
 
-    function branch(conditional: Conditional, [hash, keyword, ...rest]: Token[], next: Token[] | undefined): void {
+    function branch(conditional: Conditional, k: number): void {
+      const [hash, keyword, ...rest] = lines[k];
       const negation = keyword.text.endsWith("ndef") ? "!" : "";
       const condition = keyword.text.endsWith("def") ? tokensOf(`${negation}defined(${rest[0]?.text})`) : rest;
-      const fail = (): Error =>
-        file.error(`the condition of this #${keyword.text} is no integer expression`, hash.start);
-      const [isTaken, decided] = keyword.text === "else" ? [true] : decide(condition, conditional.at, fail);
-      const guardsHeader =
-        include && negation && next?.length === 3 && spell(next.slice(1)) === `define ${rest[0].text}`;
-      conditional.state = isTaken ? "taking" : "seeking";
-      if (!guardsHeader) conditional.assumptions = union(conditional.assumptions, decided);
+      const decision = conditions.decide(keyword.text === "else" ? tokensOf("1") : condition, conditional.at);
+      if (!decision) throw file.error(`the condition of this #${keyword.text} is no integer expression`, hash.start);
+      const { outcome, inherited, own } = decision;
+      conditional.state = outcome ? "taking" : "seeking";
+      const end = endOfDefinition(lines, k);
+      const isWhole =
+        end === lines.length - 1 && end > k + 2 && lines.slice(0, k).every(([, word]) => word?.text === "pragma");
+      // The guard of a header decides nothing but its own macro.
+      if (include && isWhole) return macros.dependOn(lines[k + 1][2].text, own && new Set([own]));
+
+      conditional.assumptions = union(conditional.assumptions, union(inherited, own && new Set([own])));
+      conditional.standsAlone &&= !inherited;
+      if (!own) return;
+      // Whether an unread header has forestalled a default is in doubt if we have guessed so, or cannot test it.
+      const isDoubtful = end === k + 2 && (!outcome || inclusion?.hasUnreadHeader);
+      const [, , ...definition] = isDoubtful ? lines[k + 1] : [];
+      if (isDoubtful && outcome) macros.define(definition);
+      const valueTest = isDoubtful
+        ? conditions.valueTest(definition[0].text, macros.get(definition[0].text))
+        : undefined;
+      if (inclusion) inclusion.note(own, valueTest);
+      else if (valueTest) testByValue(own, valueTest, after(lines[k + 2]));
     }
 
-    function includeHeader([hash, , ...rest]: Token[]): void {
+    function includeHeader(line: Token[]): void {
+      const [hash, , ...rest] = line;
       const written = spell(rest[0]?.kind === "name" ? macros.expand(rest) : rest);
       const header = options.readImport?.(written, file.file);
       if (!header) {
         const message = `${written} is not found, so what it declares and defines is unknown; name its folder with -I`;
         if (written.startsWith('"')) options.onWarning?.(file.error(message, hash.start));
-        return guess(STANDARD_MACROS);
+        unread.push(written);
+        if (inclusion) inclusion.hasUnreadHeader = true;
+        for (const [name, value] of macrosOfHeader(written)) predefined.set(name, value);
+        return guessStandardMacros();
       }
       if (depth > LIMITS.nesting) throw file.error("the headers include each other without end", hash.start);
       if (includedOnce.has(header.filename)) return;
-      run(new Source(header.text, header.filename), include ?? hash, assumptions, depth + 1);
+      const chosenBy = union(assumptions, macros.assumptionsOf(rest[0].text));
+      if (include) return run(new Source(header.text, header.filename), include, chosenBy, depth + 1);
+
+      inclusion = new Inclusion(macros, after(line));
+      run(new Source(header.text, header.filename), hash, chosenBy, depth + 1);
+      inclusion.finish();
+      inclusion = undefined;
     }
 
-    function obey(line: Token[], next: Token[] | undefined): void {
+    /** A header of the system is taken to leave the macros of the program alone. */
+    function skipHeader([, , ...rest]: Token[]): void {
+      const written = spell(rest);
+      if (!written.startsWith("<") || options.readImport?.(written, file.file))
+        skippedHeaders = union(skippedHeaders, assumptions);
+    }
+
+    function obey(k: number): void {
+      const line = lines[k];
       const [hash, keyword, name] = line;
       const word = keyword?.text ?? "";
       const innermost = open.at(-1);
       if (/^if(n?def)?$/.test(word)) {
-        const conditional: Conditional = { at: (include ?? hash).start, state: "done", assumptions: undefined };
-        if (isActive()) branch(conditional, line, next);
+        const conditional: Conditional = {
+          at: (include ?? hash).start,
+          state: "done",
+          assumptions: undefined,
+          standsAlone: true,
+        };
+        if (isActive()) branch(conditional, k);
         open.push(conditional);
       } else if (/^(elif(n?def)?|else|endif)$/.test(word)) {
         if (!innermost) throw file.error(`this #${word} has no #if`, hash.start);
         if (word === "endif") open.pop();
-        else if (innermost.state === "seeking") branch(innermost, line, undefined);
+        else if (innermost.state === "seeking") branch(innermost, k);
         else innermost.state = "done";
       } else if ((word === "define" || word === "undef") && name?.kind === "name") {
-        macros.dependOn(name.text, assumptions);
+        // A macro of the compiler stays in each condition as it is written, so it does not matter who defines it.
+        const isStandIn = word === "define" && !isActive() && predefined.has(name.text) && !macros.isSettled(name.text);
+        if (!isStandIn) macros.dependOn(name.text, assumptions);
+        inclusion?.noteChange(name.text);
         if (isActive() && word === "define") macros.define(line.slice(2));
         if (isActive() && word === "undef") macros.undefine(name.text);
-      } else if (isActive() && word === "include") includeHeader(line);
+      } else if (word === "include") (isActive() ? includeHeader : skipHeader)(line);
       const before = assumptions;
       assumptions = open.reduce((all, each) => union(all, each.assumptions), around);
       const isInDeclaration = brackets > 0 || !/^[;}]$/.test(last);
       if (isInDeclaration) skipped = union(skipped, union(before, assumptions));
-      if (!include) directives.push({ at: hash.start, open: assumptions });
+      if (include) return;
+      const tested = open.reduce<Assumptions>(
+        (all, each) => (each.standsAlone ? union(all, each.assumptions) : all),
+        undefined,
+      );
+      directives.push({ at: hash.start, isInclude: word === "include", open: tested, skippedHeaders });
     }
 
     const lines = [...linesOf(file)];
@@ -190,16 +217,42 @@ export function preprocess(
         } else if (isActive()) text.push(placed(pragma));
       } else {
         flush();
-        obey(line, lines[k + 1]);
+        obey(k);
       }
     }
     flush();
     if (open.length > 0) throw file.error("an #if has no #endif", include ? undefined : open[0].at);
   }
 
-  guess(PREDEFINED);
-  for (const definition of options.define ?? []) defineFromOutside(definition);
   run(source, undefined, undefined, 0);
-  const openAt = (offset: number): Assumptions => directives.findLast(({ at }) => at < offset)?.open;
-  return { tokens, directives, openAt, names, isMacro: (name) => macros.hasBeenPlain(name) };
+  // The value of a `-D` may name macros of the file.
+  for (const { name, macro, assumption } of spelt) {
+    assumption.expression = conditions.valueTest(name, macro);
+    assumption.isUntestable = assumption.expression === undefined;
+  }
+  const lastBefore = (offset: number): (typeof directives)[number] | undefined =>
+    directives.findLast(({ at }) => at < offset);
+  return {
+    tokens,
+    directives,
+    names,
+    unread,
+    openAt: (offset) => lastBefore(offset)?.open,
+    skippedBefore: (offset) => lastBefore(offset)?.skippedHeaders,
+    isMacro: (name, kind) => macros.hasBeen(name, kind),
+  };
+}
+
+/** `#ifndef NAME` and `#define NAME`, from line `k` on. Returns the line of their `#endif`, if there is no `#else`. */
+function endOfDefinition(lines: readonly Token[][], k: number): number | undefined {
+  const [head, next] = [lines[k], lines[k + 1] ?? []].map((line) => line.map(({ text }) => text).join(" "));
+  const [, name] = /^# (?:ifndef|if ! defined(?: \()?) (\w+)(?: \))?$/.exec(head) ?? [];
+  if (!name || !`${next} `.startsWith(`# define ${name} `)) return undefined;
+  for (let place = k, depth = 0; place < lines.length; place++) {
+    const word = lines[place][0].text === "#" ? (lines[place][1]?.text ?? "") : "";
+    depth += word.startsWith("if") ? 1 : word === "endif" ? -1 : 0;
+    if (depth === 0) return place;
+    if (depth === 1 && word.startsWith("el")) break;
+  }
+  return undefined;
 }

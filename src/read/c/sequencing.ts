@@ -1,11 +1,12 @@
 /** C leaves open in which order operands and arguments are evaluated. With calls among them, that may decide the result. */
 import { inMemory } from "./lowering.js";
-import { type Expression, type Node, nodesIn, type Routine, type Variable } from "./syntax.js";
+import { childrenOf, type Expression, type Node, nodesIn, type Routine, type Variable } from "./syntax.js";
 
 /** A variable that outlives a call, or whatever a pointer leads to. */
 type Location = Variable | "memory";
 
-export function orderMatters(operands: readonly Expression[]): boolean {
+export function orderMatters(expression: Expression): boolean {
+  const operands = unsequencedIn(expression);
   const called = operands.map((operand) => bodiesCalledBy(operand));
   return called.some((bodies, k) => {
     const written = bodies.flatMap((node) => (node.kind === "assignment" ? (locationOf(node.left) ?? []) : []));
@@ -15,8 +16,18 @@ export function orderMatters(operands: readonly Expression[]): boolean {
   });
 }
 
+/** An assignment stores after all else, but may work out where at any time. */
+function unsequencedIn(expression: Expression): Node[] {
+  if (expression.kind === "assignment") return [...pointerIn(expression.left), expression.right];
+  return expression.kind === "binary" || expression.kind === "call" ? childrenOf(expression) : [];
+}
+
+function pointerIn(target: Expression): Expression[] {
+  return target.kind === "member" ? pointerIn(target.operand) : target.kind === "dereference" ? [target.operand] : [];
+}
+
 /** The nodes of the functions that an expression calls, directly or not. */
-function bodiesCalledBy(root: Node, seen = new Set<Routine>()): Node[] {
+export function bodiesCalledBy(root: Node, seen = new Set<Routine>()): Node[] {
   return nodesIn(root).flatMap((node) => {
     if (node.kind !== "call" || !node.callee?.definition || seen.has(node.callee)) return [];
     const { body } = node.callee.definition;

@@ -2,7 +2,31 @@
 import type { MathOp } from "../../ir/ops.js";
 import type { Scalar } from "../../ir/scalars.js";
 
-export const PREDEFINED = ["__STDC__ 1", "__STDC_VERSION__ 201112L", "__GNUC__ 4", "__GNUC_MINOR__ 2"];
+/** What `#if` is taken to see of the compiler: it is a recent gcc or its like, where `long` has 64 bits. */
+const OF_ANY_MACHINE = `__STDC__ 1; __STDC_HOSTED__ 1; __STDC_VERSION__ 201710L; __GNUC__ 12; __GNUC_MINOR__ 2; __GNUC_PATCHLEVEL__ 0;
+  __has_attribute 1; __has_builtin 1; __LP64__ 1; _LP64 1; __CHAR_BIT__ 8; __SIZEOF_INT__ 4; __SIZEOF_LONG__ 8; __SIZEOF_POINTER__ 8;
+  __SIZEOF_INT128__ 16; __BYTE_ORDER__ 1234; __ORDER_LITTLE_ENDIAN__ 1234; __ORDER_BIG_ENDIAN__ 4321;
+  LONG_MAX 0x7fffffffffffffff; LLONG_MAX 0x7fffffffffffffff; INTPTR_MAX 0x7fffffffffffffff; PTRDIFF_MAX 0x7fffffffffffffff;
+  ULONG_MAX 0xffffffffffffffffu; ULLONG_MAX 0xffffffffffffffffu; UINTPTR_MAX 0xffffffffffffffffu; SIZE_MAX 0xffffffffffffffffu;
+  FLT_MANT_DIG 24; DBL_MANT_DIG 53`;
+const BY_MACHINE = new Map([
+  ["x86-64", "__x86_64__ 1; __amd64__ 1; __SSE__ 1; __SSE2__ 1"],
+  ["cortex-a53", "__aarch64__ 1; __ARM_NEON 1"],
+]);
+
+function valuesIn(list = ""): [string, string][] {
+  return Array.from(list.matchAll(/(\w+) (\w+)/g), ([, name, value]) => [name, value]);
+}
+
+export function predefinedMacros(machine: string): Map<string, string> {
+  return new Map([...valuesIn(OF_ANY_MACHINE), ...valuesIn(BY_MACHINE.get(machine))]);
+}
+
+/** What `#if` is taken to see once a header has been included. Those that the compiler brings itself add nothing. */
+export function macrosOfHeader(header: string): [string, string][] {
+  const isOfLibrary = header.startsWith("<") && !/^<(std(arg|bool|def|align|noreturn)|float|iso646)\.h>$/.test(header);
+  return isOfLibrary ? valuesIn("__GLIBC__ 2; __GNUC_PREREQ 1") : [];
+}
 
 /** They come with any header that is not read, since most include these. */
 export const STANDARD_MACROS = `NULL ((void *)0); true 1; false 0; CHAR_BIT 8;

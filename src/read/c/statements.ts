@@ -79,7 +79,7 @@ export function readStatement(node: SyntaxNode | undefined, scope: Scope, parent
       return { kind: "switch", test: expression(childOf(node, "condition")), body: part("body"), span };
     case "case_statement":
     case "labeled_statement":
-      return { kind: "switch", body: rest(scope), span };
+      return { kind: "switch", body: rest(scope), span, isCase: node.type === "case_statement" };
     case "ERROR":
     case "function_definition":
       return scope.opaque(node, "it contains an extension of C");

@@ -13,6 +13,8 @@ export interface Variable {
   readonly storage: "local" | "parameter" | "static" | "global";
   /** Of a `const` that is set to a constant. */
   value?: Numeric;
+  /** False of a global that only another file defines. */
+  isDefined?: boolean;
   /** Whether code sets it other than by its initialiser; whether to more than itself plus a number; whether `&` is taken of it. */
   isAssigned?: boolean;
   isRedirected?: boolean;
@@ -67,13 +69,14 @@ export type Expression = { readonly span: Span; readonly type: CType } & (
 
 export type Statement = { readonly span: Span } & (
   | { readonly kind: "expression"; readonly expression: Expression }
-  | { readonly kind: "declaration"; readonly variable: Variable; readonly value?: Expression }
+  /** `last` is the last token of its declarator. */
+  | { readonly kind: "declaration"; readonly variable: Variable; readonly value?: Expression; readonly last: Token }
   | { readonly kind: "block"; readonly body: readonly Statement[] }
   | { readonly kind: "if"; readonly test: Expression; readonly arms: readonly [Statement, Statement] }
   | { readonly kind: "return"; readonly value?: Expression }
   | { readonly kind: "break" | "continue" | "goto" }
   /** A `switch` or a label: control may enter its body anywhere. */
-  | { readonly kind: "switch"; readonly test?: Expression; readonly body: Statement }
+  | { readonly kind: "switch"; readonly test?: Expression; readonly body: Statement; readonly isCase?: boolean }
   | Loop
   | Opaque
 );

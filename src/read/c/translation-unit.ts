@@ -60,7 +60,13 @@ export function readTranslationUnit(source: Source, options: PreprocessOptions):
     }
     for (const name of own) dependencies.set(name, assumptions);
     const hasLoop = tokens.some(({ text, from }) => (text === "for" || text === "while") && from !== "header");
-    if (hasLoop) definitions.push({ tokens, assumptions, body, error: body ? undefined : (error ?? first) });
+    if (hasLoop)
+      definitions.push({
+        tokens,
+        assumptions: union(assumptions, preprocessed.skippedBefore(last.end)),
+        body,
+        error: body ? undefined : (error ?? first),
+      });
   }
   const isPacked = pragmas.some(({ text }) => /^pack\b/.test(text));
   const isRedeclaredType = (name: string): boolean => scope.redeclaredTypes.has(name);
