@@ -13,7 +13,7 @@ export default defineConfig({
   plugins: [minified, bytes],
   test: {
     include: full ? ["test/full/*.test.js", "test/generated.test.js"] : ["test/*.test.js"],
-    exclude: withoutData ? ["test/full/{corpus,circuits}.test.js"] : [],
+    exclude: withoutData ? ["test/full/{corpus,circuits,c-suites}.test.js"] : [],
     testTimeout: 300_000,
     hookTimeout: 300_000,
     isolate: false,

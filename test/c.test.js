@@ -31,7 +31,7 @@ describe("the IIs of TI's guide to the C6000", () => {
     [4, sample("iir.c")],
   ])("%i", (ii, text) => {
     expect(first(text)).toMatchObject({ ii, optimal: true });
-    expect(verify(text, { from: "c", machine: "c62x", trials: 10 }).loops[0].simulated).toBeDefined();
+    expect(verify(text, { from: "c", machine: "c62x", trials: 10, cc: false }).loops[0].simulated).toBeDefined();
   });
 
   test("the same filter as a .loop file", () => {
@@ -49,7 +49,7 @@ describe("the IIs of TI's guide to the C6000", () => {
 test.each(KERNEL_FILES)(
   "every loop of $filename is scheduled, and simulated without a difference",
   ({ filename, text }) => {
-    const { loops } = verify(text, { filename, machine: "cortex-a53", trials: 4 });
+    const { loops } = verify(text, { filename, machine: "cortex-a53", trials: 4, cc: false });
     expect(loops.length).toBeGreaterThan(9);
     expect(loops.filter(({ status }) => status === "skipped" || status === "different")).toEqual([]);
   },
@@ -124,6 +124,42 @@ describe("the preprocessor", () => {
     expect(rewritten(`#ifdef X\nint other;\n#endif\n#define K 3\n${inFunction(COPY)}`).code).not.toContain("ASSUMED");
   });
 
+  test("tests an #if that follows the loop ahead of it", () =>
+    expect(rewritten(inFunction(`${COPY}\n#ifdef TRACE\nn++;\n#endif`), { define: ["K=2"] }).code).toMatch(
+      /#if !\(defined\(TRACE\)\)\n *#define (\w+)\n *#endif\n *#if .*defined\(\1\)/,
+    ));
+
+  test.each([
+    ["defined(__x86_64__)", { machine: "x86-64" }, "2.0f", /^__x86_64__ was taken as defined\. .*-D and -U/],
+    ["defined(__x86_64__)", {}, "3.0f", /^__x86_64__ was taken as undefined/],
+    ["defined(__x86_64__)", { define: ["__x86_64__"] }, "2.0f", /^$/],
+    ["defined(__x86_64__) || __LP64__", { machine: "x86-64" }, "2.0f", /^__x86_64__, __LP64__ were taken as defined/],
+    ["__LP64__", { undefine: ["__LP64__"] }, "3.0f", /^$/],
+    ["defined(USE_NEON) && defined(__aarch64__)", {}, "3.0f", /^$/],
+  ])("warns where #if %s hangs on a guess, with %j", (condition, options, factor, warning) => {
+    const warnings = [];
+    const head = `#if ${condition}\n#define K 2\n#else\n#define K 3\n#endif`;
+    expect(factorOf(head, { ...options, onWarning: ({ message }) => warnings.push(message) })).toBe(factor);
+    expect(warnings.join()).toMatch(warning);
+  });
+
+  test("refuses a loop whose condition held only inside a header", () => {
+    const text = "#include <limits.h>\n#ifndef INT_MAX\n#define INT_MAX 32767\n#define K 1\n#else\n#define K 2\n#endif";
+    const readImport = (specifier) => (specifier === '"k.h"' ? { filename: "k.h", text } : undefined);
+    expect(rewritten(`#include "k.h"\n${inFunction(COPY)}`, { readImport }).loops[0].reason).toMatch(
+      /cannot be tested/,
+    );
+  });
+
+  test("keeps a macro off the functions and the names that it prints", () => {
+    const loop = "for (int i = 0; i < n; i++) y[i] = log(x[i]) * NAME(x);";
+    const { code } = rewritten(
+      `#define log(v) log((v) + 1)\n#define NAME(a) a ## _1\nfloat NAME(x);\n${inFunction(loop)}`,
+    );
+    expect(code).toContain("(log)(");
+    expect(code).not.toMatch(/float x_1 =/);
+  });
+
   test("reads headers, with -I and -D", () => {
     const root = folder({
       "a.c": `#include "b.h"\n#include "gone.h"\n${inFunction(COPY, "real *x, real *y")}`,
@@ -157,6 +193,9 @@ test.each([
   ["#pragma omp parallel for\nfor (int i = 0; i < n; i++) y[i] = x[i];", /parallel pragma/],
   ["#define EACH for (int i = 0; i < n; i++)\nEACH y[i] = x[i];", /a macro makes it/],
   ["for (int i = 0; i < n; i++) {\n#ifdef X\ny[i] = 0;\n#endif\ny[i] += x[i]; }", /directive inside/],
+  ["#ifdef _OPENMP\n#pragma omp simd\n#endif\nfor (int i = 0; i < n; i++) y[i] = x[i];", /depends on an #if/],
+  ["#ifdef __GNUC__\n#pragma GCC ivdep\n#endif\nfor (int i = 0; i < n; i++) y[i] = x[i];", /depends on an #if/],
+  ["for (int i = 0; i < n; i++) y[i] = x[i] * 7.038531e-26f;", /the constant/],
   ["FOR_EACH(i, n) { for (int k = 0; k < n; k++) y[k] = 0 0; }", /not understood/],
   ["/* @pipeline off */ for (int i = 0; i < n; i++) y[i] = x[i];", /off/],
 ])("%j is left as it is", (loop, reason) => {
@@ -176,6 +215,19 @@ test.each([
   ["int s; static int g(void) { return ++s; }", "for (int i = 0; i < n; i++) y[i] = g() - g();", /order of its calls/],
   ["#pragma pack(1)\nstruct { char c; int v[99]; } s;", "for (int i = 0; i < n; i++) y[i] = s.v[i];", /packed/],
   ["", "for (int i = 0; i < n; i++) {\n#pragma omp atomic\ny[0] += x[i]; }", /omp atomic inside/],
+  ["int k; static int g(void) { return ++k; }", "for (int i = 0; i < n; i++) y[k] = g();", /order of its calls/],
+  ["#define double float", "for (int i = 0; i < n; i++) y[i] = x[i] * 0.1;", /double has two/],
+  ["#include <tgmath.h>", "for (int i = 0; i < n; i++) y[i] = sqrt(x[i]);", /tgmath/],
+  [
+    "",
+    "for (int i = 0; i < n; i++) { typedef float real; real *v = x + 1; y[i] = v + i == y; }",
+    /the type real cannot be named/,
+  ],
+  [
+    '#ifdef FAST\n#define UNROLL _Pragma("GCC unroll 4")\n#else\n#define UNROLL\n#endif',
+    "UNROLL for (int i = 0; i < n; i++) y[i] = x[i];",
+    /may be a _Pragma/,
+  ],
   ["", "for (int i = 0; i < n; i++) y[i] = cbrt(i + 2.0) * x[i];", /in place of the library/],
   [
     "static int g(void);",
@@ -185,6 +237,55 @@ test.each([
 ])("after %j, %j would be misread, and is left", (head, loop, reason) =>
   expect(rewritten(`${head}\n${inFunction(loop)}`).loops[0].reason).toMatch(reason),
 );
+
+describe("a variable that may have no value yet", () => {
+  const LOOP = "for (int i = 0; i < n; i++) { if (i) y[i] *= last; last = x[i]; }";
+  test.each([
+    ["float last;", "float last = 0;"],
+    ["float last, other; if (n > 9) last = 1;", "float last = 0, other;"],
+    ["float last; while (*x > n) last = --*x;", "float last = 0;"],
+    ["float last; switch (n) { case 1: last = 2; case 2: break; }", "float last = 0;"],
+    ["float last; if (n > 9) last = 1; else if (n) last = 2; else return;", "float last;"],
+    ["float last, other; other = last = 1;", "float last, other;"],
+  ])("after %j is declared as %j", (before, declaration) => {
+    const { code, loops } = rewritten(inFunction(`${before}\n${LOOP}`));
+    expect(loops.at(-1).status).toBe("pipelined");
+    expect(code).toContain(declaration);
+  });
+
+  test("stays so if the fast path does not name it", () =>
+    expect(rewritten(inFunction("float last; while (n--) { last = x[n]; y[n] = last; }")).code).toContain(
+      "float last;",
+    ));
+
+  test.each(["if (n) goto on; float last = 1; on:;", "float last __attribute__((unused));"])(
+    "is refused after %j",
+    (before) =>
+      expect(rewritten(inFunction(`${before}\n${LOOP}`)).loops[0].reason).toBe("last may have no value when it starts"),
+  );
+});
+
+test("a choice between a narrow integer and a uint64_t stays an integer", () => {
+  const loop = "for (int i = 0; i < n; i++) { uint8_t c = x[i]; y[i] = c ? y[i] * c : c; }";
+  expect(rewritten(inFunction(loop, "uint8_t *x, uint64_t *y")).code).not.toContain("double");
+});
+
+test.each([
+  ["const float K = 0.0f / 0.0f;", /= K;/],
+  ["const char K = 200;", /\(char\)-1 < 0/],
+])("%j is not folded", (head, text) =>
+  expect(
+    rewritten(`${head}\n${inFunction(COPY)}`)
+      .code.split("// loopshift")[1]
+      .split("while (0)")[0],
+  ).toMatch(text),
+);
+
+test("without a C compiler, verify says what it has done instead", () =>
+  expect(verify(sample("iir.c"), { from: "c", trials: 4, cc: false }).loops[0]).toMatchObject({
+    status: "identical",
+    notBuilt: "no C compiler was to be used",
+  }));
 
 test("the length of an array keeps a variable live", () =>
   expect(rewritten(inFunction("int k = 1; for (int i = 0; i < n; i++) y[i] = k = i; char t[k];")).code).toMatch(

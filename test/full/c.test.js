@@ -1,7 +1,8 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import * as loopshift from "../../driver/index.ts";
-import { assertSameInC, build, KERNEL_FILES } from "../support/c-programs.js";
+import { assertNoNewUnsetReads, assertSameInC, build, KERNEL_FILES } from "../support/c-programs.js";
+import { keptByGcc } from "../support/c-suites.js";
 import { campaigns } from "../support/campaigns.js";
 import { folder } from "../support/cli.js";
 import { SEED } from "../support/graphs.js";
@@ -25,8 +26,37 @@ test.each([
   expect(build(code + main, `-Wall -Wextra -Werror -DK=${value}`).status).toBe(status);
 });
 
-test("generated C programs the same", () => {
-  expect(campaigns(loopshift).sanitizedC({ seed: SEED, numRuns: 60 })).toBeGreaterThan(0.7);
+test("a -D that names another macro gets its fast path", () => {
+  const source = "#include <math.h>\nvoid f(float *y, int n) { for (int i = 0; i < n; i++) y[i] += K; }\n";
+  const { code } = loopshift.compile(source, { from: "c", machine: "vliw4", define: ["K=M_PI"] });
+  expect(keptByGcc(code, ["-DK=M_PI"])).toBe(1);
+  expect(() => keptByGcc(code, ["-DK=M_E"])).toThrow(/initializer/);
+});
+
+test("a choice between integers of different widths and signs keeps every bit", () => {
+  const types = ["uint8_t", "short", "int", "unsigned", "int64_t", "uint64_t"];
+  const choose = (wide, narrow) => `void ${wide}_${narrow}(const ${narrow} *x, ${wide} *y, int n) {
+  ${wide} last = 1;
+  for (int i = 0; i < n; i++) { ${narrow} each = x[i]; last ^= y[i]; if (each & 1) last = each; y[i] = last; }
+}\n`;
+  const functions = ["int64_t", "uint64_t"].flatMap((wide) => types.map((narrow) => choose(wide, narrow)));
+  const source = `#include <stdint.h>\n${functions.join("")}`;
+  const { code } = loopshift.compile(source, { from: "c", machine: "vliw4", force: true });
+  expect(assertSameInC(source, code, { isGenerated: true })).toBe(functions.length);
+});
+
+test("a variable that is set only later is not read without a value", () => {
+  const source = `void differences(int *y, int n) {
+  int before, has_one = 0;
+  for (int i = 0; i < n; i++) { int now = y[i]; if (has_one) y[i] = now ^ before; before = now; has_one = 1; }
+}\n`;
+  const { code } = loopshift.compile(source, { from: "c", machine: "vliw8", force: true });
+  expect(assertSameInC(source, code)).toBe(1);
+  assertNoNewUnsetReads(source, code);
+});
+
+test("generated C functions of all widths and signs give the same bytes under the sanitizers", () => {
+  expect(campaigns(loopshift).sanitizedC({ seed: SEED, numRuns: 100 })).toBeGreaterThan(0.85);
 });
 
 test("generated kernels, as C, compile without a warning and give the bits of the original", () => {

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
 import { C_PRELUDE, cFunction } from "./c-loops.js";
-import { assertSameInC } from "./c-programs.js";
+import { assertNoNewUnsetReads, assertSameInC } from "./c-programs.js";
 import { denseNest, writesOf } from "./dense-nests.js";
 import { assertSame, watched, withLittleMemory, withoutWaiting } from "./differential.js";
 import { idiom, IDIOMS } from "./idioms.js";
@@ -46,8 +46,11 @@ const vliwWays = fc.constantFrom(
 );
 
 const cWays = fc.constantFrom(
-  {},
-  {},
+  ...Array(6).fill({}),
+  { machine: "vliw2" },
+  { machine: "vliw4" },
+  { machine: "vliw8" },
+  { units: 3 },
   { machine: "c62x" },
   { machine: "cortex-a53" },
   { machine: "hexagon", unroll: 2 },
@@ -224,28 +227,26 @@ export function campaigns({ compile, verify }) {
         [seeds, cWays],
         (seed, options) => {
           const source = C_PRELUDE + cFunction(seed);
-          const [loop] = verify(source, { ...options, from: "c", trials: 6 }).loops;
+          const [loop] = verify(source, { ...options, from: "c", trials: 6, cc: false }).loops;
           deepStrictEqual(loop.difference, undefined, `${loop.difference}, on\n${source}`);
           return loop.status === "identical";
         },
         parameters,
       ),
     sanitizedC({ seed, numRuns }) {
-      const cases = fc.sample(fc.tuple(seeds, cWays), { seed, numRuns }).map(([own, options], k) => {
-        const source = cFunction(own, `f${k}_${own}`);
-        const { code, loops } = compile(C_PRELUDE + source, { ...options, from: "c", force: true });
-        return { source, code: code.slice(C_PRELUDE.length), pipelined: loops[0].status === "pipelined" };
-      });
-      for (let first = 0; first < cases.length; first += 100) {
-        const join = (key) =>
-          C_PRELUDE +
-          cases
-            .slice(first, first + 100)
-            .map((each) => each[key])
-            .join("");
-        assertSameInC(join("source"), join("code"));
+      const all = fc.sample(fc.tuple(seeds, cWays), { seed, numRuns });
+      let reached = 0;
+      for (let first = 0; first < all.length; first += 100) {
+        const cases = all.slice(first, first + 100).map(([own, options], k) => {
+          const source = cFunction(own, `f${first + k}_${own}`);
+          const { code } = compile(C_PRELUDE + source, { ...options, from: "c", force: true });
+          return { source, code: code.slice(C_PRELUDE.length) };
+        });
+        const both = (some) => ["source", "code"].map((key) => C_PRELUDE + some.map((each) => each[key]).join(""));
+        reached += assertSameInC(...both(cases), { isGenerated: true });
+        assertNoNewUnsetReads(...both(cases.filter(({ source }) => source.includes("seen = 1"))));
       }
-      return cases.filter(({ pipelined }) => pipelined).length / numRuns;
+      return reached / numRuns;
     },
     c({ seed, numRuns }) {
       const cases = fc
