@@ -1,10 +1,12 @@
 /**
  * The C kernels of bench/c. `node bench/c.js TABLE [PATTERN]`: `a53` has llvm-mca time them for a Cortex-A53; `here` runs them
  * under gcc; `hexagon` sets our II beside that of clang's pipeliner. The pattern picks kernels by name.
+ * `hexagon` needs clang-19, and `a53` also lld-19, llvm-19 and qemu-user.
  */
 import { compile, loadCReader, schedule } from "../dist/index.js";
 import { build, callOf, functionsIn, KERNEL_FILES, RUNTIME } from "../test/support/c-programs.js";
-import { bytesMoved, clang, cyclesOnA53, loopsOf } from "./support/assembly.js";
+import { clang } from "./support/clang.js";
+import { busiestCount, cyclesOnA53, tracesOf } from "./support/cortex-a53.js";
 import { geometricMean, printTable } from "./support/measure.js";
 
 const [table = "here", pattern = ""] = process.argv.slice(2);
@@ -20,38 +22,27 @@ function kernelsIn(text) {
   return heads.filter(({ name, hasLoop }) => hasLoop && new RegExp(pattern).test(name));
 }
 
-const A53 = "--target=aarch64-linux-gnu -mcpu=cortex-a53";
-const SCALAR = `${A53} -O2 -fno-vectorize -fno-slp-vectorize`;
+const SCALAR = "-O2 -fno-vectorize -fno-slp-vectorize";
 
-/** By kernel: the longest loop that clang makes of it; or, where it has been rewritten, of the kernel of its fast path. */
-function mainLoops(text, flags) {
-  // A static function would be inlined, and its loop specialised.
-  const loops = loopsOf(clang(text.replace(/^static void/gm, "void"), flags).assembly);
-  const lines = text.split("\n");
-  return new Map(
-    kernelsIn(text).map(({ name, first, last }) => {
-      const start = lines.findIndex((line, k) => k >= first && k < last && line.includes("// kernel"));
-      const [from, to] =
-        start < 0 ? [first, last] : [start, lines.findIndex((line, k) => k > start && line.includes("// epilogue"))];
-      const own = loops.filter(
-        (loop) => loop.lines.filter((line) => from < line && line <= to).length > loop.lines.length / 3,
-      );
-      return [name, own.reduce((a, b) => (b.instructions.length > a.instructions.length ? b : a))];
-    }),
-  );
-}
+/** The sizes that make each kernel's innermost loop long, and its trace short. */
+const SIZES = {
+  others: { n: 512, m: 4 },
+  fir_f32: { n: 4, m: 512 },
+  product_by_columns: { n: 4, m: 512 },
+  scaled_product: { n: 128, m: 1, elements: 128 * 128 },
+  forward_substitution: { n: 256, m: 256 },
+};
 
+/** A whole call is timed, with its guard, prologue and epilogue, and divided by the rounds of the loop as it is written. */
 function onA53({ filename, text }) {
   const { code } = compile(text, { filename, machine: "cortex-a53" });
-  const plain = mainLoops(text, `${SCALAR} -fno-unroll-loops`);
-  const builds = [mainLoops(text, SCALAR), mainLoops(text, `${A53} -O3`), mainLoops(code, SCALAR)];
-  return Array.from(plain, ([name, once]) => {
-    // A round makes as many iterations as it stores their worth of bytes; or loads, if it stores nothing.
-    const kind = bytesMoved(once, "st") > 0 ? "st" : "ld";
-    const [scalar, best, ours] = builds.map((loops) => {
-      const loop = loops.get(name);
-      return cyclesOnA53(loop) / Math.max(1, Math.round(bytesMoved(loop, kind) / bytesMoved(once, kind)));
-    });
+  const calls = functionsIn(text)
+    .filter(({ name }) => new RegExp(pattern).test(name))
+    .map((each) => ({ ...each, ...(SIZES[each.name] ?? SIZES.others) }));
+  const asWritten = tracesOf(text, `${SCALAR} -fno-unroll-loops`, calls);
+  const builds = [tracesOf(text, SCALAR, calls), tracesOf(text, "-O3", calls), tracesOf(code, SCALAR, calls)];
+  return calls.map(({ name }, k) => {
+    const [scalar, best, ours] = builds.map((traces) => cyclesOnA53(traces[k]) / busiestCount(asWritten[k]));
     return [name, scalar, best, ours, scalar / ours, best / ours];
   });
 }
@@ -109,7 +100,7 @@ function onHexagon({ filename, text: written }) {
     .replace(/\bfabs\(/g, "fabsf(")
     .replace(/\blong\b/g, "int")
     .replace(/^static void/gm, "void");
-  const { remarks } = clang(text, "--target=hexagon -O2 -fno-unroll-loops -Rpass-analysis=pipeliner");
+  const remarks = clang(text, "--target=hexagon -O2 -fno-unroll-loops -Rpass-analysis=pipeliner -S", "-");
   const { loops } = schedule(text, { filename, machine: "hexagon" });
   return kernelsIn(text).flatMap(({ name, first, last }) => {
     const { ii, bounds } = loops.find(({ line }) => first <= line && line <= last);

@@ -5,14 +5,16 @@
  * chain of multiplications. The model takes the dearest engine's figure for what a fast path must pay, and the cheapest
  * engine's for what it can count on saving.
  */
-import { ENGINES, runIn } from "../test/support/engines.js";
+import { ENGINES } from "../test/support/engines.js";
+import { rows } from "./support/contestant.js";
 import { machine, printTable } from "./support/measure.js";
+import { race } from "./support/race.js";
 
 const MULTIPLY_LATENCY = 3;
 const LENGTH = 1024;
 
 const times = (count, line) => Array.from({ length: count }, (_, k) => line(k)).join("\n");
-/** The body of a function of `x`, `y`, `rows` and `n`, which does something `n` times. */
+/** The body of a function of `x`, `y`, `rows`, their `buffers` and `n`, which does something `n` times. */
 const loop = (body, step = 1) => `let s = 0.5; for (let i = 1; i < n - 8; i += ${step}) { ${body} } return s;`;
 const ofRows = (test) => loop(`const a = rows[i & 15], b = rows[(i + 1) & 15]; if (${test}) s++;`);
 const copies = (count, statement) =>
@@ -21,6 +23,7 @@ const copies = (count, statement) =>
     count,
   );
 
+const CHAIN = copies(4, "s = s * 1.0000001;");
 const NO_TEST = ofRows("a === b");
 /** Too long to inline, as a fast path is. */
 const OUTLINED = `const f = (a, i, s) => { if (i < 0) { ${times(150, (k) => `s = s * a[i + ${k}] + a[${k}];`)} } return { i, s }; };`;
@@ -44,32 +47,27 @@ const EXPERIMENTS = {
   unrelated: [ofRows("Object.prototype.isPrototypeOf.call(a, b)"), NO_TEST, 1],
 };
 
-/** Runs in the engine. Gives the least time of each body, and the time that one of `size` operations runs cold. */
-function measure({ bodies, prelude, length }) {
-  const array = () => Float64Array.from({ length }, (_, i) => 1 + i / 1e6);
-  const [x, y, rows] = [array(), array(), Array.from({ length: 16 }, array)];
-  return bodies.map((body) => {
-    const run = new Function("buffers", `${prelude} return (x, y, rows, n) => { ${body} }`)(
-      rows.map((row) => row.buffer),
-    );
-    let least = Infinity;
-    for (const start = performance.now(); performance.now() - start < 200;) {
-      const before = performance.now();
-      for (let k = 0; k < 200; k++) globalThis.result = run(x, y, rows, length);
-      least = Math.min(least, performance.now() - before);
-    }
-    return least;
-  });
+const moduleOf = (body) => `${OUTLINED} export function run(x, y, rows, buffers, n) { ${body} }`;
+
+function makeArguments(array, n) {
+  const sixteen = rows(array, 16, n);
+  return [array(n), array(n), sixteen, sixteen.map((row) => row.buffer), n];
 }
 
 const engines = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ENGINES);
 const experiments = Object.entries(EXPERIMENTS);
-const bodies = [copies(4, "s = s * 1.0000001;"), ...experiments.flatMap(([, pair]) => pair.slice(0, 2))];
+const heats = experiments.map(([, [dearer, cheaper]]) => ({
+  modules: [CHAIN, dearer, cheaper].map(moduleOf),
+  makeArguments,
+  size: LENGTH,
+  resultsDiffer: true,
+}));
 const columns = [];
 for (const engine of engines) {
-  const [chain, ...rest] = await runIn(engine, measure, { bodies, prelude: OUTLINED, length: LENGTH });
-  const cycle = chain / MULTIPLY_LATENCY;
-  columns.push(experiments.map(([, [, , count]], k) => Math.max(0, rest[2 * k] - rest[2 * k + 1]) / cycle / count));
+  const costs = (await race(engine, heats)).map(
+    ([chain, dearer, cheaper]) => Math.max(0, dearer - cheaper) / (chain / MULTIPLY_LATENCY),
+  );
+  columns.push(experiments.map(([, [, , count]], k) => costs[k] / count));
 }
 
 console.log(`${machine}\n`);

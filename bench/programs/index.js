@@ -1,6 +1,6 @@
 /**
  * Whole programs that we did not write: published packages, each on a job of its kind, as they are and compiled.
- * `npm run bench:programs -- [PATTERN] [--only sizes|warm|first] [--node PATH] [--profile] [--force]`: the pattern picks jobs by
+ * `npm run bench:programs -- [PATTERN] [--only warm|share|first|sizes] [--node PATH] [--profile] [--force]`: the pattern picks jobs by
  * name, `--node` runs them on another binary, `--profile` compiles each with a CPU profile of its original, and `--force`
  * rewrites every loop that is legal.
  * Exits with 1 if any result differs.
@@ -10,11 +10,14 @@ import { readdirSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
 import { geometricMean, median, printTable } from "../support/measure.js";
+import { BARE_ENVIRONMENT, startProcess } from "../support/processes.js";
+import { timeCold, timeWarm } from "../support/turns.js";
 import { bundleCompiled, bundleOriginal } from "./bundle.js";
 import { cached, install, local } from "./files.js";
 
 /** How many new processes time the first call of each version. */
-const PROCESSES = 7;
+const PROCESSES = 3;
+const WARM = { warmUp: 600, turns: 15 };
 
 const ratio = (value) => value.toFixed(2);
 const percent = (value) => `${(100 * value).toFixed(0)}%`;
@@ -23,23 +26,36 @@ const growth = (value) => `${value < 1 ? "" : "+"}${(100 * (value - 1)).toFixed(
 /** The parts that `--only` chooses from: what measures a job, and the columns that show the figures. */
 const PARTS = {
   warm: {
-    measure: (original, compiled) => inNewProcess("warm", original.file, compiled.file),
+    async measure(original, compiled) {
+      const versions = [original, compiled, original];
+      const contestants = versions.map(({ file }) => startProcess(options.node, [local("tasks.js"), "compete", file]));
+      try {
+        const [before, after, again] = await timeWarm(contestants, WARM);
+        return { warmMs: before, warm: before / after, noise: before / again };
+      } finally {
+        for (const { stop } of contestants) stop();
+      }
+    },
     columns: [
       { heading: "warm ms", key: "warmMs", format: Math.round },
       { heading: "warm", key: "warm", format: ratio, summary: geometricMean },
       { heading: "noise", key: "noise", format: ratio, summary: geometricMean },
-      { heading: "in fast paths", key: "share", format: percent },
     ],
   },
+  share: {
+    measure: (original, compiled) => inNewProcess("profile", original.file, compiled.file),
+    columns: [{ heading: "in fast paths", key: "share", format: percent }],
+  },
   first: {
-    measure(original, compiled) {
-      const turns = Array.from({ length: PROCESSES }, () =>
-        [original, compiled].map(({ file }) => inNewProcess("first", file)),
-      );
-      const [before, after] = [0, 1].map((k) => median(turns.map((turn) => turn[k])));
-      return { first: before / after };
+    async measure(original, compiled) {
+      const versions = [original, compiled, original];
+      const [before, after, again] = await timeCold(versions, PROCESSES, ({ file }) => inNewProcess("first", file));
+      return { first: before / after, firstNoise: before / again };
     },
-    columns: [{ heading: "first call", key: "first", format: ratio, summary: geometricMean }],
+    columns: [
+      { heading: "first call", key: "first", format: ratio, summary: geometricMean },
+      { heading: "noise", key: "firstNoise", format: ratio, summary: geometricMean },
+    ],
   },
   sizes: {
     measure(original, compiled) {
@@ -90,6 +106,7 @@ function readArguments() {
 function inNewProcess(task, ...files) {
   const output = execFileSync(options.node, [local("tasks.js"), task, ...files], {
     encoding: "utf8",
+    env: BARE_ENVIRONMENT,
     stdio: ["ignore", "pipe", "inherit"],
   });
   return JSON.parse(output);
@@ -108,7 +125,8 @@ async function measureJob(job) {
     force: options.force,
     profile: options.profile ? recordProfile(job) : undefined,
   });
-  const figures = Object.assign({}, ...options.parts.map(({ measure }) => measure(original, compiled)));
+  const figures = {};
+  for (const { measure } of options.parts) Object.assign(figures, await measure(original, compiled));
   const differs = figures.differsWhenWarm || inNewProcess("differs", original.file, compiled.file);
   return { job, differs, ...figures };
 }

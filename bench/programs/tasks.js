@@ -2,14 +2,13 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { Session } from "node:inspector/promises";
 import { basename } from "node:path";
+import { createInterface } from "node:readline";
 import { pathToFileURL } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import { machine, time } from "../support/measure.js";
 
-const WARM_UP_MS = 1000;
+const WARM_UP_MS = 700;
 const PROFILE_MS = 700;
-const TURNS = 15;
-const BEST_TURNS = 3;
 const FAST_PATH = /^( *)function loopshift_/;
 
 let instances = 0;
@@ -27,22 +26,8 @@ async function load(file) {
 /** Jobs return plain data, in which this compares typed arrays by their bytes and numbers by `Object.is`. */
 const differ = (original, compiled) => !isDeepStrictEqual(original(), compiled());
 
-const sum = (values) => values.reduce((total, value) => total + value, 0);
-
 function repeatFor(ms, run) {
   for (let spent = 0; spent < ms;) spent += time(run);
-}
-
-/** The mean of each one's best turns, in milliseconds. They take turns at going first, too. */
-function race(runs) {
-  const times = runs.map(() => []);
-  for (let turn = 0; turn < TURNS; turn++) {
-    for (let place = 0; place < runs.length; place++) {
-      const k = (turn + place) % runs.length;
-      times[k].push(time(runs[k]));
-    }
-  }
-  return times.map((turns) => sum(turns.sort((a, b) => a - b).slice(0, BEST_TURNS)) / BEST_TURNS);
 }
 
 /** V8 tells inlined functions apart only in code that it compiles while a profiler runs, so `warmUp` is run under one. */
@@ -101,19 +86,21 @@ const TASKS = {
     return importMs + time(() => run(input));
   },
 
-  async warm(originalFile, compiledFile) {
-    const original = await load(originalFile);
+  /** Answers the requests of support/turns.js, until its input ends. */
+  async compete(file) {
+    const run = await load(file);
+    for await (const line of createInterface(process.stdin)) {
+      const { warmUp = 0 } = JSON.parse(line);
+      repeatFor(warmUp, run);
+      console.log(time(run));
+    }
+  },
+
+  async profile(originalFile, compiledFile) {
     const compiled = await load(compiledFile);
-    const twin = await load(originalFile);
-    const runs = [original, compiled, twin];
-    for (const run of runs) repeatFor(WARM_UP_MS, run);
-    const [originalMs, compiledMs, twinMs] = race(runs);
     return {
-      warmMs: originalMs,
-      warm: originalMs / compiledMs,
-      noise: originalMs / twinMs,
-      share: shareOfFastPaths(await profileOf(await load(compiledFile), WARM_UP_MS), compiledFile),
-      differsWhenWarm: differ(original, compiled),
+      share: shareOfFastPaths(await profileOf(compiled, WARM_UP_MS), compiledFile),
+      differsWhenWarm: differ(await load(originalFile), compiled),
     };
   },
 

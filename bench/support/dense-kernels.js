@@ -2,7 +2,7 @@
  * The kernels of `node bench/dense.js`, written as one would write them without loopshift. Each comes with a maker of its
  * arguments for a side `n`, and with its floating-point operations at that side. Each makes about n³ iterations.
  */
-import { rows } from "./race.js";
+import { rows } from "./contestant.js";
 
 const threeSquares = (array, n) => [...rows(array, 3, n * n), n];
 const product = (n) => 2 * n ** 3;

@@ -2,7 +2,7 @@
  * The kernels of `npm run bench`, written as one would write them without loopshift. Each comes with a maker of its
  * arguments: `array(length)` gives random numbers of the element type under test, and `n` is the number of elements.
  */
-import { rows, square } from "./race.js";
+import { rows, square } from "./contestant.js";
 
 export const KERNELS = [
   [

@@ -1,100 +1,81 @@
 /**
- * Times versions of one function side by side, in any engine. Everything but `race` itself runs inside the engine.
+ * Times versions of one function, in any engine. Each is an ES module in a new process, or in a browser in a new worker.
+ * Versions that shared an engine would slow each other: once any buffer has been detached, as WebAssembly's
+ * `memory.grow` does, V8 runs every loop over typed arrays more slowly.
  *
- * A heat is `{ sources, makeArguments, types, size, cold }`. Its result says how many times as fast each source is as the
- * first; or, with `inSeconds`, how long a call of each takes. With several `types`, the same function is called with arrays of each in turn.
+ * A heat is `{ modules, makeArguments, types, size }`, and each module exports one function. With several `types`, that is
+ * called with arrays of each in turn. A `cold` heat times the first call. Any other fails if the versions' results differ,
+ * unless it says `resultsDiffer`. Outside browsers, a warm heat may have `binaries`: native programs that take turns with the
+ * modules, and whose times follow theirs.
  */
-import { runIn } from "../../test/support/engines.js";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { runIn, SHELLS } from "../../test/support/engines.js";
+import { programFor } from "./contestant.js";
+import { startProcess } from "./processes.js";
+import { timeCold, timeWarm, TURN_HELPERS } from "./turns.js";
 
-export function race(engine, heats) {
-  const sent = heats.map((heat) => ({ ...heat, makeArguments: String(heat.makeArguments) }));
-  const helpers = [runHeat, instantiate, dataFor, time, requireSame, timeWarm, timeCold, rows, square];
-  return runIn(engine, (all) => all.map(runHeat), sent, helpers);
-}
+/** JavaScriptCore takes the longest to reach its last tier. */
+const WARM_UP_MS = { node: 100, newest: 100, bun: 150, chromium: 100, firefox: 100, jsc: 250 };
 
-export function rows(array, count, length) {
-  return Array.from({ length: count }, () => array(length));
-}
+/** For each heat, the milliseconds that a call of each version takes. */
+export async function race(engine, given) {
+  const heats = given.map((heat) => ({ warmUp: WARM_UP_MS[engine], ...heat, program: programFor(heat) }));
+  const inPage = [runHeats, runHeat, startWorker, ...TURN_HELPERS];
+  if (!SHELLS[engine]) return runIn(engine, (all) => runHeats(startWorker, all), heats, inPage);
 
-export function square(n) {
-  return Math.round(Math.sqrt(n));
-}
-
-function runHeat(heat) {
-  const turns = heat.cold ? timeCold(heat) : timeWarm(heat);
-  // The best turns are those that nothing else on the machine has disturbed. A first call varies by itself, too.
-  const typical = (times) => times.sort((a, b) => a - b)[heat.cold ? times.length >> 1 : 1];
-  const times = heat.sources.map((_, k) => typical(turns.map((turn) => turn[k])));
-  return times.map((ms) => (heat.inSeconds ? ms / 1000 : times[0] / ms));
-}
-
-/** A function with type feedback of its own, and a caller of its own. The count keeps an engine from sharing them. */
-function instantiate(source, [{ length }]) {
-  const name = /function (\w+)/.exec(source)[1];
-  const args = Array.from({ length }, (_, k) => `args[${k}]`);
-  globalThis.instances = (globalThis.instances ?? 0) + 1;
-  return new Function(`${source}
-    return (inputs, calls) => {
-      for (const args of inputs) for (let k = 0; k < calls; k++) globalThis.result = ${name}(${args});
-      return ${globalThis.instances};
-    };`)();
-}
-
-/** For each type, arguments with random numbers from 0 to 0.9, or up to 90 for integers; the same on every call. */
-function dataFor({ makeArguments, types, size }) {
-  const make = new Function("rows", "square", `return ${makeArguments}`)(rows, square);
-  return types.map((type) => {
-    let state = 7;
-    const scale = (type.includes("Int") ? 90 : 0.9) / 2147483647;
-    return make((length) => {
-      const array = type === "Array" ? [] : new globalThis[type](length);
-      for (let k = 0; k < length; k++) array[k] = (state = (state * 48271) % 2147483647) * scale;
-      return array;
-    }, size);
-  });
-}
-
-function time(run, inputs, calls) {
-  const start = performance.now();
-  run(inputs, calls);
-  return performance.now() - start;
-}
-
-/** Once they are warm, so that it is the fast paths that are compared. */
-function requireSame(heat, runs) {
-  const outcomes = runs.map((run) => {
-    const inputs = dataFor(heat);
-    run(inputs, 1);
-    return JSON.stringify([globalThis.result, inputs]);
-  });
-  if (outcomes.some((outcome) => outcome !== outcomes[0])) throw new Error(`results differ for ${heat.sources[0]}`);
-}
-
-/** They take turns of about half a millisecond on the same data. */
-function timeWarm(heat) {
-  const { sources, warmUp = 150, turns = 50 } = heat;
-  const inputs = dataFor(heat);
-  const runs = sources.map((source) => instantiate(source, inputs));
-  let calls = 1;
-  for (const run of runs) {
-    for (let spent = 0; spent < warmUp;) {
-      const ms = time(run, inputs, calls);
-      if (ms < 0.4) calls = Math.ceil(calls * 1.3);
-      spent += ms;
-    }
+  const folder = mkdtempSync(join(tmpdir(), "loopshift-race-"));
+  let count = 0;
+  function start(module, program) {
+    const [kernel, main] = [`kernel${++count}.mjs`, join(folder, `main${count}.mjs`)];
+    writeFileSync(join(folder, kernel), module);
+    writeFileSync(main, program.replace("KERNEL_URL", `./${kernel}`));
+    return startProcess(SHELLS[engine](), engine === "jsc" ? ["-m", main] : [main]);
   }
-  const times = Array.from({ length: turns }, () => runs.map((run) => time(run, inputs, calls) / calls));
-  requireSame(heat, runs);
-  return times;
+  try {
+    return await runHeats(start, heats);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }
 
-/** A single call of a new function, which the engine has to compile while the loop is running. */
-function timeCold(heat) {
-  const { sources, turns = heat.size > 2 ** 18 ? 8 : 24 } = heat;
-  const inputs = dataFor(heat);
-  const timeEach = (list) => list.map((source) => time(instantiate(source, inputs), inputs, 1));
-  // Whichever goes first is at a disadvantage, so they take turns at that.
-  return Array.from({ length: turns }, (_, k) =>
-    k % 2 ? timeEach(sources.toReversed()).reverse() : timeEach(sources),
-  );
+function startWorker(module, program) {
+  const urlOf = (text) => URL.createObjectURL(new Blob([text], { type: "text/javascript" }));
+  const worker = new globalThis.Worker(urlOf(program.replace("KERNEL_URL", urlOf(module))), { type: "module" });
+  return {
+    ask: (request) =>
+      new Promise((resolve, reject) => {
+        worker.onmessage = ({ data }) => resolve(data);
+        worker.onerror = ({ message }) => reject(new Error(message));
+        worker.postMessage(request);
+      }),
+    stop: () => worker.terminate(),
+  };
+}
+
+async function runHeats(start, heats) {
+  const results = [];
+  for (const heat of heats) results.push(await runHeat((module) => start(module, heat.program), heat));
+  return results;
+}
+
+async function runHeat(start, heat) {
+  const { modules, binaries = [], cold, resultsDiffer } = heat;
+  if (cold) {
+    return timeCold(modules, heat.turns ?? 3, (module) => {
+      const { ask, stop } = start(module);
+      return ask({ firstCall: true }).finally(stop);
+    });
+  }
+  const contestants = [...modules.map(start), ...binaries.map((binary) => startProcess(binary, []))];
+  try {
+    const times = await timeWarm(contestants, heat);
+    // They are compared once they are warm, so that the fast paths run.
+    const outcomes = await Promise.all(contestants.slice(0, modules.length).map(({ ask }) => ask({ outcome: true })));
+    if (!resultsDiffer && new Set(outcomes).size > 1) throw new Error(`results differ for ${modules[0]}`);
+    return times;
+  } finally {
+    for (const { stop } of contestants) stop();
+  }
 }

@@ -1,21 +1,38 @@
-/** Tables of kernels. Each column is a heat for each kernel. One with `itself` times the original against itself, which shows the noise. */
+/**
+ * Tables of kernels. A column says how a version is made and timed. One with `itself` times the original against itself,
+ * which shows the noise. Columns that are timed on the same data share a heat, and its original.
+ */
 import { compile } from "../../dist/index.js";
+import { ENGINES } from "../../test/support/engines.js";
 import { geometricMean, printTable } from "./measure.js";
 import { race } from "./race.js";
 
-/** The ratio, or undefined where there is nothing to time, since the column's code is that of `all`. */
-export async function measure(engine, columns, kernels) {
-  const heats = kernels.flatMap(({ source, makeArguments, coldSize }) =>
-    Object.values(columns).map(({ itself, without, types = ["Float64Array"], size = 4096, ...heat }) => {
-      const code = itself ? source : compile(source, { without }).code;
-      if (without && code === compile(source).code) return undefined;
-      const scaled = heat.cold && coldSize ? coldSize(size) : size;
-      return { sources: [source, code], makeArguments, types, size: scaled, ...heat };
-    }),
+/** The heats of one kernel, and a function that makes its row from their times. */
+function heatsOf({ source, makeArguments, coldSize }, columns) {
+  const original = `export ${source}`;
+  const heats = new Map();
+  const cells = Object.values(columns).map(
+    ({ itself, without, types = ["Float64Array"], size = 4096, cold, turns }) => {
+      const code = itself ? original : compile(original, { without }).code;
+      if (without && code === compile(original).code) return undefined;
+      const setting = { types, size: cold && coldSize ? coldSize(size) : size, cold, turns };
+      const key = JSON.stringify(setting);
+      if (!heats.has(key)) heats.set(key, { ...setting, makeArguments, modules: [original] });
+      return { heat: [...heats.keys()].indexOf(key), version: heats.get(key).modules.push(code) - 1 };
+    },
   );
-  const results = await race(engine, heats.filter(Boolean));
-  const ratios = heats.map((heat) => heat && results.shift()[1]);
-  return kernels.map(() => ratios.splice(0, Object.keys(columns).length));
+  const rowOf = (times) => cells.map((cell) => cell && times[cell.heat][0] / times[cell.heat][cell.version]);
+  return { heats: [...heats.values()], rowOf };
+}
+
+/** For each kernel and column, the speed-up; or undefined, where leaving a technique out does not change the code. */
+export async function measure(engine, columns, kernels) {
+  const plans = kernels.map((kernel) => heatsOf(kernel, columns));
+  const times = await race(
+    engine,
+    plans.flatMap(({ heats }) => heats),
+  );
+  return plans.map(({ heats, rowOf }) => rowOf(times.splice(0, heats.length)));
 }
 
 export function show(headings, kernels, rows) {
@@ -28,4 +45,24 @@ export function show(headings, kernels, rows) {
       ["**lowest**", ...columns.map((column) => Math.min(...column).toFixed(2))],
     ],
   );
+}
+
+/** A table for each engine that is named, or else for the Node that runs this. */
+export async function showTable(named, columns, kernels) {
+  for (const engine of named.length > 0 ? named : ["node"]) {
+    if (named.length > 0) console.log(`${engine}\n`);
+    show(Object.keys(columns), kernels, await measure(engine, columns, kernels));
+  }
+}
+
+/** A table for each column, with the engines side by side: those that are named, or else all. */
+export async function showByEngine(named, columns, kernels) {
+  const engines = named.length > 0 ? named : Object.keys(ENGINES);
+  const results = [];
+  for (const engine of engines) results.push(await measure(engine, columns, kernels));
+  Object.keys(columns).forEach((title, column) => {
+    console.log(`${title}\n`);
+    const rows = kernels.map((_, k) => results.map((result) => result[k][column]));
+    show(engines, kernels, rows);
+  });
 }
