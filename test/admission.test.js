@@ -44,6 +44,19 @@ test("the least trip count is the one that is reported", () => {
   expect(seen.pipelines).toBe(1);
 });
 
+test.each([
+  ["x.reduce((sum, v) => sum + v * v, 0)", Float64Array, 1000, 1],
+  ["x.reduce((sum, v) => sum + v * v, 0)", Array, 99_999, 0],
+  ["x.reduce((sum, v) => sum + v * v, 0)", Array, 100_000, 1],
+  ["x.map((v) => v * v)", Array, 1000, 0],
+  ["Float64Array.from(x, (v) => v * v)", Array, 1000, 1],
+])("a callback that the engine would inline needs a long array: %s, case %#", (call, Type, length, runs) => {
+  const { original, code } = compiled(`return ${call};`);
+  const { seen, result } = watched(withoutWaiting(code));
+  expect(result(ramp(length, Type))).toEqual(original(ramp(length, Type)));
+  expect(seen.pipelines).toBe(runs);
+});
+
 test("a function that is turned into text still runs where its fast paths are not", () => {
   const { original, result } = compiled(`${RECURRENCE} return y;`);
   const moved = new Function(`return ${result}`)();

@@ -30,6 +30,8 @@ export interface Admission {
   readonly leastTrips: number;
   readonly leastInNest: number;
   readonly leastWork: number;
+  /** The trips that a `forEach`, a `map` or a `reduce` needs if its array is a plain one. */
+  readonly leastIfPlain?: number;
 }
 
 export const EVERY_RUN: Admission = { leastTrips: 1, leastInNest: 0, leastWork: 0 };
@@ -40,7 +42,7 @@ const LEAST_RING = 24;
 /** With `trustsArrays`, as for a `.loop` kernel in C, the arrays are of their declared types, long enough, and apart; nothing tests that. */
 export function completeGuard(
   plan: Plan,
-  { leastTrips, leastInNest, leastWork }: Admission,
+  { leastTrips, leastInNest, leastWork, leastIfPlain }: Admission,
   trustsArrays: boolean,
 ): void {
   const { routine, loop } = plan.recurrences;
@@ -50,6 +52,7 @@ export function completeGuard(
   // The number of rows then stands for the length of a typical one.
   const count = plan.segments?.total ?? (plan.rows && isGrowing(plan.skew, plan.lanes) ? plan.rows : loop.control);
   editor.atLeast(count, leastTrips);
+  if (leastIfPlain) keepOutShortPlainArrays(editor, count, leastIfPlain);
   if (count === plan.rows && loop.phis.some((phi) => stepOf(phi.args[1]))) editor.atLeast(loop.control, 2);
   if (leastWork > 0) for (const size of plan.segments?.sizes ?? []) editor.atLeast(size, LEAST_RING);
   if (leastInNest > 0 || leastWork > 0) {
@@ -104,6 +107,14 @@ export function completeGuard(
   }
   editor.finish();
   refuseLateChecks(routine);
+}
+
+/** It is a check of the trip count, and so comes before the call of the fast path. */
+function keepOutShortPlainArrays(editor: Editor, trips: Value, least: number): void {
+  const stock = instructionsIn(editor.routine.body).find(({ op, literal }) => op === "isStock" && literal !== "values");
+  if (!stock) return;
+  const isTyped = editor.float("isView", stock.args);
+  editor.atLeast(editor.integer(editor.float("select", [isTyped, editor.constant(least), trips])), least);
 }
 
 /** What the code takes for granted of `long` and `char`. Only to copy a `long`, its size does not matter. */

@@ -43,6 +43,11 @@ const COMPILING = 3e7;
 /** The same in calls of a callback, which take up to hundreds of cycles each where the engine does not inline them. */
 const CALLBACKS = 300_000;
 /**
+ * Once V8 has optimised the caller, it inlines the callback of a plain array itself, and then our guard's search for holes is a
+ * second pass for nothing. That takes thousands of calls, which an array of this length seldom gets.
+ */
+const LONG_PLAIN_ARRAY = 100_000;
+/**
  * The first call of a fast path makes the engine compile its caller again, and in a deep nest once for each level. There
  * it must come before the caller is first compiled, which is after about so many iterations.
  */
@@ -142,7 +147,8 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
       const leastInNest = lanes > 1 ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
       const repaying = routine.driver === "callback" ? CALLBACKS : Math.ceil(COMPILING / before / 1000) * 1000;
       const leastWork = candidate.nesting >= DEEP.nesting ? DEEP.leastWork : repaying;
-      return leastTrips <= trips ? { leastTrips, leastInNest, leastWork } : undefined;
+      const leastIfPlain = routine.driver === "callback" ? LONG_PLAIN_ARRAY : undefined;
+      return leastTrips <= trips ? { leastTrips, leastInNest, leastWork, leastIfPlain } : undefined;
     },
   };
 }
