@@ -14,7 +14,7 @@ const LINKING = "-nostdlib -static -fuse-ld=lld -Wl,--unresolved-symbols=ignore-
 const TARGET = `--target=aarch64-linux-gnu -mcpu=cortex-a53 ${LINKING}`;
 const run = (tool, args, input) => execFileSync(tool, args, { input, encoding: "utf8", maxBuffer: 2 ** 28 });
 
-/** Calls each function once, on arrays that do not overlap. It does so through a volatile pointer, so that none is inlined. */
+/** Calls each function once, on arrays of random numbers that do not overlap. It does so through a volatile pointer, so that none is inlined. */
 function driverFor(calls) {
   const blocks = calls.map((each) => {
     const { setup, call } = callOf(each, `${each.elements ?? (each.n + 8) * (each.m + 2)}`);
@@ -24,7 +24,11 @@ function driverFor(calls) {
   return `
     static _Alignas(64) char arena[1 << 26];
     static unsigned long arena_used, random_state = 1;
-    #define keep(size) (void *)(arena + (arena_used += ((size) + 63) & ~63) - (((size) + 63) & ~63))
+    #define KEEP(type, length) ({ \\
+      type *array = (type *)(arena + arena_used); \\
+      arena_used += ((length) * sizeof(type) + 63) & ~63; \\
+      for (long e = 0; e < (length); e++) array[e] = (type)0.5 ? (type)uniform() : (type)(long)(uniform() * 30000); \\
+      array; })
     #define uniform() ((double)((random_state = random_state * 6364136223846793005ul + 1) >> 11) * 0x1p-52 - 1)
     __attribute__((section(".driver"))) void _start(void) {
       ${blocks.join("\n")}
