@@ -9,7 +9,7 @@ import { minified } from "./scripts/minified.js";
 
 rmSync("dist", { recursive: true, force: true });
 
-const PLUGINS = ["rollup", "vite", "esbuild", "webpack", "rspack", "register"];
+const PLUGINS = ["rollup", "vite", "esbuild", "webpack", "rspack", "loader", "register"];
 const entries = {
   index: "driver/index.ts",
   ...Object.fromEntries(PLUGINS.map((name) => [name, `driver/plugin/${name}.ts`])),

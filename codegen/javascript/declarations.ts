@@ -3,7 +3,7 @@ import type { Line } from "../text/dialect.js";
 import type { Output } from "../text/output.js";
 import { type EmbeddedNest, printEmbedded } from "../wasm/embedding.js";
 import { type HelperName, HELPERS } from "./helpers.js";
-import { type Link, printLink } from "./link.js";
+import { keyOf, type Link, printLink } from "./link.js";
 
 export class Declarations {
   readonly #variables: string[] = [];
@@ -31,7 +31,7 @@ export class Declarations {
     this.output.addLines([{ text: "", depth: 0 }, ...lines]);
   }
 
-  readonly link = (): Link => (this.#link ??= { name: this.#fresh("link_"), key: `file ${this.fingerprint}` });
+  readonly link = (): Link => (this.#link ??= { name: this.#fresh("link_"), key: keyOf(this.fingerprint) });
 
   /** Has the link check that a function is the engine's own. */
   relyOn(path: string): void {

@@ -14,6 +14,11 @@ export interface Link {
   readonly key: string;
 }
 
+/** The names in a script have its fingerprint too, so the key must be more than that. */
+export function keyOf(fingerprint: string): string {
+  return `file ${fingerprint}`;
+}
+
 const untyped = (name: string, typescript: boolean): string => (typescript ? `(${name} as any)` : name);
 
 /** The statements of a guard. Only the link has the key just once: a function with a guard has it twice or more. */

@@ -1,53 +1,101 @@
-/** A build as a plugin of esbuild. */
-import { existsSync, readFileSync } from "node:fs";
-import { dirname, extname } from "node:path";
-import type { Loader, PluginBuild } from "esbuild";
-import { createEsbuildPlugin, type UnpluginBuildContext, type UnpluginContext } from "unplugin";
-import { type Build, type Log, type PluginContext } from "./build.js";
+/**
+ * A build as a plugin of esbuild, which lets only one plugin load a file. So we compile what the plugins after ours have loaded, and
+ * load a file ourselves only after they have all declined. What a plugin before ours loads is out of reach, which fails the build.
+ */
+import { readFile } from "node:fs/promises";
+import { dirname, extname, relative, resolve } from "node:path";
+import type { BuildResult, Loader, OnEndResult, OnLoadArgs, OnLoadResult, PartialMessage, PluginBuild } from "esbuild";
+import type { Format } from "../../src/read/input.js";
+import { textIfAny } from "../profile/load.js";
+import type { Build, PluginContext } from "./build.js";
+import { followLoads } from "./esbuild-chain.js";
 import { COMPONENT, languageOf, NAME } from "./ids.js";
-import { throughInputMap } from "./input-map.js";
+import { withInlineMap } from "./input-map.js";
 
-/** Without `sumsUp`, it is only a part of the build. */
-export function esbuildPlugin(build: Build, sumsUp: boolean): { name: string; setup(esbuild: PluginBuild): void } {
-  function setup(esbuild: PluginBuild): void | Promise<void> {
-    const { absWorkingDir, loader = {} } = esbuild.initialOptions;
-    const loaderOf = (path: string): string | undefined =>
-      loader[extname(path)] ?? languageOf(path)?.replace("loop", "js");
-    build.selection.root = absWorkingDir;
-
-    // Another plugin loads these, and esbuild asks no second one.
-    esbuild.onLoad({ filter: COMPONENT, namespace: "file" }, ({ path }) =>
-      warningsOf(esbuild, (log) =>
-        build.passOver(log, path, readFileSync(path, "utf8"), "esbuild cannot pass a component from plugin to plugin"),
-      ),
-    );
-    // Bun gives no list of errors.
-    if (sumsUp)
-      esbuild.onEnd(({ errors = [] }) => (errors.length > 0 ? null : warningsOf(esbuild, (log) => build.finish(log))));
-
-    return createEsbuildPlugin(() => ({
-      name: NAME,
-      buildStart: () => build.start(),
-      loadInclude: (id) => /^[jt]sx?$/.test(loaderOf(id) ?? "") && build.wants(id),
-      async load(id) {
-        // Reading at once takes less time than a round through the thread pool.
-        const code = existsSync(id) ? readFileSync(id, "utf8") : "";
-        const result = code && (await build.transform(adapt(esbuild, this, id), code, id));
-        if (!result) return null;
-        return {
-          code: result.code,
-          map: typeof result.map === "string" ? JSON.parse(throughInputMap(result.map, code, id)) : null,
-        };
-      },
-      esbuild: { onLoadFilter: /\.([cm]?[jt]sx?|loop)$/, loader: (_, path) => loaderOf(path) as Loader },
-    }))().setup(esbuild);
-  }
-  return { name: NAME, setup };
+export interface EsbuildPlugin {
+  readonly name: string;
+  setup(esbuild: PluginBuild): void;
 }
 
-function warningsOf(esbuild: PluginBuild, action: (log: Log) => void): { warnings: { text: string }[] } {
-  const warnings: { text: string }[] = [];
-  action({ warn: (text) => warnings.push({ text }), info: (message) => inform(esbuild, message) });
+/** Without `sumsUp`, it is only a part of the build. */
+export function esbuildPlugin(build: Build, sumsUp: boolean, name = NAME): EsbuildPlugin {
+  function setup(esbuild: PluginBuild): void {
+    const options = esbuild.initialOptions;
+    const { absWorkingDir, plugins = [] } = options;
+    const loaderOf = (path: string): Loader | undefined =>
+      options.loader?.[extname(path)] ?? (languageOf(path)?.replace("loop", "js") as Loader | undefined);
+    /** The files that have come by us. */
+    const seen = new Set<string>();
+    build.selection.root = absWorkingDir;
+
+    async function compile({ path }: OnLoadArgs, loaded: OnLoadResult): Promise<OnLoadResult | undefined> {
+      seen.add(path);
+      const loader = loaded.loader === "default" ? loaderOf(path) : (loaded.loader ?? "js");
+      if (!/^[jt]sx?$/.test(loader ?? "") || loaded.contents === undefined) return undefined;
+      const code = typeof loaded.contents === "string" ? loaded.contents : new TextDecoder().decode(loaded.contents);
+      const messages = { warnings: [...(loaded.warnings ?? [])], watchFiles: [...(loaded.watchFiles ?? [])] };
+      const from = languageOf(path) === "loop" && loaded.pluginName === NAME ? "loop" : (loader as Format);
+      try {
+        const result = await build.transform(adapt(esbuild, path, messages), code, path, from);
+        // Even a file that stays as it is may have warnings, and may have to be read again when an import changes.
+        return { ...loaded, ...messages, contents: result ? withInlineMap(result, code, path) : code };
+      } catch (error) {
+        if (error instanceof Failure) return { errors: [error.report], watchFiles: [path] };
+        throw error;
+      }
+    }
+
+    function loadTheRest(last: PluginBuild): void {
+      last.onLoad({ filter: /\.([cm]?[jt]sx?|loop)$/, namespace: "file" }, async (args) => {
+        const { path } = args;
+        seen.add(path);
+        const isCode = /^[jt]sx?$/.test(loaderOf(path) ?? "") && !args.with?.type;
+        // Reading at once takes less time than a round through the thread pool.
+        const contents = isCode && build.wants(path) ? textIfAny(path) : undefined;
+        if (contents === undefined) return undefined;
+        const result = await compile(args, { contents, loader: loaderOf(path), pluginName: NAME });
+        const isIdle = result?.contents === contents && !result.warnings?.length && !result.watchFiles?.length;
+        return isIdle ? undefined : result;
+      });
+    }
+
+    const place = plugins.indexOf(plugin);
+    followLoads(esbuild, place < 0 ? [] : plugins.slice(place + 1), compile, loadTheRest);
+    esbuild.onStart(() => (seen.clear(), build.start()));
+    if (!sumsUp) return;
+
+    const borrowsMetafile = place > 0 && !options.metafile;
+    if (borrowsMetafile) options.metafile = true;
+    esbuild.onEnd((result) => {
+      const missed = place > 0 ? inputsOf(result, absWorkingDir).filter((path) => !seen.has(path)) : [];
+      if (borrowsMetafile) result.metafile = undefined;
+      // Bun gives no list of errors.
+      return result.errors?.length ? null : finish(build, esbuild, missed);
+    });
+  }
+  const plugin = { name, setup };
+  return plugin;
+}
+
+function inputsOf({ metafile }: BuildResult, folder = ""): string[] {
+  return Object.keys(metafile?.inputs ?? {}).map((name) => resolve(folder, name));
+}
+
+/** `missed` are the files that a plugin before ours has loaded. */
+function finish(build: Build, esbuild: PluginBuild, missed: readonly string[]): OnEndResult {
+  const lost = missed.filter((path) => build.wouldRewrite(path)).map((path) => relative("", path));
+  if (lost.length > 0) {
+    const files = lost.length > 1 ? `${lost[0]} and ${lost.length - 1} more files` : lost[0];
+    const text =
+      `an earlier plugin has loaded ${files}, and esbuild asks no second one. ` +
+      "Put loopshift() first in `plugins`: it then compiles what the others load";
+    return { errors: [{ text }] };
+  }
+  const warnings: PartialMessage[] = [];
+  const log = { warn: (text: string) => warnings.push({ text }), info: (message: string) => inform(esbuild, message) };
+  for (const path of missed.filter((each) => COMPONENT.test(each)))
+    build.passOver(log, path, textIfAny(path) ?? "", "an earlier plugin has loaded it; put loopshift() first");
+  build.finish(log);
   return { warnings };
 }
 
@@ -56,22 +104,44 @@ function inform({ initialOptions: { logLevel } }: PluginBuild, message: string):
   if (logLevel !== "silent" && logLevel !== "error") console.error(`${NAME}: ${message}`);
 }
 
-function adapt(esbuild: PluginBuild, context: UnpluginBuildContext & UnpluginContext, file: string): PluginContext {
+class Failure extends Error {
+  constructor(readonly report: PartialMessage) {
+    super(report.text);
+  }
+}
+
+function adapt(
+  esbuild: PluginBuild,
+  file: string,
+  { warnings, watchFiles }: { warnings: PartialMessage[]; watchFiles: string[] },
+): PluginContext {
   const { plugins = [], bundle } = esbuild.initialOptions;
-  return {
+  const report = (text: string, position?: { line: number; column: number }): PartialMessage => ({
+    text,
+    pluginName: NAME,
+    location: { file, ...position },
+  });
+  const context: PluginContext = {
     info: (message) => inform(esbuild, message),
-    warn: (message, position) => context.warn({ message, loc: position && { file, ...position } }),
-    error: (message, position) => context.error({ message, loc: position && { file, ...position } }) as never,
-    addWatchFile: (path) => context.addWatchFile(path),
+    warn: (message, position) => void warnings.push(report(message, position)),
+    error(message, position) {
+      throw new Failure(report(message, position));
+    },
+  };
+  // Only with no other plugin is a module what its file says. Bun cannot resolve for a plugin.
+  if (plugins.length !== 1 || !bundle || "Bun" in globalThis) return context;
+  return {
+    ...context,
+    addWatchFile: (path) => void watchFiles.push(path),
     async resolve(specifier, importer) {
-      // Another plugin could change the module that we would read. Bun cannot resolve for a plugin.
-      if (plugins.length !== 1 || !bundle || "Bun" in globalThis) return null;
       const found = await esbuild.resolve(specifier, {
         importer,
         resolveDir: dirname(importer),
         kind: "import-statement",
       });
-      return found.namespace === "file" ? { id: found.path + found.suffix, external: found.external } : null;
+      const isCode = /^[jt]sx?$/.test(esbuild.initialOptions.loader?.[extname(found.path)] ?? "js");
+      return found.namespace === "file" && isCode ? { id: found.path + found.suffix, external: found.external } : null;
     },
+    load: async ({ id }) => ({ code: await readFile(id, "utf8") }),
   };
 }

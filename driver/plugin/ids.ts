@@ -3,6 +3,8 @@ import { type Format, formatOfName } from "../../src/read/input.js";
 
 export const NAME = "loopshift";
 
+export const MAY_HAVE_LOOP = /\b(?:for|while)\s*[(/]|\.(?:forEach|map|reduce|from)\(/;
+
 export function pathOf(id: string): string {
   return id.split("?")[0];
 }

@@ -1,7 +1,6 @@
 /** The plugin for Rollup: `plugins: [loopshift()]`. It works in Vite too, but for components. */
-import { createRollupPlugin, type UnpluginOptions } from "unplugin";
 import { Build, type PluginContext, type Transformed } from "./build.js";
-import { COMPONENT, NAME, pathOf } from "./ids.js";
+import { COMPONENT, NAME } from "./ids.js";
 import type { PluginOptions } from "./options.js";
 import { ViteBuild } from "./vite-build.js";
 
@@ -15,18 +14,17 @@ export interface Plugin {
 
 export default function loopshift(options: PluginOptions = {}): Plugin {
   const build = new Build(options);
-  const vite = new ViteBuild(build, () => [plugin]);
-  const hooks = {
+  const vite: ViteBuild = new ViteBuild(build, () => [plugin]);
+  const plugin = {
     ...vite.hooks(),
     name: NAME,
     transform(this: PluginContext, code: string, id: string) {
       if (COMPONENT.test(id) && !id.includes("?"))
-        build.passOver(this, pathOf(id), code, "a component needs the plugin loopshift/vite");
+        build.passOver(this, id, code, "a component needs the plugin loopshift/vite");
       return vite.transform(this, code, id);
     },
   };
-  const plugin = createRollupPlugin(() => hooks as unknown as UnpluginOptions)() as unknown as Plugin;
-  return plugin;
+  return plugin as unknown as Plugin;
 }
 
 export { loopshift };

@@ -1,10 +1,9 @@
 /** The plugin for Rspack: `plugins: [loopshift()]`. */
-import { createRspackPlugin } from "unplugin";
 import type { PluginOptions } from "./options.js";
-import { webpackHooks } from "./webpack-hooks.js";
+import { webpackPlugin } from "./webpack-hooks.js";
 
 export default function loopshift(options: PluginOptions = {}): { apply(compiler: unknown): void } {
-  return createRspackPlugin(webpackHooks)(options);
+  return webpackPlugin(options, import.meta.url);
 }
 
 export { loopshift, type PluginOptions };

@@ -1,14 +1,15 @@
 /**
  * Scripts that are named by their URL, as worklets are: `import url from "./x.js?url"` and `new URL("./x.js", import.meta.url)`.
- * Vite's development server transforms them like any module, but its build copies them as they are. So there we take them over.
+ * Vite's development server transforms them like any module, but its build copies them as they are. So there we take over those
+ * that have a loop to rewrite, or import one.
  */
-import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
 import type * as ES from "estree";
 import { walk } from "estree-walker";
 import { Source } from "../../src/diagnostic.js";
 import type { Format } from "../../src/read/input.js";
 import { type Dialect, spanOf, tryParseProgram } from "../../src/read/javascript/program.js";
+import { textIfAny } from "../profile/load.js";
 import { type Build, type PluginContext } from "./build.js";
 import { languageOf, pathOf } from "./ids.js";
 
@@ -30,13 +31,34 @@ export async function importScriptUrls(
     const { start, end } = spanOf(literal);
     const specifier = code.slice(start + 1, end - 1);
     const resolved = (await context.resolve?.(`./${specifier}`, id)) ?? (await context.resolve?.(specifier, id));
-    if (!resolved || resolved.external || !build.selection.has(resolved.id)) continue;
+    if (!resolved || resolved.external || !(await reachesLoop(build, context, resolved.id))) continue;
     while (code.includes(`$u${number}`)) number++;
     const name = `$u${number++}`;
     code = code.slice(0, start) + name.padEnd(end - start) + code.slice(end);
     imports += `\nimport ${name} from ${JSON.stringify(`${resolved.id}?url`)};`;
   }
   return imports ? code + imports : undefined;
+}
+
+/** Whether a script, or a module that it imports at any depth, has a loop that would be rewritten. */
+async function reachesLoop(build: Build, context: PluginContext, root: string): Promise<boolean> {
+  const paths = new Set([root]);
+  for (const path of paths) {
+    const from = languageOf(path);
+    if (from === "loop" || build.wouldRewrite(path)) return true;
+    const statements = from && build.selection.has(path) ? parsed(textIfAny(path) ?? "", from)?.body : undefined;
+    for (const specifier of specifiersOf(statements ?? [])) {
+      const resolved = await context.resolve?.(specifier, path);
+      if (resolved && !resolved.external) paths.add(resolved.id);
+    }
+  }
+  return false;
+}
+
+function specifiersOf(statements: readonly ES.Node[]): string[] {
+  return statements.flatMap((node) =>
+    "source" in node && node.source && "value" in node.source ? String(node.source.value) : [],
+  );
 }
 
 /** Vite bundles the script of a `Worker` by itself. */
@@ -68,21 +90,21 @@ export async function loadScriptAsset(
 ): Promise<string | null> {
   const path = pathOf(id);
   const from = languageOf(path);
-  const text = await readFile(path, "utf8").catch(() => undefined);
+  const text = textIfAny(path);
   if (text === undefined || !from) return null;
   if (/[?&]raw(&|$)/.test(id)) {
-    build.passOver(context, path, text, "it is imported as text");
+    build.passOver(context, id, text, "it is imported as text");
     return null;
   }
 
   const statements = parsed(text, from)?.body ?? [];
-  const specifiers = statements.flatMap((node) => ("source" in node && node.source ? String(node.source.value) : []));
-  if (from !== "js" || specifiers.some((specifier) => !/^(\w+:|\/)/.test(specifier))) {
+  if (from !== "js" || specifiersOf(statements).some((specifier) => !/^(\w+:|\/)/.test(specifier))) {
+    if (!(await reachesLoop(build, context, path))) return null;
     // It cannot run as it is. Vite bundles it as it does a worker, which keeps no exports.
     const hasExports = statements.some(({ type }) => type.startsWith("Export"));
     if (!hasExports || /\bregister(Processor|Paint)\b/.test(text))
       return `export { default } from ${JSON.stringify(`${path}?worker&url`)};`;
-    build.passOver(context, path, text, "it is copied as an asset; import it with ?worker&url");
+    build.passOver(context, id, text, "it is copied as an asset; import it with ?worker&url");
     return null;
   }
 

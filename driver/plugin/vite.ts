@@ -1,13 +1,12 @@
 /** The plugin for Vite: `plugins: [loopshift()]`. */
-import { createVitePlugin, type UnpluginOptions } from "unplugin";
-import { Build, MAY_HAVE_LOOP, type PluginContext } from "./build.js";
-import { COMPONENT, isComponent, NAME } from "./ids.js";
+import { Build, type PluginContext } from "./build.js";
+import { COMPONENT, isComponent, MAY_HAVE_LOOP, NAME } from "./ids.js";
 import type { PluginOptions } from "./options.js";
 import { ViteBuild } from "./vite-build.js";
 
 export default function loopshift(options: PluginOptions = {}): { readonly name: string }[] {
   const build = new Build(options);
-  const vite = new ViteBuild(build, () => plugins);
+  const vite: ViteBuild = new ViteBuild(build, () => plugins);
 
   /** Vite tests a filter without calling us. `include` and `profile` must see every module, to say if they fit none. */
   const seesAll = options.include !== undefined || options.profile !== undefined;
@@ -23,7 +22,7 @@ export default function loopshift(options: PluginOptions = {}): { readonly name:
     return isComponent(id) ? vite.transform(this, code, id, "js") : null;
   }
 
-  const parts = [
+  const plugins = [
     {
       ...vite.hooks(),
       name: NAME,
@@ -35,7 +34,6 @@ export default function loopshift(options: PluginOptions = {}): { readonly name:
       transform: { order: "post", filter: { id: COMPONENT }, handler: transformComponent },
     },
   ];
-  const plugins: { name: string }[] = [createVitePlugin(() => parts as unknown as UnpluginOptions[])()].flat();
   return plugins;
 }
 

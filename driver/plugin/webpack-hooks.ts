@@ -1,16 +1,41 @@
-/** A build as the hooks of webpack, and of Rspack, which has the same. */
-import type { UnpluginBuildContext, UnpluginContext, UnpluginOptions } from "unplugin";
-import type { Compiler, LoaderContext } from "webpack";
-import { Build, contextOver, type PluginContext } from "./build.js";
-import { isComponent, NAME, pathOf } from "./ids.js";
-import type { PluginOptions } from "./options.js";
+/** A build as a plugin of webpack, and of Rspack, which has the same hooks. It adds our loader, and sums up what that has done. */
+import { createHash } from "node:crypto";
+import { basename } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Compilation, Compiler, RuleSetRule } from "webpack";
+import { Build } from "./build.js";
+import { isComponent, languageOf, NAME } from "./ids.js";
+import { digestOf, type PluginOptions } from "./options.js";
+import type { ModuleRecord } from "./summary.js";
 
-export function webpackHooks(options: PluginOptions | undefined): UnpluginOptions[] {
-  const build = new Build(options);
-
+/** `entry` is the URL of the plugin's entry point, beside which the loader stands. */
+export function webpackPlugin(options: PluginOptions, entry: string): { apply(compiler: unknown): void } {
   function apply(compiler: Compiler): void {
+    const build = new Build(options);
     build.selection.root = compiler.context;
-    // Workers are modules of the same compilation, and other plugins' child compilations have ended by then.
+    const loader = fileURLToPath(new URL("loader.js", entry));
+    const rule = (enforce: "pre" | "post", applies: (id: string) => boolean): RuleSetRule => {
+      const ofPlugin = { build, isLast: enforce === "post" };
+      const use = [{ loader, ident: `${NAME}-${enforce}`, options: { ...options, ofPlugin } }];
+      return {
+        enforce,
+        use: ({ resource = "", resourceQuery = "" }) => (applies(resource + resourceQuery) ? use : []),
+      };
+    };
+    const inlines = !("rspack" in compiler);
+    // The first runs before any loader that drops comments, and so our pragmas. The second sees what all others have made.
+    compiler.options.module.rules.unshift(
+      rule("pre", (id) => build.wants(id)),
+      rule("post", (id) => isComponent(id) || (inlines && build.wants(id))),
+    );
+    addToCacheKey(compiler, build);
+
+    compiler.hooks.beforeCompile.tapPromise(NAME, () => build.start());
+    compiler.hooks.thisCompilation.tap(NAME, () => build.modules.clear());
+    // Workers are modules of the same compilation, and other plugins' child compilations have ended before it does.
+    compiler.hooks.compilation.tap(NAME, (compilation) =>
+      compilation.hooks.finishModules.tap(NAME, () => collect(build, compilation)),
+    );
     compiler.hooks.afterCompile.tap(NAME, (compilation) => {
       if (compilation.compiler.isChild() || compilation.errors.length > 0) return;
       build.finish({
@@ -19,55 +44,25 @@ export function webpackHooks(options: PluginOptions | undefined): UnpluginOption
       });
     });
   }
-
-  const transformAs = (from?: "js"): UnpluginOptions["transform"] =>
-    async function (code, id) {
-      const result = await build.transform(adapt(this, id), code, id, from);
-      return result && { code: result.code, map: typeof result.map === "string" ? JSON.parse(result.map) : null };
-    };
-
-  return [
-    {
-      name: NAME,
-      // Before any loader that drops comments, and so our pragmas.
-      enforce: "pre",
-      buildStart: () => build.start(),
-      transformInclude: (id) => build.wants(id),
-      transform: transformAs(),
-      webpack: apply,
-      rspack: apply as (compiler: unknown) => void,
-    },
-    { name: `${NAME}:components`, enforce: "post", transformInclude: isComponent, transform: transformAs("js") },
-  ];
+  return { apply };
 }
 
-function adapt(context: UnpluginBuildContext & UnpluginContext, id: string): PluginContext {
-  const native = context.getNativeBuildContext?.() as { compiler: Compiler; loaderContext: LoaderContext<object> };
-  const { compiler, loaderContext } = native;
-  const log = contextOver(
-    {
-      info: (message) => compiler.getInfrastructureLogger(NAME).info(message),
-      warn: (message) => context.warn(message),
-    },
-    id,
-    (message) => Object.assign(new Error(message), { stack: "" }),
-  );
-  // Rspack cannot tell what its loaders make of another module.
-  if (!loaderContext.loadModule) return log;
+/** A module from the cache has not come by the loader, but still has the record that the loader once left in it. */
+function collect(build: Build, { modules }: Compilation): void {
+  for (const module of modules) {
+    const { resource } = module as { resource?: string };
+    if (!resource || !(languageOf(resource) || isComponent(resource)) || !build.see(resource)) continue;
+    const record = (module.buildInfo as { [NAME]?: ModuleRecord } | undefined)?.[NAME];
+    if (record) build.modules.set(resource, record);
+  }
+}
 
-  const sources = new Map<string, string>();
-  return {
-    ...log,
-    // A loader's request for a package would get its CommonJS build.
-    resolve: (specifier, importer) =>
-      new Promise((resolve) => {
-        if (importer !== pathOf(id) || !specifier.startsWith(".")) return resolve(null);
-        loaderContext.loadModule(specifier, (error, source, _, module) => {
-          const path = error ? undefined : (module as { resource?: string }).resource;
-          if (path !== undefined) sources.set(path, String(source));
-          resolve(path === undefined ? null : { id: path });
-        });
-      }),
-    load: async ({ id: path }) => ({ code: sources.get(path) }),
-  };
+/** Rspack 1 has its cache on disk among the experiments. The name of this file changes with our code. */
+function addToCacheKey({ options }: Compiler, build: Build): void {
+  const caches = [options.cache, (options.experiments as { cache?: unknown } | undefined)?.cache];
+  for (const cache of caches as ({ type?: string; version?: string } | undefined)[]) {
+    if (cache?.type !== "filesystem" && cache?.type !== "persistent") continue;
+    const key = [basename(import.meta.url), digestOf(build.options), build.profiled?.digest()];
+    cache.version = `${cache.version ?? ""}|${NAME}-${createHash("sha256").update(String(key)).digest("hex").slice(0, 16)}`;
+  }
 }

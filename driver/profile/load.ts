@@ -18,9 +18,13 @@ const SERVED_FOLDERS = [".", "dist", "build", "public"];
 
 const STDIN = 0;
 
-/** `profile` is a path, unless it is JSON or an object. */
+/** A profile is given by its path, unless it is JSON or an object. */
+export function isProfilePath(profile: string | object): profile is string {
+  return typeof profile === "string" && !/^\s*(\{\s*["}]|\[\s*[{\]])/.test(profile);
+}
+
 export function loadProfile(profile: string | object, sourceMaps?: SourceMaps): Profile {
-  const isPath = typeof profile === "string" && !/^\s*(\{\s*["}]|\[\s*[{\]])/.test(profile);
+  const isPath = isProfilePath(profile);
   const recording = isPath ? readRecording(readProfile(profile), profile) : recordingOf(profile);
   const folders = isPath ? [dirname(profile), ...SERVED_FOLDERS] : SERVED_FOLDERS;
   const find = (url: string): ScriptFiles => {
@@ -90,7 +94,8 @@ function localPath(url: string): string | undefined {
   }
 }
 
-function textIfAny(path: string): string | undefined {
+/** Undefined for what is no file, or cannot be read. */
+export function textIfAny(path: string): string | undefined {
   try {
     const stats = statSync(path);
     return stats.isFile() && stats.size <= LIMITS.fileSize ? decodeText(readFileSync(path)) : undefined;

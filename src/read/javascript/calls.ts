@@ -6,9 +6,10 @@ import { Refusal } from "../../ir/refusal.js";
 import { lowerBuiltIn, propertyName } from "./built-ins.js";
 import { disguiseOf } from "./disguises.js";
 import { lowerExpression, quote } from "./expressions.js";
-import { importedFunction } from "./imports.js";
+import { importedFunction, isImport } from "./imports.js";
 import { type Call, type Lowering, refusal } from "./lowering.js";
-import { hasEffects, isFunction, spanOf, unwrap } from "./program.js";
+import { unknownDirectiveOf } from "./other-compilers.js";
+import { hasEffects, isFunction, type Program, spanOf, unwrap } from "./program.js";
 import type { Binding } from "./scopes.js";
 import { bindPattern, lowerBody } from "./statements.js";
 
@@ -22,6 +23,10 @@ export function lowerCall(lowering: Lowering, node: ES.CallExpression): Value {
   if (direct) return direct(lowerArguments(), node);
   const result = lowerBuiltIn(lowering, node) ?? lowerMethodCall(lowering, node, called, lowerArguments);
   if (result) return result;
+  if (called.type === "Identifier" && isImport(lowering.scopes.binding(called))) {
+    const unseen = `calls ${called.name}(), which is imported, and which this build cannot show to be a small function`;
+    throw refusal(unseen, node, "define that function in this file, or move the call out of the loop");
+  }
   const cause = `calls ${quote(lowering, called)}(), which may have side effects`;
   if (disguiseOf(node))
     throw refusal(`it has another loop inside, ${quote(lowering, called)}()`, node, "write that as a `for` loop");
@@ -145,6 +150,10 @@ function inlineNamed(
   }
 }
 
+function hasLoop({ loops, callbacks }: Program, callee: ES.Function): boolean {
+  return [...loops, ...callbacks].some(({ ancestors }) => ancestors.includes(callee));
+}
+
 function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[], call: ES.Node): Value {
   const { callee, scopes } = frame;
   const { calls, site, builder } = lowering;
@@ -152,6 +161,11 @@ function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[], 
   if (calls.some((each) => each.callee === callee) || site.ancestors.includes(callee))
     throw refusal("it is recursive", call, fix);
   if (callee.async || callee.generator) throw refusal("it is asynchronous or a generator", call, fix);
+  const directive = unknownDirectiveOf(callee);
+  if (directive) throw refusal(`it has the directive "${directive}"`, call, fix);
+  // An imported function may have been given fast paths already, and a remark must not blame those.
+  if (scopes !== lowering.script.scopes && hasLoop(scopes.program, callee))
+    throw refusal("it has a loop", call, "unroll the function's loop, or make the calls in a loop of their own");
   if (!frame.isCallback && site.ancestors.some(({ type }) => (type as string) === "TSModuleBlock"))
     throw refusal("it is called in a namespace", call, fix);
 

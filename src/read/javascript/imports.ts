@@ -9,6 +9,10 @@ import { type Lowering, refusal } from "./lowering.js";
 import { isFunction, unwrap } from "./program.js";
 import { type Binding, nameOf, type Scopes } from "./scopes.js";
 
+export function isImport(binding: Binding): boolean {
+  return typeof binding !== "string" && binding.defs[0]?.type === "ImportBinding";
+}
+
 export function importedFunction(
   { script, scopes }: Lowering,
   binding: Binding,

@@ -10,6 +10,7 @@ import { evaluate } from "./declarations.js";
 import { disguiseOf, lowerCallbackLoop, lowerForOf } from "./disguises.js";
 import { Lowering, refusal } from "./lowering.js";
 import { Methods } from "./methods.js";
+import { OtherCompilers } from "./other-compilers.js";
 import { isFunction, type LoopNode, type LoopSite, type Program, spanOf } from "./program.js";
 import { Scopes } from "./scopes.js";
 import { type Counted, counted, lowerInnerLoop, lowerIterations } from "./statements.js";
@@ -26,6 +27,7 @@ export class Script extends Code<LoopSite> {
   #byNode?: ReadonlyMap<ES.Node, LoopSite>;
   #scopes?: Scopes;
   #methods?: Methods;
+  readonly #otherCompilers: OtherCompilers;
   #callbacks?: readonly LoopSite[];
   readonly #imports = new Map<string, Scopes | undefined>();
 
@@ -36,6 +38,7 @@ export class Script extends Code<LoopSite> {
     super();
     this.source = program.source;
     this.sites = program.loops;
+    this.#otherCompilers = new OtherCompilers(program);
   }
 
   /** A file without loops never needs them. */
@@ -82,6 +85,7 @@ export class Script extends Code<LoopSite> {
   lower(site: LoopSite, grain: Grain, comesFirst: boolean): Routine {
     const { scopes } = this;
     const { node, labels, members } = site;
+    this.#otherCompilers.refuseIfRead(site);
     const hazard = scopes.hazard(site);
     if (hazard)
       throw refusal(`${hazard}, so its names may mean anything`, node, "move the loop to a function of its own");

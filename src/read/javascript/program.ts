@@ -81,9 +81,9 @@ export function unwrap<T extends ES.Node>(node: T): T {
 const LOOPS = new Set(["ForStatement", "WhileStatement", "DoWhileStatement", "ForInStatement", "ForOfStatement"]);
 const parsers: Partial<Record<Dialect, typeof Parser>> = { js: Parser };
 
-export function parseProgram(source: Source, dialect: Dialect): Program {
+export function parseProgram(source: Source, given: Dialect): Program {
   return source.shallow(() => {
-    const { ast, comments } = parse(source, dialect);
+    const { ast, comments, dialect } = parseLeniently(source, given);
     const typescript = dialect.startsWith("ts");
     const isModule = ast.body.some(({ type }) => /^(Import|Export)/.test(type));
     return { source, ast, dialect, typescript, isModule, ...survey(source, ast, comments, typescript) };
@@ -114,6 +114,20 @@ export function syntaxErrorIn(text: string, { source, dialect, ast }: Program): 
 
 interface Comment extends Span {
   readonly value: string;
+}
+
+/** Bundlers take JSX and decorators in any JavaScript file, and only the parser for JSX reads those. */
+function parseLeniently(source: Source, dialect: Dialect): ReturnType<typeof parse> & { dialect: Dialect } {
+  try {
+    return { ...parse(source, dialect), dialect };
+  } catch (error) {
+    const stop =
+      error instanceof LoopshiftError && dialect === "js"
+        ? source.text.slice(source.lineStarts[(error.line ?? 1) - 1])
+        : "";
+    if (!/^.*([<@]|\baccessor\b)/.test(stop)) throw error;
+    return { ...parse(source, "jsx"), dialect: "jsx" };
+  }
 }
 
 /** As a module, or failing that as a script. Of two errors, the one that came later in the file is reported. */
@@ -263,6 +277,18 @@ function unscopedNames(node: ES.Node, ancestors: readonly ES.Node[]): ES.Node[] 
   const home = ancestors.findLast(({ type }) => type !== "ExportNamedDeclaration");
   const isUnscoped = (home?.type as string) === "TSModuleBlock" || ("declare" in node && node.declare === true);
   return isUnscoped ? node.declarations.map(({ id }) => id) : [];
+}
+
+/** The directives at the start of a file or a function, such as `use strict`. */
+export function directivesOf(node: ES.Node): string[] {
+  const statements =
+    node.type === "Program"
+      ? node.body
+      : isFunction(node) && node.body?.type === "BlockStatement"
+        ? node.body.body
+        : [];
+  const count = statements.findIndex((statement) => !("directive" in statement && statement.directive !== undefined));
+  return statements.slice(0, count < 0 ? undefined : count).map((statement) => (statement as ES.Directive).directive);
 }
 
 export function isFunction(node: ES.Node): node is ES.Function {

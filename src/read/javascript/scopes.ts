@@ -3,7 +3,7 @@ import type { Scope as Eslint } from "eslint";
 import { analyze } from "eslint-scope";
 import type * as ES from "estree";
 import type { Span } from "../../diagnostic.js";
-import { isFunction, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
+import { directivesOf, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
 
 type Scope = Eslint.Scope;
 export type Variable = Eslint.Variable;
@@ -231,10 +231,5 @@ function startOf(site: LoopSite): number {
 }
 
 function isStrict(node: ES.Node): boolean {
-  const body =
-    node.type === "Program" ? node.body : isFunction(node) && node.body.type === "BlockStatement" ? node.body.body : [];
-  return (
-    node.type === "ClassBody" ||
-    body.some((statement) => "directive" in statement && statement.directive === "use strict")
-  );
+  return node.type === "ClassBody" || directivesOf(node).includes("use strict");
 }
