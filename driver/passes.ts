@@ -130,7 +130,7 @@ export function runPasses(
   }
 
   function place(module: Module, outlines: boolean): Outlined {
-    const { caller, callees } = (outlines ? outline : keepInline)(routine, module);
+    const { caller, callees } = outlines ? outline(routine, module, mayStop) : keepInline(routine, module);
     if (outlines) for (const part of [caller, ...callees.map((callee) => callee.routine)]) restoreBranches(part);
     observe?.("outlining", caller);
     for (const callee of callees) observe?.(`outlining, as ${callee.name}`, callee.routine);

@@ -43,8 +43,8 @@ export function keepInline(routine: Routine, module: Module): Outlined {
   return { caller: routine, callees: [] };
 }
 
-/** A loop that uses a private field stays inline, since only its class can name that. */
-export function outline(routine: Routine, module: Module): Outlined {
+/** A loop that uses a private field stays inline, since only its class can name that. `mayStop` says that its rows have a side exit. */
+export function outline(routine: Routine, module: Module, mayStop = false): Outlined {
   const { body } = routine;
   const end = body.findLastIndex(mustStay) + 1;
   const instructions = instructionsIn(body.slice(end));
@@ -71,6 +71,7 @@ export function outline(routine: Routine, module: Module): Outlined {
   const operands = copier.block(reads, undefined);
   const call = named(caller, "call", name, parameters.map(copier.of));
   caller.body = [...before, ...checks, ...operands, call, ...receive(caller, call, writes)];
+  if (mayStop) backOff(caller);
   if (finish?.args.length === 0) caller.body.push(caller.create("finish", []));
 
   const taken = new Set<string | undefined>(["this"]);
@@ -135,6 +136,28 @@ function receive(caller: Routine, call: Value, writes: readonly Value[]): Value[
     return [load, ...assign(write, load)];
   });
   return [check, ...assignments];
+}
+
+/** Runs that are left to the original, after one in which the guard was paid for and no row was finished. */
+const BACK_OFF = 32;
+
+/**
+ * A nest that assumes a condition of its rows stops at the first for which that fails. On sparse data it so gains nothing, while the
+ * original skips the rows more quickly than the guard runs. So a run that leaves the counter where it was takes back some of the work
+ * that has been counted.
+ */
+function backOff(caller: Routine): void {
+  const instructions = caller.body.filter(isInstruction);
+  const repays = instructions.find(({ op }) => op === "repays");
+  const write = instructions.find(({ op, args }) => op === "write" && args[0].op === "plus");
+  if (!repays || !write) return;
+  const [counter, work] = [write.name, repays.name].map((name) => named(caller, "read", name, []));
+  const isStuck = caller.create("is", [write.args[0], counter]);
+  const penalty = caller.create("mul", [caller.constant(BACK_OFF), repays.args[0]]);
+  const lowered = caller.create("sub", [work, penalty]);
+  const next = caller.create("select", [isStuck, lowered, work]);
+  const code = [counter, work, isStuck, penalty, lowered, next, named(caller, "write", repays.name, [next])];
+  caller.body.splice(caller.body.indexOf(write), 0, ...code);
 }
 
 function named(routine: Routine, op: Op, name: string | undefined, args: Value[], floats = false): Value {
