@@ -1,20 +1,12 @@
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
-import { build as esbuild } from "esbuild";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
-import { promisify } from "node:util";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { rollup, watch } from "rollup";
 import { build, createLogger } from "vite";
-import webpack from "webpack";
-import forEsbuild from "../dist/esbuild.js";
-import forWebpack from "../dist/webpack.js";
 import { describe, expect, test } from "vitest";
 import loopshift from "../dist/rollup.js";
 import forVite from "../dist/vite.js";
 import { folder } from "./support/cli.js";
 import { load, sample } from "./support/samples.js";
-
-const QUIET = { force: true, summary: false };
 
 const MAIN = `export { onePole } from "./filter.js";
 export { prefixSum } from "./sum.loop";
@@ -150,27 +142,6 @@ test("Vite warns of a pragma that it cannot reach, and logs remarks", async () =
     /1 loop rewritten, 0 left/,
   ])
     expect(lines).toContainEqual(expect.stringMatching(line));
-});
-
-test.each([
-  [
-    "esbuild",
-    (entry, outfile) => esbuild({ entryPoints: [entry], bundle: true, outfile, plugins: [forEsbuild(QUIET)] }),
-  ],
-  [
-    "webpack",
-    (entry, outfile) => {
-      const output = { path: dirname(outfile), filename: "out.js" };
-      return promisify(webpack)({ entry, mode: "none", output, plugins: [forWebpack(QUIET)] });
-    },
-  ],
-])("%s inlines a helper, in a cycle of imports too", async (_, bundle) => {
-  const root = folder({
-    "main.js": `import { gain } from "./helpers.js"; export function f(x, n) { for (let i = 1; i < n; i++) x[i] += gain(x[i - 1]); }`,
-    "helpers.js": `import "./main.js"; export const gain = (v) => 0.375 * v;`,
-  });
-  await bundle(`${root}/main.js`, `${root}/out.js`);
-  expect(readFileSync(`${root}/out.js`, "utf8")).toMatch(/0\.375 \* x/);
 });
 
 test("a module is compiled anew when a helper that it has inlined changes", async () => {

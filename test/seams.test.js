@@ -4,6 +4,7 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { Output } from "../codegen/text/output.js";
 import { JavaScriptFile } from "../driver/emit.ts";
 import { compile } from "../driver/index.ts";
+import { withoutWaiting } from "./support/differential.js";
 import { editionOf, MINIFIERS, runScript } from "./support/styles.js";
 
 const compiled = (source, options) => compile(source, { force: true, without: ["wasm"], ...options });
@@ -212,6 +213,28 @@ describe("a built-in that is replaced", () => {
 
 test("the guard leaves the last match of a regular expression alone", () =>
   expect(runsOf('/(b)/.test("abc"); log(x.map((v) => v * 2), RegExp.$1);')).toBe(1));
+
+test("and so does the launcher", () => {
+  const nest =
+    "for (var i = 0; i < 8; i++) for (var j = 0; j < 8; j++) { var s = 0; for (var k = 0; k < 8; k++) s += x[i * 8 + k] * x[k * 8 + j]; y[i * 8 + j] = s; }";
+  const { code } = compile(`${DATA} /(b)/.test("abc"); (function () { ${nest} })(); log(RegExp.$1);`, { force: true });
+  const { lines, runs } = runScript(code.replace("// epilogue", () => "$ran();"));
+  expect([code.includes("WebAssembly"), runs, lines]).toEqual([true, 1, ["b"]]);
+});
+
+test("a nest that stops at its first row is left to the original for a while", () => {
+  const nest =
+    "for (let k = 0; k < 99; k++) { if (a[k] === 0) continue; for (let j = 0; j < 99; j++) c[j] += a[k] * b[k * 99 + j]; }";
+  const { code } = compile(`function f(a, b, c) { ${nest} }`, { without: ["wasm"] });
+  const counting = code.replace(/const result = /, "calls++; $&");
+  const callsOn = (factor) => {
+    const context = { calls: 0, arrays: [99, 9801, 99].map((length) => new Array(length).fill(factor)) };
+    runInNewContext(`${withoutWaiting(counting)}; for (var run = 0; run < 99; run++) f(...arrays);`, context);
+    return context.calls;
+  };
+  expect(callsOn(1)).toBe(99);
+  expect(callsOn(0)).toBeLessThan(5);
+});
 
 test("the trip count of many rings is estimated in linear time", () => {
   const rings = Array.from({ length: 40 }, (_, k) => `s += b${k}[p${k}]; if (++p${k} >= b${k}.length) p${k} = 0;`);

@@ -9,7 +9,7 @@ import type { ModuleRecord } from "./summary.js";
 
 /** What our plugins add to the options. With `isLast`, all other loaders have run. */
 interface Options extends PluginOptions {
-  readonly ofPlugin?: { readonly build: unknown; readonly isLast: boolean };
+  readonly ofPlugin?: { readonly build: Partial<Build>; readonly isLast: boolean };
 }
 
 type Context = LoaderContext<Options>;
@@ -30,8 +30,8 @@ async function transform(loader: Context, code: string): Promise<Transformed | {
   const { ofPlugin, ...options } = loader.getOptions();
   const id = loader.resourcePath + (loader.resourceQuery ?? "");
   const context = contextOf(loader, id);
-  // A loader that runs in another thread gets only a copy of the plugin's build.
-  const shared = ofPlugin?.build instanceof Build ? ofPlugin.build : undefined;
+  // A loader that runs in another thread gets only a copy of the plugin's build, without its methods.
+  const shared = ofPlugin?.build.transform ? (ofPlugin.build as Build) : undefined;
   const notes = loader._module?.buildInfo as { [NAME]?: ModuleRecord } | undefined;
   if (ofPlugin?.isLast && !isComponent(id)) {
     const inlining = notes?.[NAME]?.inlining;

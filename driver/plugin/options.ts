@@ -45,6 +45,7 @@ const KNOWN = Object.keys({
   timeLimit: 0,
   delays: 0,
   define: 0,
+  undefine: 0,
   onWarning: 0,
 } satisfies Record<keyof PluginOptions, 0>);
 

@@ -1,5 +1,5 @@
 /** The package as a stranger gets it, in an empty folder: from the tarball of `npm pack`, and from a git URL. */
-import { existsSync, renameSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -12,6 +12,27 @@ beforeAll(() => void (tarball = pack()));
 
 test("publint is clean", () => {
   expect(run(top, tool("publint"), "--strict", tarball)).toContain("All good");
+});
+
+test("the README's command can be run twice in a clone, and builds nothing again", () => {
+  const builtAt = () => statSync(join(repository, "dist/index.js")).mtimeMs;
+  const before = builtAt();
+  const compile = () =>
+    run(
+      repository,
+      "env",
+      `npm_config_cache=${join(top, "cache")}`,
+      "npx",
+      "loopshift",
+      "compile",
+      "samples/one-pole.js",
+    );
+  expect(compile()).toContain("// kernel");
+  expect(builtAt()).toBe(before);
+  appendFileSync(join(repository, "driver/index.ts"), "// changed\n");
+  run(repository, "npm", "run", "prepare");
+  expect(builtAt()).toBeGreaterThan(before);
+  expect(compile()).toContain("// kernel");
 });
 
 describe.each(["tarball", "git"])("installed from the %s", (way) => {

@@ -33,8 +33,8 @@ export function packedPackage() {
 }
 
 /** Into a new, empty project. */
-export function install(home, from) {
+export function install(home, ...packages) {
   mkdirSync(home);
   writeFileSync(join(home, "package.json"), '{ "type": "module" }');
-  run(home, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", from);
+  run(home, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", ...packages);
 }

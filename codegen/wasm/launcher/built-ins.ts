@@ -35,7 +35,9 @@ let call: unknown;
 /** Throws unless a function is the engine's own, of that name. The text of a proxy or of a bound function has no name. */
 export function native(value: Untyped, name: string): Untyped {
   const text = "" + value;
-  if (text.indexOf(name + "(") < 0 || !/\{\s*\[native code]\s*\}\s*$/.test(text)) throw name;
+  // A regular expression would change `RegExp.$1`, which the code around may be about to read.
+  const body = text.slice(text.indexOf("{") + 1, text.lastIndexOf("}")).trim();
+  if (text.indexOf(name + "(") < 0 || body !== "[native code]") throw name;
   return value;
 }
 

@@ -1,0 +1,3 @@
+module.exports = function (code) {
+  return this.getOptions().edit(code, this.resourcePath);
+};
