@@ -1,5 +1,6 @@
 /** Where a fast path meets the program around it: variables, text, and the tools and scripts beside it. */
 import { runInNewContext } from "node:vm";
+import { transformSync } from "esbuild";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { Output } from "../codegen/text/output.js";
 import { JavaScriptFile } from "../driver/emit.ts";
@@ -177,6 +178,14 @@ test("methods are captured where statements touch", () => {
   const methods = "var o={a(v){return v+1}};o.b=v=>v*2,o.c=function(v){return v-3};o.d=v=>v/4;";
   expect(runsOf(`${methods}log(x.map(v=>o.d(o.c(o.b(o.a(v))))),o.b.name,o.c.name)`)).toBe(1);
 });
+
+test("a tool that keeps the names of functions may name the link after it has run", () =>
+  expect(
+    runsOf(
+      `${FILTER} log(filter(x, y));`,
+      (code) => transformSync(code, { keepNames: true, minifyIdentifiers: true, format: "iife" }).code,
+    ),
+  ).toBe(1));
 
 test("a function of one module does not call the fast path of another", () => {
   const [own, other] = ["+", "-"].map((sign) => compiled(`${FILTER.replace("+ 0.5", `${sign} 0.5`)}export {};`).code);

@@ -4,8 +4,11 @@
  * else or nothing.
  *
  * So the link is a function whose text holds a key that no other file has. It is hoisted, and so can be called before the end of
- * the file has run. Its first call takes the built-ins that the fast paths need. It then replaces itself with the key, or with 0 if
- * one of them is missing or is not the engine's own. That assignment also keeps minifiers from folding the tests of its type.
+ * the file has run. Its first call takes the built-ins that the fast paths need, and sets its property `key`: to the key, unless
+ * one of them is missing or is not the engine's own.
+ *
+ * It also puts a new function in its own place. A minifier then cannot fold the test that the link is a function. It must remain
+ * one, since tools that keep the names of functions set its `name` where it is declared, which may be after it has run.
  */
 import type { Line } from "../text/dialect.js";
 
@@ -25,8 +28,8 @@ const untyped = (name: string, typescript: boolean): string => (typescript ? `($
 export function printLinkTest({ name, key }: Link, typescript: boolean, leave: string): string[] {
   const link = untyped(name, typescript);
   return [
-    `if (typeof ${link} === "function" && ("" + ${link}).split("${key}").length === 2) ${link}();`,
-    `if (typeof ${link} !== "string" || ${link} !== "${key}") ${leave}`,
+    `if (typeof ${link} !== "function") ${leave}`,
+    `if (${link}.key !== "${key}" && (${link}.key || ("" + ${link}).split("${key}").length !== 2 || !${link}())) ${leave}`,
   ];
 }
 
@@ -42,20 +45,18 @@ export function printLink(
     const value = `${variable ? `${variable} = ` : ""}${untyped("globalThis", typescript)}.${path}`;
     return { text: `if (!${isNative()}(${value}, "${path.split(".").at(-1)}")) return;`, depth: 2 };
   });
-  const checks = [
-    { text: `${link} = 0;`, depth: 1 },
-    { text: "try {", depth: 1 },
-    ...tests,
-    { text: "} catch (error) { return; }", depth: 1 },
-  ];
   return [
     {
       text: "// loopshift: lets the fast paths of this file run, unless a built-in that they need has been replaced",
       depth: 0,
     },
-    { text: `function ${name}() {`, depth: 0 },
-    ...(tests.length > 0 ? checks : []),
-    { text: `${link} = "${key}";`, depth: 1 },
+    { text: `function ${name}()${typescript ? ": any" : ""} {`, depth: 0 },
+    { text: "try {", depth: 1 },
+    { text: `${link} = function () {};`, depth: 2 },
+    { text: `${link}.key = "none";`, depth: 2 },
+    ...tests,
+    { text: `return (${link}.key = "${key}");`, depth: 2 },
+    { text: "} catch (error) {}", depth: 1 },
     { text: "}", depth: 0 },
   ];
 }
