@@ -4,16 +4,25 @@ import { bytes } from "./scripts/bytes.js";
 import { minified } from "./scripts/minified.js";
 import { DATA } from "./test/support/data.js";
 
-// `npm test` runs what is quick and needs only Node. `npm run test:full` runs what is slow, or needs system packages and data.
-const full = process.env.npm_lifecycle_event === "test:full";
-const withoutData = full && !process.env.LOOPSHIFT_DATA && !existsSync(DATA);
-if (withoutData) console.warn("The real loops and circuits are NOT tested: set LOOPSHIFT_DATA (docs/benchmarks.md).");
+const withoutData = !process.env.CI && !process.env.LOOPSHIFT_DATA && !existsSync(DATA);
+if (withoutData && process.argv.includes("full"))
+  console.warn("The real loops and circuits are NOT tested: set LOOPSHIFT_DATA (docs/benchmarks.md).");
+
+/** `npm test` runs what is quick and needs only Node. `npm run test:full` runs what is slow, or needs system packages and data. */
+const PROJECTS = [
+  { name: "quick", include: ["test/*.test.js"] },
+  {
+    name: "full",
+    include: ["test/full/*.test.js", "test/generated.test.js"],
+    exclude: withoutData ? ["test/full/{corpus,circuits,c-suites}.test.js"] : [],
+    provide: { isFull: true },
+  },
+];
 
 export default defineConfig({
   plugins: [minified, bytes],
   test: {
-    include: full ? ["test/full/*.test.js", "test/generated.test.js"] : ["test/*.test.js"],
-    exclude: withoutData ? ["test/full/{corpus,circuits,c-suites}.test.js"] : [],
+    projects: PROJECTS.map((test) => ({ extends: true, test })),
     testTimeout: 300_000,
     hookTimeout: 300_000,
     isolate: false,

@@ -54,7 +54,14 @@ const rows = MUTANTS.map(([name, file, right, wrong]) => {
   if (file && !original.includes(right)) throw new Error(`${file} no longer has ${right}`);
   if (file) writeFileSync(join(copy, file), original.replace(right, wrong));
   // A broken loop may never end, so the run stops at its first failure, or is killed with its threads.
-  const args = ["node_modules/vitest/vitest.mjs", "run", ...testsFor(name), "--pool=threads", "--bail=1"];
+  const args = [
+    "node_modules/vitest/vitest.mjs",
+    "run",
+    "--project=quick",
+    ...testsFor(name),
+    "--pool=threads",
+    "--bail=1",
+  ];
   const options = { cwd: copy, encoding: "utf8", timeout: 60_000, killSignal: "SIGKILL" };
   const { status, stderr, error } = spawnSync(process.execPath, args, options);
   if (file) writeFileSync(join(copy, file), original);

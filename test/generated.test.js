@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, inject, test } from "vitest";
 import * as loopshift from "../driver/index.ts";
 import { campaigns } from "./support/campaigns.js";
 import { SEED } from "./support/graphs.js";
@@ -6,7 +6,7 @@ import { SEED } from "./support/graphs.js";
 await loopshift.loadCReader();
 
 // `npm test` takes a quarter of the runs. A share varies more among so few.
-const [RUNS, SHARE] = process.env.npm_lifecycle_event === "test:full" ? [1, 1] : [1 / 4, 1 / 2];
+const [RUNS, SHARE] = inject("isFull") ? [1, 1] : [1 / 4, 1 / 2];
 
 test.each([
   ["loops", 300, 0.8],
