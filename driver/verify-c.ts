@@ -135,7 +135,8 @@ function prepare(code: CFile, root: Root, paths: readonly FastPath[], name: stri
   );
   const inner = patches.filter(({ at }) => at > loop.start && isInside(at));
   const rewritten = splice(insertions, inner, new Output(source, formatOf(source.text)), loop).text;
-  const build = (text: string): Harness => harnessOf(name, root.root, source.text.slice(loop.start, loop.end), text);
+  const build = (text: string): Harness =>
+    harnessOf(name, code, root.root, source.text.slice(loop.start, loop.end), text);
   return { ...root, name, harness: build(rewritten), control: build("").text, patches };
 }
 

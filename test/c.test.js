@@ -56,7 +56,7 @@ test.each(KERNEL_FILES)(
 );
 
 describe("pointers that may overlap", () => {
-  const guardOf = (parameters, loop = COPY) => rewritten(inFunction(loop, parameters), { define: ["K=2"] }).code;
+  const guardOf = (parameters, loop = COPY) => rewritten(`#define K 2\n${inFunction(loop, parameters)}`).code;
   test("get a guard", () => expect(guardOf("float *x, float *y")).toContain("sizeof *y"));
   test.each(["float *restrict x, float *y", "float x[restrict], float y[]", "short *x, float *y"])(
     "need none: %s",
@@ -117,11 +117,22 @@ describe("the preprocessor", () => {
   test("pins what the options have decided", () => {
     const text = `#ifndef K\n#define K 3\n#endif\n${inFunction(COPY)}`;
     expect(rewritten(text).code).toMatch(/^#if !defined\(K\)\n#define (\w+)\n[^]*#if defined\(\1\)\n +\/\/ loopshift/);
-    expect(rewritten(text, { define: ["K=4"] }).code).toMatch(/^#if defined\(K\) && K \+ 0 == 4\n/);
+    expect(rewritten(text, { define: ["K=4"] }).code).toMatch(/^#if defined\(K\)\n[^]*SPELL\(K\)/);
     expect(rewritten(`const int K = 3\n#ifdef X\n+ 1\n#endif\n;${inFunction(COPY)}`).code).toContain(
       "#if !(defined(X))",
     );
     expect(rewritten(`#ifdef X\nint other;\n#endif\n#define K 3\n${inFunction(COPY)}`).code).not.toContain("ASSUMED");
+  });
+
+  test("refuses a loop whose -D is gone before its value can be tested", () =>
+    expect(
+      rewritten(`const float K = GAIN;\n#undef GAIN\n${inFunction(COPY)}`, { define: ["GAIN=2.5"] }).loops[0].reason,
+    ).toMatch(/cannot be tested/));
+
+  test("a name that is a macro only before or after the loop has one meaning there", () => {
+    const loop = inFunction("for (int i = 0; i < n; i++) y[i] = z[i][0];");
+    const text = `#define byte char\n#undef byte\ntypedef signed char byte;\nbyte **z;\n${loop}\n#define y 1`;
+    expect(rewritten(text).loops[0].status).toBe("pipelined");
   });
 
   test("tests an #if that follows the loop ahead of it", () =>

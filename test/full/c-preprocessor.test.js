@@ -72,13 +72,18 @@ test.each([
   ["an #if after the loop", scale("#ifdef TRACE\n  return s;\n#endif", "2"), {}, [""], ["-DTRACE"]],
   ["an #if around the loop", `${EITHER("defined(FINE)")}#ifdef K\n${scale()}#endif\n`, {}, [""], ["-DFINE"]],
   ["the compiler's version", EITHER("__GNUC__ >= 5 && defined(__LP64__)") + scale(), {}, [""], ["-U__LP64__"]],
-])("%s", (_, source, headers, taking, leaving) => {
+  ["a -D of an integer", scale("", "(7 / K)"), {}, ["-DK=2"], ["-DK=2.5", "-DK=2.0", "-DK=1+1"], ["K=2"]],
+  ["a -D of 0", `enum { ONE = 1 };\n${scale()}`, {}, ["-DK=0"], ["-DK=ONE"], ["K=0"]],
+  ["a -D of nothing", scale("", "K 2"), {}, ["-DK="], ["-DK=-"], ["K="]],
+  ["a -D that is compared", EITHER("LEVEL > 1") + scale(), {}, ["-DLEVEL=2"], ["-DLEVEL=1"], ["LEVEL=2"]],
+  ["a -D that is only asked for", EITHER("defined(FINE)") + scale(), {}, ["-DFINE", "-DFINE=2.5"], [""], ["FINE"]],
+])("%s", (_, source, headers, taking, leaving, define = []) => {
   const root = folder(headers);
   const readImport = (specifier) => {
     const filename = join(root, specifier.slice(1, -1));
     return existsSync(filename) ? { filename, text: readFileSync(filename, "utf8") } : undefined;
   };
-  const { code, loops } = compile(source, { from: "c", machine: "vliw4", force: true, readImport });
+  const { code, loops } = compile(source, { from: "c", machine: "vliw4", force: true, readImport, define });
   expect(loops[0].status).toBe("pipelined");
   for (const flags of [...taking, ...leaving]) {
     const [original, rewritten] = [source, code].map((text) => {

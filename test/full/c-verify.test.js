@@ -82,3 +82,24 @@ test("a fast path that the compiler leaves out is not said to have been built", 
     "#ifdef __VERSION__\n#define K 2\n#else\n#define K 3\n#endif\nvoid f(int *y, int n) { while (n--) y[n] ^= K; }";
   expect(verify(text, { from: "c", trials: 10 }).loops[0].notBuilt).toMatch(/no input reached the fast path/);
 });
+
+test("a loop is built with the macros, enumerators and types that hold where it stands", () => {
+  const scale = (factor) => `for (int i = 0; i < n; i++) y[i] = (y[i] & 255) * ${factor};`;
+  const text = `enum { GAIN = 7 };
+typedef int factor;
+void macros(int *y, int n) {
+#define K(x) (x + 1)
+  ${scale("K(1)")}
+#undef K
+#define K(x) 3
+  ${scale("K(1)")}
+}
+void later(int *y, int n) { ${scale("K(1)")} }
+void enumerator(int *y, int n) { enum { GAIN = 9 }; ${scale("GAIN")} }
+void type(int *y, int n) { typedef unsigned char factor; ${scale("(factor)300")} }`;
+  const { loops } = verify(text, { from: "c", machine: "vliw4", trials: 20 });
+  expect(loops.map(({ status, notBuilt }) => [status, notBuilt])).toEqual([
+    ...Array(4).fill(["identical", undefined]),
+    ["identical", expect.stringMatching(/factor has two meanings/)],
+  ]);
+});

@@ -1,13 +1,14 @@
 /**
  * A function of C that runs one loop by itself, as it is written or as it is rewritten. It stands in the user's file, after the
- * function that has the loop, and so sees the same macros, types and globals. It declares the locals anew. c-runtime.ts runs it.
+ * function that has the loop, and so sees the same macros, types and globals. It declares the locals anew, and sets back the
+ * macros that the rest of that function has changed. c-runtime.ts runs it.
  */
 import { constantOf } from "../../codegen/c/typed.js";
 import { SYMBOLS, isBinary } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { isFloat } from "../../src/ir/scalars.js";
 import { evaluate } from "../../src/read/c/constants.js";
-import type { CSite } from "../../src/read/c/file.js";
+import type { CFile, CSite } from "../../src/read/c/file.js";
 import { inMemory } from "../../src/read/c/lowering.js";
 import { bodiesCalledBy } from "../../src/read/c/sequencing.js";
 import { type Expression, type Loop, nodesIn, type Variable } from "../../src/read/c/syntax.js";
@@ -39,13 +40,16 @@ interface Place {
 }
 
 /** Throws a `Refusal` if a local cannot be declared. */
-export function harnessOf(name: string, site: CSite, original: string, rewritten: string): Harness {
+export function harnessOf(name: string, code: CFile, site: CSite, original: string, rewritten: string): Harness {
   const { loop, live, span } = site;
   if (!loop) throw new Error("a loop that was not read has no fast path");
   const refuse = (cause: string): never => {
     throw new Refusal(cause, span, "");
   };
-  const { variables, members } = usedBy(loop, site);
+  const words = site.definition.tokens.flatMap(({ start, text }) =>
+    span.start <= start && start < span.end ? text : [],
+  );
+  const { variables, members } = usedBy(loop, words);
   const visitor = new Visitor(members, refuse);
   const [before, after]: string[][] = [[], []];
   for (const variable of variables) {
@@ -65,21 +69,39 @@ export function harnessOf(name: string, site: CSite, original: string, rewritten
     before.push(...blocks, own, ...contents);
     after.push(...(inMemory(variable) || storage === "static" || live.has(variable) ? [own] : []), ...contents);
   }
+  // Outside its function, the name would stand for another type.
+  const hiding = [...before, ...words]
+    .join(" ")
+    .match(/((struct|union) )?\w+/g)
+    ?.find((word) => code.isRedeclaredType(word) && loop.lookUp(word)?.kind === "type");
+  if (hiding) refuse(`the type ${hiding} has two meanings in this file`);
+  const macros = code.macrosChangedAfter(site);
   const text = [
+    ...macros.map(({ name }) => `#pragma push_macro("${name}")\n#undef ${name}`),
+    ...macros.flatMap(({ definition }) => (definition ? `#define ${definition}` : [])),
     `void ${name}(void) {${INTERFACE}loopshift_is_filling = 1;`,
+    ...localEnumerators(loop, words),
     ...before,
     ...overlaps(variables),
     `if (loopshift_is_rewritten) {\n${rewritten}\n} else {\n${original}\n}`,
     "loopshift_is_filling = 0;",
     ...after,
     "}",
+    ...macros.map(({ name }) => `#pragma pop_macro("${name}")`),
   ];
   const externals = variables.filter(({ storage, isDefined }) => storage === "global" && !isDefined);
   return { text: text.join("\n"), externals: externals.map(({ name }) => name) };
 }
 
+function localEnumerators(loop: Loop, words: readonly string[]): string[] {
+  return [...new Set(words)].flatMap((word) => {
+    const entity = loop.lookUp(word);
+    return entity?.kind === "enumerator" && entity.isLocal ? `enum { ${word} = ${entity.value ?? 0} };` : [];
+  });
+}
+
 /** The variables from outside a loop that it or its callees name, each after those that its type names; and the members. */
-function usedBy(loop: Loop, { definition, span }: CSite): { variables: Variable[]; members: Set<string> } {
+function usedBy(loop: Loop, words: readonly string[]): { variables: Variable[]; members: Set<string> } {
   const [own, called] = [nodesIn(loop), bodiesCalledBy(loop)];
   const inner = new Set(own.flatMap((node) => (node.kind === "declaration" ? node.variable : [])));
   const variables = new Set<Variable>();
@@ -92,9 +114,8 @@ function usedBy(loop: Loop, { definition, span }: CSite): { variables: Variable[
   for (const node of own) if (node.kind === "variable") add(node.variable);
   for (const node of called) if (node.kind === "variable" && node.variable.storage === "global") add(node.variable);
   // What only `sizeof` names is not in the tree.
-  const tokens = definition.tokens.filter(({ start }) => span.start <= start && start < span.end);
-  for (const { text } of tokens.some(({ text }) => text === "sizeof") ? tokens : []) {
-    const entity = loop.lookUp(text);
+  for (const word of words.includes("sizeof") ? words : []) {
+    const entity = loop.lookUp(word);
     if (entity?.kind === "variable") add(entity);
   }
   const members = [...own, ...called].flatMap((node) => (node.kind === "member" ? node.name : []));

@@ -93,7 +93,7 @@ export class Conditions {
     const text = spell(body);
     if (isGuessed) return parameters ? undefined : `(${name}) == (${text}) && sizeof(${name}) == sizeof(${text})`;
     if (isVariadic || body.some(({ text }) => text.startsWith("#"))) return undefined;
-    const hasMacros = body.some(({ text }) => this.macros.hasBeen(text, "any") || OF_COMPILER.test(text));
+    const hasMacros = body.some(({ text }) => this.macros.hasBeen(text) || OF_COMPILER.test(text));
     return spellingTest(parameters ? `${name}(${parameters.join(", ")})` : name, text, hasMacros);
   }
 }

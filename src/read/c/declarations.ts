@@ -71,7 +71,7 @@ function declareEnumerators({ children }: SyntaxNode, scope: Scope): void {
     const given = childOf(enumerator, "value");
     if (given) value = evaluate(readExpression(given, scope));
     if (value !== undefined && value !== convertTo("int32", value)) value = undefined;
-    scope.declare(enumerator.first.text, { kind: "enumerator", value });
+    scope.declare(enumerator.first.text, { kind: "enumerator", value, isLocal: !!scope.outer });
     value = value === undefined ? undefined : Number(value) + 1;
   }
 }

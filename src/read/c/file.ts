@@ -14,7 +14,7 @@ import { refuseIfMisread } from "./names.js";
 import { type Placement, Placer } from "./placement.js";
 import type { PreprocessOptions } from "./preprocess.js";
 import { type Loop, type Node, nodesIn, type Variable } from "./syntax.js";
-import type { Token } from "./tokens.js";
+import { spell, type Token } from "./tokens.js";
 import { type Definition, readTranslationUnit, type TranslationUnit } from "./translation-unit.js";
 
 export interface CSite extends Site {
@@ -88,7 +88,21 @@ export class CFile extends Code<CSite> {
 
   /** Whether a name is a macro, anywhere in the file or on the command line. */
   isMacro(name: string): boolean {
-    return this.#unit.isMacro(name, "any");
+    return this.#unit.macros.hasBeen(name);
+  }
+
+  /** The macros that the rest of its function changes. Each has what follows its `#define` at the loop, if it has one. */
+  macrosChangedAfter({ span, definition: { tokens } }: CSite): { name: string; definition: string | undefined }[] {
+    const { macros } = this.#unit;
+    return macros.changedIn({ start: span.start, end: tokens[tokens.length - 1].end }).map((name) => {
+      const macro = macros.getAt(name, span.start);
+      return { name, definition: macro && spell(macro.line) };
+    });
+  }
+
+  /** Whether some block gives the name of a type another meaning. A tag goes by `struct name`. */
+  isRedeclaredType(name: string): boolean {
+    return this.#unit.isRedeclaredType(name);
   }
 
   #survey(definition: Definition): void {

@@ -1,5 +1,5 @@
 /** Macros, and their expansion by Prosser's algorithm: a token remembers the macros that it has come out of. */
-import { Source } from "../../diagnostic.js";
+import { Source, type Span } from "../../diagnostic.js";
 import { LIMITS } from "../../limits.js";
 import { type Assumptions, union } from "./assumptions.js";
 import { linesOf, spell, type Token } from "./tokens.js";
@@ -11,25 +11,41 @@ export interface Macro {
   readonly body: readonly Token[];
   /** Whether a header that is not read defines it, so that we only guess at its value. */
   readonly isGuessed: boolean;
+  /** What follows `#define`. */
+  readonly line: readonly Token[];
+  /** Where it has been expanded so far. */
+  readonly usedIn: Set<"code" | "condition">;
 }
 
 export class Macros {
-  readonly #defined = new Map<string, Macro | undefined>();
+  /** Of the directive that is being obeyed, or of the `#include` that has led to it. A `-D` comes before all. */
+  offset = -1;
+  /** By name: what it has been, from each offset on. */
+  readonly #history = new Map<string, { offset: number; macro: Macro | undefined }[]>();
   /** By name: what decided that it is defined as it is, or that it is not. */
   readonly #assumptions = new Map<string, Assumptions>();
   readonly #pushed = new Map<string, (Macro | undefined)[]>();
-  readonly #ever = { any: new Set<string>(), plain: new Set<string>() };
   #produced = 0;
 
   constructor(private readonly source: Source) {}
 
   get(name: string): Macro | undefined {
-    return this.#defined.get(name);
+    return this.#history.get(name)?.at(-1)?.macro;
+  }
+
+  /** What a name was at an offset of the file. */
+  getAt(name: string, offset: number): Macro | undefined {
+    return this.#history.get(name)?.findLast((change) => change.offset < offset)?.macro;
+  }
+
+  /** The names that are not the same at the end of a span as at its start. */
+  changedIn({ start, end }: Span): string[] {
+    return [...this.#history.keys()].filter((name) => this.getAt(name, start) !== this.getAt(name, end));
   }
 
   /** Whether the file, or a header that has been read, says if it is defined. */
   isSettled(name: string): boolean {
-    return this.#defined.has(name) && !this.get(name)?.isGuessed;
+    return this.#history.has(name) && !this.get(name)?.isGuessed;
   }
 
   assumptionsOf(name: string): Assumptions {
@@ -41,21 +57,20 @@ export class Macros {
   }
 
   /** `line` is what follows `#define`. */
-  define([name, ...rest]: readonly Token[], isGuessed = false): void {
+  define(line: readonly Token[], isGuessed = false): void {
+    const [name, ...rest] = line;
     const close = rest[0]?.text === "(" && !rest[0].isSpaced ? rest.findIndex(({ text }) => text === ")") : -1;
     const listed = rest.slice(1, Math.max(0, close)).filter(({ text }) => text !== ",");
     const isVariadic = listed.at(-1)?.text === "...";
     const names = listed.filter(({ kind }) => kind === "name").map(({ text }) => text);
     if (isVariadic && rest[close - 2].kind !== "name") names.push("__VA_ARGS__");
     const parameters = close < 0 ? undefined : names;
-    this.#defined.set(name.text, { parameters, isVariadic, body: rest.slice(close + 1), isGuessed });
-    this.#ever.any.add(name.text);
-    if (!parameters) this.#ever.plain.add(name.text);
+    this.#set(name.text, { parameters, isVariadic, body: rest.slice(close + 1), isGuessed, line, usedIn: new Set() });
   }
 
-  /** Whether it has ever been defined: in any way, or without parameters. */
-  hasBeen(name: string, kind: "any" | "plain"): boolean {
-    return this.#ever[kind].has(name);
+  /** Whether it has ever been defined. */
+  hasBeen(name: string): boolean {
+    return !!this.#history.get(name)?.some(({ macro }) => macro);
   }
 
   /** `#pragma push_macro`. */
@@ -65,28 +80,35 @@ export class Macros {
 
   pop(name: string): void {
     const stack = this.#pushed.get(name) ?? [];
-    if (stack.length > 0) this.#defined.set(name, stack.pop());
+    if (stack.length > 0) this.#set(name, stack.pop());
   }
 
   undefine(name: string): void {
-    this.#defined.set(name, undefined);
+    this.#set(name, undefined);
   }
 
-  /** With `keepsGuessed`, the macros whose value is only a guess stay as they are. */
-  expand(tokens: readonly Token[], keepsGuessed = false, depth = 0): Token[] {
+  #set(name: string, macro: Macro | undefined): void {
+    const changes = this.#history.get(name) ?? [];
+    changes.push({ offset: this.offset, macro });
+    this.#history.set(name, changes);
+  }
+
+  /** In the condition of an `#if`, the macros whose value is only a guess stay as they are. */
+  expand(tokens: readonly Token[], isCondition = false, depth = 0): Token[] {
     const output: Token[] = [];
     const pending = tokens.toReversed();
     for (let token; (token = pending.pop());) {
       const isName = token.kind === "name";
       const macro = isName && !token.hidden?.has(token.text) ? this.get(token.text) : undefined;
       const assumptions = union(token.assumptions, isName ? this.assumptionsOf(token.text) : undefined);
-      if (!macro || (keepsGuessed && macro.isGuessed) || (macro.parameters && pending.at(-1)?.text !== "(")) {
+      if (!macro || (isCondition && macro.isGuessed) || (macro.parameters && pending.at(-1)?.text !== "(")) {
         output.push(assumptions === token.assumptions ? token : { ...token, assumptions });
         continue;
       }
       if (depth > LIMITS.nesting) throw this.source.error("its macros are nested too deeply", token.start);
+      macro.usedIn.add(isCondition ? "condition" : "code");
       const { args, last } = macro.parameters ? this.#takeArguments(macro, token, pending) : { args: [], last: token };
-      const replacement = this.#substitute(macro, args, (arg) => this.expand(arg, keepsGuessed, depth + 1));
+      const replacement = this.#substitute(macro, args, (arg) => this.expand(arg, isCondition, depth + 1));
       // The set of hidden macros takes memory too.
       this.#produced += replacement.length + 1 + (token.hidden?.size ?? 0);
       if (this.#produced > LIMITS.tokens)

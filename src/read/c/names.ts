@@ -15,13 +15,17 @@ export function refuseIfMisread(unit: TranslationUnit, { op, name, literal, nati
   const refuse = (cause: string, fix: string): never => {
     throw new Refusal(cause, loop.span, fix);
   };
+  const isPlainMacro = (word: string): boolean => {
+    const macro = unit.macros.getAt(word, loop.span.start);
+    return !!macro && !macro.parameters;
+  };
   const isMember = op === "address" && !!literal;
   const types = wordsOf(native?.spelling?.replace(/\b(struct|union) \w+|\bconst\b/g, ""));
   const library = isMath(op) || op === "rem" ? [...LIBRARY] : [];
   const functions = library.filter(([, known]) => known.op === op && known.scalar === literal).map(([word]) => word);
   const names = wordsOf(op === "read" || op === "write" ? name : "", native?.member, isMember ? literal : "");
   const misread =
-    [...names, ...types, ...functions, ...KEYWORDS].find((word) => unit.isMacro(word, "plain")) ??
+    [...names, ...types, ...functions, ...KEYWORDS].find(isPlainMacro) ??
     types.find((word) => unit.isRedeclaredType(word)) ??
     functions.find((word) => (loop.lookUp(word)?.kind ?? "function") !== "function");
   if (misread) refuse(`the name ${misread} has two meanings in this file`, "rename one of them");

@@ -4,6 +4,7 @@ import { instructionsIn, type Routine } from "../../ir/ir.js";
 import { Refusal } from "../../ir/refusal.js";
 import type { Patch, Surroundings } from "../../surroundings.js";
 import { type Assumption, testOf, witnessOf } from "./assumptions.js";
+import { macrosIn } from "./conditions.js";
 import { type Unset, unsetAtLoops } from "./definite-assignment.js";
 import type { CSite } from "./file.js";
 import type { Loop } from "./syntax.js";
@@ -125,7 +126,7 @@ export class Placer {
     if (
       vanished?.kind === "name" &&
       first.assumptions &&
-      this.unit.isMacro(vanished.text, "any") &&
+      this.unit.macros.hasBeen(vanished.text) &&
       this.unit.names.has("_Pragma")
     )
       throw new Refusal(`it follows ${vanished.text}, which may be a _Pragma`, span, "write that as #pragma");
@@ -139,8 +140,12 @@ export class Placer {
     const open = this.unit.openAt(span.start);
     const needed = [...(definition.assumptions ?? [])].filter((assumption) => !open?.has(assumption));
     const header = this.unit.directives.find(({ at, isInclude }) => isInclude && at > span.start)?.at ?? Infinity;
+    const { macros } = this.unit;
+    // An expression is expanded at the loop, so its macro must still be the one that it was made for.
+    const isOutdated = ({ at, condition }: Assumption): boolean =>
+      at > span.start || macrosIn(condition).some((name) => macros.getAt(name, at) !== macros.getAt(name, span.start));
     const untestable = needed.find(
-      ({ at, isUntestable, expression }) => isUntestable || at > (expression ? span.start : header),
+      (each) => each.isUntestable || (each.expression ? isOutdated(each) : each.at > header),
     );
     if (untestable)
       throw new Refusal(

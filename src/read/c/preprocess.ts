@@ -6,7 +6,7 @@ import { type Assumptions, union } from "./assumptions.js";
 import { Conditions, type Evaluator } from "./conditions.js";
 import { Inclusion, testByValue } from "./inclusion.js";
 import { Macros, tokensOf } from "./macros.js";
-import { defineFromOutside, type MacroOptions } from "./outside-macros.js";
+import { defineFromOutside, type MacroOptions, pinValue } from "./outside-macros.js";
 import { macrosOfHeader, predefinedMacros, STANDARD_MACROS } from "./standard-library.js";
 import { bracketChange, linesOf, spell, type Token } from "./tokens.js";
 
@@ -21,8 +21,7 @@ export interface Preprocessed {
   readonly tokens: readonly Token[];
   /** The directives of the file itself, other than pragmas and line markers. */
   readonly directives: readonly { readonly at: number; readonly isInclude: boolean }[];
-  /** Whether a name is a macro, anywhere in the file: one of any kind, or one without parameters. */
-  isMacro(name: string, kind: "any" | "plain"): boolean;
+  readonly macros: Pick<Macros, "hasBeen" | "getAt" | "changedIn">;
   /** What is sure to hold at an offset of the file, since the conditionals that are open there have tested it. */
   openAt(offset: number): Assumptions;
   /** What has decided to skip a header before an offset. That header might have redefined anything. */
@@ -49,7 +48,7 @@ export function preprocess(source: Source, options: PreprocessOptions, holds: Ev
   const { machine = NATIVE } = options;
   const predefined = predefinedMacros(typeof machine === "string" ? machine : machine.name);
   const conditions = new Conditions(macros, predefined, holds);
-  const spelt = defineFromOutside(macros, options, source.text.startsWith("\ufeff") ? 1 : 0);
+  const outside = defineFromOutside(macros, options, source.text.startsWith("\ufeff") ? 1 : 0);
   const tokens: Token[] = [];
   const directives: { at: number; isInclude: boolean; open: Assumptions; skippedHeaders: Assumptions }[] = [];
   const unread: string[] = [];
@@ -64,7 +63,8 @@ export function preprocess(source: Source, options: PreprocessOptions, holds: Ev
   let skipped: Assumptions;
 
   function guessStandardMacros(): void {
-    for (const line of STANDARD_MACROS.map(tokensOf)) if (!macros.isSettled(line[0].text)) macros.define(line, true);
+    for (const line of STANDARD_MACROS.map(tokensOf))
+      if (!macros.isSettled(line[0].text) && !macros.get(line[0].text)) macros.define(line, true);
   }
 
   /** The start of the line after one of the file itself. */
@@ -201,6 +201,7 @@ export function preprocess(source: Source, options: PreprocessOptions, holds: Ev
       for (const { kind, text } of line) if (kind === "name") names.add(text);
       if ((read += line.length) > LIMITS.tokens) throw source.error(`it has more than ${LIMITS.tokens} tokens`);
       const [hash, keyword, name] = line;
+      if (!include) macros.offset = hash.start;
       if (hash.text !== "#") {
         if (isActive()) for (const token of line) text.push(placed(token));
       } else if (keyword?.kind === "number" || keyword?.text === "line") {
@@ -225,11 +226,7 @@ export function preprocess(source: Source, options: PreprocessOptions, holds: Ev
   }
 
   run(source, undefined, undefined, 0);
-  // The value of a `-D` may name macros of the file.
-  for (const { name, macro, assumption } of spelt) {
-    assumption.expression = conditions.valueTest(name, macro);
-    assumption.isUntestable = assumption.expression === undefined;
-  }
+  for (const each of outside) pinValue(each, conditions);
   const lastBefore = (offset: number): (typeof directives)[number] | undefined =>
     directives.findLast(({ at }) => at < offset);
   return {
@@ -237,9 +234,9 @@ export function preprocess(source: Source, options: PreprocessOptions, holds: Ev
     directives,
     names,
     unread,
+    macros,
     openAt: (offset) => lastBefore(offset)?.open,
     skippedBefore: (offset) => lastBefore(offset)?.skippedHeaders,
-    isMacro: (name, kind) => macros.hasBeen(name, kind),
   };
 }
 

@@ -34,7 +34,7 @@ export type Entity =
   | Variable
   | Routine
   | { readonly kind: "type"; readonly type: CType }
-  | { readonly kind: "enumerator"; readonly value: Numeric | undefined };
+  | { readonly kind: "enumerator"; readonly value: Numeric | undefined; readonly isLocal: boolean };
 
 /** Why a loop that has it is left as it is. */
 export interface Opaque {
