@@ -173,7 +173,8 @@ export function seamProgram(seed, { es5 = false, typescript = false } = {}) {
     );
 
   const work = () => `${some(neighbour, 0, 2)}\n${some(() => `${placed()}\n${some(neighbour, 0, 1)}`, 1, 2)}`;
-  const variables = `${keyword()} s${typed("number")} = 0.25, t = 1, k = 0, j, turn = 0;`;
+  // `turn` starts at 0, but not as a constant: SWC miscompiles a `for (t of …)` that it knows to be dead, with or without us.
+  const variables = `${keyword()} s${typed("number")} = 0.25, t = 1, k = 0, j, turn = +!data;`;
   const shown = () =>
     `log(y, o.sum, o["quoted"], o.kept${["s", "t", "k"]
       .filter(() => chance(0.15))
