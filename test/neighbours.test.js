@@ -1,8 +1,9 @@
 /** Beside other tools, adding loopshift changes nothing but speed, and what it cannot do, it says. */
 import { readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
 import { compile } from "../driver/index.ts";
 import { summaryOf } from "../driver/plugin/summary.ts";
@@ -22,6 +23,8 @@ const withHelper = (more) =>
   });
 const resultOf = async (built) => (await (await built).load()).run();
 const reportOf = (root) => JSON.parse(readFileSync(join(root, "report.json"), "utf8"));
+
+const filesOf = (root) => [...new Set(reportOf(root).loops.map(({ file }) => basename(file)))];
 
 describe.each(BUNDLER_NAMES)("in %s", (name) => {
   test.skipIf(name === "rspack")("a helper is inlined, in a cycle of imports too", async () =>
@@ -94,12 +97,100 @@ describe("esbuild", () => {
     expect([code.includes("pipelined"), code.includes('"1.2"')]).toEqual([true, true]);
   });
 
+  const esbuild = require("esbuild");
+  const plugin = (more) => require("loopshift/esbuild").loopshift({ ...FORCE, summary: false, ...more });
+  const optionsFor = (root, plugins) => ({
+    absWorkingDir: root,
+    entryPoints: ["main.js"],
+    bundle: true,
+    write: false,
+    plugins,
+  });
+  const editing = () => ({
+    name: "edit",
+    setup: ({ onLoad }) => onLoad({ filter: /\.js$/ }, ({ path }) => ({ contents: edit(readFileSync(path, "utf8")) })),
+  });
+
+  test.each([
+    ["copied", () => [{ ...plugin() }]],
+    ["set up by another", () => [{ name: "preset", setup: (build) => plugin().setup(build) }]],
+    ["listed twice", () => [plugin(), plugin({ exclude: /./ })]],
+  ])("takes no file from a later plugin when ours is %s", async (_, ours) => {
+    const { outputFiles } = await esbuild.build(optionsFor(folder({ "main.js": main }), [...ours(), editing()]));
+    expect(outputFiles[0].text).toMatch(/pipelined[^]*"1\.2"/);
+  });
+
+  test("leaves a later plugin the metafile that it asks for", async () => {
+    const asking = { name: "asking", setup: ({ initialOptions }) => void (initialOptions.metafile = true) };
+    const plugins = [{ name: "idle", setup() {} }, plugin(), asking];
+    const { metafile } = await esbuild.build(optionsFor(folder({ "main.js": main }), plugins));
+    expect(Object.keys(metafile.inputs)).toEqual(["main.js"]);
+  });
+
+  test("leaves a file that a long ending makes text", async () => {
+    const root = folder({ "main.js": 'export { default } from "./a.txt.js";', "a.txt.js": main });
+    const built = await bundle("esbuild", root, FORCE, { config: { loader: { ".txt.js": "text" } } });
+    expect((await built.load()).default).toBe(main);
+  });
+
+  test("reports no file that a rebuild has dropped", async () => {
+    const root = folder({ "main.js": 'export * from "./a.js";', "a.js": main, "b.js": main });
+    const context = await esbuild.context(optionsFor(root, [plugin({ report: join(root, "report.json") })]));
+    try {
+      await context.rebuild();
+      writeFileSync(join(root, "main.js"), 'export * from "./b.js";');
+      await context.rebuild();
+    } finally {
+      await context.dispose();
+    }
+    expect(filesOf(root)).toEqual(["b.js"]);
+  });
+
   test("fails with advice if an earlier plugin takes a loop, and only then", async () => {
     await expect(bundle("esbuild", folder({ "main.js": main }), FORCE, { before: edit })).rejects.toThrow(
       "Put loopshift() first",
     );
     await bundle("esbuild", folder({ "main.js": "for (;;) console.log(1);" }), FORCE, { before: edit });
   });
+});
+
+describe.each(["webpack", "rspack"])("%s", (name) => {
+  const script = `const gain = (v) => v; ${FILTER}`;
+
+  test("keeps the text of a script, and the bytes of a video that ends in .ts", async () => {
+    const main =
+      'export { default } from "./a.js?source"; export const url = () => new URL("./v.ts", import.meta.url);';
+    const root = folder({ "main.js": main, "a.js": script });
+    const video = Buffer.from([0x47, 0xff, 0xfe, 0x80]);
+    writeFileSync(join(root, "v.ts"), video);
+    const rules = [
+      { resourceQuery: /source/, type: "asset/source" },
+      { test: /\.ts$/, type: "asset/resource", generator: { filename: "v.ts" } },
+    ];
+    const { code } = await bundle(name, root, FORCE, { config: { module: { rules } } });
+    expect([code.includes(LOOP), code.includes("pipelined")]).toEqual([true, false]);
+    expect(readFileSync(join(root, "out/v.ts"))).toEqual(video);
+  });
+
+  test("writes one report for the compilers that share a plugin", async () => {
+    const root = folder({ "a.js": script, "b.js": script });
+    const { loopshift } = require(`loopshift/${name}`);
+    const plugins = [loopshift({ summary: false, report: join(root, "report.json") })];
+    const configOf = (file) => ({
+      mode: "none",
+      entry: join(root, file),
+      output: { path: join(root, "out"), filename: file },
+      plugins,
+    });
+    await promisify(require(name === "rspack" ? "@rspack/core" : name))(["a.js", "b.js"].map(configOf));
+    expect(filesOf(root)).toEqual(["a.js", "b.js"]);
+  });
+});
+
+test("a rule of webpack may change a helper for imports alone", async () => {
+  const options = { edit: (code) => code.replace("K = 0.375", "K = 3") };
+  const rules = [{ test: /gain/, dependency: "esm", loader: require.resolve("./support/editing-loader.cjs"), options }];
+  expect(await resultOf(bundle("webpack", withHelper(), FORCE, { config: { module: { rules } } }))).toBe(3 * 39);
 });
 
 describe("Vite", () => {
@@ -126,8 +217,8 @@ describe("Vite", () => {
     ["a server's build", { ssr: true }, `const gain = (v) => v; ${FILTER}`],
     ["a script without loops", {}, 'import "./b.js";'],
   ])("leaves the URLs of %s as they are", async (_, more, script) => {
-    const main = 'import url from "./a.js?url"; console.log(url, new URL("./a.js", import.meta.url));';
-    const root = folder({ "main.js": main, "a.js": script, "b.js": "" });
+    const main = 'import url from "./draw.js?url"; console.log(url, new URL("./draw.js", import.meta.url));';
+    const root = folder({ "main.js": main, "draw.js": script, "b.js": "" });
     const build = { write: false, rollupOptions: { input: join(root, "main.js") }, ...more };
     const outputOf = async (plugins) =>
       (await vite.build({ ...quiet(root), plugins, build })).output.map(({ fileName, code }) => [fileName, code]);
@@ -181,6 +272,19 @@ export function c(x) { /* @pipeline */ for (let i = 0; i < 9; i++) x.pop(); }`;
     ]);
   });
 
+  test("of webpack does not keep a helper that a plugin has since replaced", async () => {
+    const root = withHelper();
+    for (const name of ["main.js", "gain.js"]) utimesSync(join(root, name), 1e9, 1e9);
+    const { NormalModuleReplacementPlugin } = require("webpack");
+    const build = (...others) => {
+      const plugins = [require("loopshift/webpack").loopshift({ ...FORCE, summary: false }), ...others];
+      const cache = { type: "filesystem", cacheDirectory: join(root, "cache") };
+      return resultOf(bundle("webpack", root, {}, { config: { cache, plugins } }));
+    };
+    expect(await build()).toBe(0.375 * 39);
+    expect(await build(new NormalModuleReplacementPlugin(/gain\.js$/, "./other.js"))).toBe(2 * 39);
+  });
+
   test("of Rollup does not keep a helper that has changed", async () => {
     const root = withHelper();
     const { cache } = await bundle("rollup", root, FORCE);
@@ -208,6 +312,10 @@ describe("a function", () => {
     ],
     ["component Chart", `function Chart({ x }) { ${SUM} return (0, runtime.jsx)("b", { s }); }`],
     ["component here", `export const a = memo(({ x }) => { ${SUM} return <b />; });`],
+    ["component Chart", `function Chart({ data }) { const x = use(data); ${SUM} return s; }`],
+    ["gpu.js", `export function sum(x) { const { y } = this.thread; ${SUM} return s + y; }`],
+    ["gpu.js", `function sum(x) { ${SUM} return s; } const settings = { functions: [sum] }; new GPU(settings);`],
+    ["gpu.js", `const kernels = { sum(x) { ${SUM} return s; } }; gpu.createKernel(kernels.sum.toString());`],
     ["hook useSum", `function useSum(x) { ${SUM} return s; }`],
     ["gpu.js", `gpu.createKernel(function (x) { ${SUM} return s; });`],
     ["gpu.js", `function sum(x) { ${SUM} return s; } gpu.createKernel(other, { functions: [sum] });`],

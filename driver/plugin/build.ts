@@ -113,16 +113,18 @@ export class Build {
     else if (this.options.remarks) log.info?.(`${file}: passed over: ${cause}`);
   }
 
-  finish(log: Log): void {
+  /** `siblings` are the other builds of the same plugin, as for a client and a server. They have one report between them. */
+  finish(log: Log, siblings: readonly Build[] = []): void {
     const { summary = true, report } = this.options;
-    const sorted = new Map([...this.modules].sort(([a], [b]) => (a < b ? -1 : 1)));
-    const records = [...sorted.values()];
+    const sorted = modulesOf([this]);
     for (const message of unknownOptions(this.options)) log.warn(message);
     this.profiled?.finish(log, sorted);
-    for (const pattern of this.selection.unmatched)
-      log.warn(`include: ${String(pattern)} matches no file that this build compiles`);
-    if (report !== undefined) writeReport(report, records);
-    if (summary) log.info?.(summaryOf(records));
+    for (const pattern of this.selection.unmatched) {
+      if (siblings.every(({ selection }) => selection.unmatched.includes(pattern)))
+        log.warn(`include: ${String(pattern)} matches no file that this build compiles`);
+    }
+    if (report !== undefined) writeReport(report, [...modulesOf([...siblings, this]).values()]);
+    if (summary) log.info?.(summaryOf([...sorted.values()]));
   }
 
   #compile(code: string, id: string, from: Format, readImport?: InputOptions["readImport"]): Compilation {
@@ -200,6 +202,12 @@ export class Build {
     else if (this.options.remarks) context.info?.(`${file}:${position?.line ?? 1}: passed over: ${reason}`);
     return null;
   }
+}
+
+/** In the order of their names. Of a module that is in several builds, the last record counts. */
+function modulesOf(builds: readonly Build[]): Map<string, ModuleRecord> {
+  const modules = new Map(builds.flatMap((build) => [...build.modules]));
+  return new Map([...modules].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
 /** A tool that has made JavaScript of a TypeScript file does not look at it again, so types of ours would stay in it. */

@@ -3,12 +3,12 @@
  * load a file ourselves only after they have all declined. What a plugin before ours loads is out of reach, which fails the build.
  */
 import { readFile } from "node:fs/promises";
-import { dirname, extname, relative, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import type { BuildResult, Loader, OnEndResult, OnLoadArgs, OnLoadResult, PartialMessage, PluginBuild } from "esbuild";
 import type { Format } from "../../src/read/input.js";
 import { textIfAny } from "../profile/load.js";
 import type { Build, PluginContext } from "./build.js";
-import { followLoads } from "./esbuild-chain.js";
+import { followLoads, optionsOf } from "./esbuild-chain.js";
 import { COMPONENT, languageOf, NAME } from "./ids.js";
 import { withInlineMap } from "./input-map.js";
 
@@ -20,18 +20,17 @@ export interface EsbuildPlugin {
 /** Without `sumsUp`, it is only a part of the build. */
 export function esbuildPlugin(build: Build, sumsUp: boolean, name = NAME): EsbuildPlugin {
   function setup(esbuild: PluginBuild): void {
-    const options = esbuild.initialOptions;
-    const { absWorkingDir, plugins = [] } = options;
-    const loaderOf = (path: string): Loader | undefined =>
-      options.loader?.[extname(path)] ?? (languageOf(path)?.replace("loop", "js") as Loader | undefined);
+    const { absWorkingDir, plugins = [] } = esbuild.initialOptions;
     /** The files that have come by us. */
     const seen = new Set<string>();
     build.selection.root = absWorkingDir;
 
-    async function compile({ path }: OnLoadArgs, loaded: OnLoadResult): Promise<OnLoadResult | undefined> {
+    async function compile(args: OnLoadArgs, loaded: OnLoadResult): Promise<OnLoadResult | undefined> {
+      const { path } = args;
       seen.add(path);
-      const loader = loaded.loader === "default" ? loaderOf(path) : (loaded.loader ?? "js");
-      if (!/^[jt]sx?$/.test(loader ?? "") || loaded.contents === undefined) return undefined;
+      const loader =
+        loaded.loader === "default" ? loaderOf(esbuild, args) : (loaded.loader ?? loaderOfBun(args) ?? "js");
+      if (!isCode(loader) || loaded.contents === undefined) return undefined;
       const code = typeof loaded.contents === "string" ? loaded.contents : new TextDecoder().decode(loaded.contents);
       const messages = { warnings: [...(loaded.warnings ?? [])], watchFiles: [...(loaded.watchFiles ?? [])] };
       const from = languageOf(path) === "loop" && loaded.pluginName === NAME ? "loop" : (loader as Format);
@@ -45,36 +44,64 @@ export function esbuildPlugin(build: Build, sumsUp: boolean, name = NAME): Esbui
       }
     }
 
-    function loadTheRest(last: PluginBuild): void {
-      last.onLoad({ filter: /\.([cm]?[jt]sx?|loop)$/, namespace: "file" }, async (args) => {
-        const { path } = args;
-        seen.add(path);
-        const isCode = /^[jt]sx?$/.test(loaderOf(path) ?? "") && !args.with?.type;
-        // Reading at once takes less time than a round through the thread pool.
-        const contents = isCode && build.wants(path) ? textIfAny(path) : undefined;
-        if (contents === undefined) return undefined;
-        const result = await compile(args, { contents, loader: loaderOf(path), pluginName: NAME });
-        const isIdle = result?.contents === contents && !result.warnings?.length && !result.watchFiles?.length;
-        return isIdle ? undefined : result;
-      });
+    async function loadTheRest(args: OnLoadArgs): Promise<OnLoadResult | undefined> {
+      const { path } = args;
+      seen.add(path);
+      const loader = loaderOf(esbuild, args);
+      // Reading at once takes less time than a round through the thread pool.
+      const contents = isCode(loader) && !args.with?.type && build.wants(path) ? textIfAny(path) : undefined;
+      if (contents === undefined) return undefined;
+      const result = await compile(args, { contents, loader, pluginName: NAME });
+      const isIdle = result?.contents === contents && !result.warnings?.length && !result.watchFiles?.length;
+      return isIdle ? undefined : result;
     }
 
+    // Ours is not in the list if it has been copied, or is set up by another.
     const place = plugins.indexOf(plugin);
-    followLoads(esbuild, place < 0 ? [] : plugins.slice(place + 1), compile, loadTheRest);
-    esbuild.onStart(() => (seen.clear(), build.start()));
+    const mayBeLate = place !== 0 && plugins.length > 1;
+    followLoads(esbuild, plugins.slice(place + 1), {
+      plugin,
+      afterLoad: compile,
+      loadTheRest,
+      filter: /\.([cm]?[jt]sx?|loop)$/,
+    });
+    esbuild.onStart(() => {
+      // A rebuild loads anew every file that is still imported.
+      for (const path of seen) build.modules.delete(path);
+      seen.clear();
+      return build.start();
+    });
     if (!sumsUp) return;
 
-    const borrowsMetafile = place > 0 && !options.metafile;
-    if (borrowsMetafile) options.metafile = true;
+    // It stays in the result, since a later plugin may have asked for it too.
+    if (mayBeLate) optionsOf(esbuild).metafile = true;
     esbuild.onEnd((result) => {
-      const missed = place > 0 ? inputsOf(result, absWorkingDir).filter((path) => !seen.has(path)) : [];
-      if (borrowsMetafile) result.metafile = undefined;
+      const missed = mayBeLate ? inputsOf(result, absWorkingDir).filter((path) => !seen.has(path)) : [];
       // Bun gives no list of errors.
       return result.errors?.length ? null : finish(build, esbuild, missed);
     });
   }
   const plugin = { name, setup };
   return plugin;
+}
+
+function isCode(loader: Loader | undefined): boolean {
+  return /^[jt]sx?$/.test(loader ?? "");
+}
+
+/** The loader that a file gets if no plugin names one. */
+function loaderOf(esbuild: PluginBuild, args: Pick<OnLoadArgs, "path">): Loader | undefined {
+  const { loader = {} } = optionsOf(esbuild);
+  const [longest] = Object.keys(loader)
+    .filter((ending) => args.path.endsWith(ending))
+    .sort((a, b) => b.length - a.length);
+  const language = languageOf(args.path);
+  if (language === "loop") return loader[longest] ?? "js";
+  return loaderOfBun(args) ?? loader[longest] ?? (language as Loader | undefined);
+}
+
+function loaderOfBun(args: object): Loader | undefined {
+  return (args as { loader?: Loader }).loader;
 }
 
 function inputsOf({ metafile }: BuildResult, folder = ""): string[] {
@@ -89,6 +116,8 @@ function finish(build: Build, esbuild: PluginBuild, missed: readonly string[]): 
     const text =
       `an earlier plugin has loaded ${files}, and esbuild asks no second one. ` +
       "Put loopshift() first in `plugins`: it then compiles what the others load";
+    // Bun does not look at what this hook returns.
+    if ("Bun" in globalThis) throw new Error(`${NAME}: ${text}`);
     return { errors: [{ text }] };
   }
   const warnings: PartialMessage[] = [];
@@ -139,8 +168,8 @@ function adapt(
         resolveDir: dirname(importer),
         kind: "import-statement",
       });
-      const isCode = /^[jt]sx?$/.test(esbuild.initialOptions.loader?.[extname(found.path)] ?? "js");
-      return found.namespace === "file" && isCode ? { id: found.path + found.suffix, external: found.external } : null;
+      const isScript = found.namespace === "file" && isCode(loaderOf(esbuild, found));
+      return isScript ? { id: found.path + found.suffix, external: found.external } : null;
     },
     load: async ({ id }) => ({ code: await readFile(id, "utf8") }),
   };

@@ -1,11 +1,12 @@
 /** A loader in the manner of webpack, for Turbopack and its like. Our plugins for webpack and Rspack run it too. */
 import type { LoaderContext } from "webpack";
 import { Build, contextOver, type PluginContext, type Transformed } from "./build.js";
-import { isComponent, languageOf, NAME, pathOf } from "./ids.js";
+import { isComponent, languageOf, NAME } from "./ids.js";
 import { isRedirected, REDIRECTED, unlinked } from "./imports.js";
 import { throughMap } from "./input-map.js";
 import { type PluginOptions, unknownOptions } from "./options.js";
 import type { ModuleRecord } from "./summary.js";
+import { resolverOf } from "./webpack-imports.js";
 
 /** What our plugins add to the options. With `isLast`, all other loaders have run. */
 interface Options extends PluginOptions {
@@ -14,12 +15,15 @@ interface Options extends PluginOptions {
 
 type Context = LoaderContext<Options>;
 
-export default function loopshift(this: unknown, code: string, inputMap?: unknown): void {
+/** A file that we leave keeps its bytes. One that ends in `.ts` may even be a video. */
+export const raw = true;
+
+export default function loopshift(this: unknown, content: string | Uint8Array, inputMap?: unknown): void {
   const context = this as Context;
   const done = context.async();
   const map = typeof inputMap === "string" ? JSON.parse(inputMap) : (inputMap ?? undefined);
-  transform(context, code).then((result) => {
-    if (!result) return done(null, code, map);
+  transform(context, typeof content === "string" ? content : new TextDecoder().decode(content)).then((result) => {
+    if (!result) return done(null, content as string | Buffer, map);
     // A result without a map of its own has moved nothing.
     if (!("map" in result)) return done(null, result.code, map);
     done(null, result.code, typeof result.map === "string" ? JSON.parse(throughMap(result.map, map)) : undefined);
@@ -27,6 +31,7 @@ export default function loopshift(this: unknown, code: string, inputMap?: unknow
 }
 
 async function transform(loader: Context, code: string): Promise<Transformed | { code: string }> {
+  if (hasRunBefore(loader)) return null;
   const { ofPlugin, ...options } = loader.getOptions();
   const id = loader.resourcePath + (loader.resourceQuery ?? "");
   const context = contextOf(loader, id);
@@ -44,10 +49,23 @@ async function transform(loader: Context, code: string): Promise<Transformed | {
   const profile = build.profiled?.path;
   if (profile) loader.addDependency(profile);
   const withImports = shared ? { ...context, ...resolverOf(loader, id) } : context;
-  const result = await build.transform(withImports, code, id, ofPlugin?.isLast ? "js" : languageOf(id));
+  let result: Transformed = null;
+  if (isReadAsText(loader)) build.passOver(context, id, code, "it is imported as text");
+  else result = await build.transform(withImports, code, id, ofPlugin?.isLast ? "js" : languageOf(id));
   const record = build.modules.get(id);
   if (notes && record) notes[NAME] = record;
   return result;
+}
+
+/** vue-loader names all loaders of a component in its request for a part, to which the bundler adds ours again. */
+function hasRunBefore({ loaders = [], loaderIndex }: Context): boolean {
+  const own = loaders[loaderIndex]?.request;
+  return own !== undefined && loaders.slice(loaderIndex + 1).some(({ request }) => request === own);
+}
+
+/** Whether the program gets the file's text or bytes, and not what it exports. */
+function isReadAsText({ _module, loaders = [] }: Context): boolean {
+  return /^asset\/(source|bytes)$/.test(_module?.type ?? "") || loaders.some(({ path }) => /\braw-loader\b/.test(path));
 }
 
 const builds = new Map<string, Build>();
@@ -89,28 +107,4 @@ function contextOf(loader: Context, id: string): PluginContext {
     id,
     plainError,
   );
-}
-
-/** Rspack cannot tell what its loaders make of another module. */
-function resolverOf(loader: Context, id: string): Partial<PluginContext> {
-  if (!loader.loadModule) return {};
-  const specifiers = new Map<string, string>();
-  return {
-    async resolve(specifier, importer) {
-      // A loader's request for a package would get its CommonJS build.
-      if (importer !== pathOf(id) || !specifier.startsWith(".")) return null;
-      const path = await loader
-        .getResolve({ dependencyType: "esm" })(loader.context, specifier)
-        .catch(() => undefined);
-      if (path) specifiers.set(path, specifier);
-      return path ? { id: path } : null;
-    },
-    // The request goes through the plugins that replace modules, and may come to another than the one that was resolved.
-    load: ({ id: path }) =>
-      new Promise((resolve) =>
-        loader.loadModule(specifiers.get(path) ?? path, (error, source, _, module) =>
-          resolve({ code: !error && (module as { resource?: string }).resource === path ? String(source) : undefined }),
-        ),
-      ),
-  };
 }

@@ -1,6 +1,7 @@
 /** A build as hooks of Node's loader. Its options are the JSON in `LOOPSHIFT_OPTIONS`. */
 import { writeSync } from "node:fs";
 import type { InitializeHook, LoadFnOutput, LoadHook, LoadHookContext } from "node:module";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { MessagePort } from "node:worker_threads";
 import { LoopshiftError } from "../../src/diagnostic.js";
@@ -22,7 +23,10 @@ export type Notice = readonly [path: string, record: ModuleRecord | undefined];
 
 /** Throws a `LoopshiftError` for options that are wrong. */
 export async function start(): Promise<Build> {
-  build = new Build({ summary: false, ...optionsOfEnvironment() });
+  const options = optionsOfEnvironment();
+  // The program may change its working folder before the report is written.
+  const report = typeof options.report === "string" ? resolve(options.report) : options.report;
+  build = new Build({ summary: false, ...options, report });
   // Node sets this for its test runner's coverage, and c8 does too.
   build.isPaused = () => !!process.env.NODE_V8_COVERAGE;
   await build.start();

@@ -157,7 +157,7 @@ export class ViteBuild {
     const config = this.#config;
     const isOurs = config && SCRIPT_ASSET.test(id) && !/[?&](shared)?worker(&|$)/.test(id);
     if (!isOurs || !this.build.selection.has(pathOf(id))) return null;
-    if (!this.#copiesScripts(context) && !id.includes("raw")) return null;
+    if (!this.#copiesScripts(context) && !/[?&]raw(&|$)/.test(id)) return null;
     return loadScriptAsset(this.build, context, id, !!config.build.lib || /[?&]inline(&|$)/.test(id));
   }
 

@@ -7,11 +7,14 @@ import { Build } from "./build.js";
 import { isComponent, languageOf, NAME } from "./ids.js";
 import { digestOf, type PluginOptions } from "./options.js";
 import type { ModuleRecord } from "./summary.js";
+import { confirmImports } from "./webpack-imports.js";
 
 /** `entry` is the URL of the plugin's entry point, beside which the loader stands. */
 export function webpackPlugin(options: PluginOptions, entry: string): { apply(compiler: unknown): void } {
+  const builds: Build[] = [];
   function apply(compiler: Compiler): void {
     const build = new Build(options);
+    builds.push(build);
     build.selection.root = compiler.context;
     const loader = fileURLToPath(new URL("loader.js", entry));
     const rule = (enforce: "pre" | "post", applies: (id: string) => boolean): RuleSetRule => {
@@ -32,16 +35,22 @@ export function webpackPlugin(options: PluginOptions, entry: string): { apply(co
 
     compiler.hooks.beforeCompile.tapPromise(NAME, () => build.start());
     compiler.hooks.thisCompilation.tap(NAME, () => build.modules.clear());
+    if (inlines) compiler.hooks.finishMake.tapPromise(NAME, confirmImports);
     // Workers are modules of the same compilation, and other plugins' child compilations have ended before it does.
     compiler.hooks.compilation.tap(NAME, (compilation) =>
       compilation.hooks.finishModules.tap(NAME, () => collect(build, compilation)),
     );
     compiler.hooks.afterCompile.tap(NAME, (compilation) => {
       if (compilation.compiler.isChild() || compilation.errors.length > 0) return;
-      build.finish({
-        warn: (message) => compilation.warnings.push(new compiler.webpack.WebpackError(`${NAME}: ${message}`)),
-        info: (message) => compiler.getInfrastructureLogger(NAME).info(message),
-      });
+      const warn = (message: string): void =>
+        void compilation.warnings.push(new compiler.webpack.WebpackError(`${NAME}: ${message}`));
+      const info = (message: string): void => compiler.getInfrastructureLogger(NAME).info(message);
+      build.finish(
+        { warn, info },
+        builds.filter((each) => each !== build),
+      );
+      if (inlines && (options.summary !== false || options.report !== undefined) && usesThreads(compilation))
+        info("the summary and the report leave out the files that were compiled in thread-loader's workers");
     });
   }
   return { apply };
@@ -55,6 +64,11 @@ function collect(build: Build, { modules }: Compilation): void {
     const record = (module.buildInfo as { [NAME]?: ModuleRecord } | undefined)?.[NAME];
     if (record) build.modules.set(resource, record);
   }
+}
+
+/** The workers of webpack's thread-loader cannot leave a record in a module. */
+function usesThreads({ modules }: Compilation): boolean {
+  return [...modules].some((module) => /\bthread-loader\b/.test((module as { request?: string }).request ?? ""));
 }
 
 /** Rspack 1 has its cache on disk among the experiments. The name of this file changes with our code. */

@@ -10,9 +10,9 @@ import { directivesOf, isFunction, type LoopSite, type Program, unwrap } from ".
 
 const HOOK = /^use[A-Z0-9]/;
 /** What JSX is compiled to. */
-const MAKES_ELEMENT = /^_?(jsxs?|jsxDEV|createElement)$/;
+const MAKES_ELEMENT = /^_?(jsxs?|jsxDEV|createElement)\d*$/;
 const TAKES_COMPONENT = /^(memo|forwardRef)$/;
-const TAKES_KERNEL = /^(createKernel|createKernelMap|combineKernels|addFunction|setFunctions)$/;
+const TAKES_KERNEL = /^(createKernel|createKernelMap|combineKernels|addFunction|setFunctions|GPU)$/;
 
 /** What the code of a function shows, with that of the functions inside it. */
 interface Signs {
@@ -64,18 +64,39 @@ export class OtherCompilers {
   #isPassedAsKernel(name: string): boolean {
     if (!this.#kernelNames) {
       const names = (this.#kernelNames = new Set());
-      const note = (node: ES.Node | null): void => {
-        if (node?.type === "Identifier") names.add(node.name);
-        if (node?.type === "ArrayExpression") node.elements.forEach(note);
-        if (node?.type === "ObjectExpression") node.properties.forEach(note);
-        if (node?.type === "Property") note(node.value);
+      /** By the name of a variable: the objects and arrays that it is declared with, such as settings. */
+      const literals = new Map<string, ES.Node[]>();
+      const given: ES.Node[] = [];
+      const note = (wrapped: ES.Node | null): void => {
+        const node = wrapped && unwrap(wrapped);
+        if (!node) return;
+        const name = lastWordOf(node);
+        if (name && !names.has(name)) {
+          names.add(name);
+          literals.get(name)?.forEach(note);
+        }
+        if (node.type === "ArrayExpression") node.elements.forEach(note);
+        if (node.type === "ObjectExpression") node.properties.forEach(note);
+        if (node.type === "Property") note(node.value);
+        if (node.type === "SpreadElement") note(node.argument);
+        if (node.type === "CallExpression" && node.callee.type === "MemberExpression" && calleeOf(node) === "toString")
+          note(node.callee.object);
       };
       if ([...this.program.names].some((each) => TAKES_KERNEL.test(each))) {
         walk(this.program.ast, {
           enter(node) {
-            if (node.type === "CallExpression" && TAKES_KERNEL.test(calleeOf(node))) node.arguments.forEach(note);
+            if ("arguments" in node && TAKES_KERNEL.test(calleeOf(node))) given.push(...node.arguments);
+            if (
+              node.type !== "VariableDeclarator" ||
+              !node.init ||
+              !/^(Object|Array)Expression$/.test(unwrap(node.init).type)
+            )
+              return;
+            const name = lastWordOf(node.id);
+            literals.set(name, [...(literals.get(name) ?? []), node.init]);
           },
         });
+        given.forEach(note);
       }
     }
     return this.#kernelNames.has(name);
@@ -95,9 +116,11 @@ export class OtherCompilers {
         const isDocument = node.type === "CallExpression" && /^(document|doc)$/.test(ownerOf(node.callee));
         signs.renders ||=
           node.type.startsWith("JSX") || HOOK.test(callee) || (MAKES_ELEMENT.test(callee) && !isDocument);
+        signs.renders ||= node.type === "CallExpression" && callee === "use" && /^(React)?$/.test(ownerOf(node.callee));
         const isThread =
           node.type === "MemberExpression" && node.object.type === "ThisExpression" && propertyName(node) === "thread";
-        signs.hasThreads ||= nested === 0 && isThread && !!parent && /^[xyz]$/.test(propertyName(parent) ?? "");
+        signs.hasThreads ||=
+          nested === 0 && isThread && !!parent && namesTakenBy(parent).some((name) => /^[xyz]$/.test(name));
       },
       leave: (node) => void (nested -= Number(hasOwnThis(node))),
     });
@@ -120,9 +143,15 @@ function nameOf(node: ES.Function, parent: ES.Node): string {
 
 /** The `memo` of `memo(…)`, `React.memo(…)` and `(0, react.memo)(…)`. Empty for what is no call. */
 function calleeOf(node: ES.Node): string {
-  if (node.type !== "CallExpression") return "";
+  if (node.type !== "CallExpression" && node.type !== "NewExpression") return "";
   const callee = unwrap(node.callee as ES.Node);
   return lastWordOf(callee.type === "SequenceExpression" ? callee.expressions[callee.expressions.length - 1] : callee);
+}
+
+/** The `x` of `….x`, and of `const { x } = …`. */
+function namesTakenBy(node: ES.Node): string[] {
+  if (node.type !== "VariableDeclarator" || node.id.type !== "ObjectPattern") return [lastWordOf(node)];
+  return node.id.properties.map((each) => (each.type === "Property" ? lastWordOf(each.key) : ""));
 }
 
 function ownerOf(node: ES.Node): string {
