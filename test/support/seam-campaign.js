@@ -12,6 +12,20 @@ const WAYS = [
   {},
 ];
 
+/** Terser refuses a few valid scripts. That is no fault of ours if it refuses the source too. */
+function minified(minify, code, source) {
+  try {
+    return minify(code);
+  } catch (error) {
+    try {
+      minify(source);
+    } catch {
+      return code;
+    }
+    throw error;
+  }
+}
+
 /** Throws on a difference. Returns whether a fast path has run. */
 export function trySeams(compile, seed) {
   const { pick, chance } = chooser(seed + 1);
@@ -28,7 +42,11 @@ export function trySeams(compile, seed) {
     const { code } = compile(source, { ...options, from: language.typescript ? "ts" : "js", onWarning });
     if (!language.typescript) deepStrictEqual(editionOf(code), editionOf(source), "the output has newer syntax");
     const actual = runScript(
-      MINIFIERS[minifier](plain(withoutWaiting(code).replaceAll("// epilogue", () => "$ran();"))),
+      minified(
+        MINIFIERS[minifier],
+        plain(withoutWaiting(code).replaceAll("// epilogue", () => "$ran();")),
+        plain(source),
+      ),
     );
     deepStrictEqual(actual.lines, expected.lines);
     if (minifier === "none") deepStrictEqual(actual.globals, expected.globals);
