@@ -51,9 +51,9 @@ export class JavaScriptFile {
     const { plan } = path;
     const known = this.#added.get(path);
     if (known) return known;
-    const { sees, ...options } = this.#optionsAt(plan.site);
+    const { sees, isGlobal, ...options } = this.#optionsAt(plan.site);
     const declarations = this.#declarations;
-    const module: Module = { declare: (kind) => declarations.declare(kind), sees };
+    const module: Module = { declare: (kind) => declarations.declare(kind), sees, isGlobal };
     this.#capture(path.routine);
     const { caller, callees } = plan.place(module, !plan.target.issuesInOrder);
 
@@ -143,11 +143,11 @@ export class JavaScriptFile {
   }
 
   /** JavaScript as it can be written at a loop. */
-  #optionsAt(anySite: Site): JavaScriptOptions & Pick<Module, "sees"> {
+  #optionsAt(anySite: Site): JavaScriptOptions & Pick<Module, "sees" | "isGlobal"> {
     const { code } = this;
     const { helper, link } = this.#declarations;
     if (!(code instanceof Script))
-      return { helper, link, builtIn: (path) => this.#builtIn(path, true), sees: () => false };
+      return { helper, link, builtIn: (path) => this.#builtIn(path, true), sees: () => false, isGlobal: () => false };
     const { scopes, program } = code;
     const site = code.own(anySite);
     const hasMath = scopes.isBuiltIn(site, "Math");
@@ -159,6 +159,7 @@ export class JavaScriptFile {
       builtIn: (path) => this.#builtIn(path, hasMath && !program.rebound.has(path)),
       isQuoted: (key) => code.quotedKeys(site).has(key),
       mayBeUntyped: (name) => program.directives.length > 0 && scopes.lookUp(site, name) === name,
+      isGlobal: (name) => !scopes.isDeclaredHere(scopes.lookUp(site, name)),
       sees: (name) => scopes.meansTheSameAtTopLevel(site, name),
     };
   }

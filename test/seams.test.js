@@ -187,6 +187,16 @@ test("a tool that keeps the names of functions may name the link after it has ru
     ),
   ).toBe(1));
 
+test.each([
+  ["process.env.GAIN", "world.process = { env: { GAIN: 2 } };"],
+  ["globalThis.GAIN", ""],
+  ["GAIN", ""],
+])("a bundler may replace the text %s by a value", (name, setup) => {
+  const script = `${DATA} ${setup} for (var i = 1; i < 60; i++) y[i] = y[i - 1] + (x[i] > 0 ? ${name} : 1); log(y);`;
+  const replaced = (text) => runScript(text.replace(new RegExp(`\\b${name}\\b`, "g"), "7")).lines;
+  expect(replaced(compiled(script).code)).toEqual(replaced(script));
+});
+
 test("a function of one module does not call the fast path of another", () => {
   const [own, other] = ["+", "-"].map((sign) => compiled(`${FILTER.replace("+ 0.5", `${sign} 0.5`)}export {};`).code);
   const task = other.slice(0, other.indexOf("export {}"));

@@ -25,6 +25,8 @@ export interface Module {
   declare(kind: "function" | "counter"): string;
   /** Whether a name means there what it means at the loop. */
   sees(variable: string): boolean;
+  /** Whether a name is that of a global, which a bundler may replace by a value wherever it stands. No parameter can have it. */
+  isGlobal(variable: string): boolean;
 }
 
 export interface Outlined {
@@ -78,7 +80,7 @@ export function outline(routine: Routine, module: Module, mayStop = false): Outl
   for (const parameter of parameters) {
     if (parameter.op === "integer")
       parameter.name ??= parameter.args[0].name ?? (isLength(parameter.args[0]) ? "length" : undefined);
-    parameter.literal = parameter.op === "read" && !taken.has(parameter.name);
+    parameter.literal = parameter.op === "read" && !taken.has(parameter.name) && !module.isGlobal(parameter.name ?? "");
     if (parameter.literal) taken.add(parameter.name);
     [parameter.op, parameter.args, parameter.when, parameter.floats] = ["parameter", [], undefined, false];
   }

@@ -132,6 +132,7 @@ export function place(lowering: Lowering, wrapped: ES.Node): Place {
     };
   }
   if (node.type !== "MemberExpression") throw unsupported(node, "assign the variables one by one");
+  refuseIfDefinedByBuild(lowering, node);
   const args = [lowerExpression(lowering, node.object), lowerKey(lowering, node.property, node.computed)];
   return {
     read: () => lowering.emit("load", [...args], node),
@@ -142,6 +143,18 @@ export function place(lowering: Lowering, wrapped: ES.Node): Place {
       lowering.emit("store", [...args, value], at);
     },
   };
+}
+
+/**
+ * A bundler may replace the text `process.env.MODE` by a value, where a fast path would read that field of the real object. That
+ * matters only for the globals that exist when the program runs: for any other, the guard fails.
+ */
+function refuseIfDefinedByBuild(lowering: Lowering, node: ES.MemberExpression): void {
+  const object = unwrap(node.object as ES.Node);
+  if (object.type !== "Identifier" || !/^(process|globalThis|global|window|self)$/.test(object.name)) return;
+  if (lowering.scopes.isDeclaredHere(lowering.scopes.binding(object))) return;
+  const cause = `it uses ${quote(lowering, node)}, which a bundler may replace`;
+  throw refusal(cause, node, "copy that into a constant before the loop");
 }
 
 export function lowerKey(lowering: Lowering, wrapped: ES.Node, computed: boolean): Value {

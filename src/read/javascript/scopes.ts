@@ -62,6 +62,13 @@ export class Scopes {
     return this.lookUp(site, name) === name && !rebound.has(name) && !hoistable.has(name);
   }
 
+  /** False for a global, even if TypeScript is told of it by `declare`. */
+  isDeclaredHere(binding: Binding): boolean {
+    return (
+      typeof binding !== "string" && !binding.defs.some(({ parent }) => parent && "declare" in parent && parent.declare)
+    );
+  }
+
   isTopLevel(binding: Binding): boolean {
     return typeof binding === "string" || binding.scope.type === "module";
   }
