@@ -19,6 +19,9 @@ export function restoreBranches(routine: Routine): void {
   if (instructions.some(({ when }) => when)) routine.body = new Restorer(routine, instructions).block(routine.body);
 }
 
+/** Branches that are nested more deeply keep their predicates, or the indentation would make the output quadratic. */
+const DEEPEST = 6;
+
 /** The instructions that one branch would stand for. */
 interface Region {
   readonly condition: Value;
@@ -40,14 +43,16 @@ class Restorer {
     for (const user of instructions) for (const input of inputsOf(user)) this.#usersOf(input).add(user);
   }
 
-  block(block: readonly Statement[]): Statement[] {
+  block(block: readonly Statement[], depth = 0): Statement[] {
     const restored: Statement[] = [];
     for (let place = 0; place < block.length;) {
       const statement = block[place];
       if (statement.op === "loop") statement.body = this.block(statement.body);
-      const region = regionAt(block, place);
+      const region = depth < DEEPEST ? regionAt(block, place) : undefined;
       const size = region ? [...region.arms, region.floating, region.selects].flat().length : 1;
-      restored.push(...(region && this.#testsOf(region) > 1 ? this.#branch(region) : block.slice(place, place + size)));
+      restored.push(
+        ...(region && this.#testsOf(region) > 1 ? this.#branch(region, depth) : block.slice(place, place + size)),
+      );
       place += size;
     }
     return restored;
@@ -60,7 +65,7 @@ class Restorer {
     return arms.flat().filter(standsAlone).length + selects.length;
   }
 
-  #branch({ condition, arms, predicates, floating, selects }: Region): Statement[] {
+  #branch({ condition, arms, predicates, floating, selects }: Region, depth: number): Statement[] {
     const gammas = [...selects];
     for (const select of selects) select.op = "gamma";
     arms.forEach((arm, side) => {
@@ -70,7 +75,7 @@ class Restorer {
         if (outside.length > 0) gammas.push(this.#export(value, condition, side, outside));
       }
     });
-    const [first, second] = arms.map((arm, side) => this.block(this.#unpredicated(arm, predicates[side])));
+    const [first, second] = arms.map((arm, side) => this.block(this.#unpredicated(arm, predicates[side]), depth + 1));
     const branch: Branch = { op: "if", condition, arms: [first, second], origin: condition.origin };
     return [...floating, branch, ...gammas];
   }

@@ -14,11 +14,17 @@ const compiled = (filename) => withKernelsAlone(compile(SAMPLER.source, { filena
 const terser = (properties) => async (code) =>
   (await minify(code, { compress: { passes: 2 }, mangle: { properties } })).code;
 
+/** Its helpers get names of one letter, which must not replace the inputs. */
+function esbuild(code) {
+  const minified = transformSync(code, { minify: true, keepNames: true, mangleProps: /^(.|run|settings)$/ }).code;
+  return `var sampler = (function () { ${minified}; return sampler; })()`;
+}
+
 test.each([
   ["terser, with mangled properties", terser(true)],
   ["terser, with quoted properties kept", terser({ keep_quoted: true })],
   ["terser, with only the quoted uses kept", terser({ keep_quoted: "strict" })],
-  ["esbuild", (code) => transformSync(code, { minify: true, keepNames: true, mangleProps: /^(.|run|settings)$/ }).code],
+  ["esbuild", esbuild],
   ["TypeScript", () => ts.transpile(compiled("sampler.ts"), { target: "es5" })],
 ])("a kernel runs after %s", async (_, transform) => {
   const [expected, actual] = [SAMPLER.source, await transform(compiled("sampler.js"))].map((code) =>

@@ -88,12 +88,12 @@ function driverFor(functions, isWide) {
     const { result, name } = each;
     const { setup, call } = callOf(each, isWide ? "(n + 8) * (m + 4) / 2" : "(n + 16) * (n + m + 4)");
     const use = result === "void" ? call : `${result} *result = KEEP(${result}, 1); *result = ${call}`;
-    return `UNCHECKED static void run_${name}(int n, int m, int shift) { (void)n; (void)m; (void)shift; ${setup} ${use}; }`;
+    return `UNCHECKED static void drive_${name}(int n, int m, int shift) { (void)n; (void)m; (void)shift; ${setup} ${use}; }`;
   });
   return `${RUNTIME}\n${runs.join("\n")}
 int main(void) {
   static const int lengths[] = { 0, 1, 2, 5, 13, 32, 41, 70 };
-  static const struct { const char *name; void (*run)(int, int, int); } all[] = { ${functions.map(({ name }) => `{ "${name}", run_${name} }`).join(", ")} };
+  static const struct { const char *name; void (*run)(int, int, int); } all[] = { ${functions.map(({ name }) => `{ "${name}", drive_${name} }`).join(", ")} };
   is_wide = ${Number(isWide)};
   for (size_t k = 0; k < sizeof all / sizeof *all; k++) {
     hash = took_fast_path = 0;
