@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 import { bytes } from "./scripts/bytes.js";
 import { minified } from "./scripts/minified.js";
 import { DATA } from "./test/support/data.js";
@@ -19,6 +20,14 @@ const PROJECTS = [
   },
 ];
 
+/** Vitest starts the largest files first. These are small and slow, and a core would be idle while the last of them ran. */
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    const isSlow = ({ moduleId }) => Number(/(promises|generated|passes).*\.test/.test(moduleId));
+    return (await super.sort(files)).toSorted((a, b) => isSlow(b) - isSlow(a));
+  }
+}
+
 export default defineConfig({
   plugins: [minified, bytes],
   test: {
@@ -26,6 +35,7 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
     isolate: false,
+    sequence: { sequencer: SlowFirst },
     // The default leaves one core idle, which is half of a small machine.
     maxWorkers: "100%",
     coverage: { include: ["{src,passes,codegen,tools,driver}/**/*.ts"], reporter: ["text-summary", "html"] },

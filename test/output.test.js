@@ -1,6 +1,5 @@
 /** Output destroys nothing that was not named, and compiling it again changes nothing. */
 import { closeSync, lstatSync, openSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
-import { createRequire } from "node:module";
 import { expect, test } from "vitest";
 import { compile } from "../driver/index.ts";
 import { folder, loopshift } from "./support/cli.js";
@@ -77,10 +76,7 @@ test.each(readdirSync(`${ROOT}test/golden`).filter((name) => /^(js|ts|wasm|loop)
   },
 );
 
-test("nor does it where the budget has left loops, though a new loop is taken", () => {
-  const { code, loops } = compile(readFileSync(createRequire(import.meta.url).resolve("ml-matrix"), "utf8"));
-  expect(loops.some(({ reason }) => /many fast paths/.test(reason))).toBe(true);
-  expect(compile(code).code === code).toBe(true);
+test("but a new loop in that output is taken", () => {
   const grown = compile(sample("one-pole.js")).code + sample("one-pole.js").replace("onePole", "second");
   expect(compile(grown).loops.filter(({ status }) => status === "pipelined")).toHaveLength(1);
 });

@@ -1,15 +1,15 @@
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
-import { checkSchedule, createGraph, createProblem, loadSolvers, lowerBounds, schedule } from "../driver/index.ts";
-import { coreAt } from "../passes/schedule/core.ts";
-import { proveLeast } from "../passes/schedule/exact.ts";
-import { Progress } from "../passes/schedule/improve.ts";
-import { listSchedule } from "../passes/schedule/list.ts";
-import { search } from "../passes/schedule/search.ts";
-import { earliestSchedule } from "../passes/schedule/start-times.ts";
-import { tighten } from "../passes/schedule/tighten.ts";
-import { graphs, SEED } from "./support/graphs.js";
-import { sample } from "./support/samples.js";
+import { checkSchedule, createGraph, createProblem, loadSolvers, lowerBounds, schedule } from "../../driver/index.ts";
+import { coreAt } from "../../passes/schedule/core.ts";
+import { proveLeast } from "../../passes/schedule/exact.ts";
+import { Progress } from "../../passes/schedule/improve.ts";
+import { listSchedule } from "../../passes/schedule/list.ts";
+import { search } from "../../passes/schedule/search.ts";
+import { earliestSchedule } from "../../passes/schedule/start-times.ts";
+import { tighten } from "../../passes/schedule/tighten.ts";
+import { graphs, SEED } from "../support/graphs.js";
+import { sample } from "../support/samples.js";
 
 beforeAll(loadSolvers);
 

@@ -1,7 +1,8 @@
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { expect, test } from "vitest";
-import { compile } from "../driver/index.ts";
-import { loadCompiled, plainLoops, WORK } from "./support/packages.js";
+import { compile } from "../../driver/index.ts";
+import { loadCompiled, plainLoops, WORK } from "../support/packages.js";
 
 const packages = Object.entries(WORK).map(([name, work]) => ({ name, work, ...loadCompiled(name, compile) }));
 
@@ -22,4 +23,10 @@ test("at least 80% of their innermost loops without calls or early exits are pip
       .join("\n"),
   );
   expect(1 - reasons.length / loops.length).toBeGreaterThanOrEqual(0.8);
+});
+
+test("compiling the output of a package changes nothing, where the budget has left loops", () => {
+  const { code, loops } = compile(readFileSync(createRequire(import.meta.url).resolve("ml-matrix"), "utf8"));
+  expect(loops.some(({ reason }) => /many fast paths/.test(reason))).toBe(true);
+  expect(compile(code).code === code).toBe(true);
 });
