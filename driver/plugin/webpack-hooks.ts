@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Compilation, Compiler, RuleSetRule } from "webpack";
 import { Build } from "./build.js";
-import { isComponent, languageOf, NAME } from "./ids.js";
+import { COMPONENT, isComponent, languageOf, NAME } from "./ids.js";
 import { digestOf, type PluginOptions } from "./options.js";
 import type { ModuleRecord } from "./summary.js";
 import { confirmImports } from "./webpack-imports.js";
@@ -29,7 +29,10 @@ export function webpackPlugin(options: PluginOptions, entry: string): { apply(co
     // The first runs before any loader that drops comments, and so our pragmas. The second sees what all others have made.
     compiler.options.module.rules.unshift(
       rule("pre", (id) => build.wants(id)),
-      rule("post", (id) => isComponent(id) || (inlines && build.wants(id))),
+      // Rspack tests a pattern without calling JavaScript.
+      inlines
+        ? rule("post", (id) => isComponent(id) || build.wants(id))
+        : { ...rule("post", isComponent), test: COMPONENT },
     );
     addToCacheKey(compiler, build);
 
