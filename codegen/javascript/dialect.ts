@@ -55,7 +55,7 @@ export interface JavaScriptOptions {
   readonly mayBeUntyped?: (variable: string) => boolean;
   /** The name of the function of the file that answers an inquiry. */
   readonly helper?: (op: HelperName) => string;
-  /** The variable by which a fast path knows that it is in its own file, and the key that this then holds. See link.ts. */
+  /** The function by which a fast path knows that it is in its own file, and that function's key. See link.ts. */
   readonly link?: () => Link;
 }
 

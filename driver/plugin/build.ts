@@ -96,7 +96,7 @@ export class Build {
     return run instanceof Promise ? run.then(conclude) : conclude(run);
   }
 
-  /** Whether a file on disk would be changed, if it came to us. It leaves no trace in the build. */
+  /** Whether a file on disk would be changed, if it came to us. The `include` patterns that match it count as matched. */
   wouldRewrite(path: string): boolean {
     const [from, code = ""] = [languageOf(path), textIfAny(path)];
     if (!from || !this.selection.has(path) || !MAY_HAVE_LOOP.test(code) || this.isPaused()) return false;

@@ -1,4 +1,4 @@
-/** A profile over the files of a bundler's build: it is read once, and summed up at the end. */
+/** A profile over the files of a bundler's build: it is read again when it changes, and summed up at the end. */
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
@@ -67,7 +67,7 @@ export class ProfiledBuild {
     else this.#profiled.delete(id);
   }
 
-  /** A file that the profile has nothing of is just cold: only the whole build can be foreign to it. */
+  /** Passes on the warnings about a stale profile. A file that the profile has nothing of is just cold, and gets none. */
   warnIfStale({ warnings }: CompileResult, log: Log): void {
     for (const { kind, message } of warnings) if (kind === "stale") log.warn(message);
   }
