@@ -1,7 +1,7 @@
 /** A loop as VLIW code: planned, given its registers, expanded and printed. */
 import { type Listing, printBundles } from "../codegen/vliw/listing.js";
-import { allocateRegisters } from "../passes/loop/register-allocation.js";
-import { allocateRotating } from "../passes/loop/rotating-registers.js";
+import { allocateRegisters } from "../passes/transform/register-allocation.js";
+import { allocateRotating } from "../passes/transform/rotating-registers.js";
 import { LoopshiftError } from "../src/diagnostic.js";
 import type { Site } from "../src/read/code.js";
 import { peakLiveValues, stageCount } from "../src/schedule/schedule.js";

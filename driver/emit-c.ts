@@ -5,7 +5,7 @@ import type { Dialect, Line } from "../codegen/text/dialect.js";
 import { formatOf, Output } from "../codegen/text/output.js";
 import { printFastPath } from "../codegen/text/printer.js";
 import { type Insertion, splice } from "../codegen/text/splice.js";
-import { describePlan } from "../passes/loop/description.js";
+import { describePlan } from "../passes/plan/description.js";
 import { groupBy } from "../src/collections.js";
 import type { Warn } from "../src/diagnostic.js";
 import { instructionsIn, sliceOf, type Value } from "../src/ir/ir.js";

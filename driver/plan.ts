@@ -1,10 +1,10 @@
 /** Plans the loops of a file for a target, and makes fast paths of the plans that gain. */
-import { assumedOverlaps } from "../passes/loop/description.js";
-import { choosePlan, type Plan, type PlanOptions, TECHNIQUES } from "../passes/loop/planning.js";
-import { MOST_UNROLLED_TRIPS } from "../passes/loop/full-unrolling.js";
-import type { Recurrences } from "../passes/loop/recurrences.js";
-import { earlyExit } from "../passes/loop/side-exits.js";
-import { type Admission, EVERY_RUN, leastTripsOf } from "../passes/loop/versioning.js";
+import { assumedOverlaps } from "../passes/plan/description.js";
+import { choosePlan, type Plan, type PlanOptions, TECHNIQUES } from "../passes/plan/scheduling.js";
+import { MOST_UNROLLED_TRIPS } from "../passes/transform/full-unrolling.js";
+import type { Recurrences } from "../passes/analysis/recurrences.js";
+import { earlyExit } from "../passes/transform/side-exits.js";
+import { type Admission, EVERY_RUN, leastTripsOf } from "../passes/transform/versioning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
 import { inOrderTarget } from "../passes/targets/in-order.js";
 import { nativeTarget } from "../passes/targets/native.js";

@@ -1,9 +1,9 @@
 /** The JSON of `schedule --json` and `compile --report`. docs/commands.md describes each field. */
-import { assumedOverlaps, describeOutline } from "../passes/loop/description.js";
-import { type Plan, type Technique, techniquesOf } from "../passes/loop/planning.js";
-import type { Admission } from "../passes/loop/versioning.js";
+import { assumedOverlaps, describeOutline } from "../passes/plan/description.js";
+import { type Plan, type Technique, techniquesOf } from "../passes/plan/scheduling.js";
+import type { Admission } from "../passes/transform/versioning.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
-import { describeTiles } from "../passes/vector/description.js";
+import { describeTiles } from "../passes/plan/vector-description.js";
 import { withCommas, plural, type Span } from "../src/diagnostic.js";
 import { byNode, type Graph } from "../src/graph/graph.js";
 import { tidy } from "../src/graph/retiming.js";

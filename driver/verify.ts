@@ -1,5 +1,5 @@
 /** `verify`: runs each loop as written and as pipelined on generated inputs, and compares what they leave behind. */
-import { depthOf } from "../passes/loop/planning.js";
+import { depthOf } from "../passes/plan/scheduling.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
 import type { Site } from "../src/read/code.js";
 import type { CodeInput } from "../src/read/input.js";

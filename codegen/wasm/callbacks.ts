@@ -28,7 +28,7 @@ export class Callbacks {
     return this.#function(["h", "f", "s"], lanes);
   }
 
-  /** passes/vector/probes.ts says what the routine may have. */
+  /** passes/transform/vector/probes.ts says what the routine may have. */
   probe({ body }: Routine): string {
     const values = body.filter(isInstruction);
     const uses = values.flatMap(({ args }) => args);

@@ -10,7 +10,7 @@
 import { instructionsIn, type Routine, type Value } from "../../src/ir/ir.js";
 import { classOf, type Op, type OperationClass } from "../../src/ir/ops.js";
 import type { Machine } from "../../src/schedule/machine.js";
-import type { Workload } from "./workload.js";
+import type { Workload } from "../analysis/workload.js";
 
 /** Cycles from a store to the load that reads it. */
 export const THROUGH_MEMORY = 7;

@@ -1,6 +1,6 @@
 /** A machine that issues in order, such as a VLIW: an iteration takes the II, and nothing else counts. */
 import type { Machine } from "../../src/schedule/machine.js";
-import { EVERY_RUN } from "../loop/versioning.js";
+import { EVERY_RUN } from "../transform/versioning.js";
 import { listSchedule } from "../schedule/list.js";
 import { FULL_REUSE, type Target } from "./target.js";
 

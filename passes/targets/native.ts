@@ -6,11 +6,11 @@
 import { isFloat, scalarOf } from "../../src/ir/scalars.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import type { Problem } from "../../src/schedule/problem.js";
-import { doubtfulPairs } from "../loop/address-ranges.js";
-import type { Candidate, Plan } from "../loop/planning.js";
+import { doubtfulPairs } from "../analysis/address-ranges.js";
+import type { Candidate, Plan } from "../plan/scheduling.js";
 import { lowerBounds } from "../schedule/bounds.js";
 import { type Costs, FULL_REUSE, type Interleave, type Target } from "./target.js";
-import { expectedValue } from "./workload.js";
+import { expectedValue } from "../analysis/workload.js";
 
 /** The compiler may do better than our model of it, so a plan must promise this much. */
 const WORTH_REWRITING = 1.5;

@@ -4,7 +4,7 @@ import { sideExitsOf } from "../../src/ir/ir.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import type { Problem } from "../../src/schedule/problem.js";
 import { type Layout, peakLiveValues, stageCount } from "../../src/schedule/schedule.js";
-import type { Candidate, Plan } from "../loop/planning.js";
+import type { Candidate, Plan } from "../plan/scheduling.js";
 import { iterationBound } from "../retime/iteration-bound.js";
 import {
   cyclesAsWritten,
@@ -19,7 +19,7 @@ import {
   type Timing,
 } from "./engine-costs.js";
 import { type Costs, FULL_REUSE, type Interleave, type Target } from "./target.js";
-import { expectedValue, isNumeric, workloadOf } from "./workload.js";
+import { expectedValue, isNumeric, workloadOf } from "../analysis/workload.js";
 
 /** The model is rough, so a plan must promise this much; more stages, or a longer kernel, must promise this much more. */
 const WORTH_REWRITING = 1.2;

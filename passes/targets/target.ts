@@ -2,9 +2,9 @@
 import type { Machine } from "../../src/schedule/machine.js";
 import type { Problem } from "../../src/schedule/problem.js";
 import type { Layout } from "../../src/schedule/schedule.js";
-import type { Candidate, Plan } from "../loop/planning.js";
-import type { ReuseLimits } from "../loop/scalar-replacement.js";
-import type { Admission } from "../loop/versioning.js";
+import type { Candidate, Plan } from "../plan/scheduling.js";
+import type { ReuseLimits } from "../transform/scalar-replacement.js";
+import type { Admission } from "../transform/versioning.js";
 import type { Solution } from "../schedule/scheduler.js";
 
 export interface Target {

@@ -4,7 +4,7 @@ import { inputsOf, isInstruction, type Loop, numberOf, type Value } from "../../
 import { classOf, type Op } from "../../src/ir/ops.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import { peakLiveValues, stageCount } from "../../src/schedule/schedule.js";
-import { EVERY_RUN } from "../loop/versioning.js";
+import { EVERY_RUN } from "../transform/versioning.js";
 import { slowest } from "./engine-costs.js";
 import type { Target } from "./target.js";
 

@@ -2,7 +2,7 @@
 import type { Span } from "../../src/diagnostic.js";
 import { Value } from "../../src/ir/ir.js";
 import { apply, type Expression } from "../../src/kernel.js";
-import { Polynomial, ZERO } from "../loop/polynomial.js";
+import { Polynomial, ZERO } from "../analysis/polynomial.js";
 
 export class Affine {
   /** By the structure of an expression that is no sum and no product: the atom that stands for it. */

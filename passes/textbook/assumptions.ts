@@ -2,7 +2,7 @@
 import { isInstruction, sliceOf, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { apply, type Expression, type Pipeline } from "../../src/kernel.js";
-import type { Plan } from "../loop/planning.js";
+import type { Plan } from "../plan/scheduling.js";
 import type { Surroundings } from "./surroundings.js";
 
 /** With `loadsAhead`, it starts by loading what its first iterations read. */

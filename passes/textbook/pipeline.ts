@@ -22,7 +22,7 @@ import {
 } from "../../src/kernel.js";
 import { LIMITS } from "../../src/limits.js";
 import { stageCount, stageOf } from "../../src/schedule/schedule.js";
-import type { Plan } from "../loop/planning.js";
+import type { Plan } from "../plan/scheduling.js";
 import { assumptionsOf } from "./assumptions.js";
 import { expressionOf } from "./operators.js";
 import { type Anchor, Surroundings } from "./surroundings.js";

@@ -16,8 +16,8 @@ import {
   statementsIn,
 } from "../../src/kernel.js";
 import { stageCount } from "../../src/schedule/schedule.js";
-import type { Plan } from "../loop/planning.js";
-import type { Polynomial } from "../loop/polynomial.js";
+import type { Plan } from "../plan/scheduling.js";
+import type { Polynomial } from "../analysis/polynomial.js";
 import { Affine } from "./affine.js";
 import { expressionOf } from "./operators.js";
 

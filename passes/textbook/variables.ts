@@ -4,8 +4,8 @@
  * nothing can have overwritten that.
  */
 import { inputsOf, type Value } from "../../src/ir/ir.js";
-import type { Access } from "../loop/dependence-analysis.js";
-import type { Plan } from "../loop/planning.js";
+import type { Access } from "../analysis/dependences.js";
+import type { Plan } from "../plan/scheduling.js";
 
 export class Variables {
   readonly #hasVariable = new Set<Value>();

@@ -2,8 +2,8 @@
 import { loadLayout } from "../figures/layout.js";
 import { type Markup, markup } from "../figures/markup.js";
 import { figuresOf, printPage, printSections, STYLE } from "../figures/page.js";
-import { describePlan } from "../../passes/loop/description.js";
-import { describeTiles } from "../../passes/vector/description.js";
+import { describePlan } from "../../passes/plan/description.js";
+import { describeTiles } from "../../passes/plan/vector-description.js";
 import { LoopshiftError, plural, unknownName } from "../../src/diagnostic.js";
 import { applyRetiming, measure } from "../../src/graph/retiming.js";
 import { Refusal } from "../../src/ir/refusal.js";

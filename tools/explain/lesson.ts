@@ -1,13 +1,13 @@
 /** What an explanation shows. It all comes from the passes that the other commands run, and from their traces. */
 import type { Line } from "../../codegen/text/dialect.js";
-import type { Plan } from "../../passes/loop/planning.js";
+import type { Plan } from "../../passes/plan/scheduling.js";
 import { fewestZeroEdges, type HuardStep } from "../../passes/retime/huard.js";
 import { minimumPeriod } from "../../passes/retime/zhou.js";
 import { cdr } from "../../passes/schedule/cdr.js";
 import { listSchedule, type ListStep } from "../../passes/schedule/list.js";
 import type { Solution } from "../../passes/schedule/scheduler.js";
-import type { Launch } from "../../passes/vector/launching.js";
-import type { Forecast } from "../../passes/vector/profit.js";
+import type { Launch } from "../../passes/transform/vector/launching.js";
+import type { Forecast } from "../../passes/plan/vector-plan.js";
 import type { Graph } from "../../src/graph/graph.js";
 import type { Retiming } from "../../src/graph/retiming.js";
 import type { Refusal } from "../../src/ir/refusal.js";

@@ -1,6 +1,6 @@
 /** Makes a fast path tell `verify` what it does, by calls that are added to its IR. */
 import type { Listing } from "../../codegen/vliw/listing.js";
-import type { Recurrences } from "../../passes/loop/recurrences.js";
+import type { Recurrences } from "../../passes/analysis/recurrences.js";
 import { Editor } from "../../src/ir/editor.js";
 import { instructionsIn, isInstruction, type Routine, type Statement, type Value } from "../../src/ir/ir.js";
 import type { Machine } from "../../src/schedule/machine.js";

@@ -1,7 +1,7 @@
 /** The source, and its graph. */
 import { markup, shortened } from "../../figures/markup.js";
 import { listing, type Section, table } from "../../figures/page.js";
-import type { Plan } from "../../../passes/loop/planning.js";
+import type { Plan } from "../../../passes/plan/scheduling.js";
 import { plural } from "../../../src/diagnostic.js";
 import { criticalPath } from "../../../src/graph/retiming.js";
 import { isCode } from "../../../src/read/input.js";

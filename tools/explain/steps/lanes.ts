@@ -1,8 +1,13 @@
 /** The vector kernel of the nest: its tiles, its panels and its schedules. */
-import { describeAccesses, describeCopying, describeTile, nameOfLoop } from "../../../passes/vector/description.js";
-import { LANES, type Tile, tilesOf } from "../../../passes/vector/arrangement.js";
-import { distancesIn } from "../../../passes/vector/distances.js";
-import type { Nest } from "../../../passes/vector/nest.js";
+import {
+  describeAccesses,
+  describeCopying,
+  describeTile,
+  nameOfLoop,
+} from "../../../passes/plan/vector-description.js";
+import { LANES, type Tile, tilesOf } from "../../../passes/plan/arrangement.js";
+import { distancesIn } from "../../../passes/analysis/distances.js";
+import type { Nest } from "../../../passes/analysis/nest.js";
 import { isInside } from "../../../src/ir/ir.js";
 import { Refusal } from "../../../src/ir/refusal.js";
 import { stageCount } from "../../../src/schedule/schedule.js";

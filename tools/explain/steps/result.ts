@@ -1,7 +1,7 @@
 /** The generated code, and the gain. */
 import { type Content, type Markup, markup } from "../../figures/markup.js";
 import { type ListedLine, listing, type Section, table } from "../../figures/page.js";
-import { describePlan } from "../../../passes/loop/description.js";
+import { describePlan } from "../../../passes/plan/description.js";
 import { plural } from "../../../src/diagnostic.js";
 import { applyRetiming, measure } from "../../../src/graph/retiming.js";
 import { stageCount, stageOf } from "../../../src/schedule/schedule.js";

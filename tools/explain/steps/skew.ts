@@ -1,6 +1,6 @@
 /** How loops are shifted so that they can be one: those that follow each other, or the rows of a nest. */
-import type { Skew } from "../../../passes/loop/fusion.js";
-import type { Plan } from "../../../passes/loop/planning.js";
+import type { Skew } from "../../../passes/transform/fusion.js";
+import type { Plan } from "../../../passes/plan/scheduling.js";
 import { sliceOf, type Value } from "../../../src/ir/ir.js";
 import type { Site } from "../../../src/read/code.js";
 import { type Arrow, type Space, spacePicture } from "../../figures/iteration-space.js";

@@ -1,0 +1,141 @@
+/** Whether a nest is worth a kernel, which versions of that it needs, and which runs the guard lets through to the launcher. */
+import { type Loop, loopsAround, loopsIn } from "../../src/ir/ir.js";
+import { isElementType, TYPED_ARRAYS } from "../../src/ir/ops.js";
+import { NoGain } from "../../src/ir/refusal.js";
+import { Cycles, Gain, Use } from "../../src/launch.js";
+import { type Admission, EVERY_RUN } from "../transform/versioning.js";
+import type { Arrangement } from "./arrangement.js";
+import {
+  type CostTerm,
+  kernelCosts,
+  predicateOf,
+  rivalCosts,
+  typicalCopying,
+  typicalCycles,
+  typicalTrips,
+  type Work,
+} from "./vector-costs.js";
+import type { Conversion } from "../transform/vector/lane-arithmetic.js";
+import type { Layout } from "./packing.js";
+import type { Nest } from "../analysis/nest.js";
+import { canProbe } from "../transform/vector/probes.js";
+import { type Growth, growthOf } from "../analysis/whole-sums.js";
+import { type Kernel, widen } from "../transform/vector/widening.js";
+
+/** A kernel adds kilobytes to the output, so it must promise to beat the best JavaScript by this much. */
+const WORTH_A_KERNEL = 1.6;
+/** And a version for one element type must beat the one for all by this much. */
+const WORTH_A_VERSION = 1.2;
+/** No kernel does the work of JavaScript in less than this share of its time. */
+const BEST_CASE = 0.15;
+/** Cycles that a nest must have been asked for before the module is worth compiling. */
+const STARTING = 1e6;
+/** Work under a condition gets a probe if it is at least this share of all. */
+const WORTH_A_PROBE = 0.05;
+/** If a condition may skip the hottest loop, a run must be so many times as long before the launcher is asked. */
+const IF_SKIPPED = 16;
+
+export interface Version {
+  /** The kind of array that it reads back. Empty stands for any. */
+  readonly kind: string;
+  readonly kernel: Kernel;
+  readonly costs: readonly CostTerm[];
+  /** If it can serve integer arrays too, without wrapping each sum. */
+  readonly growth?: Growth;
+}
+
+export interface Forecast {
+  readonly versions: readonly Version[];
+  /** What JavaScript surely does, and what it does under conditions that the launcher can sample. */
+  readonly rival: readonly Work[];
+  readonly hottest: Loop;
+  readonly admission: Admission;
+  /** For one iteration of the hottest loop, at typical trip counts and with the copying. */
+  readonly cycles: { readonly before: number; readonly after: number };
+}
+
+/** Spares a nest that can gain nothing the search for a tile. */
+export function refuseStreaming(nest: Nest): void {
+  const before = typicalCycles(nest, rivalCosts(nest));
+  if (before < WORTH_A_KERNEL * (BEST_CASE * before + typicalCopying(nest))) throw notWorthIt(nest, true);
+}
+
+function notWorthIt({ root }: Nest, isCopying: boolean): NoGain {
+  const cause = isCopying ? "it uses each element too few times to repay copying it" : "vectors would gain too little";
+  return new NoGain(cause, root.origin.span, "use --force, and expect no gain");
+}
+
+/** Throws a `Refusal` if no version gains, unless the author `insists`. If the guard never `waits`, no run is weighed. */
+export function forecast(
+  nest: Nest,
+  layout: Layout,
+  arrangements: readonly Arrangement[],
+  { insists, waits }: { insists: boolean; waits: boolean },
+): Forecast {
+  const rival = rivalCosts(nest);
+  const before = typicalCycles(nest, rival);
+  const copying = typicalCopying(nest);
+  const after = ({ costs }: Version): number => typicalCycles(nest, costs) + copying;
+  const growth = growthOf(nest);
+  const all = conversionsOf(nest, !!growth).map((conversion): Version => {
+    const kernel = widen(nest, layout, arrangements, conversion ?? "float64");
+    const kind = isElementType(conversion) ? TYPED_ARRAYS[conversion].name : "";
+    return { kind, kernel, costs: kernelCosts(nest, kernel), growth: conversion === "float64" ? growth : undefined };
+  });
+  const general = all.find(({ kind }) => !kind);
+  const versions = all
+    .filter((version) => !general || version === general || WORTH_A_VERSION * after(version) < after(general))
+    .filter((version) => insists || WORTH_A_KERNEL * after(version) <= before);
+  if (versions.length === 0) throw notWorthIt(nest, 2 * copying > after(all[0]));
+
+  const counted = rival.filter((work) => isCounted(nest, layout, work, before));
+  if (!insists && versions.every((version) => typicalCycles(nest, counted) < Gain.Least * after(version))) {
+    const cause = "a condition on its own results may skip most of the work, all of which vectors would do";
+    throw new NoGain(cause, nest.root.origin.span, "use --force, if the condition mostly holds");
+  }
+
+  const iterationsOf = (loop: Loop): number =>
+    [...loopsAround(loop), loop].reduce((product, each) => product * typicalTrips(nest, each), 1);
+  const weight = (loop: Loop): number =>
+    typicalCycles(
+      nest,
+      rival.filter((work) => work.loop === loop),
+    );
+  const innermost = nest.space.loops.filter(({ body }) => loopsIn(body).length === 0);
+  const hottest = innermost.reduce((a, b) => (weight(b) > weight(a) ? b : a));
+  const cycles = { before: before / iterationsOf(hottest), after: after(versions[0]) / iterationsOf(hottest) };
+  if (!waits) return { versions, rival: [], hottest, admission: EVERY_RUN, cycles };
+
+  // A run that the launcher turns down must be long enough not to notice having asked.
+  const launching = Cycles.Block + Cycles.Panel * nest.panels.length;
+  const leastInNest = Math.ceil((4 * launching * (predicateOf(hottest) ? IF_SKIPPED : 1)) / cycles.before);
+  const isTooSmall =
+    nest.space.loops.every((loop) => nest.space.trips(loop).constant) && iterationsOf(hottest) < leastInNest;
+  if (isTooSmall)
+    throw new NoGain(
+      "it is too small to repay starting a kernel",
+      nest.root.origin.span,
+      "use --force, and expect no gain",
+    );
+  const leastWork = Math.ceil(STARTING / cycles.before / 1000) * 1000;
+  return { versions, rival: counted, hottest, admission: { leastTrips: 1, leastInNest, leastWork }, cycles };
+}
+
+/** Work under a condition that is not sampled is taken to be skipped, so that the kernel wins whatever the data is. */
+function isCounted(nest: Nest, layout: Layout, work: Work, total: number): boolean {
+  return (
+    !work.condition || (typicalCycles(nest, [work]) >= WORTH_A_PROBE * total && canProbe(nest, layout, work.condition))
+  );
+}
+
+/** What a store may have to round to. Undefined, if nothing that is stored is read again. */
+function conversionsOf(nest: Nest, isSum: boolean): (Conversion | undefined)[] {
+  const arrays = nest.panels.filter((panel) => nest.useOf(panel) & Use.ReadsBack).map(({ array }) => array);
+  if (arrays.length === 0) return [undefined];
+  const declared = arrays.map(({ op, name = "", hint }) =>
+    op === "read" ? (nest.routine.elementTypes?.get(name) ?? hint?.elements) : undefined,
+  );
+  const type = declared.find(Boolean);
+  if (!type) return isSum ? ["float64", "float32", "any"] : ["float64", "float32", "int32", "any"];
+  return type === "any" || (isSum && type !== "float32") ? ["float64"] : [type];
+}

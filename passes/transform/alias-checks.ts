@@ -1,0 +1,200 @@
+/** The run-time checks of what dependence analysis takes for granted, and of what it cannot tell. */
+import type { Editor } from "../../src/ir/editor.js";
+import type { Value } from "../../src/ir/ir.js";
+import type { PureOp } from "../../src/ir/ops.js";
+import { areApart } from "../analysis/address-ranges.js";
+import { type Access, isElement, isLeftToGuard, mayAddKeys, mayGrow, overlap } from "../analysis/dependences.js";
+import { type Polynomial, ZERO } from "../analysis/polynomial.js";
+import type { ScalarEvolution } from "../analysis/scalar-evolution.js";
+
+export class AliasChecks {
+  readonly #editor: Editor;
+
+  /** `stores` are all those of the code that the pass changes. */
+  constructor(
+    private readonly evolution: ScalarEvolution,
+    private readonly stores: readonly Access[],
+  ) {
+    this.#editor = evolution.editor;
+  }
+
+  /** Makes true whatever `overlap` says of any of the stores and any of the other accesses. */
+  separate(stores: readonly Access[], others: readonly Access[]): void {
+    if (stores.length === 0 || others.length === 0) return;
+    for (const store of stores) this.#boundStride(store);
+    for (const other of others) this.#boundStride(other);
+    // In C, versioning compares the ranges of all pointers, once.
+    if (this.#editor.routine.isNative) return;
+    const kinds = distinctKinds(others);
+    for (const store of distinctKinds(stores)) {
+      for (const other of kinds)
+        if (other.base && other.base !== store.base) this.#separateObjects(store, other, other.base);
+    }
+    // A length that was read ahead must stay what it was.
+    const lengths = new Set(kinds.filter(({ field }) => field === "length").map(({ base }) => base));
+    for (const store of stores) {
+      if (!store.base || store.field !== undefined || !lengths.has(store.base)) continue;
+      const isFixed = this.#float("isView", store.base);
+      this.#editor.check(store.index ? this.#float("either", isFixed, this.inside(store, store.base)) : isFixed);
+    }
+  }
+
+  /** Distances along a stride that is not a constant hold only if the stride is not 0. */
+  #boundStride({ base, index }: Access): void {
+    if (!index || index.stride.constant !== undefined || !this.stores.some((store) => store.base === base)) return;
+    this.#require("isnt", this.evolution.evaluate(index.stride), this.#editor.constant(0));
+  }
+
+  #separateObjects(store: Access, other: Access, object: Value): void {
+    const { base, container } = store;
+    if (!base) {
+      if (container && mayGrow(store, other)) this.#absent(store, object).forEach((test) => this.#editor.check(test));
+    } else if (store.field === undefined && other.field === undefined) {
+      const pair = base.id < object.id ? [base, object] : [object, base];
+      this.#require("apart", ...pair, ...pair.map((array) => this.#float("buffer", array)));
+    } else if (mayGrow(store, other)) {
+      this.#require("either", this.#float("isnt", base, object), this.#float("isView", base));
+    } else if (store.field === other.field || hasUnknownKey(store) || hasUnknownKey(other)) {
+      this.#require("unrelated", base, object);
+    }
+  }
+
+  /** The tests that `object` is none of the rows that an access takes, and that no store replaces one of those. */
+  #absent(access: Access, object: Value): Value[] {
+    const rows = access.container?.array ?? object;
+    const tests = [this.#isNoRow(access, object)];
+    for (const store of distinctKinds(this.stores)) {
+      if (store.field === undefined)
+        tests.push(store.base ? this.#float("isnt", store.base, rows) : this.#isNoRow(store, rows));
+    }
+    return tests;
+  }
+
+  #isNoRow({ container, loop }: Access, object: Value): Value {
+    if (!container) return this.#editor.constant(false);
+    const { array, index } = container;
+    return this.#float("both", this.#float("absent", array, object), this.inside({ index, loop }, array));
+  }
+
+  /** Whether all the indices of an access are within its array. */
+  inside({ index, loop }: Pick<Access, "index" | "loop">, array: Value): Value {
+    const { evolution } = this;
+    if (!index) return this.#editor.constant(false);
+    const { start, stride } = index;
+    const last = loop ? start.plus(stride.times(evolution.trips(loop).plus(-1))) : start;
+    const direction = stride.constant;
+    const lows = direction === undefined ? [start, last] : [direction < 0 ? last : start];
+    const highs = direction === undefined ? [start, last] : [direction > 0 ? last : start];
+    return this.all([
+      ...lows.map((low) => this.#float("ge", evolution.evaluate(low), this.#editor.constant(0))),
+      ...highs.map((high) => this.#float("le", evolution.evaluate(high.plus(1)), this.#float("length", array))),
+    ]);
+  }
+
+  all(tests: readonly Value[]): Value {
+    return [...new Set(tests)].reduce((a, b) => this.#float("both", a, b), this.#editor.constant(true));
+  }
+
+  /** Has the guard check that any of the first accesses may change order with any of the second. False if it cannot. */
+  reorder(first: readonly Access[], second: readonly Access[]): boolean {
+    const tests: Value[] = [];
+    for (const a of first) {
+      for (const b of second) {
+        const more = this.independence(a, b);
+        if (!more) return false;
+        tests.push(...more);
+      }
+    }
+    for (const test of tests) this.#editor.check(test);
+    this.separate(
+      first.filter(({ isStore }) => isStore),
+      second,
+    );
+    this.separate(
+      second.filter(({ isStore }) => isStore),
+      first,
+    );
+    return true;
+  }
+
+  /**
+   * The tests under which the order of two accesses of a nest does not matter, once their objects are separated.
+   * Undefined if it does, or if no cheap test can tell.
+   */
+  independence(a: Access, b: Access): Value[] | undefined {
+    if (!a.isStore && !b.isStore) return [];
+    if (mayAddKeys(a, b)) {
+      if (!a.base || !b.base || a.base === b.base) return undefined;
+      return [this.#float("isnt", a.base, b.base)];
+    }
+    if (overlap(a, b) === "never" && !(isLeftToGuard(a, b) && !areApart(a, b))) return [];
+    const [store, other] = a.isStore ? [a, b] : [b, a];
+    if (store.base && store.field === undefined && !other.base && other.container && !other.isStore) {
+      return [this.#float("isArray", store.base), ...this.#absent(other, store.base)];
+    }
+    if (!a.base || a.base !== b.base || !a.index || !b.index) return undefined;
+
+    const [moving, still] = a.index.stride.constant === 0 ? [b.index, a.index] : [a.index, b.index];
+    const loop = moving === a.index ? a.loop : b.loop;
+    const gap = still.start.minus(moving.start);
+    if (!loop || moving.stride.constant === 0) {
+      if (gap.constant === 0) return undefined;
+      return [this.#float("isnt", this.evolution.evaluate(gap), this.#editor.constant(0))];
+    }
+    const isPoint = still.stride.constant === 0;
+    if (!isPoint && !still.stride.equals(moving.stride)) return undefined;
+    // Fusion has seen to it that two trip counts differ by a constant, or not at all.
+    const [own, others] = [loop, (loop === a.loop ? b.loop : a.loop) ?? loop].map((each) => this.evolution.trips(each));
+    return this.#misses(gap, moving.stride, own.plus(Math.max(0, others.minus(own).constant ?? 0)), isPoint);
+  }
+
+  /** `gap` is no number of strides that a loop of so many trips makes: forwards only, if the other access stands still. */
+  #misses(gap: Polynomial, stride: Polynomial, trips: Polynomial, forwardsOnly: boolean): Value[] | undefined {
+    const { evolution } = this;
+    const known = gap.over(stride);
+    if (known !== undefined) return !Number.isInteger(known) || (forwardsOnly && known < 0) ? [] : undefined;
+
+    const isUnit = Math.abs(stride.constant ?? 0) === 1;
+    if (isUnit && (isAtLeast(gap, trips) || isAtLeast(gap.times(-1), trips))) return [];
+
+    const [zero, count] = [evolution.evaluate(ZERO), evolution.evaluate(trips)];
+    const fraction = isUnit ? [] : [evolution.evaluate(gap), evolution.evaluate(stride)];
+    const strides = isUnit ? evolution.evaluate(gap.times(stride)) : this.#float("div", ...fraction);
+    const beyond = forwardsOnly
+      ? this.#float("either", this.#float("lt", strides, zero), this.#float("ge", strides, count))
+      : this.#float("ge", this.#float("abs", strides), count);
+    return [
+      isUnit ? beyond : this.#float("either", this.#float("isnt", this.#float("rem", ...fraction), zero), beyond),
+    ];
+  }
+
+  #float(op: PureOp, ...args: Value[]): Value {
+    return this.#editor.float(op, args);
+  }
+
+  #require(op: PureOp, ...args: Value[]): void {
+    this.#editor.check(this.#editor.float(op, args));
+  }
+}
+
+/** Whether `a ≥ trips` for any number of trips from 1 on, as when rows follow each other in one array. */
+function isAtLeast(a: Polynomial, trips: Polynomial): boolean {
+  const varying = (polynomial: Polynomial): Polynomial => polynomial.plus(-polynomial.constantTerm);
+  const factor = trips.constant === undefined ? varying(a).over(varying(trips)) : undefined;
+  // Then a = factor × trips + rest.
+  return factor !== undefined && factor >= 1 && factor + a.constantTerm - factor * trips.constantTerm >= 1;
+}
+
+function hasUnknownKey(access: Access): boolean {
+  return access.field === undefined && !isElement(access);
+}
+
+/** One access for each object and kind of key. */
+function distinctKinds(accesses: readonly Access[]): Access[] {
+  const kinds = new Map<string, Access>();
+  for (const access of accesses) {
+    const { base, container, field } = access;
+    kinds.set(`${base?.id} ${container && access.instruction.args[0].id} ${field} ${isElement(access)}`, access);
+  }
+  return [...kinds.values()];
+}

@@ -1,0 +1,99 @@
+/**
+ * Unroll-and-jam: several iterations of an outer loop run their inner loops as one, so that their recurrences overlap and
+ * their loads are shared. In a circuit this is called slow-down. Each of those iterations is a lane.
+ *
+ * It has three steps. This file has the first two; the third is fusion.
+ */
+import { copyIteration } from "../../src/ir/copy.js";
+import { Editor } from "../../src/ir/editor.js";
+import {
+  inputsOf,
+  instructionsIn,
+  isAccess,
+  isInstruction,
+  type Loop,
+  type Routine,
+  sliceOf,
+  type Statement,
+  type Value,
+} from "../../src/ir/ir.js";
+import { isCheck } from "../../src/ir/ops.js";
+import { Refusal } from "../../src/ir/refusal.js";
+import { AliasChecks } from "./alias-checks.js";
+import { Motion } from "./code-motion.js";
+import { type Access, accessesIn } from "../analysis/dependences.js";
+import { paceOf } from "./test-replacement.js";
+
+/** The root gets `lanes` copies of its body. It stops when fewer iterations are left, and leaves those to the original. */
+export function unrollRoot(routine: Routine, lanes: number): void {
+  const { root } = routine;
+  if (root === routine.innermost) throw new Refusal("its inner loop never runs", root.origin.span, "remove that loop");
+  const editor = new Editor(routine);
+  const pace = paceOf(editor, root);
+  editor.atLeast(root.control, lanes);
+
+  repeatBody(routine, root, lanes);
+  root.control = pace.hasLeft(pace.phi, lanes);
+  root.counted = false;
+  editor.finish();
+}
+
+/** Each copy of the body is a lane. The test of the loop becomes that of the last copy. */
+export function repeatBody(routine: Routine, loop: Loop, copies: number): void {
+  const body: Statement[] = [];
+  let [state, control] = [loop.phis, loop.control];
+  for (let lane = 0; lane < copies; lane++) {
+    const iteration = copyIteration(routine, loop, state, loop);
+    for (const instruction of instructionsIn(iteration.code)) instruction.lane = lane;
+    body.push(...iteration.code);
+    ({ state, control } = iteration);
+  }
+  loop.phis.forEach((phi, k) => (phi.args[1] = state[k]));
+  [loop.body, loop.control] = [body, control];
+}
+
+/**
+ * Moves to the top of the root's body what the guard must see: the bounds, the objects and the indices of every lane.
+ * Two loads of the same row then become one value, which is how dependence analysis knows the rows.
+ *
+ * None of it is speculation. The root's test has shown that every lane will run, and what comes from an inner loop still
+ * follows the check that this loop makes a trip.
+ */
+export function hoistToTop(routine: Routine): void {
+  const { root } = routine;
+  const wanted = sliceOf(root.body.flatMap(neededEarly));
+  const pinned = new Set<Value>();
+  for (;;) {
+    const motion = new Motion(routine, root, (value) => value.loop !== root || value.op === "phi");
+    for (const statement of root.body) {
+      if (isInstruction(statement) && wanted.has(statement) && !pinned.has(statement))
+        motion.tryToMove(statement, true);
+    }
+    const stores = accessesIn(motion.evolution, root.body, "store");
+    const checks = new AliasChecks(motion.evolution, stores);
+    const places = new Map(instructionsIn(root.body).map((instruction, place) => [instruction, place]));
+    const placeOf = ({ instruction }: Access): number => places.get(instruction) ?? 0;
+
+    const count = pinned.size;
+    for (const load of motion.loads) {
+      const passed = stores.filter((store) => placeOf(store) < placeOf(load));
+      if (!checks.reorder(passed, [load])) pinned.add(load.instruction);
+    }
+    if (pinned.size > count) continue;
+    const moved = motion.apply();
+    root.body = [...moved, ...root.body];
+    return motion.editor.finish();
+  }
+}
+
+function neededEarly(statement: Statement): readonly Value[] {
+  if (statement.op === "loop") return [...inputsOfLoop(statement)];
+  if (!isInstruction(statement)) return [];
+  return isCheck(statement.op) ? [statement] : isAccess(statement) ? statement.args.slice(0, 2) : [];
+}
+
+/** What an innermost loop uses and does not define. */
+export function inputsOfLoop(loop: Loop): Set<Value> {
+  const used = instructionsIn([loop]).flatMap(inputsOf);
+  return new Set([loop.control, ...used].filter((value) => value.loop !== loop));
+}

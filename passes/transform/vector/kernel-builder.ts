@@ -1,0 +1,139 @@
+/**
+ * Builds the routine of a vector kernel. What has no effect goes into the outermost open loop that has its operands, and is
+ * made once; that is all the code motion and value numbering that a kernel needs. Addresses become counters as they are made.
+ */
+import { Editor } from "../../../src/ir/editor.js";
+import { finalOf, type Literal, Loop, type Origin, Routine, type Statement, type Value } from "../../../src/ir/ir.js";
+import type { Op } from "../../../src/ir/ops.js";
+import { ValueTable } from "../../../src/ir/value-numbering.js";
+import type { Polynomial } from "../../analysis/polynomial.js";
+import { addCounter } from "../strength-reduction.js";
+
+/** A loop in which `atom` goes from `start`, by `step`, so many times. */
+export interface Range {
+  readonly atom: Value;
+  readonly trips: Value;
+  readonly start?: Value;
+  readonly step: number;
+}
+
+interface Frame {
+  readonly loop: Loop | undefined;
+  readonly block: Statement[];
+  readonly range?: Range;
+  readonly counters: Map<string, Value>;
+}
+
+export class KernelBuilder {
+  readonly routine: Routine;
+  readonly editor: Editor;
+  /** What new instructions come from, and their place in the tile. */
+  origin: Origin;
+  lane = 0;
+  readonly #frames: Frame[];
+  readonly #table = new ValueTable();
+
+  constructor({ origin, statements, size }: Routine) {
+    this.origin = origin;
+    this.routine = new Routine(origin);
+    this.routine.statements = statements;
+    // An address has atoms of both routines, and a polynomial tells them apart by their ids.
+    this.routine.size = size;
+    this.editor = new Editor(this.routine);
+    this.#frames = [{ loop: undefined, block: this.routine.body, counters: new Map() }];
+  }
+
+  /** How many loops are open. */
+  get depth(): number {
+    return this.#frames.length - 1;
+  }
+
+  /** A vector that depends on its operands alone. */
+  pure(op: Op, args: Value[], literal?: Literal): Value {
+    return this.#table.find(op, args, literal) ?? this.#table.intern(this.place(op, args, 0, literal));
+  }
+
+  /** A new vector, which goes no further out than the loop at depth `floor`. */
+  place(op: Op, args: Value[], floor: number, literal?: Literal): Value {
+    const value = this.routine.create(op, args, this.origin);
+    [value.type, value.literal, value.lane] = ["vector", literal, this.lane];
+    const { loop, block } = this.#frames[Math.max(floor, ...args.map(this.#depthOf))];
+    value.loop = loop;
+    block.push(value);
+    return value;
+  }
+
+  /** A constant in both lanes. */
+  number(literal: number): Value {
+    return this.pure("spread", [this.editor.constant(literal)], 0);
+  }
+
+  integerSetting(number: number, name: string): Value {
+    const setting = this.pure("setting", [], number);
+    [setting.type, setting.name] = ["integer", name];
+    return setting;
+  }
+
+  /** A polynomial in settings, and in the atoms of the open loops. */
+  integer(polynomial: Polynomial): Value {
+    const { editor } = this;
+    const varying = polynomial.plus(-polynomial.constantTerm).reduced;
+    const frame = this.#frames.findLast(({ range }) => range && !varying.everyAtom((atom) => atom !== range.atom));
+    return editor.advance(frame ? this.#counter(frame, varying) : this.#sum(varying), polynomial.constantTerm);
+  }
+
+  open(range: Range, origin: Origin): Loop {
+    const loop = new Loop(range.trips, origin, this.#frames[this.depth].loop);
+    loop.counted = true;
+    this.#frames.push({ loop, block: loop.body, range, counters: new Map() });
+    return loop;
+  }
+
+  /** A φ of the innermost open loop. Its next value is still to be added. */
+  carry(initial: Value, name: string | undefined): Value {
+    const { loop } = this.#frames[this.depth];
+    const phi = this.routine.create("phi", [initial], this.origin);
+    [phi.type, phi.name, phi.lane, phi.loop] = ["vector", name, this.lane, loop];
+    loop?.phis.push(phi);
+    return phi;
+  }
+
+  close(): void {
+    const loop = this.#frames.pop()?.loop;
+    if (loop) this.#frames[this.depth].block.push(loop);
+  }
+
+  /** For a φ of the loop that has just been closed. */
+  final(phi: Value): Value {
+    const final = finalOf(this.routine, phi);
+    const { loop, block } = this.#frames[this.depth];
+    final.loop = loop;
+    block.push(final);
+    return final;
+  }
+
+  #counter({ loop, range, counters }: Frame, polynomial: Polynomial): Value {
+    const known = counters.get(polynomial.shape);
+    if (known) return known;
+    if (!loop || !range) throw new Error("only a loop has counters");
+    const { editor } = this;
+    const { start, stride } = polynomial.along(range.atom);
+    const skipped = range.start && editor.float("int.mul", [range.start, this.#sum(stride)]);
+    const first = skipped ? editor.float("int.add", [this.integer(start), skipped]) : this.integer(start);
+    const counter = addCounter(editor, loop, "at", first, this.#sum(stride.times(range.step)));
+    counters.set(polynomial.shape, counter);
+    return counter;
+  }
+
+  #sum({ constantTerm, terms }: Polynomial): Value {
+    const { editor } = this;
+    const product = (a: Value, b: Value): Value => editor.float("int.mul", [b, a]);
+    const products = terms.map(({ coefficient, atoms }) => atoms.reduce(product, editor.constant(coefficient)));
+    return products.reduce((sum, term) => editor.float("int.add", [term, sum]), editor.constant(constantTerm));
+  }
+
+  readonly #depthOf = (value: Value): number =>
+    value.floats
+      ? Math.max(...value.args.map(this.#depthOf))
+      : this.#frames.findIndex(({ loop }) => loop === value.loop);
+}

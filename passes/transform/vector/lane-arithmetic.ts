@@ -1,0 +1,105 @@
+/** JavaScript's arithmetic on doubles, bit for bit, in the operations that vectors have. None of these is fused or relaxed. */
+import type { Value } from "../../../src/ir/ir.js";
+import { type ElementType, type Op, TYPED_ARRAYS } from "../../../src/ir/ops.js";
+import type { KernelBuilder } from "./kernel-builder.js";
+
+/** `any` stands for whatever type the launcher finds, which JavaScript then converts to. */
+export type Conversion = ElementType | "any";
+
+/** Vectors have these just as JavaScript does. Their `min` and `max` agree on NaN and on -0 too. */
+const BINARY = new Set<Op>(["add", "sub", "mul", "div"]);
+const UNARY = new Set<Op>(["negate", "abs", "sqrt", "floor", "ceil", "trunc", "fround"]);
+const SAME = new Set<Op>(["copy", "plus", "numeric"]);
+
+/** A whole number below 2⁵¹ that is added to this ends up in the lowest bits of the sum, in two's complement. */
+const MAGIC = 1.5 * 2 ** 52;
+
+export class LaneArithmetic {
+  constructor(private readonly builder: KernelBuilder) {}
+
+  /** An operation on numbers that gives a number. */
+  apply(op: Op, args: Value[]): Value {
+    const [x, y] = args;
+    if (BINARY.has(op)) return this.#op(op, x, y);
+    if (UNARY.has(op)) return this.#op(op, x);
+    if (SAME.has(op)) return x;
+    switch (op) {
+      case "increment":
+      case "decrement":
+        return this.#op(op === "increment" ? "add" : "sub", x, 1);
+      case "min":
+      case "max":
+        return args.reduce((a, b) => this.#op(op, a, b));
+      case "round": {
+        // Adding 0.5 would be inexact, and would lose -0.
+        const above = this.#op("ceil", x);
+        return this.select(this.#op("gt", this.#op("sub", above, 0.5), x), this.#op("sub", above, 1), above);
+      }
+      case "sign":
+        return this.select(
+          this.#op("gt", x, 0),
+          this.builder.number(1),
+          this.#op("select", this.#op("lt", x, 0), -1, x),
+        );
+      default:
+        return this.builder.pure("host", args, op);
+    }
+  }
+
+  select(mask: Value, a: Value, b: Value): Value {
+    return this.#op("select", mask, a, b);
+  }
+
+  /** 0 and NaN are false. */
+  truth(x: Value): Value {
+    return this.#op("gt", this.#op("abs", x), 0);
+  }
+
+  fromMask(mask: Value): Value {
+    return this.#op("and", mask, 1);
+  }
+
+  /** ToInt32. Scaling by a power of two is exact, and so is the difference. What is not finite becomes NaN, and then 0. */
+  toWord(x: Value): Value {
+    const whole = this.#op("trunc", x);
+    const turns = this.#op("nearest", this.#op("mul", whole, 2 ** -32));
+    const rest = this.#op("sub", whole, this.#op("mul", turns, 2 ** 32));
+    return this.#op("and", this.smallToWord(rest), this.#op("is", rest, rest));
+  }
+
+  /** The same for a whole number below 2⁵¹. */
+  smallToWord(x: Value): Value {
+    return this.#op("add", x, MAGIC);
+  }
+
+  constantWord(number: number): Value {
+    return this.builder.number(MAGIC + (number | 0));
+  }
+
+  fromWord(word: Value, isUnsigned: boolean): Value {
+    return this.builder.pure("fromWord", [word], isUnsigned ? "uint32" : "int32");
+  }
+
+  shift(op: Op, word: Value, count: number): Value {
+    return (count & 31) === 0 ? word : this.builder.pure(op, [word, this.builder.editor.constant(count & 31)]);
+  }
+
+  /** A number as an array of that type would hold it. */
+  convert(x: Value, type: Conversion): Value {
+    if (type === "any") return this.builder.pure("host", [x], "convert");
+    if (type === "float64") return x;
+    if (type === "float32") return this.#op("fround", x);
+    const spare = 32 - 8 * TYPED_ARRAYS[type].BYTES_PER_ELEMENT;
+    const isUnsigned = type.startsWith("u");
+    const word = this.shift(isUnsigned ? "shr" : "sar", this.shift("shl", this.toWord(x), spare), spare);
+    return this.fromWord(word, isUnsigned);
+  }
+
+  #op(op: Op, ...args: (Value | number)[]): Value {
+    const { builder } = this;
+    return builder.pure(
+      op,
+      args.map((arg) => (typeof arg === "number" ? builder.number(arg) : arg)),
+    );
+  }
+}

@@ -1,0 +1,185 @@
+/**
+ * The values of a nest as vectors, one for each place in the tile. Each is made when it is first asked for, in the form
+ * that is asked for: as a number, as a mask or as a word. What is the same in several places is made once.
+ *
+ * Predicates are dropped. Nothing in a kernel can trap, and a value whose predicate is false is only ever selected away.
+ */
+import { numberOf, type Value } from "../../../src/ir/ir.js";
+import type { Op } from "../../../src/ir/ops.js";
+import { Refusal } from "../../../src/ir/refusal.js";
+import type { KernelBuilder } from "./kernel-builder.js";
+import type { LaneArithmetic } from "./lane-arithmetic.js";
+import type { Layout } from "../../plan/packing.js";
+import type { Nest } from "../../analysis/nest.js";
+
+/** What only the walk over the loops knows. */
+export interface Sources {
+  load(instruction: Value, place: number): Value;
+  /** The iteration number of the loop of a counter. */
+  iteration(counter: Value, place: number): Value;
+  trips(counter: Value): Value;
+}
+
+type Form = "number" | "mask" | "word";
+
+const COMPARISONS: Partial<Record<Op, Op>> = {
+  lt: "lt",
+  le: "le",
+  gt: "gt",
+  ge: "ge",
+  eq: "is",
+  is: "is",
+  ne: "isnt",
+  isnt: "isnt",
+};
+const BITWISE = new Set<Op>(["and", "or", "xor", "imul", "invert"]);
+const SHIFTS = new Set<Op>(["shl", "sar", "shr"]);
+const MOST_HOST_OPERANDS = 4;
+
+export class LaneValues {
+  /** φs, finals and the loads that cannot wait. Outside a tile they have a single place. */
+  readonly #bound = new Map<Value, readonly Value[]>();
+  /** What has been made in each open loop. */
+  readonly #scopes = [new Map<string, Value>()];
+
+  constructor(
+    private readonly nest: Nest,
+    private readonly layout: Layout,
+    private readonly builder: KernelBuilder,
+    private readonly arithmetic: LaneArithmetic,
+    private readonly sources: Sources,
+  ) {}
+
+  bind(value: Value, vectors: readonly Value[]): void {
+    this.#bound.set(value, vectors);
+  }
+
+  /** What is made during `action` is forgotten after it. */
+  scoped(action: () => void): void {
+    this.#scopes.push(new Map());
+    action();
+    this.#scopes.pop();
+  }
+
+  number(value: Value, place: number): Value {
+    const bound = this.#bound.get(value);
+    return bound ? (bound[place] ?? bound[0]) : this.#made("number", value, place, () => this.#number(value, place));
+  }
+
+  mask(value: Value, place: number): Value {
+    return this.#made("mask", value, place, () => this.#mask(value, place));
+  }
+
+  #word(value: Value, place: number): Value {
+    return this.#made("word", value, place, () => {
+      const { builder, arithmetic } = this;
+      const { op, args } = value;
+      const known = numberOf(value);
+      if (known !== undefined) return arithmetic.constantWord(known);
+      if (!isWordOperation(value)) {
+        const number = this.number(value, place);
+        return isSmall(value) ? arithmetic.smallToWord(number) : arithmetic.toWord(number);
+      }
+      const word = this.#word(args[0], place);
+      if (SHIFTS.has(op)) return arithmetic.shift(op, word, Number(args[1].literal));
+      if (op === "invert") return builder.pure(op, [word]);
+      return op === "or" && args[1].literal === 0 ? word : builder.pure(op, [word, this.#word(args[1], place)]);
+    });
+  }
+
+  #made(form: Form, value: Value, place: number, make: () => Value): Value {
+    const key = `${form} ${value.id} ${place}`;
+    for (const scope of this.#scopes) {
+      const known = scope.get(key);
+      if (known) return known;
+    }
+    const { builder } = this;
+    const { origin } = builder;
+    if (value.op !== "constant") builder.origin = value.origin;
+    const vector = make();
+    builder.origin = origin;
+    this.#scopes[this.#scopes.length - 1].set(key, vector);
+    return vector;
+  }
+
+  #number(value: Value, place: number): Value {
+    const { builder, arithmetic, nest } = this;
+    const { op, args } = value;
+    if (op === "constant") return builder.number(Number(value.literal));
+    if (nest.invariants.isScalarInput(value)) return this.#scalar(value, false);
+    if (op === "load") return this.sources.load(value, place);
+    if (op === "final" && nest.invariants.has(args[0])) return this.number(args[0], place);
+    if (op === "phi" || op === "final") return this.#counter(value, place);
+    if (op in COMPARISONS || op === "not" || op === "both" || op === "isNumber")
+      return arithmetic.fromMask(this.mask(value, place));
+    if (isWordOperation(value)) return arithmetic.fromWord(this.#word(value, place), op === "shr");
+    if (op === "select") {
+      const [a, b] = [args[1], args[2]].map((arm) => this.number(arm, place));
+      return arithmetic.select(this.mask(args[0], place), a, b);
+    }
+    const operands = args.map((arg) => this.number(arg, place));
+    if (isSquare(value)) return builder.pure("mul", [operands[0], operands[0]]);
+    if (op !== "min" && op !== "max" && operands.length > MOST_HOST_OPERANDS)
+      throw new Refusal(`it calls Math.${op} with too many arguments`, value.origin.span, "make several calls");
+    return arithmetic.apply(op, operands);
+  }
+
+  #mask(value: Value, place: number): Value {
+    const { builder, arithmetic, nest } = this;
+    const { op, args } = value;
+    const masks = (): Value[] => args.map((arg) => this.mask(arg, place));
+    if (nest.invariants.isScalarInput(value)) return arithmetic.truth(this.#scalar(value, true));
+    const comparison = COMPARISONS[op];
+    if (comparison) {
+      const operands = args.map((arg) => this.number(arg, place));
+      return builder.pure(comparison, operands);
+    }
+    if (op === "isNumber") return builder.pure("is", [builder.number(0), builder.number(0)]);
+    if (op === "not" || op === "both") return builder.pure(op, masks());
+    if (op !== "select") return arithmetic.truth(this.number(value, place));
+    // These two are how `&&` and `||` are lowered.
+    const [condition, a, b] = masks();
+    if (b === condition) return builder.pure("both", [condition, a]);
+    return a === condition ? builder.pure("either", [condition, b]) : arithmetic.select(condition, a, b);
+  }
+
+  #scalar(value: Value, isCondition: boolean): Value {
+    const setting = this.builder.pure("setting", [], this.layout.settingOfScalar(value, isCondition));
+    setting.name ??= value.name;
+    return setting;
+  }
+
+  /** `start − (0 − k × step)`, which keeps a start of -0 in the first iteration. */
+  #counter(value: Value, place: number): Value {
+    const { builder, sources } = this;
+    const phi = value.op === "final" ? value.args[0] : value;
+    const step = this.nest.data.steps.get(phi);
+    // A part of a nest is also widened alone, to find its cost. What comes from around it is then unknown.
+    if (step === undefined) return builder.pure("parameter", [], value.id);
+    const count = value === phi ? sources.iteration(phi, place) : sources.trips(phi);
+    const travel = step === 1 ? count : builder.pure("mul", [count, builder.number(step)]);
+    if (Object.is(phi.args[0].literal, 0) && phi.args[0].op === "constant" && step > 0) return travel;
+    return builder.pure("sub", [this.number(phi.args[0], place), builder.pure("sub", [builder.number(0), travel])]);
+  }
+}
+
+/** Every engine squares by multiplying. */
+export function isSquare({ op, args }: Value): boolean {
+  return (op === "power" || op === "pow") && args.length === 2 && numberOf(args[1]) === 2;
+}
+
+/** Vectors shift all their lanes by one count, so any other shift is left to the host. */
+function isWordOperation({ op, args }: Value): boolean {
+  return (
+    (BITWISE.has(op) && (op === "invert" || args.length === 2)) || (SHIFTS.has(op) && numberOf(args[1]) !== undefined)
+  );
+}
+
+/** Whether a value is surely whole, and far below 2⁵¹: a sum of a few 32-bit integers, or a φ of such integers. */
+function isSmall(value: Value, depth = 0): boolean {
+  const { op, args } = value;
+  const isInt32 = (each: Value): boolean => isWordOperation(each) || numberOf(each) === (Number(each.literal) | 0);
+  if (op === "phi" || op === "final") return (op === "final" ? args[0] : value).args.every(isInt32);
+  if ((op === "add" || op === "sub") && depth < 8) return args.every((arg) => isSmall(arg, depth + 1));
+  return isInt32(value);
+}

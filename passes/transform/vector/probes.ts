@@ -1,0 +1,125 @@
+/**
+ * A kernel does the work under a condition whether that holds or not, while JavaScript skips it. A probe lets the launcher
+ * find out how much that saves: it says whether the condition holds at one point of the iteration space.
+ *
+ * A probe is a straight routine of arithmetic, loads, `setting`s, and `parameter`s that are named `operand` or `iteration`.
+ * It only steers the choice between two ways to the same result, so it need not be exact.
+ */
+import { isImmediate, type Literal, type Loop, loopsAround, Routine, type Value } from "../../../src/ir/ir.js";
+import { isBinary, isMath, type Op } from "../../../src/ir/ops.js";
+import { Use } from "../../../src/launch.js";
+import { Polynomial } from "../../analysis/polynomial.js";
+import type { Layout } from "../../plan/packing.js";
+import type { Nest } from "../../analysis/nest.js";
+import type { Panel } from "../../analysis/panels.js";
+
+/** The values that a probe may compute. They all go into the output, and into each sample. */
+const LARGEST_PROBE = 64;
+const SAME = new Set<Op>(["copy", "numeric"]);
+const OTHERS = new Set<Op>(["select", "not", "negate", "plus", "invert", "increment", "decrement"]);
+
+/** Whether a condition follows from counters, scalars that the kernel is given, and elements that still are what they were before the nest. */
+export function canProbe(nest: Nest, layout: Layout, condition: Value): boolean {
+  const needed = new Set([condition]);
+  for (const value of needed) {
+    const { op, args } = value;
+    if (needed.size > LARGEST_PROBE) return false;
+    if (isImmediate(value)) continue;
+    if (nest.invariants.isScalarInput(value)) {
+      if (layout.knownSettingOf(value, true) === undefined) return false;
+    } else if (nest.isAccess(value)) {
+      if (nest.useOf(nest.accessOf(value).panel) & Use.ReadsBack) return false;
+    } else if (nest.data.steps.has(value)) needed.add(args[0]);
+    else if (
+      (isBinary(op) || isMath(op) || SAME.has(op) || OTHERS.has(op)) &&
+      (nest.data.values.has(value) || op === "not" || op === "both")
+    )
+      for (const arg of args) needed.add(arg);
+    else return false;
+  }
+  return true;
+}
+
+/** Where the guard puts what a probe needs, among the operands of the launcher. */
+export interface Operands {
+  trips(loop: Loop): number;
+  /** The origin of a dimension. Its stride comes next. */
+  origin(panel: Panel, dimension: number): number;
+}
+
+/** For a condition in the body of `loop`. At a point that is outside a triangle, the probe is false. */
+export function probeOf(nest: Nest, layout: Layout, operands: Operands, condition: Value, loop: Loop): Routine {
+  const { space, invariants } = nest;
+  const routine = new Routine(nest.root.origin);
+  const made = new Map<string, Value>();
+  const once = (key: string, make: () => Value): Value => {
+    if (!made.has(key)) made.set(key, make());
+    return made.get(key) as Value;
+  };
+  const emit = (op: Op, args: Value[], literal?: Literal, name?: string): Value =>
+    once(`${op} ${args.map(({ id }) => id)} ${literal} ${name}`, () => {
+      const value = routine.create(op, args);
+      [value.literal, value.name] = [literal, name];
+      routine.body.push(value);
+      return value;
+    });
+  const operand = (number: number): Value => emit("parameter", [], number, "operand");
+  const iteration = (each: Loop): Value => emit("parameter", [], space.loops.indexOf(each), "iteration");
+  const plus = (a: Value, b: Value): Value => (a.op === "constant" && a.literal === 0 ? b : emit("add", [a, b]));
+  const times = (a: Value, factor: number): Value => (factor === 1 ? a : emit("mul", [a, routine.constant(factor)]));
+
+  /** Of a linear form, each of whose atoms is an iteration number, or else the test of a loop, for its trip count. */
+  function linear({ constantTerm, terms }: Polynomial): Value {
+    const valueOf = (atom: Value): Value => {
+      const counted = space.loopOf(atom);
+      return counted ? iteration(counted) : operand(operands.trips(atom.loop ?? nest.root));
+    };
+    const products = terms.map(({ coefficient, atoms }) => times(valueOf(atoms[0]), coefficient));
+    return products.reduce(plus, routine.constant(constantTerm));
+  }
+
+  function element(load: Value): Value {
+    const { panel, access } = nest.accessOf(load);
+    return panel.origins.reduce(
+      (array, _, level) => {
+        const own = layout.packingOf(panel).order.filter((k) => panel.dimensions[k].level === level);
+        const moves = own.map((k) =>
+          emit("mul", [linear(access.subscripts[k]), operand(operands.origin(panel, k) + 1)]),
+        );
+        return emit("load", [array, moves.reduce(plus, operand(operands.origin(panel, own[0])))]);
+      },
+      operand(nest.panels.indexOf(panel)),
+    );
+  }
+
+  /** A scalar is given as its truth where only that counts, just as for the kernel. */
+  function translate(value: Value, isCondition: boolean): Value {
+    return once(`${value.id} ${isCondition}`, () => {
+      const { op, args } = value;
+      if (op === "constant") return routine.constant(Number(value.literal));
+      if (invariants.isScalarInput(value)) return emit("setting", [], layout.knownSettingOf(value, isCondition));
+      if (op === "load") return element(value);
+      if (op === "phi") {
+        const travel = times(iteration(value.loop ?? nest.root), Number(nest.data.steps.get(value)));
+        return plus(translate(args[0], false), travel);
+      }
+      if (SAME.has(op)) return translate(args[0], false);
+      if (op === "increment" || op === "decrement")
+        return emit("add", [translate(args[0], false), routine.constant(op === "increment" ? 1 : -1)]);
+      const isLogical = (k: number): boolean =>
+        op === "not" || op === "both" || (op === "select" && (k === 0 || isCondition));
+      return emit(
+        op,
+        args.map((arg, k) => translate(arg, isLogical(k))),
+      );
+    });
+  }
+
+  const isInTriangle = (each: Loop): Value =>
+    emit("lt", [iteration(each), linear(space.tripsNow(each, ({ control }) => Polynomial.atom(control)).reduced)]);
+  const sloped = [...loopsAround(loop), loop].filter((each) => space.slopes.has(each));
+  emit("return", [
+    sloped.map(isInTriangle).reduce((all, next) => emit("both", [next, all]), translate(condition, true)),
+  ]);
+  return routine;
+}

@@ -1,0 +1,179 @@
+/**
+ * Loop versioning: the fast path is one version of the loop and the original another, and a guard chooses between them.
+ * The earlier passes have each added the checks that they need. This one adds those that the plan needs.
+ */
+import { Editor } from "../../src/ir/editor.js";
+import { instructionsIn, isLength, type Routine, sliceOf, stepOf, type Value } from "../../src/ir/ir.js";
+import { isArithmetic, isInquiry, isPure } from "../../src/ir/ops.js";
+import { Refusal } from "../../src/ir/refusal.js";
+import { lateCheck } from "../../src/ir/verify.js";
+import { separateRanges } from "../analysis/address-ranges.js";
+import { AliasChecks } from "./alias-checks.js";
+import { accessesIn, isLeftToGuard } from "../analysis/dependences.js";
+import { isGrowing } from "./fusion.js";
+import { depthOf, type Plan } from "../plan/scheduling.js";
+import type { Recurrences } from "../analysis/recurrences.js";
+import { ScalarEvolution } from "../analysis/scalar-evolution.js";
+
+/** The shortest loop that a plan can run. */
+export function leastTripsOf(plan: Plan): number {
+  const { loop, delays } = plan.recurrences;
+  const { ahead, perRound } = depthOf(plan);
+  // The last value of a counter is found by stepping back, which after a single trip would not bring back a start of -0.
+  const looksBack = loop.phis.some((phi) => stepOf(phi.args[1]));
+  return Math.max(ahead + perRound, looksBack ? 2 : 1, ...Array.from(delays.values(), ({ length }) => length));
+}
+
+/** Which runs of a loop the guard lets into its fast path. */
+export interface Admission {
+  /** Of the innermost loop: each time that it is reached; in all the rows of a nest; and over all runs so far. */
+  readonly leastTrips: number;
+  readonly leastInNest: number;
+  readonly leastWork: number;
+  /** The trips that a `forEach`, a `map` or a `reduce` needs if its array is a plain one. */
+  readonly leastIfPlain?: number;
+}
+
+export const EVERY_RUN: Admission = { leastTrips: 1, leastInNest: 0, leastWork: 0 };
+
+/** A shorter ring wraps too often to repay starting each segment. */
+const LEAST_RING = 24;
+
+/** With `trustsArrays`, as for a `.loop` kernel in C, the arrays are of their declared types, long enough, and apart; nothing tests that. */
+export function completeGuard(
+  plan: Plan,
+  { leastTrips, leastInNest, leastWork, leastIfPlain }: Admission,
+  trustsArrays: boolean,
+): void {
+  const { routine, loop } = plan.recurrences;
+  const editor = new Editor(routine);
+  const evolution = new ScalarEvolution(editor);
+  // A segment, or the first row of a triangle, may be as short as it likes: what fills no round is run by the remainder.
+  // The number of rows then stands for the length of a typical one.
+  const count = plan.segments?.total ?? (plan.rows && isGrowing(plan.skew, plan.lanes) ? plan.rows : loop.control);
+  editor.atLeast(count, leastTrips);
+  if (leastIfPlain) keepOutShortPlainArrays(editor, count, leastIfPlain);
+  if (count === plan.rows && loop.phis.some((phi) => stepOf(phi.args[1]))) editor.atLeast(loop.control, 2);
+  if (leastWork > 0) for (const size of plan.segments?.sizes ?? []) editor.atLeast(size, LEAST_RING);
+  if (leastInNest > 0 || leastWork > 0) {
+    // Where each row has a length of its own, the first speaks for all. A nest of short rows then fails before it starts.
+    const trips = inFirstIteration(editor, count) ?? count;
+    const rows = plan.rows ?? (plan.siblings > 1 ? loop.loop?.control : undefined);
+    const work = rows ? editor.float("int.mul", [rows, trips]) : trips;
+    editor.atLeast(trips, leastTrips);
+    if (leastInNest > leastTrips * plan.lanes) editor.atLeast(work, leastInNest);
+    if (leastWork > 0) editor.repays(work, leastWork);
+  }
+
+  // An index may have become linear only by scalar replacement, and the plan relies on it all the same.
+  for (const { index } of plan.accesses)
+    if (index) for (const part of [index.start, index.stride]) evolution.demand(part);
+
+  const instructions = instructionsIn(routine.body);
+  const stores = plan.accesses.filter(({ isStore }) => isStore);
+  if (routine.isNative) {
+    const accesses = accessesIn(evolution, routine.body);
+    const checks = new AliasChecks(evolution, stores);
+    for (const store of accesses.filter(({ isStore }) => isStore)) {
+      if (
+        !checks.reorder(
+          [store],
+          accesses.filter((other) => isLeftToGuard(store, other)),
+        )
+      )
+        throw new Error("a gap cannot be checked");
+    }
+    checks.separate(stores, plan.accesses);
+    separateRanges(evolution, accesses);
+    for (const condition of requirementsOf(instructions))
+      editor.check(editor.float("builtWith", [editor.constant(0)], condition));
+  } else if (trustsArrays) {
+    const asksOfArrays = (check: Value): boolean => [...sliceOf([check])].some(({ op }) => isInquiry(op));
+    for (const check of instructions) {
+      if (check.op === "check" && asksOfArrays(check)) editor.replace(check, editor.constant(true));
+      // A `long` holds whatever an index can be.
+      if (check.op === "integer" && check.args[0].type === "integer") editor.replace(check, check.args[0]);
+    }
+  } else {
+    // A store that throws would leave the variables unwritten; and an array, unlike an object, keeps its keys in order.
+    for (const { op, args } of instructions) {
+      const object = op === "store" && evolution.invariant(args[0], loop);
+      if (object) editor.check(editor.float(args[1].op === "field" ? "extensible" : "writable", [object]));
+    }
+    if (routine.exposed.reads || routine.exposed.writes) keepOffVariables(evolution);
+    if (!plan.target.issuesInOrder) typeAccumulators(editor, plan.recurrences);
+    // The other orders keep that of the program within each lane.
+    if (plan.layout.order === "cycle") new AliasChecks(evolution, stores).separate(stores, plan.accesses);
+  }
+  editor.finish();
+  refuseLateChecks(routine);
+}
+
+/** It is a check of the trip count, and so comes before the call of the fast path. */
+function keepOutShortPlainArrays(editor: Editor, trips: Value, least: number): void {
+  const stock = instructionsIn(editor.routine.body).find(({ op, literal }) => op === "isStock" && literal !== "values");
+  if (!stock) return;
+  const isTyped = editor.float("isView", stock.args);
+  editor.atLeast(editor.integer(editor.float("select", [isTyped, editor.constant(least), trips])), least);
+}
+
+/** What the code takes for granted of `long` and `char`. Only to copy a `long`, its size does not matter. */
+function requirementsOf(instructions: readonly Value[]): Set<string> {
+  const matters = (value: Value): boolean => isArithmetic(value.op) || value.native?.scalar === "int8";
+  return new Set(instructions.filter(matters).flatMap(({ native }) => native?.requires ?? []));
+}
+
+/** A guess at a value in the first iteration of the root, made in front of it by code that cannot throw. */
+function inFirstIteration(editor: Editor, value: Value): Value | undefined {
+  const { routine } = editor;
+  const { op, args, literal, floats, loop } = value;
+  if (!loop) return value;
+  if (op === "phi") return loop === routine.root ? args[0] : undefined;
+  const operands = args.flatMap((arg) => inFirstIteration(editor, arg) ?? []);
+  if (operands.length < args.length) return undefined;
+  if (op === "integer") return editor.integer(operands[0]);
+  if (floats && isPure(op)) return editor.float(op, operands, literal);
+  if (!isLength(value) && !(op === "load" && operands[1].type === "integer")) return undefined;
+  const load = routine.create("load", operands, value.origin);
+  load.name = value.name;
+  routine.body.splice(routine.body.indexOf(routine.root), 0, load);
+  return load;
+}
+
+/** A variable that is also a property could be reached by a key that is no index. An array has no such property. */
+function keepOffVariables(evolution: ScalarEvolution): void {
+  const { editor } = evolution;
+  const { body, exposed } = editor.routine;
+  for (const { instruction, isStore, base, field, index } of accessesIn(evolution, body)) {
+    if (field !== undefined || index || !(exposed.writes || isStore)) continue;
+    if (!base)
+      throw new Refusal(
+        "a computed key may name one of its top-level variables",
+        instruction.origin.span,
+        "use local variables",
+      );
+    editor.check(editor.float("either", [editor.float("isView", [base]), editor.float("isArray", [base])]));
+  }
+}
+
+export function refuseLateChecks({ body }: Routine): void {
+  const late = lateCheck(body);
+  if (!late) return;
+  const cause = "what its guard must check is not known when an outer iteration starts";
+  throw new Refusal(cause, late.origin.span, "give each outer iteration its own variables");
+}
+
+/**
+ * A sum that starts at a variable's value gets a check that this is a number, and starts at `+value`. SpiderMonkey would
+ * otherwise keep it boxed for the whole loop, and so would V8 if it is added to under a condition.
+ */
+function typeAccumulators(editor: Editor, { loop, operations }: Recurrences): void {
+  const computes = ({ op }: Value): boolean => op === "add" || op === "sub" || op === "mul";
+  const operands = new Set(operations.filter(computes).flatMap(({ args }) => args));
+  for (const phi of loop.phis) {
+    const [initial] = phi.args;
+    if (initial.op !== "read" || !operands.has(phi)) continue;
+    editor.check(editor.float("isNumber", [initial]));
+    phi.args[0] = editor.float("plus", [initial]);
+  }
+}
