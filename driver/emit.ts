@@ -2,11 +2,12 @@
 import { Declarations } from "../codegen/javascript/declarations.js";
 import { javascript, type JavaScriptOptions, restate } from "../codegen/javascript/dialect.js";
 import { javascriptStyle, printModule } from "../codegen/javascript/module.js";
+import { printFunction } from "../codegen/javascript/statements.js";
 import { type Insertion, splice } from "../codegen/text/splice.js";
 import type { Dialect, Line } from "../codegen/text/dialect.js";
 import { type KernelStyle, printStatements } from "../codegen/text/kernel.js";
 import { formatOf, Output, PLAIN } from "../codegen/text/output.js";
-import { printFastPath, printFunction, type PrintOptions } from "../codegen/text/printer.js";
+import { printFastPath, type PrintOptions } from "../codegen/text/printer.js";
 import { describePlan } from "../passes/plan/description.js";
 import type { Module } from "../passes/transform/outlining.js";
 import { describeTiles } from "../passes/plan/vector-description.js";
@@ -57,9 +58,7 @@ export class JavaScriptFile {
     this.#capture(path.routine);
     const { caller, callees } = plan.place(module, !plan.target.issuesInOrder);
 
-    const finish = (result?: { text: string }): string =>
-      result ? `return ${result.text}${options.typescript ? " as never" : ""};` : `break ${labelOf(plan.site)};`;
-    const printing = { ...printOptions(code, path, javascript(options)), finish };
+    const printing = printOptions(code, path, javascript({ ...options, exitLabel: labelOf(plan.site) }));
     const block = printFastPath(caller.body, describePlan(plan), { ...printing, prefix: this.#prefixAt(plan.site) });
     const functions = callees.map(({ name, routine }) => printFunction(name, routine, describePlan(plan), printing));
     for (const lines of functions) declarations.add(lines);

@@ -18,7 +18,7 @@ import { restoreBranches } from "../passes/transform/reverse-if-conversion.js";
 import { NO_REUSE, replaceLoads, type ReuseLimits } from "../passes/transform/scalar-replacement.js";
 import { forwardStores } from "../passes/transform/element-types.js";
 import { assignLanes, dissolveRoot, mergeCounters, refuseChecksInLoops } from "../passes/transform/siblings.js";
-import { ASSUMED } from "../passes/transform/side-exits.js";
+import { isAssumed } from "../passes/transform/side-exits.js";
 import { shareCounters } from "../passes/transform/strength-reduction.js";
 import { replaceTests } from "../passes/transform/test-replacement.js";
 import { hoistToTop, unrollRoot } from "../passes/transform/unroll-and-jam.js";
@@ -87,7 +87,7 @@ export function runPasses(
   const flattened = heightOf(site) > depth ? run("full unrolling", () => unrollShortLoops(routine, depth)) : 0;
   const written = workloadOf(...allLoopsIn(routine.body).filter(({ body }) => !body.some(isLoop)));
   run("invariant code motion", hoistInvariants);
-  const mayStop = depth > 1 && routine.root.body.some((each) => each.op === "check" && each.literal === ASSUMED);
+  const mayStop = depth > 1 && routine.root.body.some(isAssumed);
   const segments = splits ? splitAtWraps(routine) : undefined;
   if (segments) observe?.("index-set splitting", routine);
   run("induction variables", countLoops);

@@ -274,7 +274,7 @@ function refuseUnlessCounted({ routine, loop }: Recurrences): void {
   if (exit) throw earlyExit(exit, routine);
   if (routine.finishes) throw new Refusal("it has no counter", routine.origin.span, "count with an index");
   const other = instructionsIn(loop.body).find(
-    ({ op, literal }) => op === "typeof" || op === "charCodeAt" || op === "isNumber" || literal === "push",
+    (value) => /^(typeof|charCodeAt|isNumber)$/.test(value.op) || value.as("store")?.appends,
   );
   if (other)
     throw new Refusal("it does more than arithmetic", other.origin.span, "use numbers and arrays of a fixed length");

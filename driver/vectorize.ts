@@ -62,8 +62,6 @@ export function vectorize(code: Code, site: Site, options: RewriteOptions, obser
   const kernels = versions.map(({ kind, kernel }, k) => {
     const version = kind ? ` for ${kind}` : "";
     observe?.(`widening${version}`, kernel.routine);
-    if (kernel.routine.body.some(({ op }) => op === "parameter"))
-      throw new Error("a kernel needs a value that nothing gives it");
     const routines = outlineTiles(kernel);
     for (const part of routines) {
       for (const loop of allLoopsIn(part.body).filter(isPipelined)) {

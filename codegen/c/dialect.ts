@@ -2,8 +2,8 @@
  * C99 as a dialect of the printers. An op with a type is C's own. One without is JavaScript's in a `.loop` kernel; in a C file it
  * is a part of the guard, on integers that cannot overflow.
  */
-import { INT32, type Literal, type Value } from "../../src/ir/ir.js";
-import { type ElementType, isArithmetic, type PureOp } from "../../src/ir/ops.js";
+import { INT32, literalOf, type Value } from "../../src/ir/ir.js";
+import { type ElementType, isAmong, isArithmetic, type PureOp } from "../../src/ir/ops.js";
 import {
   converts,
   isComparison,
@@ -61,14 +61,16 @@ export function kernelInC({ arrays, isInteger, helpers }: KernelNames): Dialect 
     store: (array, key, value) =>
       `${element(array, key).text} = ${doubles.narrowed(value, elementsOf(array.text)).text};`,
     integer: (code) => ({
-      test:
-        code.type === "integer" ? undefined : doubles.apply("eq", [doubles.narrowed(code, "int32"), code], undefined),
+      test: code.type === "integer" ? undefined : doubles.apply("eq", [doubles.narrowed(code, "int32"), code]),
       whole: whole(code),
     }),
-    apply(op, args, literal) {
-      if (isArithmetic(op) && isScalar(literal)) return applyTyped(op, literal, args, (name) => name);
-      if (!isArithmetic(op) && op !== "convert") throw new Error(`a kernel has no ${op}`);
-      return control(op, args, whole) ?? doubles.apply(op, args, literal);
+    apply(operator, args) {
+      if (operator.op === "convert") return doubles.narrowed(args[0], operator.element);
+      if (!isAmong(operator, isArithmetic)) throw new Error(`a kernel has no ${operator.op}`);
+      const { op, scalar } = operator;
+      return scalar
+        ? applyTyped(op, scalar, args, (name) => name)
+        : (control(op, args, whole) ?? doubles.apply(op, args));
     },
   };
 }
@@ -95,10 +97,10 @@ export function nativeC(library: (name: string) => string): Dialect {
     return withType(view === "flat" ? unary(`(${spelling})`, code) : code, spelling ?? scalar);
   }
 
-  function address([base, index]: readonly Code[], member: Literal, native: Native | undefined): Code {
+  function address([base, index]: readonly Code[], member: string | undefined, native: Native | undefined): Code {
     if (!member || !native)
       return index.constant === 0 ? base : withType(binary(base, "add", offset(index)), String(base.native));
-    const pointer = unary("&", atom(element(base, index, String(member))));
+    const pointer = unary("&", atom(element(base, index, member)));
     return withType(native.view === "flat" ? unary(`(${native.spelling})`, pointer) : pointer, String(native.spelling));
   }
 
@@ -154,12 +156,14 @@ export function nativeC(library: (name: string) => string): Dialect {
       };
     },
 
-    apply(op, args, literal, native) {
-      if (isArithmetic(op) && isScalar(literal)) return applyTyped(op, literal, args, library);
+    apply(operator, args, native) {
+      const { op } = operator;
+      if (isAmong(operator, isArithmetic) && operator.scalar)
+        return applyTyped(operator.op, operator.scalar, args, library);
       const [a, b, c, d] = args;
       switch (op) {
         case "address":
-          return address(args, literal, native);
+          return address(args, operator.member, native);
         case "distance":
           return withType(binary(a, "sub", b), "int64");
         case "location":
@@ -171,7 +175,7 @@ export function nativeC(library: (name: string) => string): Dialect {
             binary(binary(a, "sub", c), "ge", binary(d, "sub", c)),
           );
         case "builtWith":
-          return { text: String(literal), precedence: Precedence.comparison - 1, type: "boolean" };
+          return { text: operator.condition, precedence: Precedence.comparison - 1, type: "boolean" };
         case "select":
           return select(a, b, c);
         case "copy":
@@ -237,7 +241,7 @@ function statements(
   function carried(phi: Value): string {
     const sources = sourcesOf(phi);
     const varying = sources.filter(({ op }) => op !== "constant");
-    const constants = sources.filter(({ op }) => op === "constant").map(({ literal }) => literal);
+    const constants = sources.filter(({ op }) => op === "constant").map(literalOf);
     return (
       pointerType(varying.map(({ native }) => native?.spelling)) ?? commonType(varying.map(typeOfSource), constants)
     );

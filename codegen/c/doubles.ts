@@ -1,6 +1,5 @@
 /** JavaScript's arithmetic in C, for a `.loop` kernel: every number is a double, and bit operators work on 32 bits. */
-import type { Literal } from "../../src/ir/ir.js";
-import { type ArithmeticOp, type ElementType, isElementType, isMath } from "../../src/ir/ops.js";
+import { type ArithmeticOp, type ElementType, isMath, type Literal } from "../../src/ir/ops.js";
 import { isFloat } from "../../src/ir/scalars.js";
 import { atom, binary, call, type Code, conditional, number, unary } from "../text/dialect.js";
 import { castTo, typeOf } from "./typed.js";
@@ -38,6 +37,10 @@ export function real(code: Code): Code {
     : { text: `${code.text}.0`, precedence: code.precedence, type: "number" };
 }
 
+/** The ops of counters and predicates, those that need a type, and those on strings. */
+type NotOnDoubles =
+  `int.${string}` | "not" | "both" | "either" | "cast" | "wrap" | "mul16" | "mac" | "mac16" | "typeof" | "charCodeAt";
+
 export class Doubles {
   /** The helpers that have been called are added to `helpers`. */
   constructor(private readonly helpers: Set<Helper>) {}
@@ -58,7 +61,7 @@ export class Doubles {
     return castTo(isWhole(code) ? code : this.#bits(code), type);
   }
 
-  apply(op: ArithmeticOp | "convert", args: readonly Code[], literal: Literal): Code {
+  apply(op: ArithmeticOp, args: readonly Code[]): Code {
     const [a, b, third] = args;
     const signed = (code: Code): Code => castTo({ ...code, native: "uint32" }, "int32");
     const bits = (code: Code): Code => this.#bits(code);
@@ -82,9 +85,8 @@ export class Doubles {
       case "is":
       case "isnt":
         return compare(op === "is" ? "eq" : "ne", a, b);
-      case "convert":
       case "fround":
-        return this.narrowed(a, isElementType(literal) ? literal : "float32");
+        return this.narrowed(a, "float32");
       case "select":
         return conditional(truth(a), real(b), real(third));
       case "copy":
@@ -118,7 +120,7 @@ export class Doubles {
       case "max":
         return this.#helper(op, real(a), real(b));
       default:
-        if (!isMath(op)) throw new Error(`no C for ${op}`);
+        if (!isMath(op)) throw new Error(`no C for ${op satisfies NotOnDoubles}`);
         return call(op, args.map(real));
     }
   }

@@ -1,6 +1,5 @@
 /** Typed arithmetic in C. An operand gets a cast only where C's own conversions would not bring it to the type. */
-import type { Literal } from "../../src/ir/ir.js";
-import { isBinary, isMath, type Op } from "../../src/ir/ops.js";
+import { type ArithmeticOp, isBinary, isMath, type Literal, type Op } from "../../src/ir/ops.js";
 import {
   BITS,
   converts,
@@ -104,10 +103,28 @@ export function castTo(code: Code, type: Scalar): Code {
 
 const FUNCTIONS: Partial<Record<Op, string>> = { abs: "fabs", min: "fmin", max: "fmax", rem: "fmod" };
 
+/** The ops that never have a scalar type. */
+type Untyped =
+  | `int.${string}`
+  | "plus"
+  | "not"
+  | "increment"
+  | "decrement"
+  | "numeric"
+  | "select"
+  | "copy"
+  | "typeof"
+  | "charCodeAt";
+
 /** `library` gives the name under which a function of the library can be called. */
-export function applyTyped(op: Op, type: Scalar, operands: readonly Code[], library: (name: string) => string): Code {
+export function applyTyped(
+  op: ArithmeticOp,
+  type: Scalar,
+  operands: readonly Code[],
+  library: (name: string) => string,
+): Code {
   if (op === "cast" || op === "wrap") return castTo(operands[0], type);
-  const apply = (inner: Op, ...args: Code[]): Code => applyTyped(inner, type, args, library);
+  const apply = (inner: ArithmeticOp, ...args: Code[]): Code => applyTyped(inner, type, args, library);
   if (op === "mac" || op === "mac16")
     return apply("add", operands[0], apply(op === "mac" ? "mul" : "mul16", ...operands.slice(1)));
   if (op === "mul16") {
@@ -122,7 +139,7 @@ export function applyTyped(op: Op, type: Scalar, operands: readonly Code[], libr
   }
   if (op === "negate" || op === "invert")
     return withType(unary(op === "negate" ? "-" : "~", a.type === "boolean" ? unary("+", a) : a), type);
-  if (!isBinary(op)) throw new Error(`no C for ${op} of type ${type}`);
+  if (!isBinary(op)) throw new Error(`no C for ${op satisfies Untyped} of type ${type}`);
   if (op === "shl" || op === "sar")
     return withType(binary(a, op, operands[1].constant === undefined ? operands[1] : number(Number(b.constant))), type);
   // gcc warns of an integer that is compared with itself.

@@ -2,15 +2,18 @@
  * JavaScript and TypeScript as a dialect of the printers. The output needs nothing from outside its file. Its syntax is that
  * of ES5, but for `let` and `const` where the file has them, and `**` where the loop has it.
  */
-import type { Literal, Value } from "../../src/ir/ir.js";
 import {
+  bytesOf,
   type ElementType,
   type InquiryOp,
+  isAmong,
   isBinary,
   isElementType,
   isInquiry,
   isMath,
+  type Operator,
   type PureOp,
+  unhandled,
   TYPED_ARRAYS,
 } from "../../src/ir/ops.js";
 import {
@@ -30,7 +33,8 @@ import {
   unary,
 } from "../text/dialect.js";
 import type { HelperName } from "./helpers.js";
-import { type Link, printLinkTest } from "./link.js";
+import type { Link } from "./link.js";
+import { ownInstructions, provesPresent } from "./statements.js";
 
 /**
  * The new initialiser of a loop that follows a fast path. It changes nothing, but without it JavaScriptCore runs the loop
@@ -57,6 +61,8 @@ export interface JavaScriptOptions {
   readonly helper?: (op: HelperName) => string;
   /** The function by which a fast path knows that it is in its own file, and that function's key. See link.ts. */
   readonly link?: () => Link;
+  /** The label that a fast path breaks to, once it has run all of its loop. */
+  readonly exitLabel?: string;
 }
 
 /** A string literal in ASCII that cannot end a script in HTML. */
@@ -64,15 +70,15 @@ function quoted(text: string): string {
   return JSON.stringify(text).replace(/[^ -;=-~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
-export function javascript({
-  typescript = false,
-  hasBlockScope = true,
-  builtIn = (path) => path,
-  isQuoted,
-  mayBeUntyped,
-  helper,
-  link,
-}: JavaScriptOptions = {}): Dialect {
+export function javascript(options: JavaScriptOptions = {}): Dialect {
+  const {
+    typescript = false,
+    hasBlockScope = true,
+    builtIn = (path) => path,
+    isQuoted,
+    mayBeUntyped,
+    helper,
+  } = options;
   const annotation = typescript ? ": any" : "";
   const asAny = (code: Code): Code => (typescript ? atom(`(${operand(code, Precedence.unary)} as any)`) : code);
   const untyped = (code: Code): Code => (code.type === "unknown" ? code : asAny(code));
@@ -121,7 +127,8 @@ export function javascript({
     return tests.reduce((all, next) => binary(all, "both", next));
   }
 
-  function inquire(op: InquiryOp, args: readonly Code[], literal: Literal): Code {
+  function inquire(operator: Operator<InquiryOp>, args: readonly Code[]): Code {
+    const { op } = operator;
     const [a, b] = args;
     switch (op) {
       case "length":
@@ -132,7 +139,7 @@ export function javascript({
       case "builtWith":
         throw new Error(`only C asks for ${op}`);
       case "holds":
-        return holds(a, isElementType(literal) ? literal : "float64");
+        return holds(a, operator.element ?? "float64");
       case "isNumber":
         return isNumber(a);
       case "isView":
@@ -145,9 +152,11 @@ export function javascript({
         return binary(isView(a), "either", binary(isArray(a), "both", test("Object.isExtensible", a)));
       case "apart":
       case "isBuiltIn":
-      case "isStock":
+      case "isStock": {
         if (!helper) throw new Error(`only a guard asks ${op}`);
-        return call(helper(op), literal === undefined ? args : [...args, atom(JSON.stringify(literal))], "boolean");
+        const names = op === "apart" ? [] : [op === "isStock" ? operator.method : operator.name];
+        return call(helper(op), [...args, ...names.map((name) => atom(quoted(name)))], "boolean");
+      }
       case "unrelated":
         return binary(
           binary(untyped(a), "isnt", b),
@@ -162,7 +171,7 @@ export function javascript({
   function convert(code: Code, type: ElementType): Code {
     if (type === "float64") return unary("+", code);
     if (type === "float32") return math("fround", code);
-    const spare = number(32 - 8 * TYPED_ARRAYS[type].BYTES_PER_ELEMENT);
+    const spare = number(32 - 8 * bytesOf(type));
     return binary(binary(code, "shl", spare), type.startsWith("u") ? "shr" : "sar", spare);
   }
 
@@ -185,22 +194,6 @@ export function javascript({
     return atom(name === "undefined" ? name : `${name}!`);
   }
 
-  function checkFile({ op, name = "", literal }: Value, [work]: readonly Code[], leave: string, page: Page): void {
-    if (op === "linked") {
-      if (!link) throw new Error("only a guard is linked");
-      for (const line of printLinkTest(link(), typescript, leave)) page.write(line);
-    } else if (op === "exists") {
-      // A minifier would drop a read whose value is not used. If the comparison is ever true, the original runs.
-      page.write(
-        `try { if (${asAny(variable(name, page)).text} === "loopshift") ${leave} } catch (error) { ${leave} }`,
-      );
-    } else {
-      // Once it has got there, the counter is only read. It starts as undefined.
-      const added = `(${name} = (${name} | 0) + ${operand(work, Precedence.sum)})`;
-      page.write(`if (!(${name} >= ${literal} || ${added} >= ${literal})) ${leave}`);
-    }
-  }
-
   return {
     copiesVariables: typescript,
     truth: (code) => code,
@@ -214,8 +207,8 @@ export function javascript({
       return Number.isFinite(literal) ? number(literal) : binary(number(Math.sign(literal) || 0), "div", number(0));
     },
     variable,
-    checkFile,
-    isQuoted,
+    own: ownInstructions(options, { variable, load: member }),
+    provesPresent,
     load: member,
     integer(code, isKnownNumber) {
       const isWhole = binary(binary(code, "or", number(0)), "is", code);
@@ -228,10 +221,10 @@ export function javascript({
       `${variable} = ${typescript ? `${untyped(code).text} as typeof ${variable}` : code.text};`,
     block: (label) => ({ open: `${label}: {`, leave: `break ${label};`, close: "}" }),
 
-    apply(op, operands, literal) {
-      const type = isElementType(literal) ? literal : "float64";
-      if (isInquiry(op)) return inquire(op, operands, literal);
-      if (op !== "convert" && isElementType(literal)) return applyTyped(op, literal, operands);
+    apply(operator, operands) {
+      if (isAmong(operator, isInquiry)) return inquire(operator, operands);
+      const { op } = operator;
+      if ("scalar" in operator && isElementType(operator.scalar)) return applyTyped(op, operator.scalar, operands);
       if (op === "both" || op === "either") return binary(operands[0], op, operands[1]);
       if (op === "select") return conditional(operands[0], operands[1], operands[2]);
       if (op === "not") return unary("!", operands[0]);
@@ -255,7 +248,7 @@ export function javascript({
         case "charCodeAt":
           return call(member(a, op).text, [b]);
         case "convert":
-          return convert(a, type);
+          return convert(a, operator.element);
         case "negate":
           return unary("-", a);
         case "plus":
@@ -275,6 +268,8 @@ export function javascript({
         case "mac":
         case "mac16":
           throw new Error(`${op} needs a type`);
+        default:
+          return unhandled(op);
       }
     },
   };

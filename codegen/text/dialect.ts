@@ -1,7 +1,15 @@
 /** What the printers ask of a language of the C family, and the expressions that those languages have in common. */
 import type { Span } from "../../src/diagnostic.js";
-import type { Literal, Section, Value } from "../../src/ir/ir.js";
-import { type BinaryOp, type PureOp, SYMBOLS, type Type } from "../../src/ir/ops.js";
+import type { Value } from "../../src/ir/ir.js";
+import {
+  type BinaryOp,
+  type Literal,
+  type Operator,
+  type PureOp,
+  type Section,
+  SYMBOLS,
+  type Type,
+} from "../../src/ir/ops.js";
 import type { Native, Numeric } from "../../src/ir/scalars.js";
 
 export interface Code {
@@ -32,10 +40,16 @@ export interface Line {
   readonly node?: number;
 }
 
-/** Lets a dialect write a line of its own before the one being printed. */
+/** Lets a dialect write a line of its own before the one being printed, and get the code of an operand. */
 export interface Page {
   write(text: string): void;
+  readonly code: (value: Value) => Code;
 }
+
+/** The instructions that a language prints in its own way, if it has them at all. A `store` is one that appends. */
+export type OwnOperator = Operator<
+  "exists" | "linked" | "repays" | "finish" | "return" | "handOver" | "store" | "call" | "create" | "record"
+>;
 
 export interface Dialect {
   /** Whether the code around has types that a fast path must keep out of, by copying each variable that it reads. */
@@ -44,7 +58,7 @@ export interface Dialect {
   readonly hasIntegers: boolean;
   literal(literal: Literal): Code;
   variable(name: string, page?: Page, native?: Native): Code;
-  apply(op: PureOp, args: readonly Code[], literal?: Literal, native?: Native): Code;
+  apply(operator: Operator<PureOp>, args: readonly Code[], native?: Native): Code;
   /** A speculative load must not throw if the object is missing. */
   load(object: Code, key: Key, isSpeculative?: boolean, native?: Native): Code;
   /** The test that `code` is a 32-bit integer, if one is needed, and `code` as that integer. */
@@ -57,10 +71,10 @@ export interface Dialect {
   declare(local: Code, code: Code, mutable: boolean): string;
   store(object: Code, key: Key, value: Code, native?: Native): string;
   assign(variable: string, code: Code): string;
-  /** Writes a check that asks about the file, and not about values: `exists`, `linked` or `repays`. Only JavaScript has these. */
-  checkFile?(check: Value, operands: readonly Code[], leave: string, page: Page): void;
-  /** Whether a field is written with its key in quotes. */
-  readonly isQuoted?: (key: string) => boolean;
+  /** Returns the code of such an instruction if that is an expression, and otherwise writes it. `leave` ends the fast path. */
+  own?(operator: OwnOperator, instruction: Value, page: Page, leave: string): Code | void;
+  /** The value that cannot be null once the guard has got past an instruction. A load from it needs no test. */
+  provesPresent?(instruction: Value): Value | undefined;
   /** The first and last lines of the block that a guard can leave, and the statement that leaves it. */
   block(label: string): { open: string; leave: string; close: string };
 }

@@ -36,8 +36,8 @@ function printExpression(expression: Expression, dialect: Dialect, counts = fals
       const isWhole = counts && keepsIntegers(op);
       const args = expression.args.map((arg) => printExpression(arg, dialect, isWhole));
       const hasIntegers = isWhole && dialect.hasIntegers;
-      if (!hasIntegers || args.some(({ type }) => type !== "integer")) return dialect.apply(op, args);
-      return dialect.apply(IN_INTEGERS[op] ?? "int.sub", op === "negate" ? [number(0), ...args] : args);
+      if (!hasIntegers || args.some(({ type }) => type !== "integer")) return dialect.apply({ op }, args);
+      return dialect.apply({ op: IN_INTEGERS[op] ?? "int.sub" }, op === "negate" ? [number(0), ...args] : args);
     }
   }
 }
@@ -76,7 +76,7 @@ export function printStatements(
     const inside = isWhole ? [...counters, counter] : counters;
     const type = isWhole ? "integer" : "number";
     const declaration = dialect.declare(atom(name, type), start, true);
-    const test = dialect.apply(testOf(loop), [atom(name, type), print(last, true)]);
+    const test = dialect.apply({ op: testOf(loop) }, [atom(name, type), print(last, true)]);
     const sign = downward ? "-" : "+";
     const update = stride.number === 1 ? name + sign + sign : `${name} ${sign}= ${stride.text}`;
 

@@ -10,7 +10,7 @@ import {
   stepOf,
   type Value,
 } from "../../src/ir/ir.js";
-import { isCheck } from "../../src/ir/ops.js";
+import { isCheck, traitsOf } from "../../src/ir/ops.js";
 
 export interface NamingRules {
   /** Variables are copied, and a select gets a local, so that no type of the code around reaches an expression. */
@@ -111,14 +111,7 @@ export class Naming {
 
   #visitInstruction(value: Value, block: readonly Statement[]): void {
     const { op, args, when } = value;
-    const acts =
-      op === "store" ||
-      op === "write" ||
-      op === "call" ||
-      op === "return" ||
-      op === "handOver" ||
-      op === "assume" ||
-      op === "finish";
+    const { acts } = traitsOf(op);
     const isRead = this.uses(value) > 0;
     if (op === "final" || op === "parameter" || !(acts || isRead || isCheck(op))) return;
 

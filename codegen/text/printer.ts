@@ -5,28 +5,24 @@ import {
   gammasAfter,
   instructionsIn,
   isInstruction,
-  isLength,
   type Loop,
-  type Routine,
   type Statement,
   stepOf,
   type Value,
 } from "../../src/ir/ir.js";
-import { isPure, type Op } from "../../src/ir/ops.js";
+import { type CheckOp, isAmong, isPure, type VectorOp } from "../../src/ir/ops.js";
 import { isNumber } from "../../src/ir/simplify.js";
 import {
   atom,
   binary,
-  call,
   type Code,
   conditional,
   type Dialect,
   type Key,
   type Line,
   number,
-  operand,
+  type OwnOperator,
   type Page,
-  Precedence,
   unary,
 } from "./dialect.js";
 import { Naming } from "./naming.js";
@@ -39,8 +35,6 @@ export interface PrintOptions {
   readonly keepsOrder: boolean;
   /** How the names of its locals start, where those are visible to other code. */
   readonly prefix?: string;
-  /** The statement that skips the original. */
-  readonly finish?: (result: Code | undefined) => string;
 }
 
 /** A fast path: a block that its guard can leave. */
@@ -57,32 +51,25 @@ export function printFastPath(body: readonly Statement[], title: string, options
   ];
 }
 
-/** A fast path that has been outlined, in JavaScript. It returns nothing if its guard fails. */
-export function printFunction(name: string, { body, origin }: Routine, title: string, options: PrintOptions): Line[] {
-  const printer = new Printer(body, options);
-  const annotation = options.dialect.copiesVariables ? ": any" : "";
-  const parameters = body.filter(isInstruction).filter(({ op }) => op === "parameter");
-  const names = parameters.map((parameter) => printer.nameParameter(parameter) + annotation);
-  const head = { text: `function ${name}(${names.join(", ")})${annotation} {`, depth: 0, span: origin.span };
-  return [
-    { text: `// loopshift: ${title}`, depth: 0 },
-    head,
-    ...printer.print("return;", 1),
-    { text: "}", depth: 0, span: origin.span },
-  ];
-}
-
 /** These go without a number if they can. A word from the source always gets one: it may be `this`, or `default`. */
 const OUR_WORDS = new Set(["pipelined", "result", "row", "end", "left", "at", "buffer"]);
 
-const ABOUT_OBJECTS = new Set<Op>(["holds", "writable", "extensible", "isView", "isArray"]);
-
-/** The value that is an object, or at least no null, once the guard has got past an instruction. */
-function provesPresent(value: Value): Value | undefined {
-  const { op, args } = value;
-  if ((op === "check" || op === "handOver") && ABOUT_OBJECTS.has(args[0].op)) return args[0].args[0];
-  return op === "integer" && isLength(args[0]) && !args[0].when ? args[0].args[0] : undefined;
-}
+/** The ops that are statements, that have a local from the start, or that no text has. A new op is one of these, or needs a case. */
+type NoExpression =
+  | CheckOp
+  | VectorOp
+  | "field"
+  | "write"
+  | "assume"
+  | "finish"
+  | "phi"
+  | "final"
+  | "gamma"
+  | "mark"
+  | "parameter"
+  | "return"
+  | "handOver"
+  | "stored";
 
 export class Printer implements Page {
   readonly #lines: Line[] = [];
@@ -93,6 +80,8 @@ export class Printer implements Page {
   /** What cannot be null or undefined at this point, and so needs no test before it is read from. */
   readonly #present: Value[] = [];
   #depth = 0;
+  /** The statement for a check that fails here. */
+  #leave = "";
   #section: Line["section"] = "guard";
   /** The instruction that is being printed. */
   #current: Value | undefined;
@@ -117,7 +106,9 @@ export class Printer implements Page {
 
   /** One that stands for a variable keeps the name of that. */
   nameParameter(parameter: Value): string {
-    const name = parameter.literal ? String(parameter.name) : this.fresh(this.#naming.stemOf(parameter));
+    const name = parameter.as("parameter")?.isVariable
+      ? String(parameter.name)
+      : this.fresh(this.#naming.stemOf(parameter));
     this.#codes.set(parameter, atom(name));
     return name;
   }
@@ -148,7 +139,7 @@ export class Printer implements Page {
 
   #block(block: readonly Statement[], leave: string): void {
     for (const [place, statement] of block.entries()) {
-      this.#current = isInstruction(statement) ? statement : undefined;
+      [this.#current, this.#leave] = [isInstruction(statement) ? statement : undefined, leave];
       if (statement.op === "loop") this.#loop(statement);
       else if (statement.op === "if") this.#branch(statement, gammasAfter(block, place), leave);
       else if (statement.op !== "gamma") this.#instruction(statement, leave);
@@ -158,73 +149,60 @@ export class Printer implements Page {
 
   #instruction(value: Value, leave: string): void {
     const dialect = this.#dialect;
-    const { op, args, literal, name = "", native } = value;
+    const { operator, args, name = "", native } = value;
     const test = (condition: Code): void => this.write(`if (${unary("!", condition).text}) ${leave}`);
     const isUsed = this.#naming.uses(value) > 0;
-    const object = provesPresent(value);
+    const object = dialect.provesPresent?.(value);
     if (object) this.#present.push(object);
-    switch (op) {
+    switch (operator.op) {
       case "check":
-        return test(dialect.truth(this.#code(args[0])));
+        return test(dialect.truth(this.code(args[0])));
       case "assume": {
         const [negated] = args[0].op === "not" && this.#naming.isInline(args[0]) ? args[0].args : [];
-        const condition = negated ? this.#code(negated) : unary("!", this.#code(args[0]));
+        const condition = negated ? this.code(negated) : unary("!", this.code(args[0]));
         return this.write(
-          `if (${(value.when ? binary(this.#code(value.when), "both", condition) : condition).text}) ${leave}`,
+          `if (${(value.when ? binary(this.code(value.when), "both", condition) : condition).text}) ${leave}`,
         );
       }
-      case "finish":
-        return this.write(this.options.finish?.(args.length > 0 ? this.#code(args[0]) : undefined) ?? leave);
       case "atLeast":
-        return test(dialect.apply("ge", [this.#code(args[0]), dialect.literal(literal)]));
+        return test(dialect.apply({ op: "ge" }, [this.code(args[0]), dialect.literal(operator.least)]));
       case "exists":
       case "linked":
       case "repays":
-        if (!dialect.checkFile) throw new Error(`this language has no check ${op}`);
-        return dialect.checkFile(
-          value,
-          args.map((arg) => this.#code(arg)),
-          leave,
-          this,
-        );
+      case "finish":
+      case "return":
+      case "handOver":
+        return void this.#own(operator, value);
       case "parameter":
         return;
-      case "handOver": {
-        const [condition, ...operands] = args.map((arg) => this.#code(arg));
-        return this.write(`if (${unary("!", condition).text}) return ${call(name, operands).text};`);
-      }
-      case "return":
-        return this.write(`return ${this.#code(args[0]).text};`);
       case "integer": {
-        const checked = dialect.integer(this.#code(args[0]), isNumber(args[0]));
+        const checked = dialect.integer(this.code(args[0]), isNumber(args[0]));
         this.#codes.set(value, checked.whole);
         return checked.test && test(checked.test);
       }
       case "mark":
-        this.#section = name as Line["section"];
-        return this.write(`// ${name}${Number(literal) > 1 ? `, ${literal} iterations a round` : ""}`);
+        this.#section = operator.section;
+        return this.write(
+          `// ${operator.section}${Number(operator.perRound) > 1 ? `, ${operator.perRound} iterations a round` : ""}`,
+        );
       case "write": {
-        const [code, pointer] = args.map((arg) => this.#code(arg));
-        return this.write(dialect.assign(name, pointer ? dialect.apply("address", [pointer, code]) : code));
+        const [code, pointer] = args.map((arg) => this.code(arg));
+        return this.write(dialect.assign(name, pointer ? dialect.apply({ op: "address" }, [pointer, code]) : code));
       }
       case "store":
-        if (literal === "push")
-          return this.#predicated(
-            value,
-            `${call(dialect.load(this.#code(args[0]), "push").text, [this.#code(args[2])]).text};`,
-          );
-        this.#predicated(value, dialect.store(this.#code(args[0]), this.#key(args[1]), this.#code(args[2]), native));
+        if (operator.appends) return this.#predicated(value, `${this.#own(operator, value).text};`);
+        this.#predicated(value, dialect.store(this.code(args[0]), this.#key(args[1]), this.code(args[2]), native));
         return isUsed ? this.#define(value) : undefined;
       case "call":
         return isUsed ? this.#define(value) : this.write(`${this.#expression(value).text};`);
       case "final":
-        return void this.#codes.set(value, this.#code(args[0]));
+        return void this.#codes.set(value, this.code(args[0]));
       case "increment":
       case "decrement": {
         // Only `++` itself adds 1 to a number, a string and a BigInt alike.
         if (!isUsed) return;
-        const local = this.#declare(value, this.#code(args[0]), true);
-        return this.#predicated(value, `${local.text}${op === "increment" ? "++" : "--"};`);
+        const local = this.#declare(value, this.code(args[0]), true);
+        return this.#predicated(value, `${local.text}${operator.op === "increment" ? "++" : "--"};`);
       }
       default:
         if (isUsed && !this.#naming.isInline(value)) this.#define(value);
@@ -232,13 +210,13 @@ export class Printer implements Page {
   }
 
   #predicated({ when }: Value, statement: string): void {
-    this.write(when ? `if (${this.#dialect.truth(this.#code(when)).text}) ${statement}` : statement);
+    this.write(when ? `if (${this.#dialect.truth(this.code(when)).text}) ${statement}` : statement);
   }
 
   #define(value: Value): void {
     const code = this.#expression(value);
     const { when } = value;
-    this.#declare(value, when ? conditional(this.#dialect.truth(this.#code(when)), code, number(0)) : code, false);
+    this.#declare(value, when ? conditional(this.#dialect.truth(this.code(when)), code, number(0)) : code, false);
   }
 
   #declare(value: Value, code: Code, mutable: boolean): Code {
@@ -248,33 +226,39 @@ export class Printer implements Page {
     return local;
   }
 
-  #code(value: Value): Code {
-    return this.#codes.get(value) ?? this.#expression(value);
-  }
+  readonly code = (value: Value): Code => this.#codes.get(value) ?? this.#expression(value);
 
   #key(key: Value): Key {
-    return key.op === "field" ? String(key.name) : this.#code(key);
+    return key.op === "field" ? String(key.name) : this.code(key);
   }
 
   #expression(value: Value): Code {
     const dialect = this.#dialect;
-    const { op, args, literal, name = "", native } = value;
-    if (op === "constant") return dialect.literal(literal);
-    if (op === "read") return dialect.variable(name, this, native);
-    const mayBeAbsent = (): boolean => op !== "store" && !value.traps && !this.#present.includes(args[0]);
-    if (op === "load" || op === "store")
-      return dialect.load(this.#code(args[0]), this.#key(args[1]), mayBeAbsent(), native);
-    if (op === "length" || op === "buffer") return dialect.load(this.#code(args[0]), op, mayBeAbsent());
-    if (op === "record") {
-      const keyOf = ({ name = "" }: Value): string => (dialect.isQuoted?.(name) ? `"${name}"` : name);
-      const fields = args.flatMap((key, k) => (k % 2 === 0 ? `${keyOf(key)}: ${this.#code(args[k + 1]).text}` : []));
-      return atom(`{ ${fields.join(", ")} }`);
+    const { operator, args, name = "", native } = value;
+    const mayBeAbsent = (): boolean => operator.op !== "store" && !value.traps && !this.#present.includes(args[0]);
+    switch (operator.op) {
+      case "constant":
+        return dialect.literal(operator.literal);
+      case "read":
+        return dialect.variable(name, this, native);
+      case "load":
+      case "store":
+        return dialect.load(this.code(args[0]), this.#key(args[1]), mayBeAbsent(), native);
+      case "length":
+      case "buffer":
+        return dialect.load(this.code(args[0]), operator.op, mayBeAbsent());
+      case "call":
+      case "create":
+      case "record":
+        return this.#own(operator, value);
     }
-    const operands = args.map((arg) => this.#code(arg));
-    if (op === "create") return call(`new ${operand(operands[0], Precedence.member)}`, [operands[1]], "unknown");
-    if (op === "call") return call(name, operands, "unknown");
-    if (!isPure(op)) throw new Error(`${op} is used before it is defined`);
-    return dialect.apply(op, operands, literal, native);
+    if (isAmong(operator, isPure)) return dialect.apply(operator, args.map(this.code), native);
+    throw new Error(`${operator.op satisfies NoExpression} is used before it is defined`);
+  }
+
+  #own(operator: OwnOperator, value: Value): Code {
+    if (!this.#dialect.own) throw new Error(`this language has no ${operator.op}`);
+    return this.#dialect.own(operator, value, this, this.#leave) ?? atom("");
   }
 
   /** A γ is a local that starts with the value that an arm leaves as it is, if one does, and is assigned in the others. */
@@ -285,17 +269,17 @@ export class Printer implements Page {
       .map((gamma) => {
         const [, ...sources] = gamma.args;
         const initial = sources.findLast((source) => !made.has(source));
-        return { sources, initial, local: this.#declare(gamma, initial ? this.#code(initial) : number(0), true) };
+        return { sources, initial, local: this.#declare(gamma, initial ? this.code(initial) : number(0), true) };
       });
     const due = (side: number): typeof moves => moves.filter(({ sources, initial }) => sources[side] !== initial);
-    const test = this.#dialect.truth(this.#code(condition));
+    const test = this.#dialect.truth(this.code(condition));
     const sides = [0, 1].filter((side) => arms[side].length > 0 || due(side).length > 0);
     for (const side of sides) {
       this.write(side === sides[0] ? `if (${(side === 0 ? test : unary("!", test)).text}) {` : "} else {", origin.span);
       this.#depth++;
       this.#block(arms[side], leave);
       for (const { sources, local } of due(side))
-        this.write(`${local.text} = ${this.#code(sources[side]).text};`, origin.span);
+        this.write(`${local.text} = ${this.code(sources[side]).text};`, origin.span);
       this.#depth--;
     }
     if (sides.length > 0) this.write("}", origin.span);
@@ -307,13 +291,13 @@ export class Printer implements Page {
       const [initial] = phi.args;
       // A loop that goes on where another has stopped keeps that one's variable.
       const continues = initial.op === "final" && this.#naming.uses(initial) === 1 && initial.type === phi.type;
-      const start = this.#code(initial);
+      const start = this.code(initial);
       if (continues && this.#dialect.local(phi, start).native === start.native) this.#codes.set(phi, start);
       else this.#declare(phi, start, true);
     }
     const moves = phis.flatMap((phi) => this.#move(phi) ?? []);
     const head = `for (; ${this.#expression(loop.control).text}; ${moves.join(", ")}) {`;
-    this.write(when ? `if (${this.#dialect.truth(this.#code(when)).text}) ${head}` : head, origin.span);
+    this.write(when ? `if (${this.#dialect.truth(this.code(when)).text}) ${head}` : head, origin.span);
     this.#depth++;
     const known = this.#present.length;
     this.#block(loop.body, "break;");
@@ -327,14 +311,14 @@ export class Printer implements Page {
   #move(phi: Value): string | undefined {
     const step = stepOf(phi);
     if (!step) return undefined;
-    const [counter, change] = [this.#code(phi), this.#code(step)];
+    const [counter, change] = [this.code(phi), this.code(step)];
     const isDownward = change.number !== undefined && change.number < 0;
     return isDownward ? `${counter.text} -= ${-Number(change.number)}` : `${counter.text} += ${change.text}`;
   }
 
   /** The φs take their next values all at once: none is assigned while another still has to read it. */
   #rotate(phis: readonly Value[]): void {
-    let pending = phis.map((phi) => ({ target: this.#code(phi), source: this.#code(phi.args[1]) }));
+    let pending = phis.map((phi) => ({ target: this.code(phi), source: this.code(phi.args[1]) }));
     while ((pending = pending.filter(({ target, source }) => target !== source)).length > 0) {
       const read = new Set(pending.map(({ source }) => source));
       const free = pending.filter(({ target }) => !read.has(target));

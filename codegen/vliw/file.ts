@@ -27,11 +27,8 @@ export function printListing(
   { title, summary, trips }: Heading,
   { dialect, taken }: Pick<PrintOptions, "dialect" | "taken">,
 ): string {
-  const create = (op: "read" | "write" | "mark", name: string, ...args: Value[]): Value => {
-    const value = routine.create(op, args);
-    value.name = name;
-    return value;
-  };
+  const create = (op: "read" | "write", name: string, ...args: Value[]): Value =>
+    routine.create(op, args, routine.origin, name);
   const outside = routine.body.filter(isInstruction);
   const isSetup = ({ op, slot }: Value): boolean =>
     !slot && op !== "write" && op !== "mark" && op !== "final" && (op === "integer" || !isCheck(op));
@@ -48,7 +45,7 @@ export function printListing(
     ...outside.filter(isSetup),
     create("write", "trips", trips),
     ...listing.inputs.map(([register, value]) => create("write", register, value)),
-    create("mark", "epilogue"),
+    routine.create({ op: "mark", section: "epilogue" }, []),
     ...results,
   ];
 

@@ -17,10 +17,10 @@ const ABBREVIATIONS: readonly (readonly [Listed, string])[] = [
 ];
 
 export function mnemonicOf(value: Value): string {
-  const { op, literal, native } = value;
+  const { op, operator, native } = value;
   const name = ABBREVIATIONS.find(([long]) => long === op)?.[1] ?? op;
-  if (op === "address") return name + String(literal ?? "");
-  const type = op === "convert" ? literal : (scalarOf(value) ?? native?.scalar);
+  if (operator.op === "address") return name + (operator.member ?? "");
+  const type = operator.op === "convert" ? operator.element : (scalarOf(value) ?? native?.scalar);
   return type ? `${name}.${type}` : name;
 }
 

@@ -11,11 +11,11 @@ import {
   type Loop,
   numberOf,
   type Routine,
-  type Section,
   type Slot,
   stepOf,
   type Value,
 } from "../../src/ir/ir.js";
+import type { Section } from "../../src/ir/ops.js";
 import { mnemonicOf } from "./instructions.js";
 
 /** What the planner and the register allocator have decided. */
@@ -78,7 +78,7 @@ export function printBundles(placement: Placement): Listing {
       const steps = Array.from(address.multiples, ([step, count]) => signed(count, `*${fixedName(step)}`));
       return fixedName(address.counter) + steps.join("") + signed(address.offset);
     }
-    if (isBuiltIn(value)) return Object.is(value.literal, -0) ? "-0" : String(value.literal);
+    if (isBuiltIn(value)) return Object.is(numberOf(value), -0) ? "-0" : String(numberOf(value));
     return resultName(value, pass) ?? fixedName(value);
   }
 

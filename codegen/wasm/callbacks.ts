@@ -2,10 +2,11 @@
  * Prints the JavaScript that a launcher calls: the operations that vectors do not have, and the probes of conditions.
  * src/launch.ts has their parameters. Like the launcher, they are ES5 and name no global.
  */
-import { isInstruction, type Literal, numberOf, type Routine, type Value } from "../../src/ir/ir.js";
+import { isInstruction, numberOf, type Routine, type Value } from "../../src/ir/ir.js";
 import { isBinary, isMath, type Op, SYMBOLS } from "../../src/ir/ops.js";
 import type { HostOperation } from "./module.js";
 
+const SETTINGS = { kernel: "s", operands: "o", point: "t" };
 const PREFIXES: Partial<Record<Op, string>> = { negate: "-", not: "!", invert: "~", plus: "+" };
 
 export class Callbacks {
@@ -18,14 +19,14 @@ export class Callbacks {
     this.#annotation = typescript ? ":any" : "";
   }
 
-  /** The operands are in `h`, each with its two lanes, and the result takes the place of the first. */
-  host({ op, operands }: HostOperation): string {
-    const lanes = [0, 1].map((lane) => {
+  /** The operands are in `h`, each with its lanes, and the result takes the place of the first. */
+  host({ op, operands, lanes }: HostOperation): string {
+    const statements = Array.from({ length: lanes }, (_, lane) => {
       if (op === "convert") return `s[0]=h[${lane}];h[${lane}]=s[0]`;
-      const args = Array.from({ length: operands }, (_, k) => `h[${2 * k + lane}]`);
+      const args = Array.from({ length: operands }, (_, k) => `h[${lanes * k + lane}]`);
       return `h[${lane}]=${this.#apply(op, args)}`;
     });
-    return this.#function(["h", "f", "s"], lanes);
+    return this.#function(["h", "f", "s"], statements);
   }
 
   /** passes/transform/vector/probes.ts says what the routine may have. */
@@ -41,11 +42,10 @@ export class Callbacks {
       return /^\w+(\[\d+])?$/.test(text) || value.op === "load" ? text : `(${text})`;
     };
     const expression = (value: Value): string => {
-      const { op, name, literal } = value;
+      const { op, operator } = value;
       const number = numberOf(value);
       if (number !== undefined) return Number.isFinite(number) ? `${number}` : `${Math.sign(number) || 0}/0`;
-      if (op === "setting") return `s[${literal}]`;
-      if (op === "parameter") return `${name === "operand" ? "o" : "t"}[${literal}]`;
+      if (operator.op === "setting") return `${SETTINGS[operator.of ?? "kernel"]}[${operator.index}]`;
       const args = value.args.map(operand);
       if (op === "return") return `return ${args[0]}`;
       // Where the condition does not hold, a row may be missing.
@@ -55,8 +55,8 @@ export class Callbacks {
     return this.#function(["o", "t", "s", "f"], [...declarations, expression(values[values.length - 1])]);
   }
 
-  #apply(op: Literal, args: readonly string[]): string {
-    const name = op === "power" ? "pow" : String(op);
+  #apply(op: Op, args: readonly string[]): string {
+    const name = op === "power" ? "pow" : op;
     const [a, b, c] = args;
     if (isMath(name)) {
       if (!this.maths.includes(name)) this.maths.push(name);
@@ -64,7 +64,7 @@ export class Callbacks {
     }
     if (isBinary(name)) return `${a}${SYMBOLS[name]}${b}`;
     if (name === "select") return `${a}?${b}:${c}`;
-    const prefix = PREFIXES[name as Op];
+    const prefix = PREFIXES[name];
     if (!prefix) throw new Error(`a callback has no ${name}`);
     return prefix + a;
   }

@@ -13,7 +13,7 @@ import {
   type Statement,
   type Value,
 } from "../../src/ir/ir.js";
-import type { Op } from "../../src/ir/ops.js";
+import { isVector, type Op, type VectorType } from "../../src/ir/ops.js";
 import {
   type Bytes,
   control,
@@ -41,7 +41,7 @@ export interface EncodedFunction {
   readonly body: Bytes;
 }
 
-const ON_INTEGERS: Partial<Record<Op, Bytes>> = {
+const ON_INTEGERS: Opcodes = {
   "int.add": i32.add,
   "int.sub": i32.sub,
   "int.mul": i32.mul,
@@ -49,7 +49,9 @@ const ON_INTEGERS: Partial<Record<Op, Bytes>> = {
   gt: i32.gt,
 };
 
-const ON_VECTORS: Partial<Record<Op, Bytes>> = {
+type Opcodes = Partial<Record<Op, Bytes>>;
+
+const ON_DOUBLES: Opcodes = {
   add: f64x2.add,
   sub: f64x2.sub,
   mul: f64x2.mul,
@@ -83,6 +85,9 @@ const ON_VECTORS: Partial<Record<Op, Bytes>> = {
   sar: i32x4.shrS,
   shr: i32x4.shrU,
 };
+
+/** By the type of the lanes. */
+const ON_VECTORS: Partial<Record<VectorType["element"], Opcodes>> = { float64: ON_DOUBLES };
 
 const DOUBLE = 8;
 const VECTOR = 16;
@@ -176,22 +181,23 @@ class Encoder {
   }
 
   #expression(value: Value): Bytes {
-    const { op, args, literal } = value;
+    const { operator, args, type } = value;
+    const { op } = operator;
     const [a, b, c] = args;
     switch (op) {
       case "setting": {
-        const offset = DOUBLE * Number(literal);
+        const offset = DOUBLE * operator.index;
         const read = typeOf(value) === I32 ? i32.load(offset) : v128.load64Splat(offset);
         return [...i32.const(0), ...read];
       }
       case "spread": {
-        if (a.op === "constant" && !literal) return this.#get(a, V128);
-        const second = f64.const(Number(literal)).slice(1);
-        const ramp = literal ? [...v128.const([...Array<number>(DOUBLE).fill(0), ...second]), ...f64x2.add] : [];
+        if (a.op === "constant" && !operator.step) return this.#get(a, V128);
+        const second = f64.const(operator.step).slice(1);
+        const ramp = operator.step ? [...v128.const([...Array<number>(DOUBLE).fill(0), ...second]), ...f64x2.add] : [];
         return [...this.#get(a), ...f64.convertI32, ...f64x2.splat, ...ramp];
       }
       case "fromWord": {
-        const convert = literal === "uint32" ? f64x2.convertU : f64x2.convertS;
+        const convert = operator.isUnsigned ? f64x2.convertU : f64x2.convertS;
         return [...this.#operands(args), ...v128.const(GATHER_WORDS), ...v128.swizzle, ...convert];
       }
       case "load": {
@@ -202,7 +208,7 @@ class Encoder {
       case "int.divide":
         return [this.#operands(args), i32.add, i32.const(1), i32.sub, this.#get(b), i32.div].flat();
       default: {
-        const opcode = (typeOf(a) === I32 ? ON_INTEGERS : ON_VECTORS)[op];
+        const opcode = (isVector(type) ? ON_VECTORS[type.element] : ON_INTEGERS)?.[op];
         if (!opcode) throw new Error(`a vector kernel has no ${op}`);
         return [...this.#operands(op === "select" ? [b, c, a] : args), ...opcode];
       }
@@ -242,9 +248,9 @@ class Encoder {
   }
 
   #get(value: Value, type = typeOf(value)): Bytes {
-    const { op, args, literal } = value;
-    if (op === "constant")
-      return type === I32 ? i32.const(Number(literal)) : [...f64.const(Number(literal)), ...f64x2.splat];
+    const { op, args } = value;
+    const number = numberOf(value);
+    if (number !== undefined) return type === I32 ? i32.const(number) : [...f64.const(number), ...f64x2.splat];
     if (op === "final") return this.#get(args[0]);
     return isRemade(value) ? this.#expression(value) : local.get(this.#local(value));
   }

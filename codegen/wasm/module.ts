@@ -3,13 +3,15 @@
  * and so on. It imports its memory as `0.0`, and each operation that is left to the host as `1.0`, `1.1` and so on. The names
  * are numbers, since a minifier may rename any other property.
  */
-import { instructionsIn, type Literal, type Routine, type Value } from "../../src/ir/ir.js";
+import { instructionsIn, type Routine, type Value } from "../../src/ir/ir.js";
+import { isVector, type Operator } from "../../src/ir/ops.js";
 import { type Bytes, control, f64, I32, i32, local, memory, name, sized, unsigned, vector } from "./binary.js";
 import { type EncodedFunction, encodeFunction } from "./function.js";
 
 export interface HostOperation {
-  readonly op: Literal;
+  readonly op: Operator<"host">["computes"];
   readonly operands: number;
+  readonly lanes: number;
 }
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
@@ -20,17 +22,19 @@ const FUNCTION_TYPE = 0x60;
 /** Each kernel is a routine, and then those that it calls. */
 export function encodeModule(kernels: readonly (readonly Routine[])[]): { bytes: Bytes; hosts: HostOperation[] } {
   const hosts: HostOperation[] = [];
-  const hostOf = ({ literal, args }: Value): number =>
-    hosts.findIndex(({ op, operands }) => op === literal && operands === args.length);
+  const hostOf = (value: Value): number =>
+    hosts.findIndex(({ op, operands }) => op === value.as("host")?.computes && operands === value.args.length);
   for (const value of kernels.flat().flatMap(({ body }) => instructionsIn(body))) {
-    if (value.op === "host" && hostOf(value) < 0) hosts.push({ op: value.literal, operands: value.args.length });
+    const { operator, args, type } = value;
+    if (operator.op === "host" && isVector(type) && hostOf(value) < 0)
+      hosts.push({ op: operator.computes, operands: args.length, lanes: type.lanes });
   }
 
   const functions = [pack()];
   const entries = [hosts.length];
   for (const routines of kernels) {
     const first = hosts.length + functions.length;
-    const callees = { host: hostOf, routine: ({ literal }: Value) => first + Number(literal) };
+    const callees = { host: hostOf, routine: (call: Value) => first + Number(call.as("call")?.callee) };
     functions.push(...routines.map((routine) => encodeFunction(routine, callees)));
     entries.push(first);
   }

@@ -23,7 +23,7 @@ export function areApart(a: Access, b: Access): boolean {
 function objectOf({ base, instruction }: Access): { root: Value; path: string[] } {
   let root = base ?? instruction.args[0];
   let members = instruction.native?.member ?? "";
-  for (; root.op === "address"; root = root.args[0]) members = String(root.literal ?? "") + members;
+  for (; root.op === "address"; root = root.args[0]) members = (root.as("address")?.member ?? "") + members;
   return { root, path: members.match(/\w+(?!\w*\])/g) ?? [] };
 }
 

@@ -4,7 +4,7 @@
  * In a lane every value is a double. That is exact for a boolean, `null` or `undefined` too, as long as it is only used in
  * arithmetic, in an ordering or as a condition, since JavaScript then makes a number of it as well.
  */
-import { instructionsIn, isImmediate, type Loop, numberOf, type Value } from "../../src/ir/ir.js";
+import { instructionsIn, isImmediate, literalOf, type Loop, numberOf, type Value } from "../../src/ir/ir.js";
 import type { Op } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import type { Invariants } from "../transform/vector/invariants.js";
@@ -31,7 +31,7 @@ export function findDataFlow(root: Loop, space: IterationSpace, invariants: Inva
   const isLeaf = (value: Value): boolean => value.op === "load" || invariants.isScalarInput(value);
 
   for (const value of values) {
-    if (typeof value.literal === "string" && value.op === "constant") throw notNumeric(root);
+    if (typeof literalOf(value) === "string") throw notNumeric(root);
     if (isImmediate(value) || isLeaf(value)) continue;
     if (value.op === "typeof" || value.op === "charCodeAt") throw notNumeric(root, value);
     const step = space.counters.has(value) ? plainStep(value) : undefined;
@@ -42,9 +42,9 @@ export function findDataFlow(root: Loop, space: IterationSpace, invariants: Inva
   const tests = [...values].filter((value) => EQUALITIES.has(value.op) && !isLeaf(value));
   const strict = new Set([...stores.map(({ args }) => args[2]), ...tests.flatMap(({ args }) => args)]);
   for (const value of strict) {
-    const { op, args, type, literal } = value;
+    const { op, args, type } = value;
     if (isLeaf(value)) continue;
-    if (op === "constant" ? typeof literal !== "number" : type === "boolean") throw notNumeric(root, value);
+    if (op === "constant" ? numberOf(value) === undefined : type === "boolean") throw notNumeric(root, value);
     for (const arg of op === "select" ? args.slice(1) : PASSES_ON.has(op) ? args : []) strict.add(arg);
   }
 

@@ -124,7 +124,7 @@ export function isLeftToGuard(a: Access, b: Access): boolean {
 
 /** Whether its key is surely an index, though perhaps not a known one. */
 export function isElement({ index, instruction }: Access): boolean {
-  return index !== undefined || instruction.literal === "push";
+  return index !== undefined || !!instruction.as("store")?.appends;
 }
 
 /** Whether `gap + k × a = l × b` has no solution in iterations k and l: by the GCD test, or as they move apart. */

@@ -7,11 +7,13 @@ import {
   isImmediate,
   isInstruction,
   type Loop,
+  numberOf,
   type Routine,
   sideExitsOf,
   stepOf,
   type Value,
 } from "../../src/ir/ir.js";
+import { isVector } from "../../src/ir/ops.js";
 
 /** The result of an operation, given by its place in `operations`, `distance` iterations ago. */
 export interface Source {
@@ -63,7 +65,7 @@ export class Recurrences {
 
 /** A finite number or the name of a field is part of an instruction. */
 function takesRegister(value: Value): boolean {
-  return !isImmediate(value) || (value.op === "constant" && !Number.isFinite(value.literal));
+  return !isImmediate(value) || (value.op === "constant" && !Number.isFinite(numberOf(value)));
 }
 
 /** The φs, other than counters, that the loop itself reads. Any other only keeps a value for after the loop. A loop that may end before a whole trip needs them all. */
@@ -84,7 +86,7 @@ export function insertCopies(routine: Routine, loop = routine.innermost): void {
     const statement = routine.statements.length - 1;
     const copy = routine.create("copy", [phi.args[1]], { span: phi.origin.span, statement });
     copy.name = phi.name;
-    if (phi.type === "vector") copy.type = phi.type;
+    if (isVector(phi.type)) copy.type = phi.type;
     copy.lane = phi.lane;
     copy.loop = loop;
     loop.body.push(copy);

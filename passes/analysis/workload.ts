@@ -1,5 +1,14 @@
 /** What one iteration of a loop has to do, as a cost model counts it. */
-import { isAccess, isInstruction, isLength, type Loop, numberOf, stepOf, type Value } from "../../src/ir/ir.js";
+import {
+  isAccess,
+  isInstruction,
+  isLength,
+  literalOf,
+  type Loop,
+  numberOf,
+  stepOf,
+  type Value,
+} from "../../src/ir/ir.js";
 import { ARITHMETIC, classOf, isArithmetic, isMath, type Op, type OperationClass } from "../../src/ir/ops.js";
 
 export interface Workload {
@@ -38,7 +47,7 @@ export function isNumeric({ body, phis }: Loop): boolean {
   for (const { op, args } of results) {
     if (op === "charCodeAt" || (op === "select" && !args[0].floats && args[0].args.some((arg) => arg.op === "load")))
       return true;
-    const hasText = args.some(({ literal }) => typeof literal === "string");
+    const hasText = args.some((arg) => typeof literalOf(arg) === "string");
     const computes = isArithmetic(op) && !op.startsWith("int.") && (isMath(op) || COMPUTING.has(classOf(op)));
     if (computes && !hasText && !args.some(isLength)) return true;
     if (op === "select" || op === "copy") for (const arg of args.slice(-2)) results.add(arg);
@@ -51,7 +60,7 @@ export function expectedValue(root: Value): number | undefined {
   const known = new Map<Value, number | undefined>();
   const compute = (value: Value): number | undefined => {
     const { op, args, floats } = value;
-    if (isLength(value)) return args[0].hint?.length;
+    if (isLength(value)) return args[0].as("read")?.array?.length;
     if (!floats) return numberOf(value);
     const operands = args.flatMap((arg) => expect(arg) ?? []);
     if (operands.length < args.length) return undefined;

@@ -1,11 +1,10 @@
 /** How the loops of a nest are written in its kernel: their order, and which of them run side by side. */
 import type { Loop } from "../../src/ir/ir.js";
-
-/** Doubles in a vector of 128 bits. */
-export const LANES = 2;
+import type { VectorType } from "../../src/ir/ops.js";
 
 /** A register tile: unroll-and-jam of one or two parallel loops, the first of them across the lanes of the vectors. */
 export interface Tile {
+  readonly type: VectorType;
   readonly across: Loop;
   readonly vectors: number;
   readonly down: Loop | undefined;
@@ -35,6 +34,6 @@ export function tilesOf(arrangements: readonly Arrangement[]): (Tile & { readonl
 }
 
 /** How many iterations of a loop one tile has. */
-export function extentOf({ across, vectors, down, rows }: Tile, loop: Loop): number {
-  return loop === across ? LANES * vectors : loop === down ? rows : 1;
+export function extentOf({ type, across, vectors, down, rows }: Tile, loop: Loop): number {
+  return loop === across ? type.lanes * vectors : loop === down ? rows : 1;
 }

@@ -9,7 +9,8 @@
  */
 import { instructionsIn, isInside, isInstruction, type Loop, loopsIn } from "../../src/ir/ir.js";
 import { Cycles } from "../../src/launch.js";
-import { type Arrangement, LANES, type Tile } from "./arrangement.js";
+import { DOUBLES } from "../targets/vector.js";
+import { type Arrangement, type Tile } from "./arrangement.js";
 import { kernelCosts, typicalCycles, typicalElements, typicalTrips } from "./vector-costs.js";
 import { moveOf, overrunsHarmlessly } from "../analysis/extents.js";
 import { Layout } from "./packing.js";
@@ -99,11 +100,11 @@ function tilings(nest: Nest, first: Loop, around: readonly Loop[]): Arrangement[
   for (const [rows, vectors] of SHAPES) {
     if (rows * vectors > 1 && rows * vectors * size > LARGEST_TILE) continue;
     for (const across of parallel.toReversed()) {
-      if (vectors > 1 && LANES * vectors >= 2 * typicalTrips(nest, across)) continue;
+      if (vectors > 1 && DOUBLES.lanes * vectors >= 2 * typicalTrips(nest, across)) continue;
       const masksLast = !overrunsHarmlessly(nest, across, first);
       const suits = (down: Loop): boolean => down !== across && overrunsHarmlessly(nest, down, first);
       for (const down of rows > 1 ? parallel.filter(suits).slice(-2) : [undefined]) {
-        const tile = { across, vectors, down, rows, masksLast };
+        const tile = { type: DOUBLES, across, vectors, down, rows, masksLast };
         const outer = parallel.filter((loop) => loop !== across && loop !== down);
         arrangements.push({ order: [...outer, ...orderOf(nest, tile, first), ...sunk], body, tile });
       }

@@ -3,7 +3,7 @@ import { plural } from "../../src/diagnostic.js";
 import type { Loop } from "../../src/ir/ir.js";
 import { Use } from "../../src/launch.js";
 import type { Polynomial } from "../analysis/polynomial.js";
-import { type Arrangement, LANES, type Tile, tilesOf } from "./arrangement.js";
+import { type Arrangement, type Tile, tilesOf } from "./arrangement.js";
 import type { Nest } from "../analysis/nest.js";
 import type { Panel } from "../analysis/panels.js";
 
@@ -12,8 +12,8 @@ export function nameOfLoop({ space }: Nest, loop: Loop): string {
   return space.counterOf(loop)?.name ?? "the index";
 }
 
-export function describeTile(nest: Nest, { across, vectors, down, rows }: Tile): string {
-  const width = `${LANES * vectors} iterations of ${nameOfLoop(nest, across)} in ${plural(vectors, "vector")}`;
+export function describeTile(nest: Nest, { type, across, vectors, down, rows }: Tile): string {
+  const width = `${type.lanes * vectors} iterations of ${nameOfLoop(nest, across)} in ${plural(vectors, "vector")}`;
   return down ? `${width}, by ${rows} of ${nameOfLoop(nest, down)}` : width;
 }
 

@@ -132,8 +132,8 @@ function isCounted(nest: Nest, layout: Layout, work: Work, total: number): boole
 function conversionsOf(nest: Nest, isSum: boolean): (Conversion | undefined)[] {
   const arrays = nest.panels.filter((panel) => nest.useOf(panel) & Use.ReadsBack).map(({ array }) => array);
   if (arrays.length === 0) return [undefined];
-  const declared = arrays.map(({ op, name = "", hint }) =>
-    op === "read" ? (nest.routine.elementTypes?.get(name) ?? hint?.elements) : undefined,
+  const declared = arrays.map(({ operator, name = "" }) =>
+    operator.op === "read" ? (nest.routine.elementTypes?.get(name) ?? operator.array?.elements) : undefined,
   );
   const type = declared.find(Boolean);
   if (!type) return isSum ? ["float64", "float32", "any"] : ["float64", "float32", "int32", "any"];

@@ -132,7 +132,7 @@ function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Cost
     },
 
     admission({ layout, cycles }, rival) {
-      const mayEndSoon = exits.some(({ literal }) => literal === "break" || literal === "return");
+      const mayEndSoon = exits.some((exit) => /break|return/.test(exit.as("assume")?.keyword ?? ""));
       const isMinor = lanes === 1 && siblings === 1 && !reuse.carriesStores && layout.order !== "cycle";
       const worth = mayEndSoon ? WORTH_A_GAMBLE : isMinor ? WORTH_STREAMLINING : WORTH_REWRITING;
       if (rival < worth * cycles || !isNumeric(loop)) return undefined;

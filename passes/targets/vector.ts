@@ -1,7 +1,7 @@
 /** WebAssembly's 128-bit vectors on an out-of-order core: the machine, what a kernel costs there, and its target. */
 import { timing } from "../../src/graph/retiming.js";
 import { inputsOf, isInstruction, type Loop, numberOf, type Value } from "../../src/ir/ir.js";
-import { classOf, type Op } from "../../src/ir/ops.js";
+import { classOf, isVector, type Op, type VectorType } from "../../src/ir/ops.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import { peakLiveValues, stageCount } from "../../src/schedule/schedule.js";
 import { EVERY_RUN } from "../transform/versioning.js";
@@ -13,6 +13,9 @@ const on = (unit: string, latency: number, occupancy = 1): Machine["operations"]
   latency,
   occupancy,
 });
+
+/** What 128 bits hold of JavaScript's numbers. */
+export const DOUBLES: VectorType = { element: "float64", lanes: 2 };
 
 /** x86-64 has 16 vector registers, and an engine keeps one for itself. ARM has more, and is no worse off for that. */
 const REGISTERS = 15;
@@ -48,9 +51,9 @@ const ROUND = 3;
 const ENTRY = 6;
 
 function instructionsOf(value: Value): number {
-  const { op, args, literal } = value;
+  const { op, args } = value;
   if (op === "load" || op === "store") return [0, 8].includes(numberOf(args[args.length - 1]) ?? NaN) ? 1 : 3;
-  return op === "host" && literal !== "convert" ? 2 : (INSTRUCTIONS[op] ?? 1);
+  return op === "host" && value.as("host")?.computes !== "convert" ? 2 : (INSTRUCTIONS[op] ?? 1);
 }
 
 /** Cycles for one iteration of a loop, without the loops inside it. */
@@ -82,13 +85,14 @@ export function cyclesOf(loop: Loop): number {
 
 /** The loads and stores for what does not fit the registers. An invariant only has to be loaded. */
 function spillsOf(loop: Loop, operations: readonly Value[]): number {
-  const isVector = ({ type }: Value): boolean => type === "vector";
-  const invariants = new Set(operations.flatMap(inputsOf).filter((value) => isVector(value) && value.loop !== loop));
-  const live = new Set(loop.phis.filter(isVector).map(({ args }) => args[1]));
+  const invariants = new Set(
+    operations.flatMap(inputsOf).filter((value) => isVector(value.type) && value.loop !== loop),
+  );
+  const live = new Set(loop.phis.filter(({ type }) => isVector(type)).map(({ args }) => args[1]));
   let peak = 0;
   for (const value of operations.toReversed()) {
     live.delete(value);
-    for (const arg of value.args) if (isVector(arg) && arg.loop === loop) live.add(arg);
+    for (const arg of value.args) if (isVector(arg.type) && arg.loop === loop) live.add(arg);
     peak = Math.max(peak, live.size);
   }
   const excess = Math.max(0, peak - REGISTERS);

@@ -21,7 +21,7 @@ export class Affine {
     const key = JSON.stringify(expression, (name, value) => (name === "span" ? undefined : value));
     let atom = this.#atoms.get(key);
     if (!atom) {
-      atom = new Value(this.#expressions.push(expression) - 1, "read", [], { span: this.span, statement: -1 });
+      atom = new Value(this.#expressions.push(expression) - 1, { op: "read" }, [], { span: this.span, statement: -1 });
       this.#atoms.set(key, atom);
     }
     return Polynomial.atom(atom);

@@ -19,7 +19,7 @@ export function assumptionsOf(
   let leastTrips = Math.max(1, ahead);
   for (const check of checks.filter(({ op }) => op === "atLeast")) {
     const surplus = affine.of(around.before(check.args[0])).minus(trips).constant;
-    const least = Number(check.literal ?? check.args[1]?.literal);
+    const least = Number(check.as("atLeast")?.least);
     if (surplus !== undefined) leastTrips = Math.max(leastTrips, loadsAhead ? least - surplus : 1);
     else if (least > 1) conditions.push(apply("ge", [around.before(check.args[0]), around.number(least)]));
   }

@@ -2,7 +2,7 @@
 import type { Value } from "../../src/ir/ir.js";
 import { type ArithmeticOp, isArithmetic } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
-import { BITS, isFloat, isScalar, isUnsigned, type Scalar } from "../../src/ir/scalars.js";
+import { BITS, isFloat, isUnsigned, type Scalar, scalarOf } from "../../src/ir/scalars.js";
 import { apply, type Expression } from "../../src/kernel.js";
 
 const SAME: Partial<Record<Value["op"], ArithmeticOp>> = {
@@ -13,7 +13,9 @@ const SAME: Partial<Record<Value["op"], ArithmeticOp>> = {
   isnt: "ne",
 };
 
-export function expressionOf({ op, literal, origin: { span } }: Value, args: readonly Expression[]): Expression {
+export function expressionOf(value: Value, args: readonly Expression[]): Expression {
+  const { op } = value;
+  const { span } = value.origin;
   const number = (value: number): Expression => ({ kind: "number", value, span });
   const of = (inner: ArithmeticOp, ...operands: Expression[]): Expression => apply(inner, operands, span);
 
@@ -36,14 +38,15 @@ export function expressionOf({ op, literal, origin: { span } }: Value, args: rea
   const [a, b, c] = args;
   if (op === "copy" || op === "integer" || op === "plus") return a;
   if (op === "int.divide") return of("ceil", of("div", a, b));
-  if (isScalar(literal)) {
-    if (op === "convert" || op === "wrap" || op === "cast") return converted(a, literal);
+  const scalar = value.as("convert")?.element ?? scalarOf(value);
+  if (scalar) {
+    if (op === "convert" || op === "wrap" || op === "cast") return converted(a, scalar);
     const short = (value: Expression): Expression => converted(value, "int16");
     const product = (x: Expression, y: Expression): Expression =>
-      typed("mul", literal, op.endsWith("16") ? [x, y].map(short) : [x, y]);
+      typed("mul", scalar, op.endsWith("16") ? [x, y].map(short) : [x, y]);
     if (op === "mul16") return product(a, b);
-    if (op === "mac" || op === "mac16") return typed("add", literal, [a, product(b, c)]);
-    if (isArithmetic(op)) return typed(op, literal, args);
+    if (op === "mac" || op === "mac16") return typed("add", scalar, [a, product(b, c)]);
+    if (isArithmetic(op)) return typed(op, scalar, args);
   }
   const plain = SAME[op] ?? op;
   if (isArithmetic(plain)) return of(plain, ...args);

@@ -1,6 +1,6 @@
 /** What a pipeline in the loop language takes from around its operations: names, invariants, counters and bounds. */
 import type { Graph } from "../../src/graph/graph.js";
-import { isImmediate, stepOf, type Value } from "../../src/ir/ir.js";
+import { isImmediate, literalOf, stepOf, type Value } from "../../src/ir/ir.js";
 import {
   apply,
   assignedIn,
@@ -114,8 +114,8 @@ export class Surroundings {
 
   /** A value from outside the loop, for use before the loop has changed anything. */
   before(value: Value): Expression {
-    const { op, args, literal, name = "", when } = value;
-    if (op === "constant") return this.number(Number(literal));
+    const { op, args, name = "", when } = value;
+    if (op === "constant") return this.number(Number(literalOf(value)));
     if (op === "read") return this.nameOf(name) === this.loop.counter ? this.#first : this.scalar(this.nameOf(name));
     const operands = args.map((arg) => this.before(arg));
     // The pipeline asks for an iteration in any case.

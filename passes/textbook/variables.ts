@@ -88,8 +88,8 @@ function homesOf({ recurrences, nodeOf, graph, accesses }: Plan, joins: boolean)
       const isOnlyThere = stores.every((other) => other === instruction || other.args[2] !== stored);
       if (!isOnlyThere || (stored.op === "load" && arrayOf(stored) === arrayOf(instruction))) continue;
       const type = recurrences.routine.elementTypes?.get(String(arrayOf(instruction)));
-      const isConverted = ({ op, args, literal }: Value): boolean =>
-        op === "convert" && args[0] === stored && literal === type;
+      const isConverted = ({ operator, args }: Value): boolean =>
+        operator.op === "convert" && args[0] === stored && operator.element === type;
       for (const value of type === "float64" ? [stored] : operations.filter(isConverted)) offer(value, instruction);
     }
   }

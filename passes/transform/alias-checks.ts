@@ -1,7 +1,7 @@
 /** The run-time checks of what dependence analysis takes for granted, and of what it cannot tell. */
 import type { Editor } from "../../src/ir/editor.js";
 import type { Value } from "../../src/ir/ir.js";
-import type { PureOp } from "../../src/ir/ops.js";
+import type { OperatorOrOp, PureOp } from "../../src/ir/ops.js";
 import { areApart } from "../analysis/address-ranges.js";
 import { type Access, isElement, isLeftToGuard, mayAddKeys, mayGrow, overlap } from "../analysis/dependences.js";
 import { type Polynomial, ZERO } from "../analysis/polynomial.js";
@@ -168,11 +168,11 @@ export class AliasChecks {
     ];
   }
 
-  #float(op: PureOp, ...args: Value[]): Value {
+  #float(op: OperatorOrOp<PureOp>, ...args: Value[]): Value {
     return this.#editor.float(op, args);
   }
 
-  #require(op: PureOp, ...args: Value[]): void {
+  #require(op: OperatorOrOp<PureOp>, ...args: Value[]): void {
     this.#editor.check(this.#editor.float(op, args));
   }
 }

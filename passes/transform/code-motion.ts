@@ -7,7 +7,6 @@ import { Editor } from "../../src/ir/editor.js";
 import {
   isImmediate,
   isPrivate,
-  type Literal,
   type Loop,
   type Routine,
   sideExitsOf,
@@ -62,7 +61,7 @@ export class Motion {
     else if (isSpeculative && !(isTotal(op) && this.assumed.has(value))) return;
     else if (value.floats) this.#leaders.set(value, value);
     else if (op === "copy") this.#leaders.set(value, this.#leaderOf(args[0]));
-    else if (isPure(op)) this.#move(value, args.map(this.#leaderOf), isSpeculative, value.literal);
+    else if (isPure(op)) this.#move(value, args.map(this.#leaderOf), isSpeculative, JSON.stringify(value.operator));
   }
 
   /** Returns the instructions that move, in order, and takes them out of the loop's body. */
@@ -109,7 +108,7 @@ export class Motion {
     this.#move(load, [this.#leaderOf(object), address], isSpeculative, load.native?.member);
   }
 
-  #move(value: Value, args: Value[], isSpeculative: boolean, detail?: Literal): void {
+  #move(value: Value, args: Value[], isSpeculative: boolean, detail?: string): void {
     let meaning = `${value.op} ${detail}`;
     for (const { id } of args) meaning += ` ${id}`;
     const when = isSpeculative ? undefined : value.when;

@@ -18,16 +18,13 @@ import {
   type Statement,
   type Value,
 } from "../../src/ir/ir.js";
-import type { ElementType } from "../../src/ir/ops.js";
+import { type ArrayHint, type ElementType, isElementType } from "../../src/ir/ops.js";
 import { AliasChecks } from "./alias-checks.js";
 import type { Access } from "../analysis/dependences.js";
 import type { Plan } from "../plan/scheduling.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
 import { constantStep } from "./test-replacement.js";
 import { refuseLateChecks } from "./versioning.js";
-
-/** Marks a check that the general version does without, so that it can serve an array that grows. */
-const IF_CONVERTED = "if converted";
 
 /** The stores to elements whose results the loop uses. */
 function forwardedStores({ recurrences, accesses }: Plan): Access[] {
@@ -41,17 +38,19 @@ function forwardedStores({ recurrences, accesses }: Plan): Access[] {
  */
 export function forwardStores(plan: Plan, kernel: Loop, hasVersions: boolean): void {
   const { routine, operations } = plan.recurrences;
-  const typeOf = ({ base }: Access): ElementType | "any" | undefined =>
-    base?.hint?.elements ?? (hasVersions ? undefined : "any");
-  const stores = forwardedStores(plan).filter((store) => typeOf(store) !== "any");
+  const declaredFor = ({ base }: Access): ArrayHint["elements"] | undefined => base?.as("read")?.array?.elements;
+  const elementOf = (store: Access): ElementType | undefined => [declaredFor(store)].find(isElementType);
+  const stores = forwardedStores(plan).filter((store) => elementOf(store) || (hasVersions && !declaredFor(store)));
   // The bounds of a row are checked as it starts, which is too late for a routine that must finish.
   if (stores.length === 0 || (routine.finishes && kernel.loop)) return;
   const editor = new Editor(routine);
   const checks = new AliasChecks(new ScalarEvolution(editor), stores);
   for (const store of stores) {
     const [array] = store.instruction.args;
-    editor.check(editor.float("holds", [array], typeOf(store)));
-    editor.check(checks.inside(store, array), typeOf(store) ? undefined : IF_CONVERTED);
+    const element = elementOf(store);
+    editor.check(editor.float({ op: "holds", element }, [array]));
+    // The general version does without this check, so that it can serve an array that grows.
+    editor.check(checks.inside(store, array), element ? undefined : "if converted");
   }
 
   const accessOf = new Map(stores.map((store) => [store.instruction, store]));
@@ -64,11 +63,10 @@ export function forwardStores(plan: Plan, kernel: Loop, hasVersions: boolean): v
     body.push(value);
     const store = value.op === "store" && value.slot && accessOf.get(operations[value.slot.operation]);
     if (!store) continue;
-    const type = typeOf(store);
-    const conversion = type
-      ? routine.create("convert", [value.args[2]], value.origin)
+    const element = elementOf(store);
+    const conversion = element
+      ? routine.create({ op: "convert", element }, [value.args[2]], value.origin)
       : routine.create("stored", [value], value.origin);
-    conversion.literal = type;
     conversion.name = value.args[0].name;
     conversion.slot = value.slot;
     results.set(value, conversion);
@@ -85,8 +83,9 @@ export function versionsNeeded({ body }: Routine): (ElementType | undefined)[] {
   return instructionsIn(body).some(isOpen) ? ["float64", "float32", undefined] : [undefined];
 }
 
-function isOpen({ op, literal }: Value): boolean {
-  return op === "stored" || (op === "holds" && literal === undefined) || (op === "check" && literal === IF_CONVERTED);
+function isOpen({ operator }: Value): boolean {
+  if (operator.op === "holds") return !operator.element;
+  return operator.op === "stored" || (operator.op === "check" && operator.purpose === "if converted");
 }
 
 /** Fills in the element type of a routine. */
@@ -98,10 +97,10 @@ export function specialize(routine: Routine, type: ElementType | undefined): voi
     const [operand] = value.args;
     if (!type && value.op === "stored" && operand.args[1].loop !== operand.loop) {
       // A sum that is kept in one element of a plain array need not wait for that to be read back.
-      [value.op, value.args] = ["select", [editor.float("isArray", [operand.args[0]]), operand.args[2], operand]];
+      value.become("select", [editor.float("isArray", [operand.args[0]]), operand.args[2], operand]);
     } else if (!type) editor.replace(value, value.op === "stored" ? operand : editor.constant(true));
-    else if (value.op === "stored") [value.op, value.args] = ["convert", [operand.args[2]]];
-    value.literal = value.op === "check" ? undefined : type;
+    else if (value.op === "stored") value.become({ op: "convert", element: type }, [operand.args[2]]);
+    else value.become(value.op === "check" ? "check" : { op: "holds", element: type });
   }
   editor.finish();
 }
@@ -114,11 +113,8 @@ export function versionOf(general: Routine, type: ElementType, next: string): Ro
   specialize(routine, type);
 
   const parameters = routine.body.filter(isInstruction).filter(({ op }) => op === "parameter");
-  const handOver = (condition: Value): Value => {
-    const value = routine.create("handOver", [condition, ...parameters]);
-    value.name = next;
-    return value;
-  };
+  const handOver = (condition: Value): Value =>
+    routine.create("handOver", [condition, ...parameters], routine.origin, next);
   const early = new Set<Statement>(tests.filter(({ args }) => args[0].op === "parameter"));
   const isEarly = (statement: Statement): boolean =>
     early.has(statement.op === "check" ? statement.args[0] : statement);

@@ -10,16 +10,8 @@
  */
 import { Copier, copyInstruction } from "../../src/ir/copy.js";
 import { Editor } from "../../src/ir/editor.js";
-import {
-  finalOf,
-  isAccess,
-  Loop,
-  type Section,
-  type Slot,
-  type Statement,
-  stepOf,
-  type Value,
-} from "../../src/ir/ir.js";
+import { finalOf, isAccess, Loop, type Slot, type Statement, stepOf, type Value } from "../../src/ir/ir.js";
+import type { Section } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { LIMITS } from "../../src/limits.js";
 import { stageOf } from "../../src/schedule/schedule.js";
@@ -230,11 +222,8 @@ class Expansion {
     return final;
   }
 
-  #mark(name: Section, literal?: number): Value {
-    const mark = this.editor.routine.create("mark", []);
-    mark.name = name;
-    mark.literal = literal;
-    return mark;
+  #mark(section: Section, perRound?: number): Value {
+    return this.editor.routine.create({ op: "mark", section, perRound }, []);
   }
 }
 

@@ -33,7 +33,7 @@ export function convertBranches(routine: Routine, predicatesLoops = false): void
         continue;
       }
       if (statement.op !== "loop") {
-        if (statement.op === "gamma") statement.op = "select";
+        if (statement.op === "gamma") statement.become("select");
         statement.when = predicateOf(statement, when);
       } else {
         if (when && !predicatesLoops) flat.push(assume(when, statement));

@@ -15,7 +15,7 @@ import {
   sideExitsOf,
   type Value,
 } from "../../src/ir/ir.js";
-import type { Op, PureOp } from "../../src/ir/ops.js";
+import type { ArithmeticOp, BinaryOp, Op } from "../../src/ir/ops.js";
 import { Polynomial } from "../analysis/polynomial.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
 
@@ -224,7 +224,7 @@ class Segment {
     const rises = (rings.strideOf(sides[0]) ?? 0) > (rings.strideOf(sides[1]) ?? 0);
     const ahead = rises ? this.#float("int.sub", right, left) : this.#float("int.sub", left, right);
     this.#limit(this.#float("select", this.#float("lt", ahead, 0), this.length, this.#float("max", ahead, 1)));
-    const condition = this.#float(op as PureOp, left, right);
+    const condition = this.#float(op as BinaryOp, left, right);
     const [a, b] = arms.map((arm) => (rings.strideOf(arm) === 0 ? 1 : this.length));
     if (a !== b) this.#limit(this.#float("select", condition, a, b));
     return this.#float("select", condition, ...arms.map((arm) => this.#at(arm)));
@@ -245,7 +245,7 @@ class Segment {
     this.length = this.#editor.integer(this.#float("min", this.length, most));
   }
 
-  #float(op: PureOp, ...args: (Value | number)[]): Value {
+  #float(op: ArithmeticOp, ...args: (Value | number)[]): Value {
     return this.#editor.float(
       op,
       args.map((arg) => (typeof arg === "number" ? this.#editor.constant(arg) : arg)),

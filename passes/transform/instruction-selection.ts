@@ -29,7 +29,8 @@ export function selectInstructions(routine: Routine, machine: Machine): void {
 function narrowProduct(value: Value): void {
   const fits = ({ range }: Value): boolean => isWithin(range, rangeOf("int16"));
   const isShort = (arg: Value): boolean => fits(arg) || sourcesOf(arg).every(fits);
-  if (value.op === "mul" && /^u?int32$/.test(String(value.literal)) && value.args.every(isShort)) value.op = "mul16";
+  const scalar = value.as("mul")?.scalar;
+  if ((scalar === "int32" || scalar === "uint32") && value.args.every(isShort)) value.become({ op: "mul16", scalar });
 }
 
 function usersIn({ body }: Routine): Map<Value, Value[]> {
@@ -82,7 +83,7 @@ function fuseProduct(sum: Value, machine: Machine, users: ReadonlyMap<Value, rea
   const scalar = scalarOf(sum);
   if (sum.op !== "add" || !scalar) return;
   const place = sum.args.findLastIndex((arg) => {
-    const isProduct = (arg.op === "mul" || arg.op === "mul16") && arg.literal === scalar;
+    const isProduct = (arg.op === "mul" || arg.op === "mul16") && scalarOf(arg) === scalar;
     return isProduct && arg.loop === sum.loop && arg.when === sum.when && users.get(arg)?.length === 1;
   });
   if (place < 0) return;
@@ -93,5 +94,5 @@ function fuseProduct(sum: Value, machine: Machine, users: ReadonlyMap<Value, rea
   const { latency = 1 } = operationOf({ id: "add", unit: operationName("add", scalar) }, machine);
   const recurs = [...sliceOf([addend])].some((value) => value.op === "phi" && sliceOf([value.args[1]]).has(sum));
   if (recurs && (fused.latency ?? 1) > latency) return;
-  [sum.op, sum.args] = [op, [addend, ...product.args]];
+  sum.become({ op, scalar }, [addend, ...product.args]);
 }

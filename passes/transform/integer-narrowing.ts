@@ -10,6 +10,7 @@ import { Editor } from "../../src/ir/editor.js";
 import {
   INT32,
   isInstruction,
+  literalOf,
   type Loop,
   numberOf,
   type Range,
@@ -17,7 +18,7 @@ import {
   stepOf,
   type Value,
 } from "../../src/ir/ir.js";
-import { type ElementType, isElementType, type Op } from "../../src/ir/ops.js";
+import { type ArithmeticOp, type ElementType, isArithmetic, type Op } from "../../src/ir/ops.js";
 import { isFloat, isWithin, rangeOf, type Scalar, scalarOf } from "../../src/ir/scalars.js";
 import { AliasChecks } from "./alias-checks.js";
 import { accessesIn, type Access } from "../analysis/dependences.js";
@@ -62,13 +63,15 @@ class Narrowing {
   }
 
   visit(value: Value): void {
-    const { op, args, literal } = value;
+    const { op, args } = value;
+    const converted = value.as("convert")?.element;
     const stored = op === "store" ? this.#elementsOf(value) : undefined;
-    if (BITWISE.has(op) && !value.floats && args.every((arg) => this.#rangeOf(arg, true))) this.#narrowBitwise(value);
-    else if (op === "convert" && isElementType(literal) && !isFloat(literal) && this.#rangeOf(args[0], false))
-      this.#become(value, "wrap", literal, [this.#narrow(args[0], false)]);
+    if (isArithmetic(op) && BITWISE.has(op) && !value.floats && args.every((arg) => this.#rangeOf(arg, true)))
+      this.#narrowBitwise(value, op);
+    else if (converted && !isFloat(converted) && this.#rangeOf(args[0], false))
+      this.#become(value, "wrap", converted, [this.#narrow(args[0], false)]);
     else if (stored && this.#rangeOf(args[2], false)) {
-      this.#editor.check(this.#editor.float("holds", [args[0]], stored));
+      this.#editor.check(this.#editor.float({ op: "holds", element: stored }, [args[0]]));
       args[2] = this.#narrow(args[2], false);
     }
     this.#body.push(value);
@@ -79,8 +82,7 @@ class Narrowing {
     this.#editor.finish();
   }
 
-  #narrowBitwise(value: Value): void {
-    const { op } = value;
+  #narrowBitwise(value: Value, op: ArithmeticOp): void {
     const isShift = op === "shl" || op === "sar" || op === "shr";
     const count = numberOf(value.args[value.args.length - 1]);
     if (isShift && count === undefined) return;
@@ -91,13 +93,14 @@ class Narrowing {
     else this.#become(value, "wrap", "int32", [this.#emit(op === "imul" ? "mul" : op, "uint32", args, value)]);
   }
 
-  #become(value: Value, op: Op, scalar: Scalar, args: Value[]): void {
-    Object.assign(value, { op, literal: scalar, args, type: "integer", range: rangeOf(scalar) });
+  #become(value: Value, op: ArithmeticOp, scalar: Scalar, args: Value[]): void {
+    value.become({ op, scalar }, args);
+    [value.type, value.range] = ["integer", rangeOf(scalar)];
   }
 
-  #emit(op: Op, scalar: Scalar, args: Value[], like: Value): Value {
-    const value = this.routine.create(op, args, like.origin);
-    [value.literal, value.when, value.name] = [scalar, like.when, like.name];
+  #emit(op: ArithmeticOp, scalar: Scalar, args: Value[], like: Value): Value {
+    const value = this.routine.create({ op, scalar }, args, like.origin, like.name);
+    value.when = like.when;
     this.#body.push(value);
     return value;
   }
@@ -136,9 +139,8 @@ class Narrowing {
 
   /** What an instruction gives whatever its operands are. */
   #rangeOfResult(value: Value): Range | undefined {
-    const { op, literal } = value;
-    const type =
-      op === "load" ? this.#elementsOf(value) : op === "convert" && isElementType(literal) ? literal : scalarOf(value);
+    const { op } = value;
+    const type = op === "load" ? this.#elementsOf(value) : (value.as("convert")?.element ?? scalarOf(value));
     if (type) return isFloat(type) ? undefined : rangeOf(type);
     return op === "shr" ? rangeOf("uint32") : BITWISE.has(op) ? INT32 : undefined;
   }
@@ -150,11 +152,11 @@ class Narrowing {
     const { op, args } = value;
     const range = this.#rangeOf(value, guesses) ?? INT32;
     let narrowed = value;
-    if (op === "constant") narrowed = this.#editor.constant(Number(value.literal) | 0);
+    if (op === "constant") narrowed = this.#editor.constant(Number(literalOf(value)) | 0);
     else if (value.loop !== this.loop) narrowed = this.#checked(value, range);
     else if (op === "phi" && !stepOf(value)) this.#checkStart(value, range, guesses);
     else if (op === "load") this.#checkLoad(value, range);
-    else if (op in RANGES && !scalarOf(value)) {
+    else if (isArithmetic(op) && op in RANGES && !scalarOf(value)) {
       const fits = [value, ...args].every((each) => isWithin(this.#rangeOf(each, guesses), INT32));
       narrowed = this.#emit(
         op,
@@ -170,7 +172,7 @@ class Narrowing {
   #checkLoad(load: Value, range: Range): void {
     const editor = this.#editor;
     const [array] = load.args;
-    editor.check(editor.float("holds", [array], this.#elementsOf(load)));
+    editor.check(editor.float({ op: "holds", element: this.#elementsOf(load) }, [array]));
     editor.check(this.#checks.inside(this.#accesses.get(load) ?? { index: undefined, loop: undefined }, array));
     [load.type, load.range] = ["integer", range];
   }
@@ -190,7 +192,7 @@ class Narrowing {
     const whole = editor.integer(value);
     // An element of an unsigned array needs no test of its sign, and a C compiler would warn of one.
     const type = value.op === "load" ? this.routine.elementTypes?.get(String(value.args[0].name)) : undefined;
-    if (type === "uint32") editor.check(editor.float("holds", [value.args[0]], type));
+    if (type === "uint32") editor.check(editor.float({ op: "holds", element: type }, [value.args[0]]));
     if (range[0] > (type === "uint32" ? 0 : INT32[0]))
       editor.check(editor.float("ge", [whole, editor.constant(range[0])]));
     if (range[1] < INT32[1]) editor.check(editor.float("le", [whole, editor.constant(range[1])]));

@@ -20,7 +20,7 @@ import {
 import { AliasChecks } from "./alias-checks.js";
 import { Motion } from "./code-motion.js";
 import { accessesIn, overlap } from "../analysis/dependences.js";
-import { ASSUMED, settleAssumptions } from "./side-exits.js";
+import { isAssumed, settleAssumptions } from "./side-exits.js";
 
 export function hoistInvariants(routine: Routine): void {
   checkInitialValues(routine);
@@ -81,7 +81,7 @@ function findInvariants(
     if (isDoubtful || (hasStored && isLength(statement))) doubtful.add(statement);
     if (!pinned.has(statement)) motion.tryToMove(statement, surelyRuns && !isDoubtful && !(isOuter && hasStored));
     // What follows is past a side exit, or was hoisted from an inner loop that, in some iterations, may make no trip.
-    const mayStop = innerBounds.includes(statement) || statement.op === "assume" || statement.literal === ASSUMED;
+    const mayStop = innerBounds.includes(statement) || statement.op === "assume" || isAssumed(statement);
     if (mayStop && !motion.isAvailable(statement)) surelyRuns = false;
   }
   return motion;

@@ -16,7 +16,7 @@ import {
   type Statement,
   type Value,
 } from "../../src/ir/ir.js";
-import { isCheck, isInquiry, isMath, isPure, type Op } from "../../src/ir/ops.js";
+import { isCheck, isInquiry, isMath, isPure, type OperatorOrOp } from "../../src/ir/ops.js";
 import { specialize, versionOf, versionsNeeded } from "./element-types.js";
 
 /** Where the function will stand: at the top level of the file. */
@@ -80,9 +80,10 @@ export function outline(routine: Routine, module: Module, mayStop = false): Outl
   for (const parameter of parameters) {
     if (parameter.op === "integer")
       parameter.name ??= parameter.args[0].name ?? (isLength(parameter.args[0]) ? "length" : undefined);
-    parameter.literal = parameter.op === "read" && !taken.has(parameter.name) && !module.isGlobal(parameter.name ?? "");
-    if (parameter.literal) taken.add(parameter.name);
-    [parameter.op, parameter.args, parameter.when, parameter.floats] = ["parameter", [], undefined, false];
+    const isVariable = parameter.op === "read" && !taken.has(parameter.name) && !module.isGlobal(parameter.name ?? "");
+    if (isVariable) taken.add(parameter.name);
+    parameter.become({ op: "parameter", isVariable }, []);
+    [parameter.when, parameter.floats] = [undefined, false];
   }
   routine.body = [...parameters, ...rest, ...send(routine, writes)];
 
@@ -127,9 +128,9 @@ function receive(caller: Routine, call: Value, writes: readonly Value[]): Value[
   const hasRun = isBare(writes) ? [caller.create("isnt", [call, caller.constant(undefined)])] : [];
   const check = caller.create("check", [hasRun[0] ?? call]);
   // A `+` tells the engine that a counter is a number, which it cannot see through the call.
-  const assign = ({ op, name, args }: Value, result: Value): Value[] => {
+  const assign = ({ operator, name, args }: Value, result: Value): Value[] => {
     const typed = args[0].type === "integer" ? [caller.create("plus", [result])] : [];
-    return [...typed, named(caller, op, name, [typed[0] ?? result])];
+    return [...typed, named(caller, operator, name, [typed[0] ?? result])];
   };
   if (isBare(writes)) return [...hasRun, check, ...assign(writes[0], call)];
   const assignments = writes.flatMap((write) => {
@@ -162,9 +163,8 @@ function backOff(caller: Routine): void {
   caller.body.splice(caller.body.indexOf(write), 0, ...code);
 }
 
-function named(routine: Routine, op: Op, name: string | undefined, args: Value[], floats = false): Value {
-  const value = routine.create(op, args);
-  value.name = name;
+function named(routine: Routine, op: OperatorOrOp, name: string | undefined, args: Value[], floats = false): Value {
+  const value = routine.create(op, args, routine.origin, name);
   value.floats = floats;
   return value;
 }

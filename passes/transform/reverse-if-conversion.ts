@@ -67,7 +67,7 @@ class Restorer {
 
   #branch({ condition, arms, predicates, floating, selects }: Region, depth: number): Statement[] {
     const gammas = [...selects];
-    for (const select of selects) select.op = "gamma";
+    for (const select of selects) select.become("gamma");
     arms.forEach((arm, side) => {
       const inside = new Set([...arm, ...selects]);
       for (const value of arm) {

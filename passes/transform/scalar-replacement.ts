@@ -151,11 +151,10 @@ class Chains {
     const type = array.op === "read" && array.name ? editor.routine.elementTypes?.get(array.name) : undefined;
     if (!type) return instruction;
 
-    editor.check(editor.float("holds", [array], type));
+    editor.check(editor.float({ op: "holds", element: type }, [array]));
     editor.check(this.checks.inside(store, array));
     if (type === "float64" && isNumber(value)) return value;
-    const converted = editor.routine.create("convert", [value], instruction.origin);
-    converted.literal = type;
+    const converted = editor.routine.create({ op: "convert", element: type }, [value], instruction.origin);
     converted.lane = instruction.lane;
     this.loop.body.splice(this.loop.body.indexOf(instruction) + 1, 0, converted);
     return converted;

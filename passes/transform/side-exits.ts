@@ -5,15 +5,24 @@
  * An invariant one becomes a check of the guard, and so does one in an outer loop. Any other stays in the kernel, and ends it.
  */
 import { Editor } from "../../src/ir/editor.js";
-import { instructionsIn, type Routine, sideExitsOf, type Value } from "../../src/ir/ir.js";
+import {
+  instructionsIn,
+  isInstruction,
+  type Routine,
+  sideExitsOf,
+  type Statement,
+  type Value,
+} from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 
-/** Marks a check that protects the code after it. */
-export const ASSUMED = "assumed";
+/** Whether a statement is a check that stands for a side exit, and so protects the code after it. */
+export function isAssumed(statement: Statement): boolean {
+  return isInstruction(statement) && statement.as("check")?.purpose === "assumed";
+}
 
 export function checkAssumption(editor: Editor, assumption: Value, when: Value | undefined): void {
   const [condition] = assumption.args;
-  editor.check(when ? editor.float("either", [editor.float("not", [when]), condition]) : condition, ASSUMED);
+  editor.check(when ? editor.float("either", [editor.float("not", [when]), condition]) : condition, "assumed");
   editor.replace(assumption, editor.constant(true));
 }
 
@@ -25,9 +34,10 @@ export function settleAssumptions(routine: Routine): void {
   if (last && (root !== innermost || routine.finishes)) throw earlyExit(last, routine);
   const before = last ? innermost.body.slice(0, innermost.body.indexOf(last)) : [];
   if (last && before.some(({ op }) => op === "store")) {
-    if (last.literal === undefined) throw earlyExit(last, routine);
+    const keyword = last.as("assume")?.keyword;
+    if (!keyword) throw earlyExit(last, routine);
     throw new Refusal(
-      `it may exit early after a store, by \`${last.literal}\``,
+      `it may exit early after a store, by \`${keyword}\``,
       last.origin.span,
       "test for that before the store",
     );
@@ -43,11 +53,13 @@ export function settleAssumptions(routine: Routine): void {
 }
 
 /** For an assumption that a loop cannot test as it goes. */
-export function earlyExit({ origin, literal }: Value, { driver }: Routine): Refusal {
+export function earlyExit(exit: Value, { driver }: Routine): Refusal {
+  const { origin } = exit;
+  const keyword = exit.as("assume")?.keyword;
   const fix = driver
     ? "count with an index"
     : "find where it ends in a loop of its own, or record the case in a variable";
-  if (literal !== undefined) return new Refusal(`it may exit early, by \`${literal}\``, origin.span, fix);
+  if (keyword) return new Refusal(`it may exit early, by \`${keyword}\``, origin.span, fix);
   const cause = "each iteration would have to test what it calls or runs";
   return new Refusal(cause, origin.span, driver ? fix : "write that call out, or move it out of the loop");
 }

@@ -4,7 +4,7 @@
  */
 import { Editor } from "../../src/ir/editor.js";
 import { instructionsIn, isLength, type Routine, sliceOf, stepOf, type Value } from "../../src/ir/ir.js";
-import { isArithmetic, isInquiry, isPure } from "../../src/ir/ops.js";
+import { isAmong, isArithmetic, isInquiry, isPure } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { lateCheck } from "../../src/ir/verify.js";
 import { separateRanges } from "../analysis/address-ranges.js";
@@ -86,7 +86,7 @@ export function completeGuard(
     checks.separate(stores, plan.accesses);
     separateRanges(evolution, accesses);
     for (const condition of requirementsOf(instructions))
-      editor.check(editor.float("builtWith", [editor.constant(0)], condition));
+      editor.check(editor.float({ op: "builtWith", condition }, [editor.constant(0)]));
   } else if (trustsArrays) {
     const asksOfArrays = (check: Value): boolean => [...sliceOf([check])].some(({ op }) => isInquiry(op));
     for (const check of instructions) {
@@ -111,7 +111,9 @@ export function completeGuard(
 
 /** It is a check of the trip count, and so comes before the call of the fast path. */
 function keepOutShortPlainArrays(editor: Editor, trips: Value, least: number): void {
-  const stock = instructionsIn(editor.routine.body).find(({ op, literal }) => op === "isStock" && literal !== "values");
+  const stock = instructionsIn(editor.routine.body).find(
+    ({ operator }) => operator.op === "isStock" && operator.method !== "values",
+  );
   if (!stock) return;
   const isTyped = editor.float("isView", stock.args);
   editor.atLeast(editor.integer(editor.float("select", [isTyped, editor.constant(least), trips])), least);
@@ -126,13 +128,13 @@ function requirementsOf(instructions: readonly Value[]): Set<string> {
 /** A guess at a value in the first iteration of the root, made in front of it by code that cannot throw. */
 function inFirstIteration(editor: Editor, value: Value): Value | undefined {
   const { routine } = editor;
-  const { op, args, literal, floats, loop } = value;
+  const { op, args, operator, floats, loop } = value;
   if (!loop) return value;
   if (op === "phi") return loop === routine.root ? args[0] : undefined;
   const operands = args.flatMap((arg) => inFirstIteration(editor, arg) ?? []);
   if (operands.length < args.length) return undefined;
   if (op === "integer") return editor.integer(operands[0]);
-  if (floats && isPure(op)) return editor.float(op, operands, literal);
+  if (floats && isAmong(operator, isPure)) return editor.float(operator, operands);
   if (!isLength(value) && !(op === "load" && operands[1].type === "integer")) return undefined;
   const load = routine.create("load", operands, value.origin);
   load.name = value.name;

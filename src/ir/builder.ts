@@ -7,9 +7,9 @@
  */
 import type { Span } from "../diagnostic.js";
 import { LIMITS } from "../limits.js";
-import { type ArrayHint, type Literal, Loop, type Origin, Routine, type Statement, type Value } from "./ir.js";
+import { Loop, type Origin, Routine, type Statement, type Value } from "./ir.js";
 import { liveVariables } from "./liveness.js";
-import type { ElementType, Op } from "./ops.js";
+import type { ArrayHint, ElementType, Literal, OperatorOrOp } from "./ops.js";
 import { Refusal } from "./refusal.js";
 import type { Native } from "./scalars.js";
 
@@ -64,11 +64,11 @@ export class Builder<Named> {
     this.#block = this.routine.body;
   }
 
-  emit(op: Op, args: Value[], span: Span): Value {
+  emit(operator: OperatorOrOp, args: Value[], span: Span): Value {
     if (this.routine.size > INSTRUCTIONS_PER_OPERATION * LIMITS.operations) throw tooLong(this.routine);
-    const value = this.routine.create(op, args, this.#origin(span));
-    value.traps = op === "load";
-    if (op === "store") this.stores++;
+    const value = this.routine.create(operator, args, this.#origin(span));
+    value.traps = value.op === "load";
+    if (value.op === "store") this.stores++;
     value.loop = this.#loop;
     this.#block.push(value);
     return value;
@@ -235,8 +235,8 @@ export class Builder<Named> {
       read.traps = variables.mayBeMissing(variable, read.origin.span);
       read.native = variables.nativeOf?.(variable);
       const declared = variables.declaredAs?.(variable);
-      if (typeof declared === "number") read.literal = declared;
-      else read.hint = declared;
+      if (declared !== undefined)
+        read.become(typeof declared === "number" ? { op: "read", number: declared } : { op: "read", array: declared });
     }
     for (const { variable, final } of live) {
       const write = this.emit("write", [final], routine.origin.span);

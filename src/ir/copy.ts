@@ -1,5 +1,5 @@
 /** Copies code. Unrolling, peeling, versioning and expansion all make their copies here. */
-import { Loop, type Routine, type Statement, type Value } from "./ir.js";
+import { literalOf, Loop, type Routine, type Statement, type Value } from "./ir.js";
 
 /** An instruction like `value`, with other inputs. */
 export function copyInstruction(routine: Routine, value: Value, input: (value: Value) => Value): Value {
@@ -10,16 +10,13 @@ export function copyInstruction(routine: Routine, value: Value, input: (value: V
 }
 
 function blankCopy(routine: Routine, value: Value): Value {
-  const copy = routine.create(value.op, [], value.origin);
+  const copy = routine.create(value.operator, [], value.origin, value.name);
   copy.type = value.type;
   copy.range = value.range;
-  copy.literal = value.literal;
-  copy.name = value.name;
   copy.traps = value.traps;
   copy.floats = value.floats;
   copy.lane = value.lane;
   copy.slot = value.slot;
-  copy.hint = value.hint;
   copy.native = value.native;
   return copy;
 }
@@ -31,7 +28,7 @@ export class Copier {
   constructor(private readonly routine: Routine) {}
 
   readonly of = (value: Value): Value => {
-    if (value.op === "constant") return this.routine.constant(value.literal);
+    if (value.op === "constant") return this.routine.constant(literalOf(value));
     if (value.op === "field") return this.routine.field(String(value.name));
     return this.#copies.get(value) ?? value;
   };

@@ -4,8 +4,16 @@
  * routine whole again, by value numbering and global code motion.
  */
 import { placeValues } from "./global-code-motion.js";
-import { type Literal, numberOf, type Routine, type Value } from "./ir.js";
-import { type CheckOp, isCheck, type PureOp } from "./ops.js";
+import { numberOf, type Routine, type Value } from "./ir.js";
+import {
+  type CheckOp,
+  isCheck,
+  type Literal,
+  type Operator,
+  operatorOf,
+  type OperatorOrOp,
+  type PureOp,
+} from "./ops.js";
 import { fitsInt32, inferType, simplify } from "./simplify.js";
 import { numberValues, ValueTable } from "./value-numbering.js";
 
@@ -21,8 +29,8 @@ export class Editor {
   }
 
   /** A floating value. Equal requests give the same one. */
-  float(op: PureOp, args: Value[], literal?: Literal): Value {
-    return this.#make(op, args, literal);
+  float(operator: OperatorOrOp<PureOp>, args: Value[]): Value {
+    return this.#make(operator, args);
   }
 
   /** `value + count × step`, for integers. */
@@ -34,8 +42,8 @@ export class Editor {
   }
 
   /** Has the guard check that a floating condition holds. A `purpose` lets a later pass find the check again. */
-  check(condition: Value, purpose?: string): void {
-    this.#make("check", [condition], purpose);
+  check(condition: Value, purpose?: Operator<"check">["purpose"]): void {
+    this.#make(purpose ? { op: "check", purpose } : "check", [condition]);
   }
 
   /** The value itself, once the guard has seen that it is a 32-bit integer. */
@@ -44,18 +52,17 @@ export class Editor {
   }
 
   atLeast(value: Value, least: number): void {
-    this.#make("atLeast", [value], least);
+    this.#make({ op: "atLeast", least }, [value]);
   }
 
   /** Has the guard add up the work of its runs, and fail until there has been so much. */
   repays(work: Value, least: number): void {
-    this.#make("repays", [work], least);
+    this.#make({ op: "repays", least }, [work]);
   }
 
   /** Has the guard check that the variable of a `read` exists, after which the read cannot throw. */
   ensureExists(read: Value): void {
-    const check = this.routine.create("exists", [], read.origin);
-    check.name = read.name;
+    const check = this.routine.create("exists", [], read.origin, read.name);
     check.floats = true;
     this.#checks.push(check);
     read.traps = false;
@@ -72,16 +79,15 @@ export class Editor {
     placeValues(this.routine, checks);
   }
 
-  #make(op: PureOp | CheckOp, args: Value[], literal?: Literal): Value {
-    const known = this.#made.find(op, args, literal);
+  #make(operator: OperatorOrOp<PureOp | CheckOp>, args: Value[]): Value {
+    const known = this.#made.find(operatorOf(operator), args);
     if (known) return known;
-    const value = this.routine.create(op, args, args[0].origin);
-    value.literal = literal;
+    const value = this.routine.create(operator, args, args[0].origin);
     value.floats = true;
     inferType(value);
     const simpler = simplify(this.routine, value);
     if (simpler !== value) return simpler;
-    if (isCheck(op)) this.#checks.push(value);
+    if (isCheck(value.op)) this.#checks.push(value);
     return this.#made.intern(value);
   }
 }

@@ -9,7 +9,7 @@
  * objects that must be apart. So the check runs first, and nothing that it protects runs if it fails.
  */
 import { isImmediate, type Loop, type Routine, type Statement, type Value } from "./ir.js";
-import type { Op } from "./ops.js";
+import { traitsOf } from "./ops.js";
 
 /** The blocks must hold no floating value. */
 export function placeValues(routine: Routine, checks: readonly Value[]): void {
@@ -71,10 +71,8 @@ export function placeValues(routine: Routine, checks: readonly Value[]): void {
   routine.body = fill(routine.body, undefined);
 }
 
-const EFFECTS = new Set<Op>(["store", "write", "mark", "call", "return", "parameter", "assume", "finish"]);
-
 function hasEffect({ op }: Value): boolean {
-  return EFFECTS.has(op);
+  return op === "mark" || op === "parameter" || !!traitsOf(op).acts;
 }
 
 /** By id: whether an effect, a check or the control of a loop depends on a value. */

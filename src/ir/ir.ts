@@ -7,10 +7,17 @@
  * in the middle. Their routine `finishes`: it does nothing, or everything.
  */
 import type { Span } from "../diagnostic.js";
-import type { ElementType, Op, Type } from "./ops.js";
+import {
+  type ElementType,
+  type Literal,
+  type Op,
+  type Operator,
+  operatorOf,
+  type OperatorOrOp,
+  type Section,
+  type Type,
+} from "./ops.js";
 import type { Native } from "./scalars.js";
-
-export type Literal = number | bigint | string | boolean | null | undefined;
 
 /** Where an instruction comes from: its text, and the number of its statement in `Routine.statements`. */
 export interface Origin {
@@ -23,8 +30,6 @@ export type Range = readonly [number, number];
 
 export const INT32: Range = [-(2 ** 31), 2 ** 31 - 1];
 
-export type Section = "prologue" | "kernel" | "epilogue";
-
 /** After expansion: which run of which operation a value is, and, if it runs in the pipeline, when. */
 export interface Slot {
   /** The place of the operation in the body of the loop that was expanded. */
@@ -34,21 +39,15 @@ export interface Slot {
   readonly issue?: { readonly section: Section; readonly cycle: number; readonly node: number };
 }
 
-/** What a declaration says of an array. It only steers the plan: nothing is taken on trust. */
-export interface ArrayHint {
-  /** `any` is a plain array. */
-  readonly elements: ElementType | "any";
-  readonly length?: number;
-}
-
 /** An instruction, and the value that it gives. */
 export class Value {
+  /** That of its `operator`. Both change only by `become`. */
+  op: Op;
   type: Type = "unknown";
   range: Range | undefined = undefined;
   /** The predicate. The instruction runs only if it is truthy, and otherwise gives 0. */
   when: Value | undefined = undefined;
-  literal: Literal = undefined;
-  /** The variable, field or section that the op names. For any other op a hint: what the author called the value. */
+  /** The variable, field or function that the op names. For any other op a hint: what the author called the value. */
   name: string | undefined = undefined;
   /** Whether a `read` or a `load` could throw, if it ran where the source does not run it. */
   traps = false;
@@ -62,17 +61,29 @@ export class Value {
   /** After unroll-and-jam: which of the outer iterations that run side by side it belongs to. */
   lane = 0;
   slot: Slot | undefined = undefined;
-  /** On a `read`. */
-  hint: ArrayHint | undefined = undefined;
   /** In C. */
   native: Native | undefined = undefined;
 
   constructor(
     readonly id: number,
-    public op: Op,
+    public operator: Operator,
     public args: Value[],
     readonly origin: Origin,
-  ) {}
+  ) {
+    this.op = operator.op;
+  }
+
+  /** Its attributes, if it has that op. */
+  as<O extends Op>(op: O): Operator<O> | undefined {
+    return this.op === op ? (this.operator as Operator<O>) : undefined;
+  }
+
+  /** Turns it into another instruction, which its users then use. */
+  become(operator: OperatorOrOp, args = this.args): void {
+    this.operator = operatorOf(operator);
+    this.op = this.operator.op;
+    this.args = args;
+  }
 }
 
 /**
@@ -133,8 +144,10 @@ export class Routine {
   ) {}
 
   /** A new instruction, which stands in no block yet. */
-  create(op: Op, args: Value[], origin = this.origin): Value {
-    return new Value(this.size++, op, args, origin);
+  create(operator: OperatorOrOp, args: Value[], origin = this.origin, name?: string): Value {
+    const value = new Value(this.size++, operatorOf(operator), args, origin);
+    value.name = name;
+    return value;
   }
 
   /** Equal constants are one value. */
@@ -142,8 +155,7 @@ export class Routine {
     const key = Object.is(literal, -0) ? NEGATIVE_ZERO : literal;
     let value = this.#constants.get(key);
     if (value) return value;
-    value = this.create("constant", []);
-    value.literal = literal;
+    value = this.create({ op: "constant", literal }, []);
     if (typeof literal === "boolean") value.type = "boolean";
     if (typeof literal === "number") value.type = Number.isSafeInteger(literal) ? "integer" : "number";
     if (typeof literal === "number" && value.type === "integer") value.range = [literal, literal];
@@ -154,8 +166,7 @@ export class Routine {
   field(name: string): Value {
     let value = this.#fields.get(name);
     if (value) return value;
-    value = this.create("field", []);
-    value.name = name;
+    value = this.create("field", [], this.origin, name);
     this.#fields.set(name, value);
     return value;
   }
@@ -257,16 +268,21 @@ export function isInside(value: Value | Loop, loop: Loop): boolean {
 
 /** What a φ holds once its loop has ended. It must be put after that loop. */
 export function finalOf(routine: Routine, phi: Value): Value {
-  const final = routine.create("final", [phi], phi.origin);
+  const final = routine.create("final", [phi], phi.origin, phi.name);
   final.type = phi.type;
-  final.name = phi.name;
   final.slot = phi.slot;
   return final;
 }
 
+/** Undefined for a value that is no constant, too. */
+export function literalOf(value: Value): Literal {
+  return value.as("constant")?.literal;
+}
+
 /** The number that a value is, if it is a constant one. */
-export function numberOf({ op, literal }: Value): number | undefined {
-  return op === "constant" && typeof literal === "number" ? literal : undefined;
+export function numberOf(value: Value): number | undefined {
+  const literal = literalOf(value);
+  return typeof literal === "number" ? literal : undefined;
 }
 
 /** A counter is a φ that moves by an invariant integer. This is that step, or undefined for any other value. */

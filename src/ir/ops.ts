@@ -1,4 +1,10 @@
-/** The operations of the IR. `Op` is a closed union, so the type checker finds each place that must handle a new one. */
+/**
+ * The ops of the IR, with the attributes of each. `Op` is a closed union, and each interpreter and printer handles it in a switch or
+ * a table that must be exhaustive. So the type checker names each place that must handle a new op.
+ */
+import type { Scalar } from "./scalars.js";
+
+export type Literal = number | bigint | string | boolean | null | undefined;
 
 /** What a machine calls the operations of a loop. docs/machines.md lists the members of each class. */
 export type OperationClass =
@@ -16,11 +22,20 @@ export type OperationClass =
   | "move"
   | "multiply-add";
 
+export interface VectorType {
+  readonly element: ElementType;
+  readonly lanes: number;
+}
+
 /**
  * What is known of a value. An `integer` is a whole number that a double holds exactly, and may be -0. An `unknown` is
- * anything that JavaScript has: a string, a BigInt, an array. A `vector` has 128 bits, and occurs only in a vector kernel.
+ * anything that JavaScript has: a string, a BigInt, an array. Vectors occur only in a vector kernel.
  */
-export type Type = "unknown" | "number" | "integer" | "boolean" | "vector";
+export type Type = "unknown" | "number" | "integer" | "boolean" | VectorType;
+
+export function isVector(type: Type): type is VectorType {
+  return typeof type === "object";
+}
 
 export const TYPED_ARRAYS = {
   float64: Float64Array,
@@ -36,6 +51,10 @@ export type ElementType = keyof typeof TYPED_ARRAYS;
 
 export function isElementType(name: unknown): name is ElementType {
   return typeof name === "string" && Object.hasOwn(TYPED_ARRAYS, name);
+}
+
+export function bytesOf(type: ElementType): number {
+  return TYPED_ARRAYS[type].BYTES_PER_ELEMENT;
 }
 
 export type Meaning = (...args: number[]) => unknown;
@@ -202,13 +221,13 @@ export type ArithmeticOp = keyof typeof ARITHMETIC;
  * | `writable` a | Whether `a` is an array that takes stores: a typed one, or a plain one that is extensible |
  * | `extensible` a | Whether `a` takes new fields |
  * | `isNumber` a, `isView` a, `isArray` a | Whether `a` is a number; a typed array; a plain array |
- * | `holds` a | Whether `a` is a typed array whose element type is `literal` |
- * | `isBuiltIn` a | Whether `a` is the engine's own function of the name `literal` |
- * | `isStock` a | Whether `a` is an array of a built-in class, whose method `literal` is built in, and would skip no hole |
+ * | `holds` a | Whether `a` is a typed array whose element type is `element` |
+ * | `isBuiltIn` a | Whether `a` is the engine's own function of that `name` |
+ * | `isStock` a | Whether `a` is an array of a built-in class, whose `method` is built in, and would skip no hole |
  * | `length` a, `buffer` a | The length of `a`; its buffer, which is slow to get and so is got once |
  * | `location` pointer, index | In C: where that element is, as a number |
  * | `disjoint` a, b, c, d | Whether the locations from `a` up to `b` are apart from those from `c` up to `d` |
- * | `builtWith` | Whether the condition `literal` holds for the C compiler |
+ * | `builtWith` | Whether the `condition` holds for the C compiler |
  */
 const INQUIRIES = {
   location: "unknown",
@@ -234,93 +253,188 @@ export function inquiryType(op: InquiryOp): Type {
   return INQUIRIES[op];
 }
 
-/**
- * The tests of a guard. If one fails, the fast path stops, and the original loop takes over.
- *
- * | op | passes if |
- * | --- | --- |
- * | `check` a | `a` is truthy |
- * | `integer` a | `a` is a 32-bit integer. Its result is `a`, with that type |
- * | `atLeast` a | The integer `a` is `literal` or more. It bounds a trip count |
- * | `exists` | Variable `name` can be read: it is declared, and past its temporal dead zone |
- * | `repays` a | The `a` of all runs so far add up to `literal`: enough work to repay compiling the fast path |
- * | `linked` | The declarations at the top level of the file can be reached, and the built-ins that they need are the engine's own |
- */
-export type CheckOp = "check" | "integer" | "atLeast" | "exists" | "repays" | "linked";
+/** What the passes that move, delete and print instructions must know of an op that is neither arithmetic nor an inquiry. */
+interface Traits {
+  /** The class of unit that runs it in a pipeline, if it may be in one. */
+  readonly unit?: OperationClass;
+  /** Whether it has an effect, so that it stays even if nothing uses its result, and no load moves past it. */
+  readonly acts?: boolean;
+  readonly hasNoResult?: boolean;
+}
+
+/** The tests of a guard. If one fails, the fast path stops, and the original loop takes over. */
+const CHECKS = {
+  /** Its operand is truthy. */
+  check: { hasNoResult: true },
+  /** Its operand is a 32-bit integer. The result is that operand, with the type `integer`. */
+  integer: {},
+  /** Its operand, an integer, is `least` or more. It bounds a trip count. */
+  atLeast: { hasNoResult: true },
+  /** The variable that it names can be read: it is declared, and past its temporal dead zone. */
+  exists: { hasNoResult: true },
+  /** The operands of all runs so far add up to `least`: enough work to repay compiling the fast path. */
+  repays: { hasNoResult: true },
+  /** The declarations at the top level of the file can be reached, and the built-ins that they need are the engine's own. */
+  linked: { hasNoResult: true },
+} satisfies Record<string, Traits>;
+export type CheckOp = keyof typeof CHECKS;
 
 /**
- * What a vector kernel has besides arithmetic. There, arithmetic works on each of the two lanes of a vector. A lane holds
- * a double; or a mask, whose bits are all equal; or, for the bit operators, a word: 32 bits in its lower half.
- *
- * | op | gives |
- * | --- | --- |
- * | `setting` | Entry `literal` of what the launcher has told the kernel: an integer, or a number in both lanes |
- * | `spread` a | The number `a` in the first lane, and `a + literal` in the second |
- * | `nearest` a | `a`, rounded to the nearest whole number, and to the even one at a tie |
- * | `fromWord` a | The words as numbers of type `literal`: `int32` or `uint32` |
- * | `host` any | The result of the operation `literal`, which JavaScript computes for each lane |
- *
- * A `load` or a `store` takes a panel and an address. Its last operand is the distance between its lanes, in bytes.
+ * What a vector kernel has besides arithmetic, which there works on each lane. A lane holds a number; or a mask, whose bits are all
+ * equal; or, for the bit operators, a word, in its lowest 32 bits. A `load` or a `store` takes a panel and an address, and its last
+ * operand is the distance between its lanes, in bytes.
  */
 const VECTOR = {
-  setting: "load",
-  spread: "convert",
-  nearest: "convert",
-  fromWord: "convert",
-  host: "math",
-} satisfies Record<string, OperationClass>;
+  /** Entry `index` of what the launcher has told the kernel: an integer, or a number in all lanes. */
+  setting: { unit: "load" },
+  /** Its operand in the first lane, and `step` more in each lane than in the one before. */
+  spread: { unit: "convert" },
+  /** Its operand, rounded to the nearest whole number, and to the even one at a tie. */
+  nearest: { unit: "convert" },
+  /** Words as numbers. */
+  fromWord: { unit: "convert" },
+  /** The op that it `computes`, which JavaScript does for each lane. */
+  host: { unit: "math" },
+} satisfies Record<string, Traits>;
 export type VectorOp = keyof typeof VECTOR;
 
-/**
- * What computes a value from its operands alone. `convert` gives it as an element of type `literal` would hold it. In C, `address`
- * points to an element, or to its member `literal`, and `distance` is the difference of two pointers.
- */
-export type PureOp = ArithmeticOp | InquiryOp | "convert" | "address" | "distance";
+const CONVERSIONS = {
+  /** Its operand, as an array of the type `element` would hold it. */
+  convert: { unit: "convert" },
+  /** In C, of a pointer and an index: a pointer to that element, or to its `member`. */
+  address: { unit: "add" },
+  /** In C: the difference of two pointers. */
+  distance: { unit: "add" },
+} satisfies Record<string, Traits>;
 
-/**
- * | op | operands | meaning |
- * | --- | --- | --- |
- * | `constant`, `field` | | `literal`; the key of property `name`. They stand in no block |
- * | `read` | | Variable `name` of the code around. If that is a constant, `literal` is its value |
- * | `write` | value | Assigns that variable. With a second operand, a pointer, it assigns the address of that element of it |
- * | `load` | object, key | An element or a field |
- * | `store` | object, key, value | Assigns one. Its result is the element as memory then holds it. With a `literal` of `push`, it appends, and has no key |
- * | `create` | class, length | A new array |
- * | `assume` | condition | A side exit. Unless the condition holds, its iteration must have no effect, and the fast path stops |
- * | `finish` | result, if any | Skips the original, in a routine that has run all of it |
- * | `phi` | initial, next | `initial` in the first iteration of its loop, and then the `next` of the one before |
- * | `final` | φ | The φ once its loop has ended |
- * | `gamma` | condition, a, b | After an `if`: `a` if the first arm ran, and `b` if the second did |
- * | `mark` | | The start of section `name` of a pipeline |
- * | `call` | any | Calls function `name`: a fast path that has been outlined, or a hook of `verify` |
- * | `parameter`, `return` | ; value | In such a function. With a `literal` of true, a parameter stands for variable `name` |
- * | `handOver` | condition, any | Unless the condition holds, returns what function `name` gives for the other operands |
- * | `stored` | store | The result of that store, until the element type of its array is filled in |
- * | `record` | key, value, … | An object with those fields |
- */
-export type Op =
-  | PureOp
-  | CheckOp
-  | VectorOp
-  | "constant"
-  | "field"
-  | "read"
-  | "write"
-  | "load"
-  | "store"
-  | "create"
-  | "assume"
-  | "finish"
-  | "phi"
-  | "final"
-  | "gamma"
-  | "mark"
-  | "call"
-  | "parameter"
-  | "return"
-  | "handOver"
-  | "stored"
-  | "record";
+/** What computes a value from its operands alone. */
+export type PureOp = ArithmeticOp | InquiryOp | keyof typeof CONVERSIONS;
+
+const STRUCTURE = {
+  /** A `literal`; and the key of the property that it names. These two stand in no block. */
+  constant: {},
+  field: {},
+  /** The variable of the code around that it names. */
+  read: {},
+  /** Assigns its operand to that variable. With a second operand, a pointer, it assigns the address of that element of it. */
+  write: { acts: true, hasNoResult: true },
+  /** Of an object and a key: an element or a field. */
+  load: { unit: "load" },
+  /** Assigns its third operand there. The result is the element as memory then holds it. A store that `appends` has no key. */
+  store: { unit: "store", acts: true },
+  /** Of a class and a length: a new array. */
+  create: {},
+  /** A side exit. Unless its operand is truthy, its iteration must have no effect, and the fast path stops. */
+  assume: { unit: "compare", acts: true, hasNoResult: true },
+  /** Skips the original, in a routine that has run all of it. Its operand, if any, is the result. */
+  finish: { acts: true, hasNoResult: true },
+  /** Its first operand in the first iteration of its loop, and then its second operand of the iteration before. */
+  phi: {},
+  /** A φ, once its loop has ended. */
+  final: {},
+  /** After an `if`, of its condition and two values: the first value if the first arm ran, and else the second. */
+  gamma: {},
+  /** The start of a `section` of a pipeline. */
+  mark: { hasNoResult: true },
+  /** Calls the function that it names: a fast path that has been outlined, or a hook of `verify`. */
+  call: { acts: true },
+  /** These two are in such a function. */
+  parameter: {},
+  return: { acts: true, hasNoResult: true },
+  /** Unless its first operand is truthy, returns what the function that it names gives for the other operands. */
+  handOver: { acts: true, hasNoResult: true },
+  /** The result of a store, until the element type of its array is filled in. */
+  stored: {},
+  /** Of keys and values in turn: an object with those fields. */
+  record: {},
+} satisfies Record<string, Traits>;
+
+export type Op = PureOp | CheckOp | VectorOp | keyof typeof STRUCTURE;
+
+const TRAITS: Partial<Record<Op, Traits>> = { ...CHECKS, ...VECTOR, ...CONVERSIONS, ...STRUCTURE };
+
+export function traitsOf(op: Op): Traits {
+  return TRAITS[op] ?? {};
+}
+
+export type Section = "prologue" | "kernel" | "epilogue";
+
+/** What a declaration says of an array. It only steers the plan: nothing is taken on trust. */
+export interface ArrayHint {
+  /** `any` is a plain array. */
+  readonly elements: ElementType | "any";
+  readonly length?: number;
+}
+
+/** The attributes of each op that has any, and is not arithmetic. */
+interface Attributes {
+  constant: { literal: Literal };
+  /** What the declaration of the variable says: the `number` that it always is, or the `array` that it holds. */
+  read: { number?: number; array?: ArrayHint };
+  store: { appends?: boolean };
+  /** The statement of the source that it stands for, if any: `break`, `return` or `throw`. */
+  assume: { keyword?: string };
+  /** A check is `assumed` if it stands for a side exit. One that is `if converted` is for the versions that know the element type. */
+  check: { purpose?: "assumed" | "if converted" };
+  atLeast: { least: number };
+  repays: { least: number };
+  convert: { element: ElementType };
+  /** The element type is open until each version of a fast path fills in its own. */
+  holds: { element?: ElementType };
+  isBuiltIn: { name: string };
+  isStock: { method: string };
+  builtWith: { condition: string };
+  address: { member?: string };
+  /** A kernel has so many iterations in each round. */
+  mark: { section: Section; perRound?: number };
+  /** Whether it stands for the variable that it names, and so keeps that name. */
+  parameter: { isVariable?: boolean };
+  /** In a vector kernel: the place of the function among the routines of that kernel. */
+  call: { callee?: number };
+  /** A probe also reads the `operands` of the launcher, and the iteration numbers of its `point`. */
+  setting: { index: number; of?: "operands" | "point" };
+  spread: { step: number };
+  fromWord: { isUnsigned: boolean };
+  host: { computes: ArithmeticOp | "convert" };
+}
+
+/** Arithmetic with a `scalar` type is that of C: see scalars.ts. */
+type ArithmeticOperator<O> = [O] extends [never] ? never : { readonly op: O; readonly scalar?: Scalar };
+type OtherOperator<O> = O extends keyof Attributes ? Readonly<{ op: O } & Attributes[O]> : { readonly op: O };
+type NeedsNoAttribute<O> = O extends keyof Attributes ? (object extends Attributes[O] ? O : never) : O;
+
+/** An op with its attributes: all of an instruction but its operands. */
+export type Operator<O extends Op = Op> =
+  ArithmeticOperator<O & ArithmeticOp> | OtherOperator<Exclude<O, ArithmeticOp>>;
+
+/** An operator, or the mere name of an op that needs no attribute. */
+export type OperatorOrOp<O extends Op = Op> = Operator<O> | NeedsNoAttribute<O>;
+
+const plainOperators = new Map<Op, Operator>();
+
+export function operatorOf(operator: OperatorOrOp): Operator {
+  if (typeof operator !== "string") return operator;
+  if (!plainOperators.has(operator)) plainOperators.set(operator, { op: operator } as Operator);
+  return plainOperators.get(operator) as Operator;
+}
+
+export function isSameOperator(a: Operator, b: Operator): boolean {
+  if (a === b || a.op !== b.op) return a === b;
+  return Object.keys({ ...a, ...b }).every((key) => Reflect.get(a, key) === Reflect.get(b, key));
+}
+
+/** Narrows an operator by a test of its op. */
+export function isAmong<O extends Op>(
+  operator: Operator,
+  test: (op: string) => op is O,
+): operator is Operator<O> & Operator {
+  return test(operator.op);
+}
+
+/** For the default of a switch that must handle every op. A call of it with any op left does not type-check. */
+export function unhandled(op: never): never {
+  throw new Error(`there is no case for ${JSON.stringify(op)}`);
+}
 
 function memberOf<Table extends object>(table: Table): (op: string) => op is keyof Table & string {
   const names = new Set(Object.keys(table));
@@ -331,7 +445,9 @@ export const isArithmetic = memberOf(ARITHMETIC);
 export const isBinary = memberOf(BINARY);
 export const isMath = memberOf(MATH);
 export const isInquiry = memberOf(INQUIRIES);
-const isVectorOp = memberOf(VECTOR);
+export const isCheck = memberOf(CHECKS);
+export const isVectorOp = memberOf(VECTOR);
+export const isPure = memberOf({ ...ARITHMETIC, ...INQUIRIES, ...CONVERSIONS });
 
 /** These take values of any type as they are, so they cannot throw. */
 export function isTotal(op: Op): boolean {
@@ -339,16 +455,6 @@ export function isTotal(op: Op): boolean {
 }
 
 const TOTAL = new Set<Op>(["is", "isnt", "not", "both", "either", "select", "copy", "typeof"]);
-
-export function isPure(op: string): op is PureOp {
-  return isArithmetic(op) || op === "convert" || op === "address" || op === "distance" || isInquiry(op);
-}
-
-export function isCheck(op: string): op is CheckOp {
-  return (
-    op === "check" || op === "integer" || op === "atLeast" || op === "exists" || op === "repays" || op === "linked"
-  );
-}
 
 const BY_SYMBOL = new Map(Object.entries(SYMBOLS).map(([op, symbol]) => [symbol, op as BinaryOp]));
 
@@ -359,9 +465,7 @@ export function binaryOp(symbol: string): BinaryOp | undefined {
 /** The class of an operation that takes a unit. It is a fault to ask for that of any other. */
 export function classOf(op: Op): OperationClass {
   if (isArithmetic(op)) return ARITHMETIC[op].unit;
-  if (isVectorOp(op)) return VECTOR[op];
-  if (op === "assume" || isInquiry(op)) return "compare";
-  if (op === "load" || op === "store" || op === "convert") return op;
-  if (op === "address" || op === "distance") return "add";
-  throw new Error(`${op} runs on no unit`);
+  const unit = isInquiry(op) ? "compare" : traitsOf(op).unit;
+  if (!unit) throw new Error(`${op} runs on no unit`);
+  return unit;
 }

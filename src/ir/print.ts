@@ -1,18 +1,16 @@
 /** The IR as text, for `--dump-ir`. Values are numbered in the order in which they are first named. */
-import type { Literal, Routine, Statement, Value } from "./ir.js";
-import { isCheck, type Op } from "./ops.js";
+import { literalOf, type Routine, type Statement, type Value } from "./ir.js";
+import { isVector, type Literal, type Op, traitsOf, type Type } from "./ops.js";
 
 /** The ops whose name is an operand, and no mere hint. */
-const NAMED = new Set<Op>(["read", "write", "exists", "mark", "call", "handOver", "repays"]);
-
-const WITHOUT_RESULT = new Set<Op>(["write", "mark", "return", "handOver", "assume", "finish"]);
+const NAMED = new Set<Op>(["read", "write", "exists", "call", "handOver", "repays"]);
 
 export function printRoutine(routine: Routine): string {
   const names = new Map<Value, string>();
   const lines: string[] = [];
 
   function name(value: Value): string {
-    if (value.op === "constant") return printLiteral(value.literal);
+    if (value.op === "constant") return printLiteral(literalOf(value));
     if (value.op === "field") return `.${value.name}`;
     let known = names.get(value);
     if (!known) names.set(value, (known = `%${value.name ? `${value.name}.` : ""}${names.size}`));
@@ -20,15 +18,22 @@ export function printRoutine(routine: Routine): string {
   }
 
   function instruction(value: Value): string {
-    const { op, args, when, literal, type, range, slot } = value;
-    const hasResult = op === "integer" || !(isCheck(op) || WITHOUT_RESULT.has(op));
+    const { op, args, when, operator, type, range, slot } = value;
     const bounds = range && op === "phi" ? ` ${range[0]}..${range[1]}` : "";
-    const target = hasResult ? `${name(value)}${type === "unknown" ? "" : `: ${type}${bounds}`} = ` : "";
+    const target = traitsOf(op).hasNoResult
+      ? ""
+      : `${name(value)}${type === "unknown" ? "" : `: ${printType(type)}${bounds}`} = `;
     const operands = [
       ...(NAMED.has(op) && value.name ? [value.name] : []),
       ...args.map(name),
       ...(value.native && op !== "address" ? [value.native.scalar + (value.native.member ?? "")] : []),
-      ...(literal === undefined || op === "parameter" ? [] : [literal]),
+      ...Object.entries(operator).flatMap(([key, attribute]) =>
+        key === "op" || !(attribute || attribute === 0) || typeof attribute === "object"
+          ? []
+          : attribute === true
+            ? key
+            : attribute,
+      ),
     ];
     return [
       `${target}${op}${op === "load" && !value.traps ? "?" : ""} ${operands.join(", ")}`.trimEnd(),
@@ -56,6 +61,10 @@ export function printRoutine(routine: Routine): string {
 
   block(routine.body, "");
   return lines.join("\n");
+}
+
+function printType(type: Type): string {
+  return isVector(type) ? `${type.element}x${type.lanes}` : type;
 }
 
 function printLiteral(literal: Literal): string {

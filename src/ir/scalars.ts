@@ -1,12 +1,12 @@
 /**
- * The arithmetic of machine types, as C has it. An op whose `literal` is a scalar type is *typed*: it converts its operands to
+ * The arithmetic of machine types, as C has it. An op with a `scalar` type is *typed*: it converts its operands to
  * that type, and computes there. So `add` is JavaScript's `+`, and `add int32` is that of C's `int`.
  *
  * Values stay plain numbers, whatever their type; an integer beyond 2⁵³ is a BigInt. Signed arithmetic never overflows, and
  * unsigned arithmetic wraps around.
  */
-import type { Literal, Range, Value } from "./ir.js";
-import { ARITHMETIC, type ElementType, isArithmetic, type Op } from "./ops.js";
+import type { Range, Value } from "./ir.js";
+import { ARITHMETIC, type ElementType, type Literal, type Op } from "./ops.js";
 
 export type Scalar = ElementType | "int64" | "uint64";
 
@@ -52,8 +52,8 @@ export function converts(from: Scalar, to: Scalar): boolean {
 }
 
 /** The type that an op computes in, or converts to. Undefined for one of JavaScript's. */
-export function scalarOf({ op, literal }: Pick<Value, "op" | "literal">): Scalar | undefined {
-  return isArithmetic(op) && isScalar(literal) ? literal : undefined;
+export function scalarOf({ operator }: Pick<Value, "operator">): Scalar | undefined {
+  return "scalar" in operator ? operator.scalar : undefined;
 }
 
 /** The type of the variable or the element that a `read`, a `write`, a `load` or a `store` touches, or of an `address`. */

@@ -1,7 +1,7 @@
 /** Type inference and constant folding, one instruction at a time. */
-import { INT32, numberOf, type Range, type Routine, type Value } from "./ir.js";
-import { ARITHMETIC, inquiryType, isArithmetic, isInquiry, isMath, type Type } from "./ops.js";
-import { BITS, compute, isComparison, isFloat, isScalar, isWithin, rangeOf, type Scalar, scalarOf } from "./scalars.js";
+import { INT32, literalOf, numberOf, type Range, type Routine, type Value } from "./ir.js";
+import { ARITHMETIC, inquiryType, isArithmetic, isInquiry, isMath, type Literal, type Type } from "./ops.js";
+import { BITS, compute, isComparison, isFloat, isWithin, rangeOf, type Scalar, scalarOf } from "./scalars.js";
 
 export function isNumber({ type }: Value): boolean {
   return type === "number" || type === "integer";
@@ -51,12 +51,12 @@ export function fitsInt32(range: Range | undefined): boolean {
 /** A value that exists already and equals the instruction, or else the instruction, perhaps rewritten in a plainer way. */
 export function simplify(routine: Routine, value: Value): Value {
   if (value.when?.op === "constant") {
-    if (!value.when.literal) return routine.constant(0);
+    if (!literalOf(value.when)) return routine.constant(0);
     value.when = undefined;
   }
   const { op, args } = value;
   if (op === "integer") return fitsInt32(args[0].range) ? args[0] : value;
-  if (op === "convert") return value.literal === "float64" && isNumber(args[0]) ? args[0] : value;
+  if (op === "convert") return value.as("convert")?.element === "float64" && isNumber(args[0]) ? args[0] : value;
   const isNew = args.some((arg) => arg.op === "create");
   if (isNew && (op === "writable" || (op === "apart" && args[0] !== args[1]))) return routine.constant(true);
   if (!isArithmetic(op)) return value;
@@ -67,18 +67,18 @@ export function simplify(routine: Routine, value: Value): Value {
   if (scalar) return simplifyTyped(routine, value, scalar);
   // Engines differ in the last bits of powers and of the functions of Math, so those are left to the one that runs them.
   if (args.every(isConstant) && op !== "power" && op !== "charCodeAt" && !isMath(op)) {
-    const literals = args.map(({ literal }) => literal as number);
-    return routine.constant(ARITHMETIC[op].meaning(...literals) as Value["literal"]);
+    const literals = args.map(literalOf) as number[];
+    return routine.constant(ARITHMETIC[op].meaning(...literals) as Literal);
   }
 
   const [a, b] = args;
   switch (op) {
     case "select":
-      return isConstant(a) ? args[a.literal ? 1 : 2] : value;
+      return isConstant(a) ? args[literalOf(a) ? 1 : 2] : value;
     case "both":
-      return isConstant(a) ? (a.literal ? b : a) : isConstant(b) ? (b.literal ? a : b) : value;
+      return isConstant(a) ? (literalOf(a) ? b : a) : isConstant(b) ? (literalOf(b) ? a : b) : value;
     case "either":
-      return isConstant(a) ? (a.literal ? a : b) : isConstant(b) ? (b.literal ? b : a) : value;
+      return isConstant(a) ? (literalOf(a) ? a : b) : isConstant(b) ? (literalOf(b) ? b : a) : value;
     case "is":
     case "isnt":
       return a === b && value.floats ? routine.constant(op === "is") : value;
@@ -87,8 +87,7 @@ export function simplify(routine: Routine, value: Value): Value {
     case "increment":
     case "decrement":
       if (!isNumber(a)) return value;
-      value.op = op === "increment" ? "add" : "sub";
-      value.args = [a, routine.constant(1)];
+      value.become(op === "increment" ? "add" : "sub", [a, routine.constant(1)]);
       return value;
     case "int.add":
     case "int.mul":
@@ -98,9 +97,10 @@ export function simplify(routine: Routine, value: Value): Value {
   }
 }
 
-function decideByRanges({ op, args, literal }: Value): boolean | undefined {
+function decideByRanges(value: Value): boolean | undefined {
+  const { op, args } = value;
   const [a, b] = args.map(({ range }) => range);
-  const type = isScalar(literal) ? literal : "float64";
+  const type = scalarOf(value) ?? "float64";
   if (!a || !b || (!isFloat(type) && ![a, b].every((range) => isWithin(range, rangeOf(type))))) return undefined;
   if (op === "eq" || op === "ne") return a[1] < b[0] || b[1] < a[0] ? op === "ne" : undefined;
   const [first, second] = [compute(op, "float64", [a[0], b[1]]), compute(op, "float64", [a[1], b[0]])];
@@ -116,11 +116,7 @@ function simplifyTyped(routine: Routine, value: Value, scalar: Scalar): Value {
   // Its predicate must be false here, and a C compiler would warn of it.
   if (value.when && (dividesByZero || shiftsOut)) return routine.constant(0);
   if (args.every(isConstant) && !isMath(op) && !dividesByZero) {
-    const result = compute(
-      op,
-      scalar,
-      args.map(({ literal }) => literal),
-    );
+    const result = compute(op, scalar, args.map(literalOf));
     // C has no way to write a NaN with its sign.
     const dependsOnSize = value.native?.requires && !(result >= 0 && result <= INT32[1]);
     if (!Number.isNaN(result) && !dependsOnSize) return routine.constant(result);

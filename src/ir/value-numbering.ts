@@ -1,6 +1,6 @@
 /** Value numbering: applies a pass's replacements, simplifies each instruction, and makes equal floating values one. */
-import { type Literal, numberOf, type Routine, type Statement, type Value } from "./ir.js";
-import { isCheck, type Op } from "./ops.js";
+import { literalOf, numberOf, type Routine, type Statement, type Value } from "./ir.js";
+import { isCheck, isSameOperator, type Operator } from "./ops.js";
 import { Refusal } from "./refusal.js";
 import { inferType, simplify } from "./simplify.js";
 
@@ -8,18 +8,24 @@ import { inferType, simplify } from "./simplify.js";
 export class ValueTable {
   readonly #filed = new Map<number, Value[]>();
 
-  find(op: Op, args: readonly Value[], literal: Literal, when?: Value): Value | undefined {
+  find(operator: Operator, args: readonly Value[], when?: Value): Value | undefined {
     const candidates = this.#filed.get(newestOf(args));
     if (!candidates) return undefined;
     for (const value of candidates) {
-      if (value.op === op && value.literal === literal && value.when === when && same(value.args, args)) return value;
+      if (
+        value.op === operator.op &&
+        value.when === when &&
+        same(value.args, args) &&
+        isSameOperator(value.operator, operator)
+      )
+        return value;
     }
     return undefined;
   }
 
   /** The value that equals this one, if there is one. Otherwise this one, which is then filed. */
   intern(value: Value): Value {
-    const known = this.find(value.op, value.args, value.literal, value.when);
+    const known = this.find(value.operator, value.args, value.when);
     if (known) return known;
     const key = newestOf(value.args);
     const candidates = this.#filed.get(key);
@@ -98,17 +104,18 @@ function distinctChecks(routine: Routine, leaders: readonly Value[]): Value[] {
   for (const check of new Set(leaders)) {
     const [operand] = check.args;
     if (check.op === "check" && operand.op === "constant") {
-      if (operand.literal) continue;
+      if (literalOf(operand)) continue;
       throw new Refusal(
         "its guard could never pass",
         check.origin.span,
         "keep its indices whole, and what it writes apart from what it reads",
       );
-    } else if (check.op === "atLeast") {
-      if (routine.isNative && Number(operand.range?.[0]) >= Number(check.literal)) continue;
+    } else if (check.operator.op === "atLeast") {
+      const { least } = check.operator;
+      if (routine.isNative && Number(operand.range?.[0]) >= least) continue;
       const earlier = bounds.get(operand);
-      if (earlier) earlier.literal = Math.max(Number(earlier.literal), Number(check.literal));
-      if (earlier || (numberOf(operand) ?? -Infinity) >= Number(check.literal)) continue;
+      if (least > (earlier?.as("atLeast")?.least ?? least)) earlier?.become(check.operator);
+      if (earlier || (numberOf(operand) ?? -Infinity) >= least) continue;
       bounds.set(operand, check);
     } else if (check.op === "exists") {
       if (variables.has(check.name)) continue;

@@ -34,15 +34,15 @@ function store(object, key, value, undo) {
 
 /** `variables` has `get(name)` and `set(name, value)`. Returns how many iterations of the root it has finished. */
 export function interpret(routine, variables) {
-  function evaluate({ op, literal, name, traps }, [a, b, c], undo) {
+  function evaluate({ op, operator: { element }, name, traps }, [a, b, c], undo) {
     if (op in INQUIRIES) return INQUIRIES[op](a, b);
     return {
       read: () => variables.get(name),
       write: () => variables.set(name, a),
       load: () => (traps ? a[b] : a?.[b]),
       store: () => store(a, b, c, undo),
-      convert: () => TYPED_ARRAYS[literal].of(a)[0],
-      holds: () => !literal || a instanceof TYPED_ARRAYS[literal],
+      convert: () => TYPED_ARRAYS[element].of(a)[0],
+      holds: () => !element || a instanceof TYPED_ARRAYS[element],
       exists: () => variables.get(name),
     }[op]();
   }

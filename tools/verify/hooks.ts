@@ -9,15 +9,13 @@ import { parseOperand, type Registers } from "./instruction.js";
 import { loadListing } from "./simulate.js";
 
 function callOf(routine: Routine, hook: keyof Hooks, args: Value[]): Value {
-  const call = routine.create("call", args);
-  call.name = `${HOOKS}.${hook}`;
-  return call;
+  return routine.create("call", args, routine.origin, `${HOOKS}.${hook}`);
 }
 
 /** Calls `entered` wherever the guard has passed. */
 export function addProbe(routine: Routine): void {
   for (const mark of instructionsIn(routine.body)) {
-    if (mark.op !== "mark" || mark.name !== "epilogue") continue;
+    if (mark.as("mark")?.section !== "epilogue") continue;
     const block = mark.loop?.body ?? routine.body;
     block.splice(block.indexOf(mark), 0, callOf(routine, "entered", []));
   }

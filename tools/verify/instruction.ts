@@ -1,7 +1,6 @@
 /** One instruction of a listing, from its text: what it takes of the machine, and what it does. */
 import { decode, type Decoded } from "../../codegen/vliw/instructions.js";
-import type { Literal } from "../../src/ir/ir.js";
-import { ARITHMETIC, isElementType, TYPED_ARRAYS } from "../../src/ir/ops.js";
+import { ARITHMETIC, isElementType, type Literal, TYPED_ARRAYS } from "../../src/ir/ops.js";
 import { compute } from "../../src/ir/scalars.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import { operationName, operationOf, OVERHEAD } from "../../src/schedule/operations.js";

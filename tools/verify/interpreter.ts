@@ -1,6 +1,6 @@
 /** Runs a routine of the IR, as src/ir/ir.ts defines it. It shares only the meanings of arithmetic with the compiler. */
-import type { Literal, Loop, Routine, Statement, Value } from "../../src/ir/ir.js";
-import { ARITHMETIC, isArithmetic } from "../../src/ir/ops.js";
+import { literalOf, type Loop, type Routine, type Statement, type Value } from "../../src/ir/ir.js";
+import { ARITHMETIC, isArithmetic, type Literal } from "../../src/ir/ops.js";
 import { compute, scalarOf } from "../../src/ir/scalars.js";
 
 /** What a routine runs in: the variables and the memory of a language. */
@@ -17,7 +17,7 @@ class FailedCheck extends Error {}
 export function interpret(routine: Routine, world: World): number {
   const values = new Map<Value, unknown>();
   const valueOf = (value: Value): unknown =>
-    value.op === "constant" ? value.literal : value.op === "field" ? value.name : values.get(value);
+    value.op === "constant" ? literalOf(value) : value.op === "field" ? value.name : values.get(value);
   /** What undoes the stores of the iterations that may yet be abandoned. */
   const undo: (() => void)[] = [];
   let iterations = 0;
@@ -27,7 +27,7 @@ export function interpret(routine: Routine, world: World): number {
   }
 
   function evaluate(value: Value): unknown {
-    const { op, args, literal } = value;
+    const { op, args } = value;
     const operands = args.map(valueOf);
     const [a, b, c] = operands;
     const scalar = scalarOf(value);
@@ -43,7 +43,7 @@ export function interpret(routine: Routine, world: World): number {
       case "assume":
         return require(a);
       case "atLeast":
-        return require(Number(a) >= Number(literal));
+        return require(Number(a) >= Number(value.as("atLeast")?.least));
       case "integer":
         require(typeof a === "number" && (a | 0) === a);
         return a;

@@ -75,7 +75,7 @@ export class NativeMemory implements World {
   }
 
   evaluate(
-    { op, name = "", native, literal }: Value,
+    { op, name = "", native, operator }: Value,
     operands: readonly unknown[],
     undo: (action: () => void) => void,
   ): unknown {
@@ -92,7 +92,7 @@ export class NativeMemory implements World {
       case "store":
         return native && undo(a.store(b, c, native));
       case "address":
-        return a.plus(b, literal as string | undefined);
+        return a.plus(b, operator.op === "address" ? operator.member : undefined);
       case "distance":
         if (a.block !== b.block) throw new RangeError("two pointers go to different arrays");
         return a.offset - b.offset;

@@ -11,7 +11,8 @@ import {
   isImmediate,
   isLength,
   isPrivate,
-  type Literal,
+  literalOf,
+  numberOf,
   type Loop,
   loopsAround,
   sliceOf,
@@ -97,21 +98,20 @@ export class Invariants {
   }
 
   #compute(value: Value): Value {
-    const { op, args, literal } = value;
+    const { op, args } = value;
     if (isImmediate(value)) return value;
     if (op === "phi") return this.hoist(args[0]);
     if (op === "read") return this.#read(value);
     if (op === "load") return this.#load(value);
     const isTolerant = isTotal(op) || testsForNull(value);
     const operands = args.map((arg) => (isTolerant ? this.hoist(arg) : this.number(arg)));
-    return this.#add(value, operands, literal);
+    return this.#add(value, operands);
   }
 
   #read(value: Value): Value {
     let read = this.#reads.get(value.name);
     if (read) return read;
-    read = this.editor.routine.create("read", [], value.origin);
-    [read.name, read.hint] = [value.name, value.hint];
+    read = this.editor.routine.create(value.operator, [], value.origin, value.name);
     if (value.traps) this.editor.ensureExists(read);
     this.#reads.set(value.name, read);
     this.code.push(read);
@@ -133,9 +133,8 @@ export class Invariants {
     return load;
   }
 
-  #add(model: Value, args: Value[], literal?: Literal): Value {
-    const value = this.editor.routine.create(model.op, args, model.origin);
-    [value.literal, value.name] = [literal, model.name];
+  #add(model: Value, args: Value[]): Value {
+    const value = this.editor.routine.create(model.operator, args, model.origin, model.name);
     inferType(value);
     const leader = this.#table.intern(value);
     if (leader === value) this.code.push(value);
@@ -157,9 +156,9 @@ function isTested(value: Value, { body, control }: Loop): boolean {
 
 /** Such as `mode === "relu"`. */
 function testsForWord({ op, args }: Value): boolean {
-  return (op === "is" || op === "isnt") && args.some((arg) => arg.op === "constant" && typeof arg.literal !== "number");
+  return (op === "is" || op === "isnt") && args.some((arg) => arg.op === "constant" && numberOf(arg) === undefined);
 }
 
 function testsForNull({ op, args }: Value): boolean {
-  return (op === "eq" || op === "ne") && args.some((arg) => arg.op === "constant" && arg.literal === null);
+  return (op === "eq" || op === "ne") && args.some((arg) => arg.op === "constant" && literalOf(arg) === null);
 }

@@ -3,8 +3,8 @@
  * made once; that is all the code motion and value numbering that a kernel needs. Addresses become counters as they are made.
  */
 import { Editor } from "../../../src/ir/editor.js";
-import { finalOf, type Literal, Loop, type Origin, Routine, type Statement, type Value } from "../../../src/ir/ir.js";
-import type { Op } from "../../../src/ir/ops.js";
+import { finalOf, Loop, type Origin, Routine, type Statement, type Value } from "../../../src/ir/ir.js";
+import { operatorOf, type OperatorOrOp, type VectorType } from "../../../src/ir/ops.js";
 import { ValueTable } from "../../../src/ir/value-numbering.js";
 import type { Polynomial } from "../../analysis/polynomial.js";
 import { addCounter } from "../strength-reduction.js";
@@ -33,7 +33,10 @@ export class KernelBuilder {
   readonly #frames: Frame[];
   readonly #table = new ValueTable();
 
-  constructor({ origin, statements, size }: Routine) {
+  constructor(
+    { origin, statements, size }: Routine,
+    readonly type: VectorType,
+  ) {
     this.origin = origin;
     this.routine = new Routine(origin);
     this.routine.statements = statements;
@@ -49,27 +52,32 @@ export class KernelBuilder {
   }
 
   /** A vector that depends on its operands alone. */
-  pure(op: Op, args: Value[], literal?: Literal): Value {
-    return this.#table.find(op, args, literal) ?? this.#table.intern(this.place(op, args, 0, literal));
+  pure(operator: OperatorOrOp, args: Value[]): Value {
+    return this.#table.find(operatorOf(operator), args) ?? this.#table.intern(this.place(operator, args, 0));
   }
 
   /** A new vector, which goes no further out than the loop at depth `floor`. */
-  place(op: Op, args: Value[], floor: number, literal?: Literal): Value {
-    const value = this.routine.create(op, args, this.origin);
-    [value.type, value.literal, value.lane] = ["vector", literal, this.lane];
+  place(operator: OperatorOrOp, args: Value[], floor: number): Value {
+    const value = this.routine.create(operator, args, this.origin);
+    [value.type, value.lane] = [this.type, this.lane];
     const { loop, block } = this.#frames[Math.max(floor, ...args.map(this.#depthOf))];
     value.loop = loop;
     block.push(value);
     return value;
   }
 
-  /** A constant in both lanes. */
-  number(literal: number): Value {
-    return this.pure("spread", [this.editor.constant(literal)], 0);
+  /** An integer in the first lane, and `step` more in each lane than in the one before. */
+  spread(first: Value, step = 0): Value {
+    return this.pure({ op: "spread", step }, [first]);
   }
 
-  integerSetting(number: number, name: string): Value {
-    const setting = this.pure("setting", [], number);
+  /** A constant in all lanes. */
+  number(literal: number): Value {
+    return this.spread(this.editor.constant(literal));
+  }
+
+  integerSetting(index: number, name: string): Value {
+    const setting = this.pure({ op: "setting", index }, []);
     [setting.type, setting.name] = ["integer", name];
     return setting;
   }
@@ -93,7 +101,7 @@ export class KernelBuilder {
   carry(initial: Value, name: string | undefined): Value {
     const { loop } = this.#frames[this.depth];
     const phi = this.routine.create("phi", [initial], this.origin);
-    [phi.type, phi.name, phi.lane, phi.loop] = ["vector", name, this.lane, loop];
+    [phi.type, phi.name, phi.lane, phi.loop] = [this.type, name, this.lane, loop];
     loop?.phis.push(phi);
     return phi;
   }

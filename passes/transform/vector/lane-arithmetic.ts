@@ -1,6 +1,6 @@
 /** JavaScript's arithmetic on doubles, bit for bit, in the operations that vectors have. None of these is fused or relaxed. */
 import type { Value } from "../../../src/ir/ir.js";
-import { type ElementType, type Op, TYPED_ARRAYS } from "../../../src/ir/ops.js";
+import { type ArithmeticOp, bytesOf, type ElementType, type Op } from "../../../src/ir/ops.js";
 import type { KernelBuilder } from "./kernel-builder.js";
 
 /** `any` stands for whatever type the launcher finds, which JavaScript then converts to. */
@@ -18,7 +18,7 @@ export class LaneArithmetic {
   constructor(private readonly builder: KernelBuilder) {}
 
   /** An operation on numbers that gives a number. */
-  apply(op: Op, args: Value[]): Value {
+  apply(op: ArithmeticOp, args: Value[]): Value {
     const [x, y] = args;
     if (BINARY.has(op)) return this.#op(op, x, y);
     if (UNARY.has(op)) return this.#op(op, x);
@@ -42,7 +42,7 @@ export class LaneArithmetic {
           this.#op("select", this.#op("lt", x, 0), -1, x),
         );
       default:
-        return this.builder.pure("host", args, op);
+        return this.builder.pure({ op: "host", computes: op }, args);
     }
   }
 
@@ -77,25 +77,25 @@ export class LaneArithmetic {
   }
 
   fromWord(word: Value, isUnsigned: boolean): Value {
-    return this.builder.pure("fromWord", [word], isUnsigned ? "uint32" : "int32");
+    return this.builder.pure({ op: "fromWord", isUnsigned }, [word]);
   }
 
-  shift(op: Op, word: Value, count: number): Value {
+  shift(op: ArithmeticOp, word: Value, count: number): Value {
     return (count & 31) === 0 ? word : this.builder.pure(op, [word, this.builder.editor.constant(count & 31)]);
   }
 
   /** A number as an array of that type would hold it. */
   convert(x: Value, type: Conversion): Value {
-    if (type === "any") return this.builder.pure("host", [x], "convert");
+    if (type === "any") return this.builder.pure({ op: "host", computes: "convert" }, [x]);
     if (type === "float64") return x;
     if (type === "float32") return this.#op("fround", x);
-    const spare = 32 - 8 * TYPED_ARRAYS[type].BYTES_PER_ELEMENT;
+    const spare = 32 - 8 * bytesOf(type);
     const isUnsigned = type.startsWith("u");
     const word = this.shift(isUnsigned ? "shr" : "sar", this.shift("shl", this.toWord(x), spare), spare);
     return this.fromWord(word, isUnsigned);
   }
 
-  #op(op: Op, ...args: (Value | number)[]): Value {
+  #op(op: ArithmeticOp | "nearest", ...args: (Value | number)[]): Value {
     const { builder } = this;
     return builder.pure(
       op,

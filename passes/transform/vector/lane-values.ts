@@ -4,8 +4,8 @@
  *
  * Predicates are dropped. Nothing in a kernel can trap, and a value whose predicate is false is only ever selected away.
  */
-import { numberOf, type Value } from "../../../src/ir/ir.js";
-import type { Op } from "../../../src/ir/ops.js";
+import { literalOf, numberOf, type Value } from "../../../src/ir/ir.js";
+import { type ArithmeticOp, isArithmetic, type Op } from "../../../src/ir/ops.js";
 import { Refusal } from "../../../src/ir/refusal.js";
 import type { KernelBuilder } from "./kernel-builder.js";
 import type { LaneArithmetic } from "./lane-arithmetic.js";
@@ -22,7 +22,7 @@ export interface Sources {
 
 type Form = "number" | "mask" | "word";
 
-const COMPARISONS: Partial<Record<Op, Op>> = {
+const COMPARISONS: Partial<Record<Op, ArithmeticOp>> = {
   lt: "lt",
   le: "le",
   gt: "gt",
@@ -76,14 +76,14 @@ export class LaneValues {
       const { op, args } = value;
       const known = numberOf(value);
       if (known !== undefined) return arithmetic.constantWord(known);
-      if (!isWordOperation(value)) {
+      if (!isArithmetic(op) || !isWordOperation(value)) {
         const number = this.number(value, place);
         return isSmall(value) ? arithmetic.smallToWord(number) : arithmetic.toWord(number);
       }
       const word = this.#word(args[0], place);
-      if (SHIFTS.has(op)) return arithmetic.shift(op, word, Number(args[1].literal));
+      if (SHIFTS.has(op)) return arithmetic.shift(op, word, Number(numberOf(args[1])));
       if (op === "invert") return builder.pure(op, [word]);
-      return op === "or" && args[1].literal === 0 ? word : builder.pure(op, [word, this.#word(args[1], place)]);
+      return op === "or" && numberOf(args[1]) === 0 ? word : builder.pure(op, [word, this.#word(args[1], place)]);
     });
   }
 
@@ -105,7 +105,7 @@ export class LaneValues {
   #number(value: Value, place: number): Value {
     const { builder, arithmetic, nest } = this;
     const { op, args } = value;
-    if (op === "constant") return builder.number(Number(value.literal));
+    if (op === "constant") return builder.number(Number(literalOf(value)));
     if (nest.invariants.isScalarInput(value)) return this.#scalar(value, false);
     if (op === "load") return this.sources.load(value, place);
     if (op === "final" && nest.invariants.has(args[0])) return this.number(args[0], place);
@@ -121,6 +121,8 @@ export class LaneValues {
     if (isSquare(value)) return builder.pure("mul", [operands[0], operands[0]]);
     if (op !== "min" && op !== "max" && operands.length > MOST_HOST_OPERANDS)
       throw new Refusal(`it calls Math.${op} with too many arguments`, value.origin.span, "make several calls");
+    if (!isArithmetic(op))
+      throw new Refusal("it tests what is not a number", value.origin.span, "test that before the nest");
     return arithmetic.apply(op, operands);
   }
 
@@ -144,7 +146,7 @@ export class LaneValues {
   }
 
   #scalar(value: Value, isCondition: boolean): Value {
-    const setting = this.builder.pure("setting", [], this.layout.settingOfScalar(value, isCondition));
+    const setting = this.builder.pure({ op: "setting", index: this.layout.settingOfScalar(value, isCondition) }, []);
     setting.name ??= value.name;
     return setting;
   }
@@ -155,10 +157,10 @@ export class LaneValues {
     const phi = value.op === "final" ? value.args[0] : value;
     const step = this.nest.data.steps.get(phi);
     // A part of a nest is also widened alone, to find its cost. What comes from around it is then unknown.
-    if (step === undefined) return builder.pure("parameter", [], value.id);
+    if (step === undefined) return builder.pure({ op: "setting", index: -value.id }, []);
     const count = value === phi ? sources.iteration(phi, place) : sources.trips(phi);
     const travel = step === 1 ? count : builder.pure("mul", [count, builder.number(step)]);
-    if (Object.is(phi.args[0].literal, 0) && phi.args[0].op === "constant" && step > 0) return travel;
+    if (Object.is(numberOf(phi.args[0]), 0) && step > 0) return travel;
     return builder.pure("sub", [this.number(phi.args[0], place), builder.pure("sub", [builder.number(0), travel])]);
   }
 }
@@ -178,7 +180,7 @@ function isWordOperation({ op, args }: Value): boolean {
 /** Whether a value is surely whole, and far below 2⁵¹: a sum of a few 32-bit integers, or a φ of such integers. */
 function isSmall(value: Value, depth = 0): boolean {
   const { op, args } = value;
-  const isInt32 = (each: Value): boolean => isWordOperation(each) || numberOf(each) === (Number(each.literal) | 0);
+  const isInt32 = (each: Value): boolean => isWordOperation(each) || numberOf(each) === (Number(numberOf(each)) | 0);
   if (op === "phi" || op === "final") return (op === "final" ? args[0] : value).args.every(isInt32);
   if ((op === "add" || op === "sub") && depth < 8) return args.every((arg) => isSmall(arg, depth + 1));
   return isInt32(value);

@@ -1,6 +1,6 @@
 /** Turns the routine of a nest into its fast path: the guard, a call of the launcher, and the variables that the nest leaves. */
 import { type Loop, loopsAround, type Routine, type Value } from "../../../src/ir/ir.js";
-import { isMath, type Op } from "../../../src/ir/ops.js";
+import { isMath, type OperatorOrOp } from "../../../src/ir/ops.js";
 import { type CostTable, type DimensionTable, type Form, type NestTable, Scratch } from "../../../src/launch.js";
 import { link } from "../outlining.js";
 import { type Polynomial, ZERO } from "../../analysis/polynomial.js";
@@ -78,9 +78,9 @@ export function launch(plan: Launch, linker: Linker): void {
   ];
 
   const code: Value[] = [];
-  const add = (op: Op, args: Value[], name?: string): Value => {
-    const value = routine.create(op, args);
-    [value.name, value.traps] = [name, op === "load"];
+  const add = (op: OperatorOrOp, args: Value[], name?: string): Value => {
+    const value = routine.create(op, args, routine.origin, name);
+    value.traps = op === "load";
     code.push(value);
     return value;
   };
@@ -89,7 +89,7 @@ export function launch(plan: Launch, linker: Linker): void {
     scalars.forEach((scalar, k) => add("store", [settings, editor.constant(Scratch.FirstScalar + k), scalar]));
   }
   editor.check(add("call", operands, `${launcher}().run`));
-  add("mark", [], "epilogue");
+  add({ op: "mark", section: "epilogue" }, []);
   for (const { name, value } of nest.results) add("write", [value], name);
 
   const kept = routine.body.filter(({ op }) => op === "exists");

@@ -3,15 +3,13 @@
  * loops that store nothing there. Elements that a loop keeps coming back to are promoted: they stay in registers until it ends.
  */
 import type { Loop, Value } from "../../../src/ir/ir.js";
+import { bytesOf } from "../../../src/ir/ops.js";
 import { Polynomial } from "../../analysis/polynomial.js";
 import { nameOfPanel } from "../../plan/vector-description.js";
 import type { KernelBuilder } from "./kernel-builder.js";
 import type { Layout } from "../../plan/packing.js";
 import type { Nest } from "../../analysis/nest.js";
 import { accessesInside, isSameElement, isStoredInside, type Panel, type PanelAccess } from "../../analysis/panels.js";
-
-/** Bytes of a double, which every element of a panel is. */
-const ELEMENT = 8;
 
 /** What the walk over the loops knows of where it is. */
 export interface Position {
@@ -120,7 +118,10 @@ export class PanelMemory {
     const name = nameOfPanel(panel);
     let address = Polynomial.atom(builder.integerSetting(setting, name));
     order.forEach((k, rank) => {
-      const pitch = k === contiguous ? ELEMENT : Polynomial.atom(builder.integerSetting(setting + 1 + rank, "pitch"));
+      const pitch =
+        k === contiguous
+          ? bytesOf(builder.type.element)
+          : Polynomial.atom(builder.integerSetting(setting + 1 + rank, "pitch"));
       address = address.plus(subscripts[k].times(pitch));
     });
     const { first, gap } = this.position.at(address, place);

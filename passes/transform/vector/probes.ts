@@ -2,11 +2,11 @@
  * A kernel does the work under a condition whether that holds or not, while JavaScript skips it. A probe lets the launcher
  * find out how much that saves: it says whether the condition holds at one point of the iteration space.
  *
- * A probe is a straight routine of arithmetic, loads, `setting`s, and `parameter`s that are named `operand` or `iteration`.
+ * A probe is a straight routine of arithmetic, loads and `setting`s.
  * It only steers the choice between two ways to the same result, so it need not be exact.
  */
-import { isImmediate, type Literal, type Loop, loopsAround, Routine, type Value } from "../../../src/ir/ir.js";
-import { isBinary, isMath, type Op } from "../../../src/ir/ops.js";
+import { isImmediate, literalOf, type Loop, loopsAround, numberOf, Routine, type Value } from "../../../src/ir/ir.js";
+import { isBinary, isMath, type Op, operatorOf, type OperatorOrOp } from "../../../src/ir/ops.js";
 import { Use } from "../../../src/launch.js";
 import { Polynomial } from "../../analysis/polynomial.js";
 import type { Layout } from "../../plan/packing.js";
@@ -56,16 +56,15 @@ export function probeOf(nest: Nest, layout: Layout, operands: Operands, conditio
     if (!made.has(key)) made.set(key, make());
     return made.get(key) as Value;
   };
-  const emit = (op: Op, args: Value[], literal?: Literal, name?: string): Value =>
-    once(`${op} ${args.map(({ id }) => id)} ${literal} ${name}`, () => {
-      const value = routine.create(op, args);
-      [value.literal, value.name] = [literal, name];
+  const emit = (operator: OperatorOrOp, args: Value[]): Value =>
+    once(`${JSON.stringify(operatorOf(operator))} ${args.map(({ id }) => id)}`, () => {
+      const value = routine.create(operator, args);
       routine.body.push(value);
       return value;
     });
-  const operand = (number: number): Value => emit("parameter", [], number, "operand");
-  const iteration = (each: Loop): Value => emit("parameter", [], space.loops.indexOf(each), "iteration");
-  const plus = (a: Value, b: Value): Value => (a.op === "constant" && a.literal === 0 ? b : emit("add", [a, b]));
+  const operand = (index: number): Value => emit({ op: "setting", of: "operands", index }, []);
+  const iteration = (each: Loop): Value => emit({ op: "setting", of: "point", index: space.loops.indexOf(each) }, []);
+  const plus = (a: Value, b: Value): Value => (numberOf(a) === 0 ? b : emit("add", [a, b]));
   const times = (a: Value, factor: number): Value => (factor === 1 ? a : emit("mul", [a, routine.constant(factor)]));
 
   /** Of a linear form, each of whose atoms is an iteration number, or else the test of a loop, for its trip count. */
@@ -96,8 +95,9 @@ export function probeOf(nest: Nest, layout: Layout, operands: Operands, conditio
   function translate(value: Value, isCondition: boolean): Value {
     return once(`${value.id} ${isCondition}`, () => {
       const { op, args } = value;
-      if (op === "constant") return routine.constant(Number(value.literal));
-      if (invariants.isScalarInput(value)) return emit("setting", [], layout.knownSettingOf(value, isCondition));
+      if (op === "constant") return routine.constant(Number(literalOf(value)));
+      if (invariants.isScalarInput(value))
+        return emit({ op: "setting", index: Number(layout.knownSettingOf(value, isCondition)) }, []);
       if (op === "load") return element(value);
       if (op === "phi") {
         const travel = times(iteration(value.loop ?? nest.root), Number(nest.data.steps.get(value)));
@@ -109,7 +109,7 @@ export function probeOf(nest: Nest, layout: Layout, operands: Operands, conditio
       const isLogical = (k: number): boolean =>
         op === "not" || op === "both" || (op === "select" && (k === 0 || isCondition));
       return emit(
-        op,
+        value.operator,
         args.map((arg, k) => translate(arg, isLogical(k))),
       );
     });

@@ -16,14 +16,14 @@ import {
 import { Editor } from "../../../src/ir/editor.js";
 import type { Kernel } from "./widening.js";
 
-/** The kernel, and then the functions that it calls. A `call` has the place of its function in that list as its `literal`. */
+/** The kernel, and then the functions that it calls. */
 export function outlineTiles({ routine, loops }: Kernel): Routine[] {
   const routines = [routine];
   const isTile = (loop: Loop | undefined): boolean => loop !== undefined && (loops.get(loop)?.extent ?? 1) > 1;
   const outline = (code: readonly Statement[], around: Loop): Value => {
     const { callee, operands } = functionOf(routine, code);
-    const call = routine.create("call", operands);
-    [call.literal, call.loop] = [routines.push(callee) - 1, around];
+    const call = routine.create({ op: "call", callee: routines.push(callee) - 1 }, operands);
+    call.loop = around;
     return call;
   };
 

@@ -4,8 +4,9 @@
  */
 import { isInstruction, type Loop, type Routine, sliceOf, type Value } from "../../../src/ir/ir.js";
 import { Use } from "../../../src/launch.js";
+import { DOUBLES } from "../../targets/vector.js";
 import { Polynomial, ZERO } from "../../analysis/polynomial.js";
-import { type Arrangement, extentOf, LANES, type Tile } from "../../plan/arrangement.js";
+import { type Arrangement, extentOf, type Tile } from "../../plan/arrangement.js";
 import { KernelBuilder, type Range } from "./kernel-builder.js";
 import { type Conversion, LaneArithmetic } from "./lane-arithmetic.js";
 import { LaneValues, type Sources } from "./lane-values.js";
@@ -56,7 +57,7 @@ class Widening implements Position, Sources {
     private readonly layout: Layout,
     private readonly conversion: Conversion,
   ) {
-    this.builder = new KernelBuilder(nest.routine);
+    this.builder = new KernelBuilder(nest.routine, DOUBLES);
     this.#arithmetic = new LaneArithmetic(this.builder);
     this.#values = new LaneValues(nest, layout, this.builder, this.#arithmetic, this);
     this.#memory = new PanelMemory(nest, layout, this.builder, this);
@@ -72,17 +73,17 @@ class Widening implements Position, Sources {
     const isAround = (loop: Loop | undefined): boolean => loop !== undefined && !this.open.includes(loop);
     const here = polynomial.substitute((atom) => (isAround(space.loopOf(atom)) ? ZERO : undefined));
     if (!this.#tile) return { first: here, gap: ZERO };
-    const { across, down, vectors } = this.#tile;
+    const { type, across, down, vectors } = this.#tile;
     const gap = here.along(space.number(across)).stride;
     const pitch = down ? here.along(space.number(down)).stride : ZERO;
-    return { first: here.plus(gap, LANES * (place % vectors)).plus(pitch, Math.floor(place / vectors)), gap };
+    return { first: here.plus(gap, type.lanes * (place % vectors)).plus(pitch, Math.floor(place / vectors)), gap };
   }
 
   inUse(place: number): Value | undefined {
     if (!this.#tile || !this.#isMasked) return undefined;
     const { across } = this.#tile;
     const number = this.#spread(Polynomial.atom(this.nest.space.number(across)), place);
-    return this.builder.pure("lt", [number, this.builder.pure("spread", [this.#count(across)], 0)]);
+    return this.builder.pure("lt", [number, this.builder.spread(this.#count(across))]);
   }
 
   load(instruction: Value, place: number): Value {
@@ -99,7 +100,7 @@ class Widening implements Position, Sources {
   }
 
   trips({ loop = this.nest.root }: Value): Value {
-    return this.builder.pure("spread", [this.#count(loop)], 0);
+    return this.builder.spread(this.#count(loop));
   }
 
   /** Writes a band, from its loop number `k` inwards. */
@@ -245,7 +246,7 @@ class Widening implements Position, Sources {
     const { builder } = this;
     const { first, gap } = this.at(polynomial, place);
     const { constantTerm } = first;
-    const base = builder.pure("spread", [builder.integer(first.plus(-constantTerm))], gap.constantTerm);
+    const base = builder.spread(builder.integer(first.plus(-constantTerm)), gap.constantTerm);
     return constantTerm === 0 ? base : builder.pure("add", [base, builder.number(constantTerm)]);
   }
 

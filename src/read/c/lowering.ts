@@ -8,7 +8,7 @@
 import type { Span } from "../../diagnostic.js";
 import { Builder, type Grain } from "../../ir/builder.js";
 import type { Value } from "../../ir/ir.js";
-import type { Op } from "../../ir/ops.js";
+import type { ArithmeticOp } from "../../ir/ops.js";
 import { Refusal } from "../../ir/refusal.js";
 import { converts, isFloat, type Native, type Scalar } from "../../ir/scalars.js";
 import { DECLARE_IT } from "./expressions.js";
@@ -59,9 +59,8 @@ export class Lowering {
   }
 
   /** A typed op. */
-  compute(op: Op, type: ScalarType | Scalar, args: Value[], span: Span): Value {
-    const value = this.builder.emit(op, args, span);
-    value.literal = typeof type === "string" ? type : type.scalar;
+  compute(op: ArithmeticOp, type: ScalarType | Scalar, args: Value[], span: Span): Value {
+    const value = this.builder.emit({ op, scalar: typeof type === "string" ? type : type.scalar }, args, span);
     if (typeof type !== "string" && type.requires) value.native = { scalar: type.scalar, requires: type.requires };
     return value;
   }
@@ -134,8 +133,7 @@ export class Lowering {
   /** The pointer as one value, or one to a member of what it points to. */
   addressOf({ base, offset }: Pointer, type: CType, span: Span, member?: string): Value {
     if (offset === this.builder.constant(0) && !member) return base;
-    const address = this.builder.emit("address", [base, offset], span);
-    address.literal = member;
+    const address = this.builder.emit({ op: "address", member }, [base, offset], span);
     address.native = nativeOfPointer(type, span);
     return address;
   }

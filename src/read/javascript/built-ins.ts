@@ -1,7 +1,7 @@
 /** Lowers calls of the built-ins that are no part of `Math`. The guard checks that each is still the engine's own. */
 import type * as ES from "estree";
 import type { Value } from "../../ir/ir.js";
-import type { Op } from "../../ir/ops.js";
+import type { OperatorOrOp } from "../../ir/ops.js";
 import { lowerExpression } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
 import { spanOf, unwrap } from "./program.js";
@@ -12,7 +12,7 @@ export function lowerBuiltIn(lowering: Lowering, node: ES.CallExpression): Value
   const callee = unwrap(node.callee as ES.Node);
   const [argument, ...others] = node.arguments;
   if (!argument || others.length > 0 || argument.type === "SpreadElement") return undefined;
-  const emit = (op: Op, ...args: (Value | number | string)[]): Value =>
+  const emit = (op: OperatorOrOp, ...args: (Value | number | string)[]): Value =>
     lowering.emit(
       op,
       args.map((arg) => (typeof arg === "object" ? arg : builder.constant(arg))),
@@ -56,7 +56,7 @@ export function lowerBuiltIn(lowering: Lowering, node: ES.CallExpression): Value
     const push = assumeBuiltIn(lowering, ["Array", "prototype", name], node);
     lowering.assume(emit("isArray", array), node);
     lowering.assume(emit("is", emit("load", array, builder.routine.field(name)), push), node);
-    emit("store", array, builder.constant(undefined), lowerExpression(lowering, argument)).literal = name;
+    emit({ op: "store", appends: true }, array, builder.constant(undefined), lowerExpression(lowering, argument));
     return emit("load", array, builder.routine.field("length"));
   }
   return undefined;
@@ -72,9 +72,7 @@ export function propertyName(node: ES.Node): string | undefined {
 /** `path` starts with a global that the loop can name. Returns the function. */
 export function assumeBuiltIn(lowering: Lowering, path: readonly string[], node: ES.Node): Value {
   const value = global(lowering, path, node);
-  const test = lowering.emit("isBuiltIn", [value], node);
-  test.literal = path.at(-1);
-  lowering.assume(test, node);
+  lowering.assume(lowering.emit({ op: "isBuiltIn", name: path[path.length - 1] }, [value], node), node);
   return value;
 }
 

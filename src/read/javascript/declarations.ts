@@ -1,7 +1,6 @@
 /** What the declaration of a variable says of its value. */
 import type * as ES from "estree";
-import type { ArrayHint } from "../../ir/ir.js";
-import { ARITHMETIC, binaryOp, type ElementType, TYPED_ARRAYS } from "../../ir/ops.js";
+import { ARITHMETIC, type ArrayHint, binaryOp, type ElementType, TYPED_ARRAYS } from "../../ir/ops.js";
 import { unwrap } from "./program.js";
 import type { Binding, Scopes } from "./scopes.js";
 

@@ -70,9 +70,7 @@ function lowerSource(lowering: Lowering, source: ES.Node): Value {
 }
 
 function assumeStock(lowering: Lowering, array: Value, method: string, node: ES.Node): void {
-  const test = lowering.emit("isStock", [array], node);
-  test.literal = method;
-  lowering.assume(test, node);
+  lowering.assume(lowering.emit({ op: "isStock", method }, [array], node), node);
 }
 
 function field(lowering: Lowering, object: Value, name: string, node: ES.Node): Value {

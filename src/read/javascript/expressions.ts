@@ -1,13 +1,13 @@
 /** Lowers expressions, in the order in which JavaScript evaluates them. */
 import type * as ES from "estree";
 import { numberOf, type Value } from "../../ir/ir.js";
-import { binaryOp, type Op } from "../../ir/ops.js";
+import { binaryOp, type ArithmeticOp } from "../../ir/ops.js";
 import { lowerCall } from "./calls.js";
 import { readImported } from "./imports.js";
 import { type Lowering, refusal, unsupported } from "./lowering.js";
 import { spanOf, unwrap } from "./program.js";
 
-const UNARY: Partial<Record<ES.UnaryOperator, Op>> = {
+const UNARY: Partial<Record<ES.UnaryOperator, ArithmeticOp>> = {
   "-": "negate",
   "+": "plus",
   "!": "not",
@@ -76,7 +76,7 @@ export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
   throw unsupported(node);
 }
 
-function operatorOf({ script }: Lowering, symbol: string, node: ES.Node): Op {
+function operatorOf({ script }: Lowering, symbol: string, node: ES.Node): ArithmeticOp {
   const op = binaryOp(symbol);
   if (!op) throw unsupported(node, undefined, `\`${symbol}\``);
   // An imported function may have newer syntax than the file that it is inlined into.

@@ -2,8 +2,8 @@
 import type * as ES from "estree";
 import type { Span } from "../../diagnostic.js";
 import { Builder, type Grain, type Variables } from "../../ir/builder.js";
-import type { ArrayHint, Value } from "../../ir/ir.js";
-import type { Op } from "../../ir/ops.js";
+import type { Value } from "../../ir/ir.js";
+import type { ArrayHint, OperatorOrOp } from "../../ir/ops.js";
 import { Refusal } from "../../ir/refusal.js";
 import { arrayOf, constantOf } from "./declarations.js";
 import type { Script } from "./lower.js";
@@ -63,11 +63,11 @@ export class Lowering implements Variables<Name> {
 
   /** A side exit, for where the condition does not hold. It stands for the statement `keyword`, if for any. */
   assume(condition: Value, node: ES.Node, keyword?: string): void {
-    this.emit("assume", [condition], node).literal = keyword;
+    this.emit({ op: "assume", keyword }, [condition], node);
   }
 
-  emit(op: Op, args: Value[], node: ES.Node): Value {
-    return this.builder.emit(op, args, spanOf(node));
+  emit(operator: OperatorOrOp, args: Value[], node: ES.Node): Value {
+    return this.builder.emit(operator, args, spanOf(node));
   }
 
   /** The statements of an inlined function belong to the statement that calls it. */

@@ -2,7 +2,7 @@
 import type { Source, Span } from "../../diagnostic.js";
 import { Builder, type Grain } from "../../ir/builder.js";
 import type { Routine, Value } from "../../ir/ir.js";
-import type { ElementType, Op } from "../../ir/ops.js";
+import type { ElementType, ArithmeticOp } from "../../ir/ops.js";
 import {
   type Expression,
   type ForStatement,
@@ -199,7 +199,7 @@ class Lowering {
   }
 
   /** The language has only numbers. */
-  #arithmetic(op: Op, operands: Value[], span: Span): Value {
+  #arithmetic(op: ArithmeticOp, operands: Value[], span: Span): Value {
     const value = this.builder.emit(op, operands, span);
     value.type = "number";
     return value;

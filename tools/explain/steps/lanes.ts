@@ -5,7 +5,7 @@ import {
   describeTile,
   nameOfLoop,
 } from "../../../passes/plan/vector-description.js";
-import { LANES, type Tile, tilesOf } from "../../../passes/plan/arrangement.js";
+import { type Tile, tilesOf } from "../../../passes/plan/arrangement.js";
 import { distancesIn } from "../../../passes/analysis/distances.js";
 import type { Nest } from "../../../passes/analysis/nest.js";
 import { isInside } from "../../../src/ir/ir.js";
@@ -25,12 +25,12 @@ export function lanes(vectors: ExplainedVectors | Refusal): Section {
   }
   const { nest, arrangements, plans, cycles } = vectors;
   const tiles = new Map(tilesOf(arrangements).map((tile) => [describeTile(nest, tile), tile]));
-  const figures = Array.from(tiles, ([words, { across, down, vectors: count, rows }], k): Figure => {
+  const figures = Array.from(tiles, ([words, { type, across, down, vectors: count, rows }], k): Figure => {
     const names = { across: nameOfLoop(nest, across), down: down && nameOfLoop(nest, down) };
     return {
       name: k === 0 ? "tile" : `tile-${k + 1}`,
-      caption: `A tile: ${words}. Each pair of boxes is one vector.`,
-      svg: tilePicture({ ...names, lanes: LANES, vectors: count, rows }),
+      caption: `A tile: ${words}. Each vector has ${type.lanes} of the boxes.`,
+      svg: tilePicture({ ...names, lanes: type.lanes, vectors: count, rows }),
     };
   });
   return {
@@ -63,7 +63,7 @@ export function lanes(vectors: ExplainedVectors | Refusal): Section {
 const ROWS = 4;
 
 /** The plane of the loop that goes into the lanes, and of one that carries a dependence, if any does. */
-function spaces(nest: Nest, { across }: Tile): Figure[] {
+function spaces(nest: Nest, { type, across }: Tile): Figure[] {
   const others = nest.space.loops.filter(
     (loop) => loop !== across && (isInside(loop, across) || isInside(across, loop)),
   );
@@ -75,7 +75,7 @@ function spaces(nest: Nest, { across }: Tile): Figure[] {
     rows.flatMap((_, from) => (rows[from + later] ? { from, to: from + later, distance } : [])),
   );
   const before: Space = { title: "The nest as written", across: columnName, rows, arrows };
-  const after: Space = { ...before, title: "The nest in vectors", together: { rows: 1, columns: LANES } };
+  const after: Space = { ...before, title: "The nest in vectors", together: { rows: 1, columns: type.lanes } };
   const order = isInside(down, across) ? "column by column" : "row by row";
   return [
     { name: "lanes-before", caption: `Before: ${order}.`, svg: spacePicture(before) },
