@@ -18,7 +18,7 @@ import { restoreBranches } from "../passes/transform/reverse-if-conversion.js";
 import { NO_REUSE, replaceLoads, type ReuseLimits } from "../passes/transform/scalar-replacement.js";
 import { forwardStores } from "../passes/transform/element-types.js";
 import { assignLanes, dissolveRoot, mergeCounters, refuseChecksInLoops } from "../passes/transform/siblings.js";
-import { isAssumed } from "../passes/transform/side-exits.js";
+import { isAssumed } from "../passes/analysis/invariance.js";
 import { shareCounters } from "../passes/transform/strength-reduction.js";
 import { replaceTests } from "../passes/transform/test-replacement.js";
 import { hoistToTop, unrollRoot } from "../passes/transform/unroll-and-jam.js";

@@ -6,7 +6,7 @@
 import { groupBy } from "../../src/collections.js";
 import type { Value } from "../../src/ir/ir.js";
 import { BITS, isFloat, type Native } from "../../src/ir/scalars.js";
-import type { Access } from "./dependences.js";
+import type { Access } from "./accesses.js";
 import type { Polynomial } from "./polynomial.js";
 import type { ScalarEvolution } from "./scalar-evolution.js";
 

@@ -7,7 +7,7 @@
 import { instructionsIn, isImmediate, literalOf, type Loop, numberOf, type Value } from "../../src/ir/ir.js";
 import type { Op } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
-import type { Invariants } from "../transform/vector/invariants.js";
+import type { Invariants } from "./preheader.js";
 import type { IterationSpace } from "./iteration-space.js";
 
 export interface DataFlow {

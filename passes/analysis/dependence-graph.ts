@@ -9,7 +9,7 @@ import { Refusal } from "../../src/ir/refusal.js";
 import { scalarOf } from "../../src/ir/scalars.js";
 import { operationName } from "../../src/schedule/operations.js";
 import { LIMITS } from "../../src/limits.js";
-import { type Access, accessesIn, dependencesAmong } from "./dependences.js";
+import { type Access, accessesIn, dependencesAmong } from "./accesses.js";
 import { Recurrences } from "./recurrences.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
 

@@ -1,11 +1,11 @@
 /** How far the subscripts of a panel reach, and what follows from that for copying it. */
-import { isInside, type Loop, loopsAround, type Value } from "../../src/ir/ir.js";
+import { isInside, type Loop, loopsAround } from "../../src/ir/ir.js";
 import { Use } from "../../src/launch.js";
 import { Polynomial, ZERO } from "./polynomial.js";
 import type { IterationSpace } from "./iteration-space.js";
 import type { Nest } from "./nest.js";
 import { isSameElement, type Panel, type PanelAccess } from "./panels.js";
-import { isParallel, movesOn } from "./parallelism.js";
+import { movesOn } from "./parallelism.js";
 
 /** The least and the greatest that a subscript is. In these, the atom of a loop stands for its trip count. */
 export function extremesOf(space: IterationSpace, subscript: Polynomial): [Polynomial, Polynomial] {
@@ -103,21 +103,14 @@ export function overrunsHarmlessly(nest: Nest, loop: Loop, scope: Loop): boolean
   );
 }
 
-/** Whether the launcher may cut a loop into blocks, each with panels of its own. Those of the root run in order. */
+/** Whether the launcher may cut a loop into blocks, each with panels of its own. The loop is parallel, or else the root, whose blocks run in order. */
 export function splits(nest: Nest, loop: Loop): boolean {
   const number = nest.space.number(loop);
   const movesAsOne = ({ accesses, dimensions }: Panel): boolean =>
-    dimensions.every((_, k) => new Set(accesses.map(({ subscripts }) => moveOf(subscripts[k], number))).size === 1);
+    dimensions.every(
+      (_, k) => new Set(accesses.map(({ subscripts }) => subscripts[k].coefficientOf(number))).size === 1,
+    );
   const isCounted = [...nest.data.values].some(({ op, args }) => op === "final" && args[0].loop === loop);
   const isInTriangle = [...nest.space.slopes].some(([inner, slopes]) => inner === loop || slopes.has(loop));
-  return (
-    !isCounted &&
-    !isInTriangle &&
-    (loop === nest.root || isParallel(nest, loop, nest.root)) &&
-    nest.panels.every(movesAsOne)
-  );
-}
-
-export function moveOf(subscript: Polynomial, number: Value): number {
-  return subscript.along(number).stride.constantTerm;
+  return !isCounted && !isInTriangle && nest.panels.every(movesAsOne);
 }

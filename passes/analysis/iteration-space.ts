@@ -8,9 +8,9 @@
 import type { Editor } from "../../src/ir/editor.js";
 import { allLoopsIn, type Loop, loopsAround, numberOf, sliceOf, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
-import { Polynomial, type Progression, ZERO } from "./polynomial.js";
-import { ScalarEvolution } from "./scalar-evolution.js";
-import type { Invariants } from "../transform/vector/invariants.js";
+import { Polynomial, ZERO } from "./polynomial.js";
+import type { ScalarEvolution } from "./scalar-evolution.js";
+import type { Invariants } from "./preheader.js";
 
 export class IterationSpace {
   /** Outer ones before those inside them. */
@@ -20,18 +20,18 @@ export class IterationSpace {
   /** For the loops of a triangle: by how much the trip count grows in each iteration of a loop around. */
   readonly slopes = new Map<Loop, ReadonlyMap<Loop, number>>();
   readonly evolution: ScalarEvolution;
+  readonly editor: Editor;
   readonly #numbers: ReadonlyMap<Loop, Value>;
   readonly #loopsByNumber: ReadonlyMap<Value, Loop>;
   readonly #closedAtoms = new Map<Value, Polynomial>();
   readonly #trips = new Map<Loop, Polynomial | undefined>();
 
   /** Throws a `Refusal` unless the trip counts are known before the nest starts. */
-  constructor(
-    private readonly editor: Editor,
-    private readonly invariants: Invariants,
-  ) {
-    const { routine } = editor;
-    this.evolution = new ScalarEvolution(editor);
+  constructor(private readonly invariants: Invariants) {
+    this.evolution = invariants.evolution;
+    this.evolution.exitValueOf = (phi) => this.#exitValue(phi);
+    this.editor = this.evolution.editor;
+    const { routine } = this.editor;
     this.loops = allLoopsIn(routine.body);
     this.#numbers = new Map(this.loops.map((loop) => [loop, routine.create("phi", [], loop.origin)]));
     this.#loopsByNumber = new Map(Array.from(this.#numbers, ([loop, number]) => [number, loop]));
@@ -72,14 +72,16 @@ export class IterationSpace {
     if (this.#trips.has(loop)) throw varies;
     this.#trips.set(loop, undefined);
 
-    const exit = this.evolution.exit(loop, (value) => this.#progression(value, loop));
+    const exit = this.evolution.exit(loop, (value) => this.evolution.uncheckedProgression(value, loop));
+    const rate = this.#close(exit.rate, loop.control).reduced;
+    if (!this.isSteady(rate)) throw varies;
     let most = this.#close(exit.gap.reduced, loop.control).reduced;
     let least = most;
     const slopes = new Map<Loop, number>();
     for (const outer of loopsAround(loop)) {
       const { constant: slope } = most.along(this.number(outer)).stride;
       if (slope === 0) continue;
-      if (slope === undefined || exit.rate.constant !== 1 || this.slopes.has(outer)) throw varies;
+      if (slope === undefined || rate.constant !== 1 || this.slopes.has(outer)) throw varies;
       slopes.set(outer, slope);
       const at = (polynomial: Polynomial, isLast: boolean): Polynomial =>
         polynomial.along(this.number(outer)).start.plus(isLast ? this.trips(outer).plus(-1) : ZERO, slope).reduced;
@@ -90,7 +92,7 @@ export class IterationSpace {
       this.editor.atLeast(this.evolution.evaluate(least), 0);
       this.slopes.set(loop, slopes);
     } else this.invariants.entered.add(loop);
-    const trips = this.evolution.tripsUntil({ ...exit, gap: most }).reduced;
+    const trips = this.evolution.tripsUntil({ ...exit, gap: most, rate }).reduced;
     this.#trips.set(loop, trips);
     return trips;
   }
@@ -150,54 +152,21 @@ export class IterationSpace {
     return closed.reduced;
   }
 
-  /** By how much a φ moves in each iteration of its loop, if all that the loop does is to add invariants to it. */
+  /** By how much a φ moves in each iteration of its loop, if that is the same throughout the nest. */
   step(phi: Value): Polynomial | undefined {
     const known = this.counters.get(phi);
     if (known) return known;
-    const step = this.#change(phi, phi.args[1]);
-    if (!step || step.constant === 0 || !step.isModest) return undefined;
+    const stride = this.evolution.induction(phi)?.stride;
+    if (!stride?.everyAtom(this.invariants.has)) return undefined;
+    const step = this.#close(stride, phi);
     this.counters.set(phi, step);
     return step;
   }
 
-  /** `to − from`, if `to` only adds to `from`. `-(1 - i)` is `i - 1` too, but for the sign of 0. */
-  #change(from: Value, to: Value): Polynomial | undefined {
-    if (to === from) return ZERO;
-    const { op, args } = to;
-    const isInvariant = (k: number): boolean => this.invariants.has(args[k]);
-    const plus = (rest: Value, term: () => Polynomial | number, sign = 1): Polynomial | undefined =>
-      this.#change(from, rest)?.plus(term(), sign);
-    const operand = (k: number) => () => this.#close(this.evolution.polynomial(args[k]), to);
-
-    if (op === "copy" || op === "numeric") return this.#change(from, args[0]);
-    if (op === "increment" || op === "decrement") return plus(args[0], () => 1, op === "increment" ? 1 : -1);
-    if ((op === "add" || op === "sub") && isInvariant(1)) return plus(args[0], operand(1), op === "add" ? 1 : -1);
-    if (op === "add" && isInvariant(0)) return plus(args[1], operand(0));
-    if (op !== "final") return undefined;
-    const before = this.#change(from, args[0].args[0]);
-    const travel = before && this.#travel(args[0]);
-    return travel && before.plus(travel);
-  }
-
-  /** How far a counter moves in all the iterations of its loop. */
-  #travel(phi: Value): Polynomial | undefined {
+  #exitValue(phi: Value): Polynomial | undefined {
     const trips = phi.loop && this.trips(phi.loop);
-    return trips && phi.loop && !this.slopes.has(phi.loop) ? this.step(phi)?.times(trips) : undefined;
-  }
-
-  /** Along one loop. The start is left in terms of the loops around, whose counters may then cancel. */
-  #progression(value: Value, loop: Loop): Progression | undefined {
-    let start = this.evolution.polynomial(value);
-    let stride = ZERO;
-    for (const phi of loop.phis.filter((each) => !this.invariants.has(each))) {
-      const { start: rest, stride: factor } = start.along(phi);
-      if (factor.constant === 0) continue;
-      const step = this.step(phi);
-      if (!step || factor.constant === undefined) return undefined;
-      start = rest.plus(this.evolution.polynomial(phi.args[0]), factor.constant);
-      stride = stride.plus(step, factor.constant);
-    }
-    return start.everyAtom((atom) => atom.loop !== loop || this.invariants.has(atom)) ? { start, stride } : undefined;
+    const step = phi.loop && !this.slopes.has(phi.loop) ? this.step(phi) : undefined;
+    return trips && step && this.evolution.polynomial(phi.args[0]).plus(step.times(trips));
   }
 
   #close(polynomial: Polynomial, blamed: Value): Polynomial {
@@ -215,12 +184,9 @@ export class IterationSpace {
     if (atom.op !== "constant" && this.invariants.has(atom)) return Polynomial.atom(this.invariants.hoist(atom));
     const factor = integerFactorOf(atom);
     if (factor) return this.#withoutWrapping(close(atom.args[0]).times(factor), blamed);
-    const phi = atom.op === "final" ? atom.args[0] : atom;
-    const step = phi.op === "phi" ? this.step(phi) : undefined;
-    if (!step || !phi.loop) throw notAffine(blamed);
-    const travel = atom === phi ? step.times(Polynomial.atom(this.number(phi.loop))) : this.#travel(phi);
-    if (!travel) throw notAffine(blamed);
-    return close(phi.args[0]).plus(travel);
+    const step = atom.op === "phi" ? this.step(atom) : undefined;
+    if (!step || !atom.loop) throw notAffine(blamed);
+    return close(atom.args[0]).plus(step.times(Polynomial.atom(this.number(atom.loop))));
   }
 
   /** Has the guard check that a sum stays within 32 bits, by giving each term its share of them. */

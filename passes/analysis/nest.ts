@@ -1,14 +1,15 @@
 /** All that the vector back end knows of a nest. Finding it out also makes most of the guard. */
-import { Editor } from "../../src/ir/editor.js";
+import type { Editor } from "../../src/ir/editor.js";
 import { instructionsIn, type Loop, type Routine, type Value } from "../../src/ir/ir.js";
 import { NoGain, Refusal } from "../../src/ir/refusal.js";
 import { earlyExit } from "../transform/side-exits.js";
 import { type DataFlow, findDataFlow, recurrencesOf } from "./data-flow.js";
 import { splits, useOf } from "./extents.js";
-import { Invariants } from "../transform/vector/invariants.js";
+import { Invariants } from "./preheader.js";
 import { IterationSpace } from "./iteration-space.js";
 import { findPanels, isStoredInside, type Panel, type PanelAccess, referenceOf } from "./panels.js";
-import { findResults, type Result } from "../transform/vector/results.js";
+import { parallelLoops } from "./parallelism.js";
+import { findResults, type Result } from "./results.js";
 
 /** The search for a tiling tries each loop in the lanes, and the launcher weighs each on every call. */
 const MOST_LOOPS = 16;
@@ -33,9 +34,9 @@ export class Nest {
     const stores = instructionsIn([root]).filter(({ op }) => op === "store");
     if (stores.length === 0) throw new NoGain("it fills no array", root.origin.span, "store its results in one");
     if (routine.finishes) throw new Refusal("its outer loop has no counter", root.origin.span, "count with an index");
-    this.editor = new Editor(routine);
-    const invariants = (this.invariants = new Invariants(this.editor));
-    const space = (this.space = new IterationSpace(this.editor, invariants));
+    const invariants = (this.invariants = new Invariants(routine));
+    const space = (this.space = new IterationSpace(invariants));
+    this.editor = space.editor;
     if (space.loops.length > MOST_LOOPS)
       throw new Refusal(`it has more than ${MOST_LOOPS} loops`, root.origin.span, "split it into smaller nests");
 
@@ -52,7 +53,7 @@ export class Nest {
       for (const access of panel.accesses) this.#accesses.set(access.instruction, { panel, access });
     }
     this.#uses = new Map(this.panels.map((panel) => [panel, useOf(this, panel)]));
-    this.splits = new Set(space.loops.filter((loop) => splits(this, loop)));
+    this.splits = new Set([root, ...parallelLoops(this, root)].filter((loop) => splits(this, loop)));
   }
 
   isAccess(instruction: Value): boolean {

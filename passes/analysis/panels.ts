@@ -10,8 +10,9 @@ import { groupBy } from "../../src/collections.js";
 import { isInside, type Loop, loopsAround, numberOf, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { Use } from "../../src/launch.js";
+import type { Subscript } from "./distance-vectors.js";
 import { Polynomial, type Term, ZERO } from "./polynomial.js";
-import type { Invariants } from "../transform/vector/invariants.js";
+import type { Invariants } from "./preheader.js";
 import { type IterationSpace, notAffine } from "./iteration-space.js";
 
 export interface Dimension {
@@ -25,6 +26,8 @@ export interface PanelAccess {
   readonly isStore: boolean;
   /** By dimension: a constant, plus multiples of iteration numbers. */
   readonly subscripts: readonly Polynomial[];
+  /** The same, as a start and a stride for each loop of the nest. */
+  readonly motions: readonly Subscript[];
 }
 
 export interface Panel {
@@ -165,6 +168,10 @@ function panelOf(references: readonly Reference[], space: IterationSpace, isWrit
     instruction,
     isStore: instruction.op === "store",
     subscripts: subscripts[k],
+    motions: subscripts[k].map((subscript) => ({
+      start: ZERO.plus(subscript.constantTerm),
+      strides: space.loops.map((loop) => ZERO.plus(subscript.coefficientOf(space.number(loop)))),
+    })),
   }));
   return { array: references[0].array, origins, dimensions, accesses, isWritten };
 }

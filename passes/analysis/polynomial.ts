@@ -46,6 +46,11 @@ export class Polynomial {
     return this.constantTerm === other.constantTerm && this.shape === other.shape;
   }
 
+  /** That of the term which has just this atom. */
+  coefficientOf(atom: Value): number {
+    return this.terms.find(({ atoms }) => atoms[0] === atom && atoms.length === 1)?.coefficient ?? 0;
+  }
+
   everyAtom(test: (atom: Value) => boolean): boolean {
     return this.terms.every(({ atoms }) => atoms.every(test));
   }

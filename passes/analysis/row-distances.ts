@@ -1,10 +1,9 @@
 /**
- * Dependence distances in the outer loop of a nest, for fusing nests that follow each other. An index is
- * `origin + row × pitch + column × stride`. If the columns of two accesses stay within one pitch of each other, the accesses
- * can meet only in rows that are a fixed number apart.
+ * Delinearisation for fusing nests that follow each other. An index is `origin + row × pitch + column × stride`. If the columns of two
+ * accesses stay within one pitch of each other, only their rows need to be compared.
  */
 import { loopsAround } from "../../src/ir/ir.js";
-import { type Access, type Overlap, overlap } from "./dependences.js";
+import { type Access, type Overlap, overlap, overlapAlong } from "./accesses.js";
 import { type Polynomial, ZERO } from "./polynomial.js";
 import type { ScalarEvolution } from "./scalar-evolution.js";
 
@@ -38,7 +37,7 @@ export function overlapOfRows(evolution: ScalarEvolution, a: Access, b: Access):
     rest.plus(first.reach[1]).minus(second.reach[0]),
   ])
     editor.check(editor.float("lt", [editor.float("abs", [evolution.evaluate(furthest)]), size]));
-  return rows + 0;
+  return overlapAlong({ start: first.origin.minus(rest), stride: pitch }, { start: second.origin, stride: pitch });
 }
 
 function rowsOf(evolution: ScalarEvolution, { instruction, index, loop }: Access): Rows | undefined {

@@ -71,13 +71,16 @@ export class ScalarEvolution {
   readonly #polynomials = new Map<Value, Polynomial>();
   readonly #steps = new Map<Value, Progression | undefined>();
   readonly #late: ReadonlySet<Value>;
+  /** What a counter is after its loop, where the trip counts of the whole nest are known. */
+  exitValueOf?: (phi: Value) => Polynomial | undefined;
 
-  /** `hoisted` are values that a pass is about to move, each with the equal value that will stand for it. */
+  /** The guard stands in front of `root`. `hoisted` are invariants inside a loop, each with the equal value that stands for it. */
   constructor(
     readonly editor: Editor,
+    root = editor.routine.root,
     private readonly hoisted: ReadonlyMap<Value, Value> = new Map(),
   ) {
-    this.#late = resultsOfInnerLoops(editor.routine.root);
+    this.#late = resultsOfInnerLoops(root);
   }
 
   /** The value as the guard can see it, if it can: it does not change in `loop`, and needs no result of an inner loop. */
@@ -88,7 +91,7 @@ export class ScalarEvolution {
 
   /** Without a loop, the value of the moment, with a stride of 0. */
   progression(value: Value, loop: Loop | undefined): Progression | undefined {
-    const progression = this.#progression(value, loop);
+    const progression = this.#relyOn(this.uncheckedProgression(value, loop));
     if (!progression || !this.editor.routine.isNative) return progression;
     const parts = new Set([value]);
     for (const part of parts) {
@@ -96,7 +99,7 @@ export class ScalarEvolution {
       if (!isOwn && !this.#isSeenThrough(part)) continue;
       for (const arg of part.args) parts.add(arg);
       if (!mayWrap(part)) continue;
-      const own = this.#progression(part, loop);
+      const own = this.#relyOn(this.uncheckedProgression(part, loop));
       if (!own) return undefined;
       this.keepFromWrapping(part, own.start);
       this.wraps.set(part, own);
@@ -122,10 +125,19 @@ export class ScalarEvolution {
     );
   }
 
-  #progression(value: Value, loop: Loop | undefined): Progression | undefined {
+  #relyOn(progression: (Progression & { counters: Value[] }) | undefined): Progression | undefined {
+    if (!progression) return undefined;
+    for (const phi of progression.counters) this.inductions.set(phi, this.induction(phi) as Progression);
+    this.demand(progression.start);
+    this.demand(progression.stride);
+    return progression;
+  }
+
+  /** A progression, with the φs that it is made of. The guard is not asked to check it. */
+  uncheckedProgression(value: Value, loop: Loop | undefined): (Progression & { counters: Value[] }) | undefined {
     const { constantTerm, terms } = this.polynomial(value);
     const steady: Term[] = [];
-    const used: [Value, Progression][] = [];
+    const counters: Value[] = [];
     let [start, stride] = [ZERO, ZERO];
     for (const term of terms) {
       const varying = term.atoms.filter((atom) => !this.#isSteady(atom, loop));
@@ -134,21 +146,17 @@ export class ScalarEvolution {
         continue;
       }
       const [phi] = varying;
-      const step = varying.length === 1 && phi.op === "phi" && phi.loop === loop ? this.#step(phi, loop) : undefined;
+      const step = varying.length === 1 && phi.op === "phi" && phi.loop === loop ? this.induction(phi) : undefined;
       if (!step) return undefined;
       const { coefficient, atoms } = term;
       const others = atoms.filter((atom) => atom !== phi);
       const factor = others.length > 0 ? Polynomial.of(0, [{ coefficient, atoms: others }]) : ZERO.plus(coefficient);
       start = start.plus(factor.times(step.start));
       stride = stride.plus(factor.times(step.stride));
-      used.push([phi, step]);
+      counters.push(phi);
     }
     start = start.plus(Polynomial.of(constantTerm, steady));
-    if (!start.isModest || !stride.isModest) return undefined;
-    for (const [phi, step] of used) this.inductions.set(phi, step);
-    this.demand(start);
-    this.demand(stride);
-    return { start, stride };
+    return start.isModest && stride.isModest ? { start, stride, counters } : undefined;
   }
 
   /** The test of a loop that is not counted yet. Throws a `Refusal` unless it is linear in the iteration. */
@@ -240,7 +248,7 @@ export class ScalarEvolution {
     const number = numberOf(value);
     if (number !== undefined && fitsInt32(value.range)) return ZERO.plus(number);
     const [a, b] = value.args.map((arg) => this.#polynomials.get(arg) ?? ZERO);
-    const result = linearOf(value)?.(a, b);
+    const result = value.op === "final" ? this.exitValueOf?.(value.args[0]) : linearOf(value)?.(a, b);
     // With a fraction such as 0.5 inside, the product `2 * (n * 0.5)` may still be whole.
     const hopeful = result?.isModest && result.everyAtom((atom) => atom.op !== "constant");
     // What may wrap around is computed as it is written, unless it counts.
@@ -248,7 +256,9 @@ export class ScalarEvolution {
     return result && hopeful && isExact ? result : Polynomial.atom(this.hoisted.get(value) ?? value);
   }
 
-  #step(phi: Value, loop: Loop | undefined): Progression | undefined {
+  /** Undefined unless all that its loop does to a φ is to add invariants to it. */
+  induction(phi: Value): Progression | undefined {
+    const { loop } = phi;
     if (this.#steps.has(phi)) return this.#steps.get(phi);
     const [start, next] = phi.args.map((arg) => this.polynomial(arg));
     const change = next.minus(Polynomial.atom(phi));
@@ -269,6 +279,10 @@ export class ScalarEvolution {
   #onlyAdds(phi: Value, isSteady: (polynomial: Polynomial) => boolean): boolean {
     for (let value = phi.args[1]; value !== phi;) {
       const { op, args } = value;
+      if (op === "final") {
+        value = args[0].args[0];
+        continue;
+      }
       if (!linearOf(value) || op === "shl" || op === "mul" || op === "int.mul" || op === "negate") return false;
       const commutes = op === "add" || op === "int.add";
       value = args[commutes && isSteady(this.polynomial(args[0])) ? 1 : 0];

@@ -3,7 +3,7 @@ import { allLoopsIn, isInside, type Loop, type Value } from "../../src/ir/ir.js"
 import { Refusal } from "../../src/ir/refusal.js";
 import { Scratch } from "../../src/launch.js";
 import { type Arrangement, tilesOf } from "./arrangement.js";
-import { extremesOf, moveOf } from "../analysis/extents.js";
+import { extremesOf } from "../analysis/extents.js";
 import type { Nest } from "../analysis/nest.js";
 import type { Panel } from "../analysis/panels.js";
 
@@ -91,7 +91,7 @@ function isSame(a: Value, b: Value): boolean {
 /** The dimension along which a loop moves, or -1. */
 function dimensionOf({ space }: Nest, { dimensions, accesses }: Panel, loop: Loop): number {
   return dimensions.findLastIndex((_, k) =>
-    accesses.some(({ subscripts }) => moveOf(subscripts[k], space.number(loop)) !== 0),
+    accesses.some(({ subscripts }) => subscripts[k].coefficientOf(space.number(loop)) !== 0),
   );
 }
 

@@ -12,11 +12,11 @@ import { Cycles } from "../../src/launch.js";
 import { DOUBLES } from "../targets/vector.js";
 import { type Arrangement, type Tile } from "./arrangement.js";
 import { kernelCosts, typicalCycles, typicalElements, typicalTrips } from "./vector-costs.js";
-import { moveOf, overrunsHarmlessly } from "../analysis/extents.js";
+import { overrunsHarmlessly } from "../analysis/extents.js";
 import { Layout } from "./packing.js";
 import type { Nest } from "../analysis/nest.js";
 import { accessesInside, isStoredInside, type Panel } from "../analysis/panels.js";
-import { isParallel } from "../analysis/parallelism.js";
+import { parallelLoops } from "../analysis/parallelism.js";
 import { widen } from "../transform/vector/widening.js";
 
 /** Rows and vectors, the smallest tiles first. Eight sums hide the latency of their additions, and leave room for operands. */
@@ -49,7 +49,7 @@ export function arrange(nest: Nest, insists: boolean): readonly Arrangement[] {
     const inner = loopsIn(loop.body);
     const band = [...around, loop];
     const proposals = tilings(nest, loop, around).map((part) => priced(nest, [part], band[0]));
-    if (inner.length > 1 && onlyLeadsIn(nest, loop) && isParallel(nest, loop, band[0], loop)) {
+    if (inner.length > 1 && onlyLeadsIn(nest, loop) && parallelLoops(nest, band[0], loop).includes(loop)) {
       const parts = inner.flatMap((each) => choose(each, band).parts);
       proposals.push(priced(nest, parts, band[0]));
     }
@@ -92,7 +92,7 @@ function tilings(nest: Nest, first: Loop, around: readonly Loop[]): Arrangement[
   }
   const body = band[band.length - 1];
   const stores = nest.panels.some((panel) => isStoredInside(panel, first));
-  const parallel = band.filter((loop) => stores && isParallel(nest, loop, band[0], first));
+  const parallel = stores ? parallelLoops(nest, band[0], first).filter((loop) => band.includes(loop)) : [];
   const sunk = band.filter((loop) => !parallel.includes(loop));
   const size = instructionsIn([first]).filter((value) => nest.data.values.has(value)).length;
 
@@ -131,7 +131,7 @@ function orderOf(nest: Nest, { across, down }: Tile, scope: Loop): Loop[] {
   if (!down) return [across];
   const moves = (panel: Panel, loop: Loop): boolean =>
     accessesInside(panel, scope).some(({ subscripts }) =>
-      subscripts.some((subscript) => moveOf(subscript, nest.space.number(loop)) !== 0),
+      subscripts.some((subscript) => subscript.coefficientOf(nest.space.number(loop)) !== 0),
     );
   const isStrip = (panel: Panel): boolean =>
     moves(panel, across) &&

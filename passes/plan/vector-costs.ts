@@ -6,7 +6,7 @@ import { type Polynomial, ZERO } from "../analysis/polynomial.js";
 import { leanCycles } from "../targets/engine-costs.js";
 import { cyclesOf } from "../targets/vector.js";
 import { expectedValue } from "../analysis/workload.js";
-import { extremesOf, moveOf } from "../analysis/extents.js";
+import { extremesOf } from "../analysis/extents.js";
 import { isSquare } from "../transform/vector/lane-values.js";
 import type { Nest } from "../analysis/nest.js";
 import type { Panel } from "../analysis/panels.js";
@@ -29,7 +29,9 @@ const ENTRY = 4;
 /** Whether JavaScript would have to make an access in each iteration of its loop. */
 function isRepeated(nest: Nest, instruction: Value, loop: Loop): boolean {
   const { panel, access } = nest.accessOf(instruction);
-  return panel.isWritten || access.subscripts.some((subscript) => moveOf(subscript, nest.space.number(loop)) !== 0);
+  return (
+    panel.isWritten || access.subscripts.some((subscript) => subscript.coefficientOf(nest.space.number(loop)) !== 0)
+  );
 }
 
 /** Work of JavaScript's in the body of one loop, which it skips unless a condition holds. */

@@ -4,7 +4,7 @@
  * nothing can have overwritten that.
  */
 import { inputsOf, type Value } from "../../src/ir/ir.js";
-import type { Access } from "../analysis/dependences.js";
+import type { Access } from "../analysis/accesses.js";
 import type { Plan } from "../plan/scheduling.js";
 
 export class Variables {

@@ -3,7 +3,7 @@ import type { Editor } from "../../src/ir/editor.js";
 import type { Value } from "../../src/ir/ir.js";
 import type { OperatorOrOp, PureOp } from "../../src/ir/ops.js";
 import { areApart } from "../analysis/address-ranges.js";
-import { type Access, isElement, isLeftToGuard, mayAddKeys, mayGrow, overlap } from "../analysis/dependences.js";
+import { type Access, isElement, isLeftToGuard, mayAddKeys, mayGrow, overlap } from "../analysis/accesses.js";
 import { type Polynomial, ZERO } from "../analysis/polynomial.js";
 import type { ScalarEvolution } from "../analysis/scalar-evolution.js";
 

@@ -20,7 +20,7 @@ import {
 } from "../../src/ir/ir.js";
 import { type ArrayHint, type ElementType, isElementType } from "../../src/ir/ops.js";
 import { AliasChecks } from "./alias-checks.js";
-import type { Access } from "../analysis/dependences.js";
+import type { Access } from "../analysis/accesses.js";
 import type { Plan } from "../plan/scheduling.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
 import { constantStep } from "./test-replacement.js";

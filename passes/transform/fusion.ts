@@ -28,7 +28,7 @@ import {
 import { Refusal } from "../../src/ir/refusal.js";
 import { Constraints, leastSolution } from "../solvers/difference-constraints.js";
 import { AliasChecks } from "./alias-checks.js";
-import { type Access, accessesIn, type Dependence, dependence, overlap } from "../analysis/dependences.js";
+import { type Access, accessesIn, type Dependence, dependence, overlap } from "../analysis/accesses.js";
 import { overlapOfRows } from "../analysis/row-distances.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
 import { inputsOfLoop } from "./unroll-and-jam.js";
@@ -68,9 +68,11 @@ export function fuseLoops(routine: Routine, areRows: boolean): Skew {
   const { before, after } = partition(root, evolution, checks, accessesOf);
   requireIndependence(root, [...before, ...loops, ...after], checks, accessesOf);
   const areNests = loops.some(({ body }) => body.some(isLoop));
-  const dependences = areNests
-    ? dependencesOfRows(evolution, loops.map(accessesOf), checks)
-    : dependencesBetween(loops.map(accessesOf), checks);
+  const dependences = dependencesBetween(
+    loops.map(accessesOf),
+    checks,
+    areNests ? (a, b) => overlapOfRows(evolution, a, b) : undefined,
+  );
   const lags = (!areRows && alignedLags(loops, dependences)) || leastLags(loops, dependences, areNests ? 0 : 1);
   // Once they are fused, the exact distances between the lanes are found again, from indices that peeling has moved on.
   const staysModest = ({ index }: Access): boolean =>
@@ -146,8 +148,8 @@ function requireIndependence(
   });
 }
 
-/** Accesses of two lanes meet at an exact distance, or the guard checks that they never do. */
-function dependencesBetween(lanes: readonly Access[][], checks: AliasChecks): Dependence[] {
+/** Accesses of two lanes meet at an exact distance, or the guard checks that they never do. Of nests, the distance is `inRows`. */
+function dependencesBetween(lanes: readonly Access[][], checks: AliasChecks, inRows?: typeof overlap): Dependence[] {
   const dependences: Dependence[] = [];
   const all = lanes.flat();
   for (const [lane, accesses] of lanes.entries()) {
@@ -155,8 +157,9 @@ function dependencesBetween(lanes: readonly Access[][], checks: AliasChecks): De
       const others: Access[] = [];
       for (const second of lanes.slice(lane + 1).flat()) {
         if (!first.isStore && !second.isStore) continue;
-        const found = overlap(first, second);
+        const found = (inRows ?? overlap)(first, second);
         if (typeof found === "number") dependences.push(dependence(first, second, found));
+        else if (inRows && found !== "never") throw entangled(first.instruction);
         else others.push(second);
       }
       if (!checks.reorder([first], others)) throw entangled(first.instruction);
@@ -168,21 +171,6 @@ function dependencesBetween(lanes: readonly Access[][], checks: AliasChecks): De
       all.filter(({ isStore }) => isStore),
       all,
     );
-  return dependences;
-}
-
-/** The same for whole nests, whose distances are in rows. */
-function dependencesOfRows(evolution: ScalarEvolution, lanes: readonly Access[][], checks: AliasChecks): Dependence[] {
-  const dependences: Dependence[] = [];
-  for (const [lane, accesses] of lanes.entries()) {
-    for (const first of accesses) {
-      for (const second of lanes.slice(lane + 1).flat()) {
-        const found = first.isStore || second.isStore ? overlapOfRows(evolution, first, second) : "never";
-        if (typeof found === "number") dependences.push(dependence(first, second, found));
-        else if (found !== "never" || !checks.reorder([first], [second])) throw entangled(first.instruction);
-      }
-    }
-  }
   return dependences;
 }
 

@@ -21,7 +21,7 @@ import {
 import { type ArithmeticOp, type ElementType, isArithmetic, type Op } from "../../src/ir/ops.js";
 import { isFloat, isWithin, rangeOf, type Scalar, scalarOf } from "../../src/ir/scalars.js";
 import { AliasChecks } from "./alias-checks.js";
-import { accessesIn, type Access } from "../analysis/dependences.js";
+import { accessesIn, type Access } from "../analysis/accesses.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
 
 const EXACT: Range = [-(2 ** 53), 2 ** 53];

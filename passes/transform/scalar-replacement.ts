@@ -11,7 +11,7 @@ import { Editor } from "../../src/ir/editor.js";
 import { isPrivate, type Loop, type Routine, sideExitsOf, type Statement, type Value } from "../../src/ir/ir.js";
 import { isNumber } from "../../src/ir/simplify.js";
 import { AliasChecks } from "./alias-checks.js";
-import { type Access, accessesIn, overlap } from "../analysis/dependences.js";
+import { type Access, accessesIn, overlap } from "../analysis/accesses.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
 
 /** Elements that are kept from earlier iterations save loads, but cost registers. */

@@ -5,20 +5,8 @@
  * An invariant one becomes a check of the guard, and so does one in an outer loop. Any other stays in the kernel, and ends it.
  */
 import { Editor } from "../../src/ir/editor.js";
-import {
-  instructionsIn,
-  isInstruction,
-  type Routine,
-  sideExitsOf,
-  type Statement,
-  type Value,
-} from "../../src/ir/ir.js";
+import { instructionsIn, type Routine, sideExitsOf, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
-
-/** Whether a statement is a check that stands for a side exit, and so protects the code after it. */
-export function isAssumed(statement: Statement): boolean {
-  return isInstruction(statement) && statement.as("check")?.purpose === "assumed";
-}
 
 export function checkAssumption(editor: Editor, assumption: Value, when: Value | undefined): void {
   const [condition] = assumption.args;

@@ -20,8 +20,9 @@ import {
 import { isCheck } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { AliasChecks } from "./alias-checks.js";
-import { Motion } from "./code-motion.js";
-import { type Access, accessesIn } from "../analysis/dependences.js";
+import { Invariance } from "../analysis/invariance.js";
+import { takeOut } from "./invariant-code-motion.js";
+import { type Access, accessesIn } from "../analysis/accesses.js";
 import { paceOf } from "./test-replacement.js";
 
 /** The root gets `lanes` copies of its body. It stops when fewer iterations are left, and leaves those to the original. */
@@ -64,25 +65,25 @@ export function hoistToTop(routine: Routine): void {
   const wanted = sliceOf(root.body.flatMap(neededEarly));
   const pinned = new Set<Value>();
   for (;;) {
-    const motion = new Motion(routine, root, (value) => value.loop !== root || value.op === "phi");
+    const invariance = new Invariance(routine, root, root, (value) => value.loop !== root || value.op === "phi");
     for (const statement of root.body) {
       if (isInstruction(statement) && wanted.has(statement) && !pinned.has(statement))
-        motion.tryToMove(statement, true);
+        invariance.consider(statement, "surely");
     }
-    const stores = accessesIn(motion.evolution, root.body, "store");
-    const checks = new AliasChecks(motion.evolution, stores);
+    const stores = accessesIn(invariance.evolution, root.body, "store");
+    const checks = new AliasChecks(invariance.evolution, stores);
     const places = new Map(instructionsIn(root.body).map((instruction, place) => [instruction, place]));
     const placeOf = ({ instruction }: Access): number => places.get(instruction) ?? 0;
 
     const count = pinned.size;
-    for (const load of motion.loads) {
+    for (const load of invariance.loads) {
       const passed = stores.filter((store) => placeOf(store) < placeOf(load));
       if (!checks.reorder(passed, [load])) pinned.add(load.instruction);
     }
     if (pinned.size > count) continue;
-    const moved = motion.apply();
+    const moved = takeOut(invariance);
     root.body = [...moved, ...root.body];
-    return motion.editor.finish();
+    return invariance.evolution.editor.finish();
   }
 }
 

@@ -9,7 +9,7 @@ import { Refusal } from "../../src/ir/refusal.js";
 import { lateCheck } from "../../src/ir/verify.js";
 import { separateRanges } from "../analysis/address-ranges.js";
 import { AliasChecks } from "./alias-checks.js";
-import { accessesIn, isLeftToGuard } from "../analysis/dependences.js";
+import { accessesIn, isLeftToGuard } from "../analysis/accesses.js";
 import { isGrowing } from "./fusion.js";
 import { depthOf, type Plan } from "../plan/scheduling.js";
 import type { Recurrences } from "../analysis/recurrences.js";

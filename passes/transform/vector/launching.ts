@@ -7,7 +7,7 @@ import { type Polynomial, ZERO } from "../../analysis/polynomial.js";
 import type { Admission } from "../versioning.js";
 import { type Arrangement, extentOf, tilesOf } from "../../plan/arrangement.js";
 import { type CostTerm, shareOf, type Work } from "../../plan/vector-costs.js";
-import { extremesOf, moveOf } from "../../analysis/extents.js";
+import { extremesOf } from "../../analysis/extents.js";
 import type { Layout, Packing } from "../../plan/packing.js";
 import type { Nest } from "../../analysis/nest.js";
 import { checkedPanels, type Panel } from "../../analysis/panels.js";
@@ -146,7 +146,8 @@ function dimensionTable(
   picksRow: boolean,
 ): DimensionTable {
   const { space } = nest;
-  const moves = (subscript: Polynomial): number[] => space.loops.map((loop) => moveOf(subscript, space.number(loop)));
+  const moves = (subscript: Polynomial): number[] =>
+    space.loops.map((loop) => subscript.coefficientOf(space.number(loop)));
   const formsOf = (subscripts: readonly Polynomial[]): Form[] =>
     outermost(subscripts.flatMap((subscript) => extremesOf(space, subscript))).map((extreme) =>
       trimmed([extreme.constantTerm, ...moves(extreme)]),

@@ -6,9 +6,9 @@ import {
   nameOfLoop,
 } from "../../../passes/plan/vector-description.js";
 import { type Tile, tilesOf } from "../../../passes/plan/arrangement.js";
-import { distancesIn } from "../../../passes/analysis/distances.js";
+import { distanceVectorsIn } from "../../../passes/analysis/parallelism.js";
 import type { Nest } from "../../../passes/analysis/nest.js";
-import { isInside } from "../../../src/ir/ir.js";
+import { isInside, type Loop } from "../../../src/ir/ir.js";
 import { Refusal } from "../../../src/ir/refusal.js";
 import { stageCount } from "../../../src/schedule/schedule.js";
 import { type Space, spacePicture } from "../../figures/iteration-space.js";
@@ -61,6 +61,23 @@ export function lanes(vectors: ExplainedVectors | Refusal): Section {
 }
 
 const ROWS = 4;
+
+/** The dependences that stay in the plane of two loops, each as its distance in `first` and in `second`. Any distance is drawn as 1. */
+function distancesIn(nest: Nest, first: Loop, second: Loop): [number, number][] {
+  const { loops } = nest.space;
+  const [outer, inner] = isInside(second, first) ? [first, second] : [second, first];
+  const unit = (loop: Loop): [number, number] => [Number(loop === first), Number(loop === second)];
+  const vectors = [first, second].filter((loop) => nest.recurrences(loop).length > 0).map(unit);
+  for (const vector of distanceVectorsIn(nest, outer, inner)) {
+    if (loops.some((loop, k) => vector[k] && loop !== first && loop !== second)) continue;
+    const along = (loop: Loop): number | undefined => vector[loops.indexOf(loop)];
+    vectors.push(...[first, second].filter((loop) => along(loop) === undefined).map(unit));
+    // A dependence leads to the later iteration.
+    const sign = Math.sign(along(outer) || along(inner) || 0);
+    if (sign !== 0) vectors.push([sign * (along(first) ?? 0) + 0, sign * (along(second) ?? 0) + 0]);
+  }
+  return [...new Map(vectors.map((vector) => [vector.join(), vector])).values()];
+}
 
 /** The plane of the loop that goes into the lanes, and of one that carries a dependence, if any does. */
 function spaces(nest: Nest, { type, across }: Tile): Figure[] {

@@ -1,13 +1,14 @@
 /**
- * The values that stay the same throughout a nest, computed anew in front of it, for the guard and for the kernel.
+ * The preheader of a vector kernel: the invariants of its nest, computed anew in front of it, for the guard and for the kernel.
  *
  * That is speculation, so nothing here may throw: a load follows a check that its object is there, and arithmetic follows a check that its operands are
  * numbers. A vector kernel stores only to elements within their arrays, so it changes no variable, field or length. An
  * element that is read here is `watched`: the launcher sees to it that no store reaches it. The length of a row counts as
  * an invariant too. It is that of the first row, and the launcher sees to it that all the `measured` rows are as long.
  */
-import type { Editor } from "../../../src/ir/editor.js";
+import type { Editor } from "../../src/ir/editor.js";
 import {
+  instructionsIn,
   isImmediate,
   isLength,
   isPrivate,
@@ -15,15 +16,17 @@ import {
   numberOf,
   type Loop,
   loopsAround,
+  type Routine,
   sliceOf,
   type Value,
-} from "../../../src/ir/ir.js";
-import { isPure, isTotal } from "../../../src/ir/ops.js";
-import { Refusal } from "../../../src/ir/refusal.js";
-import { inferType } from "../../../src/ir/simplify.js";
-import { ValueTable } from "../../../src/ir/value-numbering.js";
+} from "../../src/ir/ir.js";
+import { isTotal } from "../../src/ir/ops.js";
+import { Refusal } from "../../src/ir/refusal.js";
+import { inferType } from "../../src/ir/simplify.js";
+import { ValueTable } from "../../src/ir/value-numbering.js";
+import { Invariance } from "./invariance.js";
 
-export class Invariants {
+export class Invariants extends Invariance {
   /** The new instructions, in order. */
   readonly code: Value[] = [];
   readonly watched: Value[] = [];
@@ -31,18 +34,27 @@ export class Invariants {
   readonly measured: Value[] = [];
   /** The loops that the guard has seen to make a trip. */
   readonly entered = new Set<Loop>();
-  readonly #known = new Map<Value, boolean>();
   readonly #knownAtFirst = new Set<Value>();
   readonly #hoisted = new Map<Value, Value>();
   readonly #reads = new Map<string | undefined, Value>();
   readonly #table = new ValueTable();
 
-  constructor(private readonly editor: Editor) {}
+  private readonly editor: Editor = this.evolution.editor;
 
-  has(value: Value): boolean {
-    let known = this.#known.get(value);
-    if (known === undefined) this.#known.set(value, (known = this.#isInvariant(value)));
-    return known;
+  constructor(routine: Routine) {
+    super(routine, routine.root, routine.root);
+    for (const value of instructionsIn([routine.root])) {
+      const { op, args, when } = value;
+      if (
+        op === "charCodeAt" ||
+        op === "assume" ||
+        (isPrivate(value) && (when || [...sliceOf([value])].some(isElementLoad)))
+      )
+        continue;
+      this.consider(value, "checked");
+      const isOfRow = isLength(value) && args[0].op === "load" && !this.has(value);
+      if (isOfRow && !this.#boundsOwnLoop(value) && this.#isKnownAtFirst(args[0])) this.leaders.set(value, value);
+    }
   }
 
   /** Whether the kernel is given a value, and does not compute it: a variable, a field, or a test of what is no number. */
@@ -67,17 +79,6 @@ export class Invariants {
     return hoisted;
   }
 
-  #isInvariant(value: Value): boolean {
-    const { op, args, when } = value;
-    if (isImmediate(value) || op === "read") return true;
-    if (op === "phi") return args[1] === value && this.has(args[0]);
-    if (op === "charCodeAt") return false;
-    if (isPrivate(value) && (when || [...sliceOf([value])].some(isElementLoad))) return false;
-    if (isLength(value) && args[0].op === "load" && !this.#boundsOwnLoop(value) && this.#isKnownAtFirst(args[0]))
-      return true;
-    return (op === "load" || isPure(op)) && args.every((arg) => this.has(arg));
-  }
-
   /** In `j < a[j].length`, the test that fails reads a row that no iteration has. */
   #boundsOwnLoop(length: Value): boolean {
     const { loop } = length;
@@ -99,7 +100,7 @@ export class Invariants {
 
   #compute(value: Value): Value {
     const { op, args } = value;
-    if (isImmediate(value)) return value;
+    if (isImmediate(value) || value.floats) return value;
     if (op === "phi") return this.hoist(args[0]);
     if (op === "read") return this.#read(value);
     if (op === "load") return this.#load(value);
@@ -138,6 +139,7 @@ export class Invariants {
     inferType(value);
     const leader = this.#table.intern(value);
     if (leader === value) this.code.push(value);
+    this.#hoisted.set(leader, leader);
     return leader;
   }
 }

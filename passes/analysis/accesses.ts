@@ -1,9 +1,6 @@
 /**
- * Dependence analysis: when two accesses to memory touch the same place (Huard §5.1).
- *
- * On one object, two indices with the same stride meet at an exact distance or never; anything else is unknown. In a
- * nest, the outer loop is unrolled first, so that each copy of the inner loop is a lane. The distance vector of a
- * dependence is then the difference of its lanes, and its distance in the inner loop.
+ * The accesses of a loop, and the dependences among them (Huard §5.1). Two accesses to one object meet at an exact distance, or never, or
+ * in ways that are unknown. Where loops are fused, each is a *strand*, and a dependence also has a distance in strands.
  *
  * The analysis is optimistic: objects that are different values are taken to share no memory. A pass that relies on that
  * must have the guard check it, through `AliasChecks`.
@@ -18,9 +15,9 @@ import {
   type Statement,
   type Value,
 } from "../../src/ir/ir.js";
-import { gcd } from "../../src/numbers.js";
 import { areApart } from "./address-ranges.js";
-import { type Polynomial, type Progression, ZERO } from "./polynomial.js";
+import { meetingOf } from "./distance-vectors.js";
+import type { Progression } from "./polynomial.js";
 import type { ScalarEvolution } from "./scalar-evolution.js";
 
 /** An array of rows, and which of them an access takes. */
@@ -99,14 +96,13 @@ function compareAddresses(a: Access, b: Access): Overlap {
   if (a.field !== undefined && b.field !== undefined) return "always";
   if (!a.index || !b.index) return "unknown";
   if (isLeftToGuard(a, b)) return "never";
+  return overlapAlong(a.index, b.index);
+}
 
-  const [p, q] = [a.index.start, b.index.start];
-  const gap = p.shape === q.shape ? ZERO.plus(p.constantTerm - q.constantTerm) : p.minus(q);
-  const { stride } = a.index;
-  if (!stride.equals(b.index.stride)) return neverMeet(gap, stride, b.index.stride) ? "never" : "unknown";
-  if (stride.constant === 0) return gap.constant === undefined ? "unknown" : gap.constant === 0 ? "always" : "never";
-  const distance = gap.over(stride);
-  return distance === undefined ? "unknown" : Number.isInteger(distance) ? distance : "never";
+/** Of two indices into one array, along one loop. */
+export function overlapAlong(a: Progression, b: Progression): Overlap {
+  const meeting = meetingOf([{ start: a.start, strides: [a.stride] }], [{ start: b.start, strides: [b.stride] }], []);
+  return !meeting ? "never" : meeting.isExact ? (meeting.distances[0] ?? "always") : "unknown";
 }
 
 /**
@@ -125,13 +121,6 @@ export function isLeftToGuard(a: Access, b: Access): boolean {
 /** Whether its key is surely an index, though perhaps not a known one. */
 export function isElement({ index, instruction }: Access): boolean {
   return index !== undefined || !!instruction.as("store")?.appends;
-}
-
-/** Whether `gap + k × a = l × b` has no solution in iterations k and l: by the GCD test, or as they move apart. */
-function neverMeet(gap: Polynomial, strideA: Polynomial, strideB: Polynomial): boolean {
-  const [g, a, b] = [gap.constant, strideA.constant, strideB.constant];
-  if (g === undefined || a === undefined || b === undefined) return false;
-  return g % gcd(a, b) !== 0 || (g > 0 && a >= 0 && b <= 0) || (g < 0 && a <= 0 && b >= 0);
 }
 
 /** A store past the end of a plain array changes its length. Where the guard can see both, it rules that out. */

@@ -5,11 +5,11 @@
  * A variable that each iteration sets afresh, such as a `var sum`, needs no value if the last iteration of the root is
  * left to the original loop.
  */
-import { isInstruction, type Routine, type Value } from "../../../src/ir/ir.js";
-import { Refusal } from "../../../src/ir/refusal.js";
-import type { Polynomial } from "../../analysis/polynomial.js";
-import type { Invariants } from "./invariants.js";
-import type { IterationSpace } from "../../analysis/iteration-space.js";
+import { isInstruction, type Routine, type Value } from "../../src/ir/ir.js";
+import { Refusal } from "../../src/ir/refusal.js";
+import type { Polynomial } from "./polynomial.js";
+import type { Invariants } from "./preheader.js";
+import type { IterationSpace } from "./iteration-space.js";
 
 export interface Result {
   readonly name: string | undefined;
