@@ -14,12 +14,13 @@ import { type Arrangement, tilesOf } from "../passes/plan/arrangement.js";
 import { predicateOf } from "../passes/plan/vector-costs.js";
 import { describeNest } from "../passes/plan/vector-description.js";
 import { type Launch, launch, type Linker } from "../passes/transform/vector/launching.js";
-import { Layout } from "../passes/plan/packing.js";
+import { Packings } from "../passes/plan/packing.js";
 import { Nest } from "../passes/analysis/nest.js";
 import { type Forecast, forecast, refuseStreaming } from "../passes/plan/vector-plan.js";
 import { unrollRotation } from "../passes/transform/rotation.js";
 import { outlineTiles } from "../passes/transform/vector/tiering.js";
 import { arrange } from "../passes/plan/tiling.js";
+import { widen } from "../passes/transform/vector/widening.js";
 import { allLoopsIn, isInstruction, type Loop, type Routine } from "../src/ir/ir.js";
 import { Refusal } from "../src/ir/refusal.js";
 import type { Code, Site } from "../src/read/code.js";
@@ -54,18 +55,29 @@ export function vectorize(code: Code, site: Site, options: RewriteOptions, obser
     const cause = "the iterations of each of its loops depend on each other";
     throw new Refusal(cause, site.span, "let the iterations of one loop write their own elements");
   }
-  const layout = new Layout(nest, arrangements);
-  const { versions, ...forecasted } = forecast(nest, layout, arrangements, { insists, waits: !options.force });
+  const packings = new Packings(nest, arrangements);
+  const { versions, ...forecasted } = forecast(nest, packings, arrangements, { insists, waits: !options.force });
   observe?.("analysis", routine, describeNest(nest, arrangements));
 
   const plans: Plan[] = [];
-  const kernels = versions.map(({ kind, kernel }, k) => {
+  const kernels = versions.map(({ kind, conversion, costs }, k) => {
+    const kernel = widen(nest, packings, arrangements, conversion);
     const version = kind ? ` for ${kind}` : "";
     observe?.(`widening${version}`, kernel.routine);
     const routines = outlineTiles(kernel);
     for (const part of routines) {
       for (const loop of allLoopsIn(part.body).filter(isPipelined)) {
-        const plan = pipeline(part, loop, nest, arrangements);
+        const plan = pipeline(
+          part,
+          loop,
+          nest,
+          arrangements,
+          Math.max(
+            ...costs
+              .filter(({ extents }) => [...extents.keys()].at(-1)?.origin === loop.origin)
+              .map(({ cycles }) => cycles),
+          ),
+        );
         if (k === 0) plans.push(plan);
       }
       replaceTests(part);
@@ -76,7 +88,13 @@ export function vectorize(code: Code, site: Site, options: RewriteOptions, obser
 
   if (plans.length === 0) throw new Refusal("its inner loops only count", site.span, "remove them");
 
-  function pipeline(part: Routine, loop: Loop, { space, splits, editor }: Nest, parts: readonly Arrangement[]): Plan {
+  function pipeline(
+    part: Routine,
+    loop: Loop,
+    { space, splits, editor }: Nest,
+    parts: readonly Arrangement[],
+    cycles: number,
+  ): Plan {
     const sources = space.loops.filter(({ origin }) => origin === loop.origin);
     const isCut = (source: Loop): boolean =>
       splits.has(source) ||
@@ -85,13 +103,13 @@ export function vectorize(code: Code, site: Site, options: RewriteOptions, obser
     insertCopies(part, loop);
     const graph = dependenceGraph(part, "operation", code, loop);
     const candidate = { lanes: 1, siblings: 1, reuse: NO_REUSE, nesting: 0, written: workloadOf(loop), ...graph };
-    const plan = choosePlan(candidate, vectorTarget(!sources.some(isCut)), { without: options.without });
+    const plan = choosePlan(candidate, vectorTarget(cycles, !sources.some(isCut)), { without: options.without });
     for (const source of sources) editor.atLeast(space.evolution.evaluate(space.trips(source)), leastTripsOf(plan));
     expand(plan, false);
     return plan;
   }
 
-  const path = { nest, layout, arrangements, versions, ...forecasted };
+  const path = { nest, packings, arrangements, versions, ...forecasted };
   function finish(linker: Linker): Routine {
     launch(path, linker);
     observe?.("launching", routine);

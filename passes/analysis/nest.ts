@@ -10,6 +10,7 @@ import { IterationSpace } from "./iteration-space.js";
 import { findPanels, isStoredInside, type Panel, type PanelAccess, referenceOf } from "./panels.js";
 import { parallelLoops } from "./parallelism.js";
 import { findResults, type Result } from "./results.js";
+import { Uniformity } from "./uniformity.js";
 
 /** The search for a tiling tries each loop in the lanes, and the launcher weighs each on every call. */
 const MOST_LOOPS = 16;
@@ -25,6 +26,7 @@ export class Nest {
   readonly results: readonly Result[];
   /** The loops that the launcher may cut into blocks. */
   readonly splits: ReadonlySet<Loop>;
+  #uniformity?: Uniformity;
   readonly #uses: ReadonlyMap<Panel, number>;
   readonly #accesses = new Map<Value, { panel: Panel; access: PanelAccess }>();
 
@@ -54,6 +56,10 @@ export class Nest {
     }
     this.#uses = new Map(this.panels.map((panel) => [panel, useOf(this, panel)]));
     this.splits = new Set([root, ...parallelLoops(this, root)].filter((loop) => splits(this, loop)));
+  }
+
+  get uniformity(): Uniformity {
+    return (this.#uniformity ??= new Uniformity(this));
   }
 
   isAccess(instruction: Value): boolean {

@@ -28,6 +28,7 @@ export interface PanelAccess {
   readonly subscripts: readonly Polynomial[];
   /** The same, as a start and a stride for each loop of the nest. */
   readonly motions: readonly Subscript[];
+  readonly movesIn: readonly Loop[];
 }
 
 export interface Panel {
@@ -168,6 +169,9 @@ function panelOf(references: readonly Reference[], space: IterationSpace, isWrit
     instruction,
     isStore: instruction.op === "store",
     subscripts: subscripts[k],
+    movesIn: space.loops.filter((loop) =>
+      subscripts[k].some((subscript) => subscript.coefficientOf(space.number(loop)) !== 0),
+    ),
     motions: subscripts[k].map((subscript) => ({
       start: ZERO.plus(subscript.constantTerm),
       strides: space.loops.map((loop) => ZERO.plus(subscript.coefficientOf(space.number(loop)))),

@@ -17,7 +17,7 @@ export interface Packing {
 }
 
 /** An invariant that the kernel is given: as a number, or as 1 or 0 for its truth. */
-export interface Scalar {
+export interface ScalarInput {
   readonly value: Value;
   readonly isCondition: boolean;
 }
@@ -25,8 +25,8 @@ export interface Scalar {
 /** A run of so few elements, such as the channels of a pixel, is not worth a call of its own. */
 const SHORT = 4;
 
-export class Layout {
-  readonly scalars: Scalar[] = [];
+export class Packings {
+  readonly scalars: ScalarInput[] = [];
   readonly #packings = new Map<Panel, Packing>();
 
   constructor(
@@ -46,7 +46,7 @@ export class Layout {
     if (setting > Scratch.FirstScalar) throw this.#tooMany("arrays");
   }
 
-  packingOf(panel: Panel): Packing {
+  of(panel: Panel): Packing {
     const packing = this.#packings.get(panel);
     if (!packing) throw new Error("the panel is not of this nest");
     return packing;
@@ -64,28 +64,24 @@ export class Layout {
     return setting;
   }
 
-  /** The setting that the kernel has for a scalar, in either form. Its number also tells its truth. */
-  knownSettingOf(value: Value, isCondition: boolean): number | undefined {
-    const known = [isCondition, !isCondition].map((form) => this.#placeOf(value, form)).find((place) => place >= 0);
-    return known === undefined ? undefined : Scratch.FirstScalar + known;
+  /** For a probe, which takes a scalar in whichever form the kernel has it: its number also tells its truth. */
+  anySettingOf(value: Value, isCondition: boolean): number {
+    return this.settingOfScalar(
+      value,
+      this.#placeOf(value, isCondition) < 0 && this.#placeOf(value, !isCondition) >= 0 ? !isCondition : isCondition,
+    );
   }
 
   #placeOf(value: Value, isCondition: boolean): number {
-    return this.scalars.findIndex((each) => each.isCondition === isCondition && isSame(each.value, value));
+    const { leaderOf } = this.nest.invariants;
+    return this.scalars.findIndex(
+      (each) => each.isCondition === isCondition && leaderOf(each.value) === leaderOf(value),
+    );
   }
 
   #tooMany(what: string): Refusal {
     return new Refusal(`it uses too many ${what}`, this.nest.root.origin.span, "split it into smaller nests");
   }
-}
-
-/** Keys that are loads count only if they are one value. Following both operands could take exponential time. */
-function isSame(a: Value, b: Value): boolean {
-  if (a === b) return true;
-  if (a.op !== b.op) return false;
-  if (a.op !== "load") return a.op === "read" && a.name === b.name;
-  const [key, other] = [a.args[1], b.args[1]];
-  return (key.op === "load" ? key === other : isSame(key, other)) && isSame(a.args[0], b.args[0]);
 }
 
 /** The dimension along which a loop moves, or -1. */

@@ -1,6 +1,6 @@
 /**
- * Chooses the arrangement of a nest: which loop goes across the lanes, and a tile that fits the registers. Each proposal is
- * widened, and the cheapest kernel is taken. For a loop and all that is inside it, there are three kinds:
+ * Chooses the arrangement of a nest: which loop goes across the lanes, and a tile that fits the registers. The cheapest
+ * proposal is taken. For a loop and all that is inside it, there are three kinds:
  *
  * - **A tile.** The band that starts at the loop is interchanged so that its parallel loops come first, and one or two of
  *   those are unrolled and jammed. That gives a matrix product the same kernel in each of its six loop orders.
@@ -11,13 +11,13 @@ import { instructionsIn, isInside, isInstruction, type Loop, loopsIn } from "../
 import { Cycles } from "../../src/launch.js";
 import { DOUBLES } from "../targets/vector.js";
 import { type Arrangement, type Tile } from "./arrangement.js";
-import { kernelCosts, typicalCycles, typicalElements, typicalTrips } from "./vector-costs.js";
+import { typicalCycles, typicalElements, typicalTrips } from "./vector-costs.js";
 import { overrunsHarmlessly } from "../analysis/extents.js";
-import { Layout } from "./packing.js";
+import { Packings } from "./packing.js";
 import type { Nest } from "../analysis/nest.js";
 import { accessesInside, isStoredInside, type Panel } from "../analysis/panels.js";
 import { parallelLoops } from "../analysis/parallelism.js";
-import { widen } from "../transform/vector/widening.js";
+import { kernelCosts } from "./kernel-costs.js";
 
 /** Rows and vectors, the smallest tiles first. Eight sums hide the latency of their additions, and leave room for operands. */
 const SHAPES = [
@@ -65,10 +65,10 @@ export function arrange(nest: Nest, insists: boolean): readonly Arrangement[] {
 }
 
 function priced(nest: Nest, parts: readonly Arrangement[], top: Loop): Choice {
-  const layout = new Layout(nest, parts);
-  let cycles = typicalCycles(nest, kernelCosts(nest, widen(nest, layout, parts, "float64")), top);
+  const packings = new Packings(nest, parts);
+  let cycles = typicalCycles(nest, kernelCosts(nest, packings, parts, "float64").terms, top);
   for (const panel of nest.panels) {
-    const { order, contiguous } = layout.packingOf(panel);
+    const { order, contiguous } = packings.of(panel);
     if (contiguous !== order.at(-1)) cycles += Cycles.InBulk * typicalElements(nest, panel);
   }
   return { parts, cycles };
@@ -130,9 +130,7 @@ function knowsTrips({ space }: Nest, { order, tile }: Arrangement): boolean {
 function orderOf(nest: Nest, { across, down }: Tile, scope: Loop): Loop[] {
   if (!down) return [across];
   const moves = (panel: Panel, loop: Loop): boolean =>
-    accessesInside(panel, scope).some(({ subscripts }) =>
-      subscripts.some((subscript) => subscript.coefficientOf(nest.space.number(loop)) !== 0),
-    );
+    accessesInside(panel, scope).some(({ movesIn }) => movesIn.includes(loop));
   const isStrip = (panel: Panel): boolean =>
     moves(panel, across) &&
     !moves(panel, down) &&

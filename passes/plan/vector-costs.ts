@@ -4,13 +4,11 @@ import { isArithmetic } from "../../src/ir/ops.js";
 import { Cycles, Use } from "../../src/launch.js";
 import { type Polynomial, ZERO } from "../analysis/polynomial.js";
 import { leanCycles } from "../targets/engine-costs.js";
-import { cyclesOf } from "../targets/vector.js";
+import { isSquare } from "../targets/vector.js";
 import { expectedValue } from "../analysis/workload.js";
 import { extremesOf } from "../analysis/extents.js";
-import { isSquare } from "../transform/vector/lane-values.js";
 import type { Nest } from "../analysis/nest.js";
 import type { Panel } from "../analysis/panels.js";
-import type { Kernel } from "../transform/vector/widening.js";
 
 /** The body of a loop. For it and each loop around it: how many iterations one run of that body stands for. */
 export interface CostTerm {
@@ -29,9 +27,7 @@ const ENTRY = 4;
 /** Whether JavaScript would have to make an access in each iteration of its loop. */
 function isRepeated(nest: Nest, instruction: Value, loop: Loop): boolean {
   const { panel, access } = nest.accessOf(instruction);
-  return (
-    panel.isWritten || access.subscripts.some((subscript) => subscript.coefficientOf(nest.space.number(loop)) !== 0)
-  );
+  return panel.isWritten || access.movesIn.includes(loop);
 }
 
 /** Work of JavaScript's in the body of one loop, which it skips unless a condition holds. */
@@ -73,22 +69,6 @@ export function rivalCosts(nest: Nest): Work[] {
 /** A loop of a triangle makes half as many trips as it makes at the most. */
 export function shareOf({ space }: Nest, loops: readonly Loop[]): number {
   return 0.5 ** loops.filter((loop) => space.slopes.has(loop)).length;
-}
-
-/** A last tile that is masked counts as one more of the others. */
-export function kernelCosts(nest: Nest, { loops }: Kernel): CostTerm[] {
-  return [...loops.keys()].flatMap((loop) => {
-    const around = [...loopsAround(loop), loop].flatMap((each) => loops.get(each) ?? []);
-    if (around.some(({ isLastTile }) => isLastTile)) return [];
-    return {
-      cycles:
-        shareOf(
-          nest,
-          around.map(({ source }) => source),
-        ) * cyclesOf(loop),
-      extents: new Map(around.map(({ source, extent }) => [source, extent])),
-    };
-  });
 }
 
 export function typicalTrips({ space }: Nest, loop: Loop): number {

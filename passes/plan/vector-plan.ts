@@ -1,13 +1,12 @@
 /** Whether a nest is worth a kernel, which versions of that it needs, and which runs the guard lets through to the launcher. */
-import { type Loop, loopsAround, loopsIn } from "../../src/ir/ir.js";
-import { isElementType, TYPED_ARRAYS } from "../../src/ir/ops.js";
+import { isImmediate, type Loop, loopsAround, loopsIn, type Value } from "../../src/ir/ir.js";
+import { isArithmetic, isElementType, TYPED_ARRAYS } from "../../src/ir/ops.js";
 import { NoGain } from "../../src/ir/refusal.js";
 import { Cycles, Gain, Use } from "../../src/launch.js";
 import { type Admission, EVERY_RUN } from "../transform/versioning.js";
 import type { Arrangement } from "./arrangement.js";
 import {
   type CostTerm,
-  kernelCosts,
   predicateOf,
   rivalCosts,
   typicalCopying,
@@ -15,12 +14,11 @@ import {
   typicalTrips,
   type Work,
 } from "./vector-costs.js";
-import type { Conversion } from "../transform/vector/lane-arithmetic.js";
-import type { Layout } from "./packing.js";
+import type { Conversion } from "../targets/vector.js";
+import type { Packings } from "./packing.js";
 import type { Nest } from "../analysis/nest.js";
-import { canProbe } from "../transform/vector/probes.js";
 import { type Growth, growthOf } from "../analysis/whole-sums.js";
-import { type Kernel, widen } from "../transform/vector/widening.js";
+import { kernelCosts } from "./kernel-costs.js";
 
 /** A kernel adds kilobytes to the output, so it must promise to beat the best JavaScript by this much. */
 const WORTH_A_KERNEL = 1.6;
@@ -32,13 +30,17 @@ const BEST_CASE = 0.15;
 const STARTING = 1e6;
 /** Work under a condition gets a probe if it is at least this share of all. */
 const WORTH_A_PROBE = 0.05;
+/** The values that a probe may compute. They all go into the output, and into each sample. */
+const LARGEST_PROBE = 64;
 /** If a condition may skip the hottest loop, a run must be so many times as long before the launcher is asked. */
 const IF_SKIPPED = 16;
 
 export interface Version {
   /** The kind of array that it reads back. Empty stands for any. */
   readonly kind: string;
-  readonly kernel: Kernel;
+  readonly conversion: Conversion;
+  /** In instructions. */
+  readonly size: number;
   readonly costs: readonly CostTerm[];
   /** If it can serve integer arrays too, without wrapping each sum. */
   readonly growth?: Growth;
@@ -68,7 +70,7 @@ function notWorthIt({ root }: Nest, isCopying: boolean): NoGain {
 /** Throws a `Refusal` if no version gains, unless the author `insists`. If the guard never `waits`, no run is weighed. */
 export function forecast(
   nest: Nest,
-  layout: Layout,
+  packings: Packings,
   arrangements: readonly Arrangement[],
   { insists, waits }: { insists: boolean; waits: boolean },
 ): Forecast {
@@ -78,9 +80,15 @@ export function forecast(
   const after = ({ costs }: Version): number => typicalCycles(nest, costs) + copying;
   const growth = growthOf(nest);
   const all = conversionsOf(nest, !!growth).map((conversion): Version => {
-    const kernel = widen(nest, layout, arrangements, conversion ?? "float64");
+    const { terms, size } = kernelCosts(nest, packings, arrangements, conversion ?? "float64");
     const kind = isElementType(conversion) ? TYPED_ARRAYS[conversion].name : "";
-    return { kind, kernel, costs: kernelCosts(nest, kernel), growth: conversion === "float64" ? growth : undefined };
+    return {
+      kind,
+      conversion: conversion ?? "float64",
+      size,
+      costs: terms,
+      growth: conversion === "float64" ? growth : undefined,
+    };
   });
   const general = all.find(({ kind }) => !kind);
   const versions = all
@@ -88,7 +96,7 @@ export function forecast(
     .filter((version) => insists || WORTH_A_KERNEL * after(version) <= before);
   if (versions.length === 0) throw notWorthIt(nest, 2 * copying > after(all[0]));
 
-  const counted = rival.filter((work) => isCounted(nest, layout, work, before));
+  const counted = rival.filter((work) => isCounted(nest, work, before));
   if (!insists && versions.every((version) => typicalCycles(nest, counted) < Gain.Least * after(version))) {
     const cause = "a condition on its own results may skip most of the work, all of which vectors would do";
     throw new NoGain(cause, nest.root.origin.span, "use --force, if the condition mostly holds");
@@ -122,10 +130,28 @@ export function forecast(
 }
 
 /** Work under a condition that is not sampled is taken to be skipped, so that the kernel wins whatever the data is. */
-function isCounted(nest: Nest, layout: Layout, work: Work, total: number): boolean {
-  return (
-    !work.condition || (typicalCycles(nest, [work]) >= WORTH_A_PROBE * total && canProbe(nest, layout, work.condition))
-  );
+function isCounted(nest: Nest, work: Work, total: number): boolean {
+  return !work.condition || (typicalCycles(nest, [work]) >= WORTH_A_PROBE * total && canProbe(nest, work.condition));
+}
+
+/** Whether a condition follows from counters, scalars that the kernel is given, and elements that still are what they were before the nest. */
+function canProbe(nest: Nest, condition: Value): boolean {
+  const needed = new Set([condition]);
+  for (const value of needed) {
+    const { op, args } = value;
+    if (
+      needed.size > LARGEST_PROBE ||
+      !(isImmediate(value) || nest.data.values.has(value) || op === "not" || op === "both")
+    )
+      return false;
+    if (isImmediate(value) || nest.invariants.isScalarInput(value)) continue;
+    if (nest.isAccess(value)) {
+      if (nest.useOf(nest.accessOf(value).panel) & Use.ReadsBack) return false;
+    } else if (nest.data.steps.has(value)) needed.add(args[0]);
+    else if (isArithmetic(op)) for (const arg of args) needed.add(arg);
+    else return false;
+  }
+  return true;
 }
 
 /** What a store may have to round to. Undefined, if nothing that is stored is read again. */

@@ -1,14 +1,9 @@
 /** JavaScript's arithmetic on doubles, bit for bit, in the operations that vectors have. None of these is fused or relaxed. */
 import type { Value } from "../../../src/ir/ir.js";
-import { type ArithmeticOp, bytesOf, type ElementType, type Op } from "../../../src/ir/ops.js";
+import { ARITHMETIC, type ArithmeticOp, bytesOf, type Op } from "../../../src/ir/ops.js";
+import { type Conversion, IN_VECTORS } from "../../targets/vector.js";
 import type { KernelBuilder } from "./kernel-builder.js";
 
-/** `any` stands for whatever type the launcher finds, which JavaScript then converts to. */
-export type Conversion = ElementType | "any";
-
-/** Vectors have these just as JavaScript does. Their `min` and `max` agree on NaN and on -0 too. */
-const BINARY = new Set<Op>(["add", "sub", "mul", "div"]);
-const UNARY = new Set<Op>(["negate", "abs", "sqrt", "floor", "ceil", "trunc", "fround"]);
 const SAME = new Set<Op>(["copy", "plus", "numeric"]);
 
 /** A whole number below 2⁵¹ that is added to this ends up in the lowest bits of the sum, in two's complement. */
@@ -19,17 +14,14 @@ export class LaneArithmetic {
 
   /** An operation on numbers that gives a number. */
   apply(op: ArithmeticOp, args: Value[]): Value {
-    const [x, y] = args;
-    if (BINARY.has(op)) return this.#op(op, x, y);
-    if (UNARY.has(op)) return this.#op(op, x);
+    const [x] = args;
+    if (op === "min" || op === "max") return args.reduce((a, b) => this.#op(op, a, b));
+    if (IN_VECTORS.has(op)) return this.#op(op, ...args.slice(0, ARITHMETIC[op].meaning.length));
     if (SAME.has(op)) return x;
     switch (op) {
       case "increment":
       case "decrement":
         return this.#op(op === "increment" ? "add" : "sub", x, 1);
-      case "min":
-      case "max":
-        return args.reduce((a, b) => this.#op(op, a, b));
       case "round": {
         // Adding 0.5 would be inexact, and would lose -0.
         const above = this.#op("ceil", x);

@@ -7,9 +7,10 @@
 import { literalOf, numberOf, type Value } from "../../../src/ir/ir.js";
 import { type ArithmeticOp, isArithmetic, type Op } from "../../../src/ir/ops.js";
 import { Refusal } from "../../../src/ir/refusal.js";
+import { isSmall, isSquare, isWordOperation } from "../../targets/vector.js";
 import type { KernelBuilder } from "./kernel-builder.js";
 import type { LaneArithmetic } from "./lane-arithmetic.js";
-import type { Layout } from "../../plan/packing.js";
+import type { Packings } from "../../plan/packing.js";
 import type { Nest } from "../../analysis/nest.js";
 
 /** What only the walk over the loops knows. */
@@ -32,7 +33,6 @@ const COMPARISONS: Partial<Record<Op, ArithmeticOp>> = {
   ne: "isnt",
   isnt: "isnt",
 };
-const BITWISE = new Set<Op>(["and", "or", "xor", "imul", "invert"]);
 const SHIFTS = new Set<Op>(["shl", "sar", "shr"]);
 const MOST_HOST_OPERANDS = 4;
 
@@ -44,7 +44,7 @@ export class LaneValues {
 
   constructor(
     private readonly nest: Nest,
-    private readonly layout: Layout,
+    private readonly packings: Packings,
     private readonly builder: KernelBuilder,
     private readonly arithmetic: LaneArithmetic,
     private readonly sources: Sources,
@@ -146,7 +146,7 @@ export class LaneValues {
   }
 
   #scalar(value: Value, isCondition: boolean): Value {
-    const setting = this.builder.pure({ op: "setting", index: this.layout.settingOfScalar(value, isCondition) }, []);
+    const setting = this.builder.pure({ op: "setting", index: this.packings.settingOfScalar(value, isCondition) }, []);
     setting.name ??= value.name;
     return setting;
   }
@@ -156,32 +156,10 @@ export class LaneValues {
     const { builder, sources } = this;
     const phi = value.op === "final" ? value.args[0] : value;
     const step = this.nest.data.steps.get(phi);
-    // A part of a nest is also widened alone, to find its cost. What comes from around it is then unknown.
-    if (step === undefined) return builder.pure({ op: "setting", index: -value.id }, []);
+    if (step === undefined) throw new Error("a recurrence is used outside its loop");
     const count = value === phi ? sources.iteration(phi, place) : sources.trips(phi);
     const travel = step === 1 ? count : builder.pure("mul", [count, builder.number(step)]);
     if (Object.is(numberOf(phi.args[0]), 0) && step > 0) return travel;
     return builder.pure("sub", [this.number(phi.args[0], place), builder.pure("sub", [builder.number(0), travel])]);
   }
-}
-
-/** Every engine squares by multiplying. */
-export function isSquare({ op, args }: Value): boolean {
-  return (op === "power" || op === "pow") && args.length === 2 && numberOf(args[1]) === 2;
-}
-
-/** Vectors shift all their lanes by one count, so any other shift is left to the host. */
-function isWordOperation({ op, args }: Value): boolean {
-  return (
-    (BITWISE.has(op) && (op === "invert" || args.length === 2)) || (SHIFTS.has(op) && numberOf(args[1]) !== undefined)
-  );
-}
-
-/** Whether a value is surely whole, and far below 2⁵¹: a sum of a few 32-bit integers, or a φ of such integers. */
-function isSmall(value: Value, depth = 0): boolean {
-  const { op, args } = value;
-  const isInt32 = (each: Value): boolean => isWordOperation(each) || numberOf(each) === (Number(numberOf(each)) | 0);
-  if (op === "phi" || op === "final") return (op === "final" ? args[0] : value).args.every(isInt32);
-  if ((op === "add" || op === "sub") && depth < 8) return args.every((arg) => isSmall(arg, depth + 1));
-  return isInt32(value);
 }

@@ -8,7 +8,7 @@ import type { Admission } from "../versioning.js";
 import { type Arrangement, extentOf, tilesOf } from "../../plan/arrangement.js";
 import { type CostTerm, shareOf, type Work } from "../../plan/vector-costs.js";
 import { extremesOf } from "../../analysis/extents.js";
-import type { Layout, Packing } from "../../plan/packing.js";
+import type { Packings, Packing } from "../../plan/packing.js";
 import type { Nest } from "../../analysis/nest.js";
 import { checkedPanels, type Panel } from "../../analysis/panels.js";
 import { type Operands, probeOf } from "./probes.js";
@@ -16,7 +16,7 @@ import type { Version } from "../../plan/vector-plan.js";
 
 export interface Launch {
   readonly nest: Nest;
-  readonly layout: Layout;
+  readonly packings: Packings;
   readonly arrangements: readonly Arrangement[];
   /** The innermost loop whose iterations the guard counts, and how many of them it asks for. */
   readonly hottest: Loop;
@@ -39,7 +39,7 @@ interface Listed extends Pick<Packing, "order" | "contiguous"> {
 }
 
 export function launch(plan: Launch, linker: Linker): void {
-  const { nest, layout, hottest, admission } = plan;
+  const { nest, packings, hottest, admission } = plan;
   const { routine, editor, invariants, space } = nest;
   const integer = (polynomial: Polynomial): Value => editor.integer(space.evolution.evaluate(polynomial));
   const trips = (loop: Loop): Value => space.evolution.evaluate(space.trips(loop));
@@ -47,13 +47,8 @@ export function launch(plan: Launch, linker: Linker): void {
   if (admission.leastInNest > 1) editor.atLeast(work, admission.leastInNest);
   if (admission.leastWork > 0) editor.repays(work, admission.leastWork);
 
-  const scalars = layout.scalars.map(({ value, isCondition }) =>
-    isCondition
-      ? editor.float("select", [invariants.hoist(value), editor.constant(1), editor.constant(0)])
-      : invariants.number(value),
-  );
   const panels: Listed[] = [
-    ...nest.panels.map((panel) => ({ panel, use: nest.useOf(panel), ...layout.packingOf(panel) })),
+    ...nest.panels.map((panel) => ({ panel, use: nest.useOf(panel), ...packings.of(panel) })),
     ...Array.from(checkedPanels(space, invariants), ([panel, use]) => ({
       panel,
       use,
@@ -70,6 +65,11 @@ export function launch(plan: Launch, linker: Linker): void {
   );
   const maths = [...nest.data.values].map(({ op }) => op).filter(isMath);
   const { launcher, number } = linker.link(tableOf(plan, panels), maths);
+  const scalars = packings.scalars.map(({ value, isCondition }) =>
+    isCondition
+      ? editor.float("select", [invariants.hoist(value), editor.constant(1), editor.constant(0)])
+      : invariants.number(value),
+  );
   const operands = [
     editor.constant(number),
     work,
@@ -101,7 +101,7 @@ export function launch(plan: Launch, linker: Linker): void {
 }
 
 function tableOf(plan: Launch, panels: readonly Listed[]): NestTable<Routine> {
-  const { nest, layout, rival, versions } = plan;
+  const { nest, packings, rival, versions } = plan;
   const { loops } = nest.space;
   const costs = (terms: readonly CostTerm[], digits = 2): CostTable[] =>
     terms.map(({ cycles, extents }) =>
@@ -111,7 +111,7 @@ function tableOf(plan: Launch, panels: readonly Listed[]): NestTable<Routine> {
   const skips = rival.flatMap(({ condition, loop, cycles, extents }): NestTable<Routine>[4] => {
     // The samples are taken from the box around a triangle, so the probe finds the triangle's share of that too.
     const inBox = cycles / shareOf(nest, [...extents.keys()]);
-    return condition ? [[probeOf(nest, layout, operands, condition, loop), costs([{ cycles: inBox, extents }])]] : [];
+    return condition ? [[probeOf(nest, packings, operands, condition, loop), costs([{ cycles: inBox, extents }])]] : [];
   });
   return [
     loops.map((loop) => Number(nest.splits.has(loop))),

@@ -7,7 +7,7 @@ import { bytesOf } from "../../../src/ir/ops.js";
 import { Polynomial } from "../../analysis/polynomial.js";
 import { nameOfPanel } from "../../plan/vector-description.js";
 import type { KernelBuilder } from "./kernel-builder.js";
-import type { Layout } from "../../plan/packing.js";
+import type { Packings } from "../../plan/packing.js";
 import type { Nest } from "../../analysis/nest.js";
 import { accessesInside, isSameElement, isStoredInside, type Panel, type PanelAccess } from "../../analysis/panels.js";
 
@@ -36,7 +36,7 @@ export class PanelMemory {
 
   constructor(
     private readonly nest: Nest,
-    private readonly layout: Layout,
+    private readonly packings: Packings,
     private readonly builder: KernelBuilder,
     private readonly position: Position,
   ) {}
@@ -114,7 +114,7 @@ export class PanelMemory {
 
   #operands(panel: Panel, { subscripts }: PanelAccess, place: number): Value[] {
     const { builder, nest } = this;
-    const { order, contiguous, setting } = this.layout.packingOf(panel);
+    const { order, contiguous, setting } = this.packings.of(panel);
     const name = nameOfPanel(panel);
     let address = Polynomial.atom(builder.integerSetting(setting, name));
     order.forEach((k, rank) => {

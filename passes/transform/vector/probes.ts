@@ -5,40 +5,12 @@
  * A probe is a straight routine of arithmetic, loads and `setting`s.
  * It only steers the choice between two ways to the same result, so it need not be exact.
  */
-import { isImmediate, literalOf, type Loop, loopsAround, numberOf, Routine, type Value } from "../../../src/ir/ir.js";
-import { isBinary, isMath, type Op, operatorOf, type OperatorOrOp } from "../../../src/ir/ops.js";
-import { Use } from "../../../src/launch.js";
+import { literalOf, type Loop, loopsAround, numberOf, Routine, type Value } from "../../../src/ir/ir.js";
+import { operatorOf, type OperatorOrOp } from "../../../src/ir/ops.js";
 import { Polynomial } from "../../analysis/polynomial.js";
-import type { Layout } from "../../plan/packing.js";
+import type { Packings } from "../../plan/packing.js";
 import type { Nest } from "../../analysis/nest.js";
 import type { Panel } from "../../analysis/panels.js";
-
-/** The values that a probe may compute. They all go into the output, and into each sample. */
-const LARGEST_PROBE = 64;
-const SAME = new Set<Op>(["copy", "numeric"]);
-const OTHERS = new Set<Op>(["select", "not", "negate", "plus", "invert", "increment", "decrement"]);
-
-/** Whether a condition follows from counters, scalars that the kernel is given, and elements that still are what they were before the nest. */
-export function canProbe(nest: Nest, layout: Layout, condition: Value): boolean {
-  const needed = new Set([condition]);
-  for (const value of needed) {
-    const { op, args } = value;
-    if (needed.size > LARGEST_PROBE) return false;
-    if (isImmediate(value)) continue;
-    if (nest.invariants.isScalarInput(value)) {
-      if (layout.knownSettingOf(value, true) === undefined) return false;
-    } else if (nest.isAccess(value)) {
-      if (nest.useOf(nest.accessOf(value).panel) & Use.ReadsBack) return false;
-    } else if (nest.data.steps.has(value)) needed.add(args[0]);
-    else if (
-      (isBinary(op) || isMath(op) || SAME.has(op) || OTHERS.has(op)) &&
-      (nest.data.values.has(value) || op === "not" || op === "both")
-    )
-      for (const arg of args) needed.add(arg);
-    else return false;
-  }
-  return true;
-}
 
 /** Where the guard puts what a probe needs, among the operands of the launcher. */
 export interface Operands {
@@ -48,7 +20,7 @@ export interface Operands {
 }
 
 /** For a condition in the body of `loop`. At a point that is outside a triangle, the probe is false. */
-export function probeOf(nest: Nest, layout: Layout, operands: Operands, condition: Value, loop: Loop): Routine {
+export function probeOf(nest: Nest, packings: Packings, operands: Operands, condition: Value, loop: Loop): Routine {
   const { space, invariants } = nest;
   const routine = new Routine(nest.root.origin);
   const made = new Map<string, Value>();
@@ -81,7 +53,7 @@ export function probeOf(nest: Nest, layout: Layout, operands: Operands, conditio
     const { panel, access } = nest.accessOf(load);
     return panel.origins.reduce(
       (array, _, level) => {
-        const own = layout.packingOf(panel).order.filter((k) => panel.dimensions[k].level === level);
+        const own = packings.of(panel).order.filter((k) => panel.dimensions[k].level === level);
         const moves = own.map((k) =>
           emit("mul", [linear(access.subscripts[k]), operand(operands.origin(panel, k) + 1)]),
         );
@@ -97,13 +69,13 @@ export function probeOf(nest: Nest, layout: Layout, operands: Operands, conditio
       const { op, args } = value;
       if (op === "constant") return routine.constant(Number(literalOf(value)));
       if (invariants.isScalarInput(value))
-        return emit({ op: "setting", index: Number(layout.knownSettingOf(value, isCondition)) }, []);
+        return emit({ op: "setting", index: packings.anySettingOf(value, isCondition) }, []);
       if (op === "load") return element(value);
       if (op === "phi") {
         const travel = times(iteration(value.loop ?? nest.root), Number(nest.data.steps.get(value)));
         return plus(translate(args[0], false), travel);
       }
-      if (SAME.has(op)) return translate(args[0], false);
+      if (op === "copy" || op === "numeric") return translate(args[0], false);
       if (op === "increment" || op === "decrement")
         return emit("add", [translate(args[0], false), routine.constant(op === "increment" ? 1 : -1)]);
       const isLogical = (k: number): boolean =>

@@ -14,12 +14,12 @@ import {
   type Value,
 } from "../../../src/ir/ir.js";
 import { Editor } from "../../../src/ir/editor.js";
-import type { Kernel } from "./widening.js";
+import type { VectorKernel } from "./widening.js";
 
 /** The kernel, and then the functions that it calls. */
-export function outlineTiles({ routine, loops }: Kernel): Routine[] {
+export function outlineTiles({ routine, tileLoops }: VectorKernel): Routine[] {
   const routines = [routine];
-  const isTile = (loop: Loop | undefined): boolean => loop !== undefined && (loops.get(loop)?.extent ?? 1) > 1;
+  const isTile = (loop: Loop): boolean => tileLoops.has(loop);
   const outline = (code: readonly Statement[], around: Loop): Value => {
     const { callee, operands } = functionOf(routine, code);
     const call = routine.create({ op: "call", callee: routines.push(callee) - 1 }, operands);

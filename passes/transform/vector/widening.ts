@@ -4,45 +4,38 @@
  */
 import { isInstruction, type Loop, type Routine, sliceOf, type Value } from "../../../src/ir/ir.js";
 import { Use } from "../../../src/launch.js";
-import { DOUBLES } from "../../targets/vector.js";
+import { type Conversion, DOUBLES } from "../../targets/vector.js";
 import { Polynomial, ZERO } from "../../analysis/polynomial.js";
 import { type Arrangement, extentOf, type Tile } from "../../plan/arrangement.js";
 import { KernelBuilder, type Range } from "./kernel-builder.js";
-import { type Conversion, LaneArithmetic } from "./lane-arithmetic.js";
+import { LaneArithmetic } from "./lane-arithmetic.js";
 import { LaneValues, type Sources } from "./lane-values.js";
-import type { Layout } from "../../plan/packing.js";
+import type { Packings } from "../../plan/packing.js";
 import type { Nest } from "../../analysis/nest.js";
 import { type Cell, PanelMemory, type Position } from "./panel-memory.js";
 import { accessesInside, isSameElement, isStoredInside } from "../../analysis/panels.js";
 
-/** What a loop of a kernel comes from. */
-export interface Provenance {
-  readonly source: Loop;
-  /** The iterations of that loop in one of its own. */
-  readonly extent: number;
-  readonly isLastTile: boolean;
-}
-
-export interface Kernel {
+export interface VectorKernel {
   readonly routine: Routine;
-  readonly loops: ReadonlyMap<Loop, Provenance>;
+  /** The loops that go from one tile to the next. */
+  readonly tileLoops: ReadonlySet<Loop>;
 }
 
 export function widen(
   nest: Nest,
-  layout: Layout,
+  packings: Packings,
   arrangements: readonly Arrangement[],
   conversion: Conversion,
-): Kernel {
-  const widening = new Widening(nest, layout, conversion);
+): VectorKernel {
+  const widening = new Widening(nest, packings, conversion);
   for (const arrangement of arrangements) widening.band(arrangement);
   widening.builder.editor.finish();
-  return { routine: widening.builder.routine, loops: widening.loops };
+  return { routine: widening.builder.routine, tileLoops: widening.tileLoops };
 }
 
 class Widening implements Position, Sources {
   readonly builder: KernelBuilder;
-  readonly loops = new Map<Loop, Provenance>();
+  readonly tileLoops = new Set<Loop>();
   readonly open: Loop[] = [];
   readonly #arithmetic: LaneArithmetic;
   readonly #values: LaneValues;
@@ -54,13 +47,13 @@ class Widening implements Position, Sources {
 
   constructor(
     private readonly nest: Nest,
-    private readonly layout: Layout,
+    private readonly packings: Packings,
     private readonly conversion: Conversion,
   ) {
     this.builder = new KernelBuilder(nest.routine, DOUBLES);
     this.#arithmetic = new LaneArithmetic(this.builder);
-    this.#values = new LaneValues(nest, layout, this.builder, this.#arithmetic, this);
-    this.#memory = new PanelMemory(nest, layout, this.builder, this);
+    this.#values = new LaneValues(nest, packings, this.builder, this.#arithmetic, this);
+    this.#memory = new PanelMemory(nest, packings, this.builder, this);
   }
 
   get places(): number {
@@ -69,14 +62,14 @@ class Widening implements Position, Sources {
 
   at(polynomial: Polynomial, place: number): { first: Polynomial; gap: Polynomial } {
     const { space } = this.nest;
-    // A part of a nest that is widened alone is in the first iteration of the loops around it.
-    const isAround = (loop: Loop | undefined): boolean => loop !== undefined && !this.open.includes(loop);
-    const here = polynomial.substitute((atom) => (isAround(space.loopOf(atom)) ? ZERO : undefined));
-    if (!this.#tile) return { first: here, gap: ZERO };
+    if (!this.#tile) return { first: polynomial, gap: ZERO };
     const { type, across, down, vectors } = this.#tile;
-    const gap = here.along(space.number(across)).stride;
-    const pitch = down ? here.along(space.number(down)).stride : ZERO;
-    return { first: here.plus(gap, type.lanes * (place % vectors)).plus(pitch, Math.floor(place / vectors)), gap };
+    const gap = polynomial.along(space.number(across)).stride;
+    const pitch = down ? polynomial.along(space.number(down)).stride : ZERO;
+    return {
+      first: polynomial.plus(gap, type.lanes * (place % vectors)).plus(pitch, Math.floor(place / vectors)),
+      gap,
+    };
   }
 
   inUse(place: number): Value | undefined {
@@ -92,10 +85,10 @@ class Widening implements Position, Sources {
   }
 
   iteration({ loop = this.nest.root }: Value, place: number): Value {
-    const { nest, layout, builder } = this;
+    const { nest, packings, builder } = this;
     const inBlock = Polynomial.atom(nest.space.number(loop));
     if (!nest.splits.has(loop)) return this.#spread(inBlock, place);
-    const start = builder.integerSetting(layout.settingOfLoop(loop) + 1, "start");
+    const start = builder.integerSetting(packings.settingOfLoop(loop) + 1, "start");
     return this.#spread(inBlock.plus(Polynomial.atom(start)), place);
   }
 
@@ -222,7 +215,7 @@ class Widening implements Position, Sources {
   #loop(source: Loop, range: Omit<Range, "atom">, inside: () => void): void {
     const loop = this.builder.open({ ...range, atom: this.nest.space.number(source) }, source.origin);
     loop.mayBeEmpty = this.nest.space.slopes.has(source);
-    this.loops.set(loop, { source, extent: range.step, isLastTile: range.start !== undefined });
+    if (range.step > 1) this.tileLoops.add(loop);
     this.open.push(source);
     this.#memory.forget(source);
     this.#values.scoped(inside);
@@ -233,12 +226,12 @@ class Widening implements Position, Sources {
 
   /** The iterations of a loop, or of its current block. */
   #count(loop: Loop): Value {
-    const { nest, builder, layout } = this;
+    const { nest, builder, packings } = this;
     const most = (each: Loop): Polynomial => {
       const known = nest.splits.has(each) ? undefined : nest.space.trips(each).constant;
-      return known ? ZERO.plus(known) : Polynomial.atom(builder.integerSetting(layout.settingOfLoop(each), "count"));
+      return known ? ZERO.plus(known) : Polynomial.atom(builder.integerSetting(packings.settingOfLoop(each), "count"));
     };
-    return builder.integer(this.at(nest.space.tripsNow(loop, most), 0).first);
+    return builder.integer(nest.space.tripsNow(loop, most));
   }
 
   /** A polynomial in iteration numbers, as a vector of numbers. The places share one conversion. */
