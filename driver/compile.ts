@@ -5,27 +5,29 @@ import { printKernelFile, type TitledPipeline } from "../codegen/loop/file.js";
 import { Output } from "../codegen/text/output.js";
 import { printListing } from "../codegen/vliw/file.js";
 import { depthOf } from "../passes/plan/scheduling.js";
-import { EVERY_RUN } from "../passes/transform/versioning.js";
+import { EVERY_RUN } from "../passes/plan/plan.js";
 import { inOrderTarget } from "../passes/targets/in-order.js";
+import { nativeTarget } from "../passes/targets/native.js";
+import { outOfOrderTarget } from "../passes/targets/out-of-order.js";
 import { plural } from "../src/diagnostic.js";
-import { attempt, Refusal } from "../src/ir/refusal.js";
+import { attempt, NoGain, Refusal } from "../src/ir/refusal.js";
 import type { Statement } from "../src/kernel.js";
-import { innermostSites, type Site } from "../src/read/code.js";
+import { innermostSites } from "../src/read/code.js";
+import type { Site } from "../src/site.js";
 import { type CodeInput, type InputOptions, isCode, readInput } from "../src/read/input.js";
 import { syntaxErrorIn } from "../src/read/javascript/program.js";
 import { NATIVE, V8, VLIW4 } from "../src/schedule/presets.js";
 import { stageCount } from "../src/schedule/schedule.js";
 import { assemble } from "./assemble.js";
-import { BUDGET_SPENT, withinBudget } from "../passes/plan/budget.js";
+import { BUDGET_SPENT, budgetOf } from "../passes/plan/budget.js";
 import { dialectOf, warnOfGuesses, writable, writeInPlace, writeKernel } from "./emit-c.js";
 import { textbookForm } from "./emit-loop.js";
 import { JavaScriptFile } from "./emit.js";
 import { checkChoice, chosenMachine, type RewriteOptions } from "./options.js";
-import type { BackEnd } from "./passes.js";
-import { type FastPath, ownBackEnd, Planner, targetOf } from "./plan.js";
+import type { BackEnd } from "./jobs.js";
+import { type FastPath, LoopCompiler, ownBackEnd } from "./loop-compiler.js";
 import { Guide, type ProfileOptions, type ProfileWarning } from "./profile/guide.js";
 import { type LoopReport, placeOf, reportNoVectors, reportPlan, reportRefusal, reportVectors } from "./report.js";
-import { Rewriter } from "./rewriter.js";
 
 export const TARGETS = ["js", "c", "vliw", "loop"] as const satisfies readonly (BackEnd | "loop")[];
 
@@ -75,16 +77,24 @@ export function readCode(text: string, options: InputOptions & Pick<CompileOptio
   throw input.source.error("this is a graph, which has no code; use schedule or retime");
 }
 
-export function plannerFor(code: CodeInput, options: CompileOptions): Planner {
+/** Whoever asks for a particular schedule is told its II, on any machine. Otherwise the machine says what counts. */
+export function compilerFor(code: CodeInput, options: CompileOptions & LoopCompiler["options"]): LoopCompiler {
   const isOwn = (options.emit ?? ownBackEnd(code)) === ownBackEnd(code);
   const machine = chosenMachine(options) ?? (!isOwn ? VLIW4 : code.language === "c" ? NATIVE : V8);
-  return new Planner(code, targetOf(machine, options, code.language), options);
+  const { scheduler = "auto", grain = "operation", unroll = 1, goal } = options;
+  const asksForSchedule = scheduler !== "auto" || grain !== "operation" || unroll !== 1 || goal === "locality";
+  const isInOrder = machine.reorderWindow === undefined || asksForSchedule;
+  const target = (isInOrder ? inOrderTarget : code.language === "c" ? nativeTarget : outOfOrderTarget)(machine);
+  // C from a `.loop` file has one fast path for each innermost loop.
+  return new LoopCompiler(code, isOwn ? target : { ...target, techniques: [] }, options);
 }
 
 /** Reports on an innermost loop: the fast path that `rewrite` returns for it, or the refusal that it throws. */
 function reportOn(code: CodeInput, site: Site, rewrite: (site: Site) => FastPath): LoopReport {
   const path = attempt(site.span, () => rewrite(site));
-  return path instanceof Refusal ? reportRefusal(code, site, path) : reportPlan(code, site, path.plan, path.admission);
+  return path instanceof Refusal
+    ? reportRefusal(code, site, path)
+    : reportPlan(code, site, path.scheduled, path.admission);
 }
 
 function rewriteEach(code: CodeInput, rewrite: (site: Site) => FastPath): LoopReport[] {
@@ -98,12 +108,11 @@ interface Emitted {
 
 function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {
   if (code.language === "c") throw code.source.error("a C file compiles to C, or to a listing with --emit vliw");
-  const planner = plannerFor(code, options);
-  const rewriter = new Rewriter(planner, guide);
+  const compiler = compilerFor(code, { ...options, coldness: guide.coldness });
   const file = new JavaScriptFile(code);
-  const all = new Map(planner.sites.map((site) => [site, rewriter.rewrite(site)]));
-  const chosen = options.force || guide.hasProfile ? all : withinBudget(all, code);
-  const loops = Array.from(chosen, ([site, { vectors: kernel, paths }]) => {
+  const budget = options.force || guide.hasProfile ? Infinity : budgetOf(code.source.text, code.sites);
+  const { rewrites, isCut } = compiler.rewrite("js", compiler.sites, budget);
+  const loops = Array.from(rewrites, ([site, { vectors: kernel, paths }]) => {
     const vectors =
       kernel instanceof Refusal ? kernel : kernel && attempt(site.span, () => (file.addVectors(kernel), kernel));
     const scalar = reportOn(code, site, () => {
@@ -114,10 +123,10 @@ function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide):
     if (vectors instanceof Refusal) return reportNoVectors(code, site, scalar, vectors);
     return vectors ? reportVectors(code, site, scalar, vectors) : scalar;
   });
-  if (chosen !== all && loops.some(isRewritten)) file.addComment(BUDGET_SPENT);
+  if (isCut && loops.some(isRewritten)) file.addComment(BUDGET_SPENT);
   const output = file.write();
   const fault = code.language === "javascript" && loops.some(isRewritten) && syntaxErrorIn(output.text, code.program);
-  return fault ? leaveAsItIs(code, planner.sites, fault, options) : { output, loops };
+  return fault ? leaveAsItIs(code, compiler.sites, fault, options) : { output, loops };
 }
 
 function isRewritten({ status }: LoopReport): boolean {
@@ -140,13 +149,13 @@ function leaveAsItIs(code: CodeInput, sites: readonly Site[], fault: Error, { on
 function emitC(code: CodeInput, options: CompileOptions, guide: Guide): Emitted {
   if (code.language === "javascript")
     throw code.source.error("C output needs a C file, or a .loop file, which declares its element types");
-  const planner = plannerFor(code, options);
+  const { rewrites } = compilerFor(code, { ...options, coldness: guide.coldness }).rewrite("c");
   const paths: FastPath[] = [];
   const loops = rewriteEach(code, (site) => {
-    const plan = planner.plan(site);
-    guide.admit(site);
-    if (code.language === "c") code.placement(code.own(site));
-    const all = planner.fastPaths(plan, "c");
+    const all = rewrites.get(site)?.paths ?? [];
+    // Advice on how to get a gain is of no use for a loop that has no place for a fast path.
+    if (code.language === "c" && all instanceof NoGain) code.placement(code.own(site));
+    if (all instanceof Refusal) throw all;
     const own = code.language === "c" ? writable(code, all) : all;
     paths.push(...own);
     return own[0];
@@ -168,14 +177,14 @@ function emitLoop(code: CodeInput, options: CompileOptions): Emitted {
   if (code.language !== "loop") throw code.source.error("only a .loop file can be written in the loop language");
   const grain = options.grain ?? (options.machine === undefined ? "statement" : "operation");
   const machine = chosenMachine(options) ?? VLIW4;
-  const planner = new Planner(code, inOrderTarget(machine), { ...options, grain });
+  const compiler = new LoopCompiler(code, inOrderTarget(machine), { ...options, grain });
   const pipelines = new Map<Statement, TitledPipeline>();
   const loops = innermostSites(code).map((site) => {
     const report = attempt(site.span, () => {
-      const plan = planner.plan(site);
-      const pipeline = textbookForm(code, planner, plan);
+      const job = compiler.schedule(site);
+      const pipeline = textbookForm(code, job);
       pipelines.set(code.own(site).statement, pipeline);
-      return reportPlan(code, site, plan, { ...EVERY_RUN, leastTrips: pipeline.leastTrips });
+      return reportPlan(code, site, job.loops[0], { ...EVERY_RUN, leastTrips: pipeline.leastTrips });
     });
     return report instanceof Refusal ? reportRefusal(code, site, report) : report;
   });
@@ -184,18 +193,18 @@ function emitLoop(code: CodeInput, options: CompileOptions): Emitted {
 
 /** A listing has no original loop to stand in for it, so every loop that is legal gets one. */
 function emitVliw(code: CodeInput, options: CompileOptions): Emitted {
-  const planner = plannerFor(code, { ...options, force: true });
+  const compiler = compilerFor(code, { ...options, force: true });
   const listings: string[] = [];
   const loops = rewriteEach(code, (site) => {
-    const assembly = assemble(planner, site);
-    const { plan, routine, listing, registers } = assembly;
-    const { schedule } = plan.solution;
-    const { ahead, perRound } = depthOf(plan);
+    const assembly = assemble(compiler, site);
+    const { scheduled, routine, listing, registers } = assembly;
+    const { schedule } = scheduled.solution;
+    const { ahead, perRound } = depthOf(scheduled);
     const { file, line } = placeOf(code, site.span);
     const heading = {
-      title: `${file}:${line} on ${plan.target.machine.name}: II ${schedule.ii}, ${plural(stageCount(schedule), "stage")}, ${plural(registers, "register")}`,
+      title: `${file}:${line} on ${scheduled.target.machine.name}: II ${schedule.ii}, ${plural(stageCount(schedule), "stage")}, ${plural(registers, "register")}`,
       summary: `Runs ${ahead} + ${perRound} × k iterations, for k ≥ 1 rounds of the kernel. The original loop runs the rest.`,
-      trips: plan.recurrences.loop.control,
+      trips: scheduled.recurrences.loop.control,
     };
     const dialect = code.language === "c" ? dialectOf(code) : javascript();
     listings.push(printListing(routine, listing, heading, { dialect, taken: (name) => code.uses(name) }));

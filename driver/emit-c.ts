@@ -15,7 +15,7 @@ import type { CFile } from "../src/read/c/file.js";
 import type { KernelFile } from "../src/read/loop-language/lower.js";
 import type { Patch } from "../src/surroundings.js";
 import { lookUp, printOptions } from "./emit.js";
-import type { FastPath } from "./plan.js";
+import type { FastPath } from "./loop-compiler.js";
 
 /** A file that calls `__builtin_sqrt` may have no declaration of `sqrt`. Brackets keep a macro of that name from being called. */
 export function dialectOf(code: CFile): Dialect {
@@ -23,12 +23,12 @@ export function dialectOf(code: CFile): Dialect {
 }
 
 export function printNative(code: CFile, path: FastPath): Line[] {
-  return printFastPath(path.routine.body, describePlan(path.plan), printOptions(code, path, dialectOf(code)));
+  return printFastPath(path.routine.body, describePlan(path.scheduled), printOptions(code, path, dialectOf(code)));
 }
 
 /** Those of the fast paths of an innermost loop that can be written into its file. Throws a `Refusal` if there is none. */
 export function writable(code: CFile, paths: readonly FastPath[]): FastPath[] {
-  const placements = paths.map(({ plan: { site }, routine }) =>
+  const placements = paths.map(({ site, routine }) =>
     attempt(site.span, () => code.placement(code.own(site), routine)),
   );
   const placed = paths.filter((_, k) => !(placements[k] instanceof Refusal));
@@ -46,7 +46,7 @@ export function editsFor(
 ): { insertions: Insertion[]; patches: Patch[] } {
   const patches = new Map<string, Patch>();
   const insertions = Array.from(
-    groupBy(paths, ({ plan }) => plan.site),
+    groupBy(paths, ({ site }) => site),
     ([site, own]): Insertion => {
       const placements = own.map(({ routine }) => code.placement(code.own(site), routine));
       for (const patch of placements.flatMap(({ patches }) => patches)) patches.set(`${patch.at} ${patch.text}`, patch);
@@ -68,7 +68,7 @@ export function writeInPlace(code: CFile, paths: readonly FastPath[]): Output {
 
 /** One warning for the file, which names the macros of the compiler that its fast paths hang on. */
 export function warnOfGuesses(code: CFile, paths: readonly FastPath[], warn: Warn): void {
-  const definitions = new Set(paths.map(({ plan }) => code.own(plan.site).definition));
+  const definitions = new Set(paths.map(({ site }) => code.own(site).definition));
   const assumptions = new Set([...definitions].flatMap(({ assumptions }) => [...(assumptions ?? [])]));
   const guesses = [...assumptions].flatMap(({ at, guesses }) =>
     Array.from(guesses?.() ?? [], ([name, isDefined]) => ({ at, name, isDefined })),
@@ -97,22 +97,22 @@ function between(first: string, lines: readonly Line[], last: string, indent: nu
  * A C compiler works out `cbrt(2.0)` by itself, and more exactly than the library does. A prologue can make such a call of one
  * that depends on the counter.
  */
-function refuseFoldedCalls({ routine, plan }: FastPath): void {
+function refuseFoldedCalls({ routine, site }: FastPath): void {
   const isConstant = (value: Value): boolean => [...sliceOf([value])].every(({ op }) => !/^(load|read|phi)$/.test(op));
   if (
     instructionsIn(routine.body).some((value) => isMath(value.op) && classOf(value.op) === "math" && isConstant(value))
   )
     throw new Refusal(
       "the C compiler would compute a call of math.h in place of the library",
-      plan.site.span,
+      site.span,
       "keep those values in a table",
     );
 }
 
 export function writeKernel(code: KernelFile, paths: readonly FastPath[]): string {
   const fastPathOf = lookUp(code, (site, dialect) => {
-    const path = paths.find(({ plan }) => plan.site === site);
-    return path && printFastPath(path.routine.body, describePlan(path.plan), printOptions(code, path, dialect));
+    const path = paths.find((path) => path.site === site);
+    return path && printFastPath(path.routine.body, describePlan(path.scheduled), printOptions(code, path, dialect));
   });
   return printCFile(code.kernel, fastPathOf);
 }

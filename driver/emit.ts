@@ -9,20 +9,21 @@ import { type KernelStyle, printStatements } from "../codegen/text/kernel.js";
 import { formatOf, Output, PLAIN } from "../codegen/text/output.js";
 import { printFastPath, type PrintOptions } from "../codegen/text/printer.js";
 import { describePlan } from "../passes/plan/description.js";
-import type { Module } from "../passes/transform/outlining.js";
+import type { Module, Outlined } from "../passes/transform/outlining.js";
 import { describeTiles } from "../passes/plan/vector-description.js";
 import { instructionsIn, type Routine } from "../src/ir/ir.js";
-import type { Code, Site } from "../src/read/code.js";
+import type { Code } from "../src/read/code.js";
+import type { Site } from "../src/site.js";
 import { Script } from "../src/read/javascript/lower.js";
 import type { Method } from "../src/read/javascript/methods.js";
 import { isFunction } from "../src/read/javascript/program.js";
 import { surroundingsOf } from "../src/read/javascript/surroundings.js";
 import type { KernelFile } from "../src/read/loop-language/lower.js";
-import type { FastPath } from "./plan.js";
-import type { VectorPath } from "./vectorize.js";
+import type { FastPath } from "./loop-compiler.js";
+import type { VectorJob } from "./jobs.js";
 
-export function printOptions(code: Code, { plan }: FastPath, dialect: Dialect): PrintOptions {
-  return { dialect, taken: (name) => code.uses(name), keepsOrder: plan.layout.order === "cycle" };
+export function printOptions(code: Code, { scheduled }: FastPath, dialect: Dialect): PrintOptions {
+  return { dialect, taken: (name) => code.uses(name), keepsOrder: scheduled.layout.order === "cycle" };
 }
 
 /** A file that is being given fast paths in JavaScript. */
@@ -49,46 +50,51 @@ export class JavaScriptFile {
   /** Returns what goes in front of the loop, and then the function that this calls, if it calls one. A path is added only once. */
   add(path: FastPath): Line[] {
     const { code } = this;
-    const { plan } = path;
+    const { job, site, scheduled } = path;
     const known = this.#added.get(path);
     if (known) return known;
-    const { sees, isGlobal, ...options } = this.#optionsAt(plan.site);
+    const { sees, isGlobal, ...options } = this.#optionsAt(site);
     const declarations = this.#declarations;
-    const module: Module = { declare: (kind) => declarations.declare(kind), sees, isGlobal };
+    job.module = { declare: (kind) => declarations.declare(kind), sees, isGlobal };
     this.#capture(path.routine);
-    const { caller, callees } = plan.place(module, !plan.target.issuesInOrder);
+    job.runThrough().verify("outlining");
+    const { caller, callees } = job.outlined as Outlined;
 
-    const printing = printOptions(code, path, javascript({ ...options, exitLabel: labelOf(plan.site) }));
-    const block = printFastPath(caller.body, describePlan(plan), { ...printing, prefix: this.#prefixAt(plan.site) });
-    const functions = callees.map(({ name, routine }) => printFunction(name, routine, describePlan(plan), printing));
+    const printing = printOptions(code, path, javascript({ ...options, exitLabel: labelOf(site) }));
+    const block = printFastPath(caller.body, describePlan(scheduled), { ...printing, prefix: this.#prefixAt(site) });
+    const functions = callees.map(({ name, routine }) =>
+      printFunction(name, routine, describePlan(scheduled), printing),
+    );
     for (const lines of functions) declarations.add(lines);
-    this.addBlock(plan.site, block);
+    this.addBlock(site, block);
     const lines = [...block, ...(functions.at(0) ?? [])];
     this.#added.set(path, lines);
     return lines;
   }
 
   /** It must come before any other fast path of its loop, and is added only once. `instrument` may add to its routine. */
-  addVectors(path: VectorPath, instrument?: (routine: Routine) => void): void {
+  addVectors(job: VectorJob, instrument?: (routine: Routine) => void): void {
     const { code } = this;
-    if (this.#vectorized.has(path.site)) return;
+    const { site, routine, kernels, plan } = job;
+    if (this.#vectorized.has(site)) return;
     const declarations = this.#declarations;
-    const options = this.#optionsAt(path.site);
-    const routine = path.finish({
-      link: (table, maths) => declarations.embed({ table, maths, kernels: path.kernels }),
+    const options = this.#optionsAt(site);
+    job.linker = {
+      link: (table, maths) => declarations.embed({ table, maths, kernels }),
       declareCounter: () => declarations.declare("counter"),
-    });
+    };
+    job.runThrough().verify("launching");
     instrument?.(routine);
     this.#capture(routine);
     const printing = {
       dialect: javascript(options),
       taken: (name: string) => code.uses(name),
       keepsOrder: false,
-      prefix: this.#prefixAt(path.site),
+      prefix: this.#prefixAt(site),
     };
-    const block = printFastPath(routine.body, `WebAssembly, ${describeTiles(path.nest, path.arrangements)}`, printing);
-    this.addBlock(path.site, block);
-    this.#vectorized.add(path.site);
+    const block = printFastPath(routine.body, `WebAssembly, ${describeTiles(plan.nest, plan.arrangements)}`, printing);
+    this.addBlock(site, block);
+    this.#vectorized.add(site);
   }
 
   /** At the end of the file. */

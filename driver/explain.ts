@@ -3,19 +3,19 @@ import { printPipeline } from "../codegen/loop/file.js";
 import { zeroWeightCycle } from "../src/graph/order.js";
 import { requireOneRate } from "../src/graph/rates.js";
 import { withBounds } from "../src/graph/transforms.js";
-import { attempt, Refusal } from "../src/ir/refusal.js";
-import { type Code, innermostSites, type Site, sitesIn } from "../src/read/code.js";
+import { attempt, NoGain, Refusal, unlessRefused } from "../src/ir/refusal.js";
+import { type Code, innermostSites } from "../src/read/code.js";
+import { type Site, sitesIn } from "../src/site.js";
 import { type CodeInput, type Input, formatOf, isCode, loadCReader, readInput } from "../src/read/input.js";
 import { type Explanation, explainLesson } from "../tools/explain/explain.js";
 import { type ExplainedLoop, type Lesson, traceRetiming, traceSchedule } from "../tools/explain/lesson.js";
-import { plannerFor } from "./compile.js";
+import { compilerFor } from "./compile.js";
 import { printNative, writeKernel } from "./emit-c.js";
 import { textbookForm } from "./emit-loop.js";
 import { JavaScriptFile } from "./emit.js";
 import { chosenMachine, type RewriteOptions } from "./options.js";
-import type { FastPath, Planner } from "./plan.js";
+import { type FastPath, type LoopCompiler, ownBackEnd, type Rewrite } from "./loop-compiler.js";
 import { subjectOf } from "./retime/subject.js";
-import { type Rewrite, Rewriter } from "./rewriter.js";
 import { scheduleWholeGraph } from "./schedule.js";
 
 export interface ExplainOptions extends RewriteOptions {
@@ -46,7 +46,7 @@ function lessonOf(input: Input, options: ExplainOptions): Lesson {
   chosenMachine(options);
   if (isCode(input)) {
     const loop = chosenLoop(input, options);
-    const { target, solution, request } = loop.plan;
+    const { target, solution, request } = loop.scheduled;
     return {
       input,
       loop,
@@ -70,15 +70,15 @@ function lessonOf(input: Input, options: ExplainOptions): Lesson {
 
 function chosenLoop(code: CodeInput, options: ExplainOptions): ExplainedLoop {
   const { source } = code;
-  const planner = plannerFor(code, options);
-  const all = planner.sites;
+  const compiler = compilerFor(code, options);
+  const all = compiler.sites;
   const lines = all.map(({ span }) => source.position(span.start).line);
   let first: Refusal | undefined;
   for (const site of all.filter((_, k) => (options.line ?? lines[k]) === lines[k])) {
-    const { vectors, paths } = rewriteOf(code, planner, site);
-    const loop = attempt(site.span, () => compiled(code, planner, site, paths));
+    const { vectors, paths } = rewriteOf(code, options, site);
+    const loop = attempt(site.span, () => compiled(code, compiler, site, paths));
     if (!(loop instanceof Refusal)) {
-      const shown = { ...loop, ...otherForms(code, planner, loop) };
+      const shown = { ...loop, ...otherForms(code, compiler, loop) };
       return vectors instanceof Refusal && !site.outer ? shown : { ...shown, vectors };
     }
     first ??= loop;
@@ -92,55 +92,46 @@ function chosenLoop(code: CodeInput, options: ExplainOptions): ExplainedLoop {
   throw source.error(`no innermost loop starts on line ${options.line}; they start on ${lines.join(", ")}`);
 }
 
-/** Of a single loop in a `.loop` file. Making a fast path uses up its plan, so it is planned anew for each. */
+/** Of a single loop in a `.loop` file. Making a fast path uses up its routine, so it is scheduled anew for each. */
 function otherForms(
   code: CodeInput,
-  planner: Planner,
+  compiler: LoopCompiler,
   { site, innermost }: ExplainedLoop,
 ): Pick<ExplainedLoop, "textbook" | "inC"> {
   if (code.language !== "loop" || site !== innermost) return {};
   const [textbook, inC] = [
-    () => printPipeline(textbookForm(code, planner, planner.plan(site))),
+    () => printPipeline(textbookForm(code, compiler.schedule(site))),
     () =>
-      writeKernel(code, [planner.generate(planner.plan(site), "c")])
+      writeKernel(code, [compiler.generate(compiler.schedule(site), "c")])
         .split("\n")
         .map((text) => ({ text, depth: 0 })),
-  ].map((print) => attempt(site.span, print));
-  return {
-    textbook: textbook instanceof Refusal ? undefined : textbook,
-    inC: inC instanceof Refusal ? undefined : inC,
-  };
+  ].map((print) => unlessRefused(site.span, print));
+  return { textbook, inC };
 }
 
-/** A loop may be fused with those before it, which must then be asked for first. */
-function rewriteOf(code: CodeInput, planner: Planner, site: Site): Rewrite {
-  const rewriter = new Rewriter(planner);
+/** A loop may be fused with those before it, which must then be planned too. */
+function rewriteOf(code: CodeInput, options: ExplainOptions, site: Site): Rewrite {
   const precedes = (other: Site): boolean =>
     other.span.start < site.span.start &&
     [other, other.outer].some((first) => first && (code as Code).siblingsOf(first).flatMap(sitesIn).includes(site));
-  for (const other of innermostSites(code).filter(precedes)) rewriter.rewrite(other);
-  return rewriter.rewrite(site);
+  const sites = [...innermostSites(code).filter(precedes), site];
+  return compilerFor(code, options).rewrite(ownBackEnd(code), sites).rewrites.get(site) as Rewrite;
 }
 
 /** The plan that `compile` reports, with its code. If `compile` leaves the loop alone, the plan that it has turned down. */
-function compiled(code: CodeInput, planner: Planner, site: Site, paths: Rewrite["paths"]): ExplainedLoop {
+function compiled(code: CodeInput, compiler: LoopCompiler, site: Site, paths: Rewrite["paths"]): ExplainedLoop {
   const print = (path: FastPath): ExplainedLoop["lines"] =>
     code.language === "c" ? printNative(code, path) : new JavaScriptFile(code).add(path);
   const emitted = attempt(site.span, () => {
     if (paths instanceof Refusal) throw paths;
     const [path] = paths;
-    return { plan: path.plan, lines: print(path) };
+    return { scheduled: path.scheduled, site: path.site, lines: print(path) };
   });
-  if (!(emitted instanceof Refusal)) return { ...emitted, innermost: site, site: emitted.plan.site };
-  const alone = planner.plan(site);
-  const lines = planner.isWanted(alone)
-    ? emitted
-    : attempt(site.span, () => print(planner.generate(alone, planner.backEnd)));
-  return {
-    plan: alone,
-    site,
-    innermost: site,
-    lines: lines instanceof Refusal ? undefined : lines,
-    refusal: emitted.message,
-  };
+  if (!(emitted instanceof Refusal)) return { ...emitted, innermost: site };
+  const job = compiler.schedule(site);
+  const lines =
+    emitted instanceof NoGain
+      ? unlessRefused(site.span, () => print(compiler.generate(job, ownBackEnd(code))))
+      : undefined;
+  return { scheduled: job.loops[0], site, innermost: site, lines, refusal: emitted.message };
 }

@@ -19,7 +19,7 @@ export type { ProfileOptions, ProfileWarning } from "./profile/guide.js";
 export type { LoopReport, NoVectorKernel, PipelinedLoop, Place, Report, SkippedLoop, VectorKernel } from "./report.js";
 export type { ModelMeasures, PlacedWire } from "./retime/methods/method.js";
 export type { Goal, RetimeOptions, SubjectOptions } from "./retime/options.js";
-export type { Technique } from "../passes/plan/scheduling.js";
+export type { Technique } from "../passes/plan/plan.js";
 export type { LatchCounts } from "../src/graph/check-latches.js";
 export type { Grain } from "../src/ir/builder.js";
 export type { Delays } from "../src/netlist/circuit.js";

@@ -1,5 +1,5 @@
 /** The options of everything that schedules. */
-import type { Technique } from "../passes/plan/scheduling.js";
+import type { Technique } from "../passes/plan/plan.js";
 import { SCHEDULERS, type SchedulerName } from "../passes/schedule/scheduler.js";
 import { LoopshiftError, unknownName } from "../src/diagnostic.js";
 import type { Grain } from "../src/ir/builder.js";

@@ -1,141 +1,164 @@
-/** The loop compiler: its passes, in order. docs/architecture.md follows one nest through them. */
-import { propagateConstants } from "../passes/transform/constant-propagation.js";
-import { dependenceGraph } from "../passes/analysis/dependence-graph.js";
+/**
+ * The table of passes. A job runs those whose condition holds, in this order, and any of them may throw a `Refusal`.
+ * docs/architecture.md follows one nest through them.
+ */
+import { isAssumed } from "../passes/analysis/invariance.js";
+import { LEAST_REUSE } from "../passes/analysis/reuse.js";
 import { describeSkew } from "../passes/plan/description.js";
+import { scheduleLoop, scheduleVectorLoop } from "../passes/plan/scheduling.js";
+import { propagateConstants } from "../passes/transform/constant-propagation.js";
+import { insertCopies } from "../passes/transform/copy-insertion.js";
+import { forwardStores } from "../passes/transform/element-types.js";
 import { expand } from "../passes/transform/expansion.js";
 import { unrollShortLoops } from "../passes/transform/full-unrolling.js";
-import { fuseLoops, isGrowing, type Skew } from "../passes/transform/fusion.js";
+import { fuseLoops, isGrowing } from "../passes/transform/fusion.js";
 import { convertBranches } from "../passes/transform/if-conversion.js";
 import { splitAtWraps } from "../passes/transform/index-set-splitting.js";
 import { countLoops } from "../passes/transform/induction-variables.js";
-import { hasNarrowMultiplier, selectInstructions } from "../passes/transform/instruction-selection.js";
+import { selectInstructions } from "../passes/transform/instruction-selection.js";
 import { narrowToIntegers } from "../passes/transform/integer-narrowing.js";
 import { hoistInvariants } from "../passes/transform/invariant-code-motion.js";
-import { keepInline, type Module, outline, type Outlined } from "../passes/transform/outlining.js";
-import type { Candidate, Plan } from "../passes/plan/scheduling.js";
-import { insertCopies } from "../passes/analysis/recurrences.js";
+import { keepInline, outline } from "../passes/transform/outlining.js";
 import { restoreBranches } from "../passes/transform/reverse-if-conversion.js";
-import { NO_REUSE, replaceLoads, type ReuseLimits } from "../passes/transform/scalar-replacement.js";
-import { forwardStores } from "../passes/transform/element-types.js";
-import { assignLanes, dissolveRoot, mergeCounters, refuseChecksInLoops } from "../passes/transform/siblings.js";
-import { isAssumed } from "../passes/analysis/invariance.js";
+import { unrollRotation } from "../passes/transform/rotation.js";
+import { replaceLoads } from "../passes/transform/scalar-replacement.js";
+import { assignStrands, dissolveRoot, mergeCounters, refuseChecksInLoops } from "../passes/transform/siblings.js";
 import { shareCounters } from "../passes/transform/strength-reduction.js";
 import { replaceTests } from "../passes/transform/test-replacement.js";
 import { hoistToTop, unrollRoot } from "../passes/transform/unroll-and-jam.js";
-import { type Admission, completeGuard } from "../passes/transform/versioning.js";
-import { workloadOf } from "../passes/analysis/workload.js";
-import type { Grain } from "../src/ir/builder.js";
-import { allLoopsIn, isLoop, type Loop, type Range, type Routine } from "../src/ir/ir.js";
-import { rangeOf } from "../src/ir/scalars.js";
-import type { Machine } from "../src/schedule/machine.js";
-import { type Code, heightOf, nestingOf, type Site } from "../src/read/code.js";
+import { launch } from "../passes/transform/vector/launching.js";
+import { outlineTiles } from "../passes/transform/vector/tiering.js";
+import { widen } from "../passes/transform/vector/widening.js";
+import { completeGuard } from "../passes/transform/versioning.js";
+import { heightOf } from "../src/site.js";
+import type { AnalysisJob, Job, ScalarJob, VectorJob } from "./jobs.js";
 
-export type BackEnd = "js" | "c" | "vliw";
-
-/** Which version of a loop to make, and who is told of each pass. */
-export interface Request {
-  readonly grain: Grain;
-  /** Whether no other fast path of the same loop runs before it. */
-  readonly comesFirst: boolean;
-  /** With more than one, the site is the outer loop of a nest. */
-  readonly lanes: number;
-  /** Undefined leaves out scalar replacement. */
-  readonly reuse: ReuseLimits | undefined;
-  /** Whether it may be split where an index wraps. */
-  readonly splits?: boolean;
-  /** The machine to select instructions for, if it issues in order. */
-  readonly machine?: Machine;
-  readonly observe?: Observer;
+export interface Pass {
+  readonly name: string;
+  applies(job: Job): boolean;
+  /** It may return notes on what it has found, for `--dump-ir`. */
+  run(job: Job): readonly string[] | void;
 }
 
-/** Is told of the routine after each pass, and of what the pass has found. */
-export type Observer = (pass: string, routine: Routine, notes?: readonly string[]) => void;
+type Condition<J> = (job: J) => unknown;
 
-/** A loop that is ready for the planner, and the passes that are left once it has a plan. */
-export interface Prepared extends Candidate {
-  /** Turns the routine into the fast path, and returns its kernel. */
-  finish(plan: Plan, admission: Admission, backEnd: BackEnd): Loop;
-  /** Then, for JavaScript: divides it between the loop and the top level of its file. */
-  place(module: Module, outlines: boolean): Outlined;
-}
+/** Makes the entries for jobs of some kinds. */
+const passFor =
+  <J extends Job>(...kinds: J["kind"][]) =>
+  (name: string, run: (job: J) => readonly string[] | void, when: Condition<J> = () => true): Pass => ({
+    name,
+    applies: (job) => kinds.includes(job.kind) && !!when(job as J),
+    run: (job) => run(job as J),
+  });
 
-/** A segment, like the first row of a triangle, may have a single trip, so it can start with a value of one iteration ago, and no older. */
-const IN_SEGMENTS: ReuseLimits = { loadLocals: 0, storeDistance: 1 };
+/** The planner analyses what the canonical passes leave. A vector job goes on from there, and a scalar job starts afresh. */
+const canonical = passFor<AnalysisJob | ScalarJob>("analysis", "scalar");
+const analysis = passFor<AnalysisJob>("analysis");
+const scalar = passFor<ScalarJob>("scalar");
+const vector = passFor<VectorJob>("vector");
+const both = passFor<ScalarJob | VectorJob>("scalar", "vector");
 
-/** Its product with a 32-bit integer is still exact in a double. */
-const COEFFICIENTS: Range = [-(2 ** 20), 2 ** 20];
+const isTooDeep = ({ site, depth }: AnalysisJob | ScalarJob): boolean => heightOf(site) > depth;
+const isJam = ({ plan }: ScalarJob): boolean => plan.rows > 1;
+const hasMembers = ({ site }: ScalarJob): boolean => !!site.members;
+const fuses = ({ depth }: ScalarJob): boolean => depth > 1;
+const fusesNests = ({ depth }: ScalarJob): boolean => depth > 2;
+const selects = ({ context: { target, options, code } }: ScalarJob): boolean =>
+  target.issuesInOrder && options.grain !== "statement" && code.language !== "javascript";
+const isForEngine = ({ backEnd, context }: ScalarJob): boolean => backEnd === "js" && !context.target.issuesInOrder;
 
-/** Any pass may throw a `Refusal`. */
-export function runPasses(
-  code: Code,
-  site: Site,
-  { grain, comesFirst, lanes, reuse, splits, machine, observe }: Request,
-): Prepared {
-  const routine = code.lower(site, grain, comesFirst);
-  observe?.("lowering", routine);
-  function run<Result>(name: string, pass: (routine: Routine) => Result): Result {
-    const result = pass(routine);
-    observe?.(name, routine);
-    return result;
-  }
+export const PASSES: readonly Pass[] = [
+  canonical("if-conversion", ({ routine, kind }) => convertBranches(routine, kind === "analysis")),
+  canonical("constant propagation", ({ routine }) => propagateConstants(routine)),
+  canonical("full unrolling", (job) => void (job.flattened = unrollShortLoops(job.routine, job.depth)), isTooDeep),
+  analysis(
+    "unrolling a rotation",
+    ({ routine }) => unrollRotation(routine),
+    ({ depth }) => depth === Infinity,
+  ),
 
-  run("if-conversion", () => convertBranches(routine));
-  run("constant propagation", propagateConstants);
-  const siblings = site.members?.length ?? 1;
-  const areNests = siblings > 1 && heightOf(site) > 2;
-  const depth = areNests ? 3 : lanes > 1 || siblings > 1 ? 2 : 1;
-  const flattened = heightOf(site) > depth ? run("full unrolling", () => unrollShortLoops(routine, depth)) : 0;
-  const written = workloadOf(...allLoopsIn(routine.body).filter(({ body }) => !body.some(isLoop)));
-  run("invariant code motion", hoistInvariants);
-  const mayStop = depth > 1 && routine.root.body.some(isAssumed);
-  const segments = splits ? splitAtWraps(routine) : undefined;
-  if (segments) observe?.("index-set splitting", routine);
-  run("induction variables", countLoops);
-  const rows = lanes > 1 ? routine.root.control : undefined;
-  let skew: Skew | undefined;
-  if (depth > 1) {
-    if (lanes > 1) run("unrolling the outer loop", () => unrollRoot(routine, lanes));
-    else assignLanes(routine, siblings);
-    if (areNests) refuseChecksInLoops(routine, 1);
-    run("hoisting to its top", hoistToTop);
-    skew = fuseLoops(routine, lanes > 1);
-    if (siblings > 1) dissolveRoot(routine);
-    observe?.("fusion", routine, describeSkew(skew));
-    if (areNests) {
-      run("merging the outer counters", mergeCounters);
-      run("hoisting to its top", hoistToTop);
-      const inner = fuseLoops(routine, false);
-      observe?.("fusion", routine, describeSkew(inner));
-    }
-  }
+  scalar("invariant code motion", (job) => {
+    hoistInvariants(job.routine);
+    job.mayStop = fuses(job) && job.routine.root.body.some(isAssumed);
+  }),
+  scalar(
+    "index-set splitting",
+    (job) => void (job.segments = splitAtWraps(job.routine)),
+    ({ context }) => context.splits,
+  ),
+  scalar("induction variables", ({ routine }) => countLoops(routine)),
+  scalar("unrolling the outer loop", (job) => void (job.outerTrips = unrollRoot(job.routine, job.plan.rows)), isJam),
+  scalar(
+    "assigning strands",
+    ({ routine, site, depth }) => assignStrands(routine, site.inner.length, depth > 2),
+    hasMembers,
+  ),
+  scalar("hoisting to its top", ({ routine }) => hoistToTop(routine), fuses),
+  scalar("fusion", (job) => describeSkew((job.skew = fuseLoops(job.routine, isJam(job)))), fuses),
+  scalar("dissolving the root", ({ routine }) => dissolveRoot(routine), hasMembers),
+  scalar("merging the outer counters", ({ routine }) => mergeCounters(routine), fusesNests),
+  scalar("hoisting to the top of the rows", ({ routine }) => hoistToTop(routine), fusesNests),
+  scalar("fusion of the inner loops", ({ routine }) => describeSkew(fuseLoops(routine, false)), fusesNests),
   // In C, pointers that move together bring a counter each.
-  if (depth > 1 || routine.isNative) run("strength reduction", shareCounters);
-  const limits = reuse && (segments || isGrowing(skew, lanes)) ? IN_SEGMENTS : reuse;
-  const reused = limits ? run("scalar replacement", () => replaceLoads(routine, limits, grain)) : NO_REUSE;
-  if (machine && grain === "operation" && code.language !== "javascript") {
-    const coefficients = hasNarrowMultiplier(machine) ? rangeOf("int16") : COEFFICIENTS;
-    if (!routine.isNative) run("integer narrowing", () => narrowToIntegers(routine, coefficients));
-    run("instruction selection", () => selectInstructions(routine, machine));
-  }
-  run("copy insertion", insertCopies);
-  const graph = dependenceGraph(routine, grain, code);
+  scalar(
+    "strength reduction",
+    ({ routine }) => shareCounters(routine),
+    (job) => fuses(job) || job.routine.isNative,
+  ),
+  scalar(
+    "scalar replacement",
+    (job) => {
+      const limits = job.segments || isGrowing(job.skew, job.plan.rows) ? LEAST_REUSE : job.limits;
+      job.reuse = replaceLoads(job.routine, limits ?? LEAST_REUSE, job.context.options.grain ?? "operation");
+    },
+    ({ limits }) => limits,
+  ),
+  scalar(
+    "integer narrowing",
+    ({ routine, context }) => narrowToIntegers(routine, context.target.machine),
+    (job) => selects(job) && !job.routine.isNative,
+  ),
+  scalar(
+    "instruction selection",
+    ({ routine, context }) => selectInstructions(routine, context.target.machine),
+    selects,
+  ),
 
-  function finish(plan: Plan, admission: Admission, backEnd: BackEnd): Loop {
-    run("versioning", () => completeGuard(plan, admission, backEnd === "c"));
-    const kernel = run("expansion", () => expand(plan, backEnd === "vliw"));
-    if (backEnd === "js") run("store forwarding", () => forwardStores(plan, kernel, !plan.target.issuesInOrder));
-    refuseChecksInLoops(routine);
-    if (areNests) replaceTests(routine);
-    return kernel;
-  }
+  vector("widening", (job) => {
+    const { nest, packings, arrangements, versions } = job.plan;
+    job.kernels = versions.map(({ conversion }) => [widen(nest, packings, arrangements, conversion)]);
+  }),
+  vector("outlining the tiles", (job) => void (job.kernels = job.kernels.map(([kernel]) => outlineTiles(kernel)))),
 
-  function place(module: Module, outlines: boolean): Outlined {
-    const { caller, callees } = outlines ? outline(routine, module, mayStop) : keepInline(routine, module);
-    if (outlines) for (const part of [caller, ...callees.map((callee) => callee.routine)]) restoreBranches(part);
-    observe?.("outlining", caller);
-    for (const callee of callees) observe?.(`outlining, as ${callee.name}`, callee.routine);
-    return { caller, callees };
-  }
-  const shape = { lanes, rows, skew, siblings, segments, flattened, mayStop, nesting: nestingOf(site) };
-  return { ...shape, written, reuse: reused, finish, place, ...graph };
-}
+  both("copy insertion", (job) => job.innermostLoops().forEach(({ routine, loop }) => insertCopies(routine, loop))),
+  scalar("scheduling", (job) => void (job.loops = [scheduleLoop(job, job.context)])),
+  vector(
+    "scheduling",
+    (job) => void (job.loops = job.innermostLoops().map((each) => scheduleVectorLoop(job.plan, each, job.context))),
+  ),
+  scalar("versioning", ({ loops: [loop], admission, backEnd }) => completeGuard(loop, admission, backEnd === "c")),
+  both("expansion", (job) => void (job.expanded = job.loops.map((loop) => expand(loop, job.backEnd === "vliw")))),
+  scalar(
+    "store forwarding",
+    (job) => forwardStores(job.loops[0], job.expanded[0], isForEngine(job)),
+    ({ backEnd }) => backEnd === "js",
+  ),
+  scalar(
+    "refusing checks in loops",
+    ({ routine }) => refuseChecksInLoops(routine),
+    ({ routine }) => routine.finishes,
+  ),
+  both(
+    "test replacement",
+    (job) => job.routines().forEach(replaceTests),
+    (job) => job.kind === "vector" || fusesNests(job),
+  ),
+
+  // These need the file that the fast path goes into.
+  vector("launching", ({ plan, linker }) => linker && launch(plan, linker)),
+  scalar("outlining", (job) => {
+    const { routine, module, mayStop } = job;
+    if (module) job.outlined = isForEngine(job) ? outline(routine, module, mayStop) : keepInline(routine, module);
+  }),
+  scalar("reverse if-conversion", (job) => job.routines().forEach(restoreBranches), isForEngine),
+];

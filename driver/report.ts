@@ -1,17 +1,18 @@
 /** The JSON of `schedule --json` and `compile --report`. docs/commands.md describes each field. */
 import { assumedOverlaps, describeOutline } from "../passes/plan/description.js";
-import { type Plan, type Technique, techniquesOf } from "../passes/plan/scheduling.js";
-import type { Admission } from "../passes/transform/versioning.js";
+import { type ScheduledLoop, techniquesOf } from "../passes/plan/scheduling.js";
+import type { Admission, Technique } from "../passes/plan/plan.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
 import { describeTiles } from "../passes/plan/vector-description.js";
 import { withCommas, plural, type Span } from "../src/diagnostic.js";
 import { byNode, type Graph } from "../src/graph/graph.js";
 import { tidy } from "../src/graph/retiming.js";
 import type { Refusal } from "../src/ir/refusal.js";
-import type { Code, Site } from "../src/read/code.js";
+import type { Code } from "../src/read/code.js";
+import type { Site } from "../src/site.js";
 import type { Machine } from "../src/schedule/machine.js";
 import { peakLiveValues, stageCount, stageOf } from "../src/schedule/schedule.js";
-import type { VectorPath } from "./vectorize.js";
+import type { VectorJob } from "./jobs.js";
 
 export interface Report {
   readonly version: 1;
@@ -144,18 +145,18 @@ export function reportSolution(place: Place, graph: Graph, machine: Machine, sol
   };
 }
 
-export function reportPlan(code: Code, site: Site, plan: Plan, admission?: Admission): PipelinedLoop {
-  const { graph, target, solution, cycles } = plan;
-  const assumed = assumedOverlaps(plan);
+export function reportPlan(code: Code, site: Site, scheduled: ScheduledLoop, admission?: Admission): PipelinedLoop {
+  const { graph, target, solution, cycles } = scheduled;
+  const assumed = assumedOverlaps(scheduled);
   return {
     ...reportSolution(placeOf(code, site.span), graph, target.machine, solution),
     ...kindOf(site),
     assumed: assumed.length > 0 ? assumed : undefined,
     labels: byNode(graph, (v) => graph.nodes[v].label ?? ""),
     cycles: { before: tidy(cycles.before), after: tidy(cycles.after) },
-    copies: plan.layout.copies,
-    interleaved: plan.lanes,
-    techniques: techniquesOf(plan),
+    copies: scheduled.layout.copies,
+    interleaved: scheduled.rows,
+    techniques: techniquesOf(scheduled),
     aim: target.issuesInOrder ? "ii" : "time",
     leastTrips: admission?.leastTrips,
     leastWork: admission?.leastWork,
@@ -177,13 +178,13 @@ export function reportRefusal(code: Code, site: Site, { message, fix, span }: Re
 }
 
 /** A loop that has no other fast path is reported with the plan that it has in the kernel. */
-export function reportVectors(code: Code, site: Site, scalar: LoopReport, path: VectorPath): LoopReport {
-  const { nest, arrangements, plans, cycles, admission } = path;
-  const own = plans.find(({ recurrences }) => recurrences.loop.origin.span.start === site.span.start) ?? plans[0];
+export function reportVectors(code: Code, site: Site, scalar: LoopReport, { plan, loops }: VectorJob): LoopReport {
+  const { nest, arrangements, cycles, admission } = plan;
+  const own = loops.find(({ recurrences }) => recurrences.loop.origin.span.start === site.span.start) ?? loops[0];
   const loop = scalar.status === "pipelined" ? scalar : reportPlan(code, site, own);
   const wasm: VectorKernel = {
     status: "vectorized",
-    nest: code.source.position(path.site.span.start),
+    nest: code.source.position(plan.site.span.start),
     tiles: describeTiles(nest, arrangements),
     cycles: { before: tidy(cycles.before), after: tidy(cycles.after) },
     leastIterations: admission.leastInNest,
@@ -235,7 +236,7 @@ function scalarRemark(loop: LoopReport): string {
       techniques,
       stages,
       perRound: unroll * copies,
-      lanes: interleaved,
+      rows: interleaved,
       ii: aim === "time" ? undefined : ii,
     });
     const gain = cycles ? `; modelled gain ${(cycles.before / cycles.after).toFixed(1)}×` : "";

@@ -1,4 +1,5 @@
 /** `schedule`: the bounds, the retiming and the schedule of each loop or graph in a file. */
+import { tooFewRegisters } from "../passes/plan/scheduling.js";
 import { scheduleGraph, type Solution } from "../passes/schedule/scheduler.js";
 import { inOrderTarget } from "../passes/targets/in-order.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
@@ -8,7 +9,7 @@ import { type Machine, UNLIMITED } from "../src/schedule/machine.js";
 import { NATIVE, V8 } from "../src/schedule/presets.js";
 import { type GraphInput, type Input, isCode, readInput } from "../src/read/input.js";
 import { chosenMachine, type ScheduleOptions } from "./options.js";
-import { Planner, tooFewRegisters } from "./plan.js";
+import { LoopCompiler } from "./loop-compiler.js";
 import { type LoopReport, type Report, reportPlan, reportRefusal, reportSolution } from "./report.js";
 
 export function schedule(text: string, options: ScheduleOptions = {}): Report {
@@ -29,11 +30,11 @@ export function scheduleInput(input: Input, options: ScheduleOptions): Scheduled
       return [{ report: reportSolution(place, input.graph, machine, solution), solution }];
     }
     // Whatever the machine, the question here is the least II.
-    const planner = new Planner(input, inOrderTarget(chosen ?? (input.language === "c" ? NATIVE : V8)), options);
+    const compiler = new LoopCompiler(input, inOrderTarget(chosen ?? (input.language === "c" ? NATIVE : V8)), options);
     return innermostSites(input).map((site) => {
-      const plan = attempt(site.span, () => planner.plan(site));
-      if (plan instanceof Refusal) return { report: reportRefusal(input, site, plan) };
-      return { report: reportPlan(input, site, plan), solution: plan.solution };
+      const loop = attempt(site.span, () => compiler.schedule(site).loops[0]);
+      if (loop instanceof Refusal) return { report: reportRefusal(input, site, loop) };
+      return { report: reportPlan(input, site, loop), solution: loop.solution };
     });
   });
 }

@@ -19,7 +19,7 @@ import {
 } from "../tools/verify/trials.js";
 import { type CCompiler, findCCompiler, type Run } from "./c-compiler.js";
 import { editsFor, printNative, writable } from "./emit-c.js";
-import type { FastPath } from "./plan.js";
+import type { FastPath } from "./loop-compiler.js";
 import type { VerifyOptions } from "./verify.js";
 
 export type Built = (TrialOutcome & { readonly builtWith: string }) | { readonly notBuilt: string };
@@ -49,7 +49,7 @@ const EXTERNAL_SIZE = 2 ** 24;
 export function rootsOf(code: CFile, paths: readonly FastPath[], options: TrialOptions): Root[] {
   const leastTrips = Math.max(...paths.map(({ admission }) => admission.leastTrips));
   return Array.from(
-    groupBy(paths, ({ plan }) => code.own(plan.site)),
+    groupBy(paths, ({ site }) => code.own(site)),
     ([root, own]) => ({
       root,
       own,
@@ -93,7 +93,7 @@ export function buildAndRun(
 
   let count = 0;
   const prepared = loops.map((paths) =>
-    attempt(paths[0].plan.site.span, () => {
+    attempt(paths[0].site.span, () => {
       const printed = writable(code, paths);
       return rootsOf(code, printed, options).map((root) => prepare(code, root, printed, `loopshift_loop_${count++}`));
     }),
@@ -127,7 +127,7 @@ function prepare(code: CFile, root: Root, paths: readonly FastPath[], name: stri
   const isInside = (at: number): boolean => loop.start <= at && at < loop.end;
   const { insertions, patches } = editsFor(
     code,
-    paths.filter(({ plan }) => isInside(plan.site.span.start)),
+    paths.filter(({ site }) => isInside(site.span.start)),
     (_, path) =>
       printNative(code, path).map((line) =>
         line.text === "// epilogue" && root.own.includes(path) ? { ...line, text: PROBE } : line,

@@ -1,7 +1,7 @@
 /** `verify`: runs each loop as written and as pipelined on generated inputs, and compares what they leave behind. */
 import { depthOf } from "../passes/plan/scheduling.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
-import type { Site } from "../src/read/code.js";
+import type { Site } from "../src/site.js";
 import type { CodeInput } from "../src/read/input.js";
 import { addProbe, simulatedHost } from "../tools/verify/hooks.js";
 import type { Hooks } from "../tools/verify/harness.js";
@@ -14,14 +14,13 @@ import {
   tryInputs,
   type TrialOptions,
 } from "../tools/verify/trials.js";
-import { plannerFor, readCode } from "./compile.js";
+import { compilerFor, readCode } from "./compile.js";
 import { assemble } from "./assemble.js";
 import { JavaScriptFile } from "./emit.js";
 import type { ScheduleOptions } from "./options.js";
-import type { FastPath, Planner } from "./plan.js";
+import { type FastPath, type LoopCompiler, ownBackEnd } from "./loop-compiler.js";
 import { type Place, placeOf, reportRefusal, type SkippedLoop } from "./report.js";
-import { Rewriter } from "./rewriter.js";
-import type { VectorPath } from "./vectorize.js";
+import type { VectorJob } from "./jobs.js";
 import { type Built, buildAndRun, HeaderFolders, rootsOf } from "./verify-c.js";
 
 export interface VerifyOptions extends ScheduleOptions, TrialOptions {
@@ -54,8 +53,7 @@ type Result = Omit<VerifiedLoop, keyof Place>;
 export function verify(text: string, options: VerifyOptions = {}): VerifyReport {
   const headers = new HeaderFolders(options);
   const code = readCode(text, { ...options, readImport: headers.readImport });
-  const planner = plannerFor(code, { ...options, force: true });
-  const rewriter = new Rewriter(planner);
+  const compiler = compilerFor(code, { ...options, force: true });
   /** Several loops may share a fast path, which is tried once. */
   const outcomes = new Map<object, Result | Refusal>();
   const once = <Subject extends object>(
@@ -69,14 +67,17 @@ export function verify(text: string, options: VerifyOptions = {}): VerifyReport 
     return outcome;
   };
   const loops = code.source.blame(() => {
-    const rewrites = planner.sites.map((site) => ({ site, ...rewriter.rewrite(site) }));
+    const rewrites = Array.from(compiler.rewrite(ownBackEnd(code)).rewrites, ([site, rewrite]) => ({
+      site,
+      ...rewrite,
+    }));
     // The interpreter adds probes to the fast paths, so they are printed first.
     const legal = rewrites.flatMap(({ paths }) => (paths instanceof Refusal ? [] : [paths]));
     const built = code.language === "c" ? buildAndRun(code, legal, headers, options) : undefined;
     return rewrites.map(({ site, vectors: kernel, paths }) => {
       const vectors = kernel && once(site, kernel, (path) => runVectors(code, path, options));
       const scalar = once(site, paths, (own) =>
-        withBuild(verifyLoop(code, planner, site, own, options), built?.get(own)),
+        withBuild(verifyLoop(code, compiler, site, own, options), built?.get(own)),
       );
       const result = vectors && !(vectors instanceof Refusal) ? withKernel(scalar, vectors) : scalar;
       return result instanceof Refusal ? reportRefusal(code, site, result) : { ...placeOf(code, site.span), ...result };
@@ -97,7 +98,7 @@ function withKernel(scalar: Result | Refusal, kernel: TrialOutcome): Result {
   return { ...(scalar instanceof Refusal || scalar.status === "untested" ? kernel : scalar), wasm };
 }
 
-function runVectors(code: CodeInput, path: VectorPath, options: VerifyOptions): TrialOutcome {
+function runVectors(code: CodeInput, path: VectorJob, options: VerifyOptions): TrialOutcome {
   if (code.language === "c") throw new Error("C has no vector kernels");
   const { site } = path;
   const file = new JavaScriptFile(code);
@@ -109,31 +110,31 @@ function runVectors(code: CodeInput, path: VectorPath, options: VerifyOptions): 
 
 function verifyLoop(
   code: CodeInput,
-  planner: Planner,
+  compiler: LoopCompiler,
   site: Site,
   paths: readonly FastPath[],
   options: VerifyOptions,
 ): Result {
   const outcome = run(code, paths, options);
-  const hasListing = planner.target.machine.reorderWindow === undefined && options.grain !== "statement";
+  const hasListing = compiler.target.machine.reorderWindow === undefined && options.grain !== "statement";
   const simulates = options.emit === undefined ? hasListing : options.emit === "vliw";
   if (!simulates || outcome.status === "different") return outcome;
 
-  const simulation = attempt(site.span, () => simulate(code, planner, site, options));
+  const simulation = attempt(site.span, () => simulate(code, compiler, site, options));
   if (simulation instanceof Refusal && options.emit === "vliw") throw simulation;
   return simulation instanceof Refusal || simulation.status === "untested" ? outcome : simulation;
 }
 
 /** The same test, with the simulator running the iterations. */
-function simulate(code: CodeInput, planner: Planner, site: Site, options: VerifyOptions): Result {
-  const assembly = assemble(planner, site);
-  const { plan, listing } = assembly;
-  const host = simulatedHost(plan.recurrences, listing, plan.target.machine, depthOf(plan));
+function simulate(code: CodeInput, compiler: LoopCompiler, site: Site, options: VerifyOptions): Result {
+  const assembly = assemble(compiler, site);
+  const { scheduled, listing } = assembly;
+  const host = simulatedHost(scheduled.recurrences, listing, scheduled.target.machine, depthOf(scheduled));
   const outcome = run(code, [assembly], options, host.simulate);
   const { longest } = host;
   return {
     ...outcome,
-    simulated: longest && { ...longest, unpipelinedCycles: longest.iterations * plan.cycles.before },
+    simulated: longest && { ...longest, unpipelinedCycles: longest.iterations * scheduled.cycles.before },
   };
 }
 
@@ -144,7 +145,7 @@ function run(
   options: VerifyOptions,
   simulate?: Hooks["simulate"],
 ): TrialOutcome {
-  const { site } = paths[0].plan;
+  const { site } = paths[0];
   for (const { routine } of paths) addProbe(routine);
   if (code.language === "c") {
     const outcomes = rootsOf(code, paths, options).map(({ root, own, trials }) => {

@@ -1,6 +1,6 @@
 /** The flags that several commands share, and their way into the API's options. */
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { TECHNIQUES } from "../../passes/plan/scheduling.js";
+import { TECHNIQUES } from "../../passes/plan/plan.js";
 import { SCHEDULERS } from "../../passes/schedule/scheduler.js";
 import { LIMITS } from "../../src/limits.js";
 import { MACHINES } from "../../src/schedule/presets.js";

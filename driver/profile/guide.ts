@@ -1,6 +1,7 @@
 /** What a profile means for one file: which loops are worth their size, and whether it can be trusted. */
-import { Refusal } from "../../src/ir/refusal.js";
-import { type Code, type Site, sitesWithCallbacks } from "../../src/read/code.js";
+import { NoGain, type Refusal } from "../../src/ir/refusal.js";
+import { type Code, sitesWithCallbacks } from "../../src/read/code.js";
+import type { Site } from "../../src/site.js";
 import { attribute } from "../../src/read/profile/attribution.js";
 import type { LoopReport } from "../report.js";
 import { profileOf } from "./content.js";
@@ -52,17 +53,13 @@ export class Guide {
     return this.#shares !== undefined;
   }
 
-  isCold(site: Site): boolean {
-    return (this.#shareOf(site) ?? Infinity) < HOT_SHARE && !this.#force && site.pragma !== "on";
-  }
-
-  /** Throws a `Refusal` if the loop is cold. It is asked once there is a plan, for only then would its fix work. */
-  admit(site: Site): void {
-    if (!this.isCold(site)) return;
-    const share = this.#shareOf(site) ?? 0;
+  /** Why a loop is not worth a fast path, if the profile says so. */
+  readonly coldness = (site: Site): Refusal | undefined => {
+    const share = this.#shareOf(site) ?? Infinity;
+    if (share >= HOT_SHARE || this.#force || site.pragma === "on") return undefined;
     const cause = `it is cold: the profile gives it ${percent(share)} of the time, less than ${percent(HOT_SHARE)}`;
-    throw new Refusal(cause, site.span, "mark it `// @pipeline`, or use --force");
-  }
+    return new NoGain(cause, site.span, "mark it `// @pipeline`, or use --force");
+  };
 
   /** `loops` has a report for each innermost loop, in order. */
   withShares(loops: readonly LoopReport[]): readonly LoopReport[] {

@@ -8,11 +8,11 @@ import { LIMITS } from "../../src/limits.js";
 import { attempt, Refusal } from "../../src/ir/refusal.js";
 import { type Circuit, HOST } from "../../src/netlist/circuit.js";
 import { inputBounds } from "../../passes/netlist/retime-circuit.js";
-import { FULL_REUSE } from "../../passes/targets/target.js";
+import { inOrderTarget } from "../../passes/targets/in-order.js";
 import { innermostSites } from "../../src/read/code.js";
 import { type CodeInput, type GraphInput, type Input, isCode, readInput } from "../../src/read/input.js";
-import { runPasses } from "../passes.js";
-import { refuseIfOff } from "../plan.js";
+import { UNLIMITED } from "../../src/schedule/machine.js";
+import { LoopCompiler } from "../loop-compiler.js";
 import { checkRetimeOptions, type SubjectOptions } from "./options.js";
 
 export interface Subject extends GraphInput {
@@ -81,14 +81,13 @@ function changed(circuit: Circuit, graph: Graph, slow: number): Circuit {
 }
 
 function firstLoop(input: CodeInput, { grain = "operation" }: SubjectOptions): Graph {
+  // No machine is to run the loop, so no instructions are selected for one.
+  const compiler = new LoopCompiler(input, { ...inOrderTarget(UNLIMITED), issuesInOrder: false }, { grain });
   let first: Refusal | undefined;
   for (const site of innermostSites(input)) {
-    const analysis = attempt(site.span, () => {
-      refuseIfOff(site);
-      return runPasses(input, site, { grain, comesFirst: true, lanes: 1, reuse: FULL_REUSE });
-    });
-    if (!(analysis instanceof Refusal)) return analysis.graph;
-    first ??= analysis;
+    const graph = attempt(site.span, () => compiler.graphOf(site));
+    if (!(graph instanceof Refusal)) return graph;
+    first ??= graph;
   }
   if (!first) throw input.source.error("there is no loop here");
   throw input.source.error(`this loop has no dependence graph: ${first.message}`, first.span.start);

@@ -76,8 +76,8 @@ export type Overlap = "never" | "always" | "unknown" | number;
 
 export function overlap(a: Access, b: Access): Overlap {
   const found = compareAddresses(a, b);
-  // Lanes share a loop only once fusion has proved, or checked, that they meet at exact distances or not at all.
-  const areFused = a.loop !== undefined && a.loop === b.loop && a.instruction.lane !== b.instruction.lane;
+  // Strands share a loop only once fusion has proved, or checked, that they meet at exact distances or not at all.
+  const areFused = a.loop !== undefined && a.loop === b.loop && a.instruction.strand !== b.instruction.strand;
   return found === "unknown" && areFused ? "never" : found;
 }
 
@@ -151,7 +151,7 @@ export interface Dependence {
 
 export function dependence(from: Access, to: Access, inner: number): Dependence {
   const kind = !from.isStore ? "anti" : to.isStore ? "output" : "flow";
-  const outer = to.instruction.lane - from.instruction.lane;
+  const outer = to.instruction.strand - from.instruction.strand;
   return { from: from.instruction, to: to.instruction, distance: [outer, inner], kind };
 }
 
@@ -169,11 +169,11 @@ export function dependencesAmong(accesses: readonly Access[]): Dependence[] {
     if (second.isStore) stores.push(second);
     for (const first of second.isStore ? accesses.slice(0, place + 1) : stores) {
       const found = overlap(first, second);
-      const sameLane = first.instruction.lane === second.instruction.lane;
+      const sameStrand = first.instruction.strand === second.instruction.strand;
       if (typeof found === "number") {
         if (found < 0) dependences.push(dependence(second, first, -found));
         else if (first !== second) dependences.push(dependence(first, second, found));
-      } else if (found !== "never" || (sameLane && mayAddKeys(first, second))) {
+      } else if (found !== "never" || (sameStrand && mayAddKeys(first, second))) {
         if (first !== second) dependences.push(dependence(first, second, 0));
         if (found !== "never" || !isSettled(first, second))
           dependences.push({ ...dependence(second, first, 1), isAssumed: found === "unknown" && first !== second });

@@ -3,13 +3,13 @@ import type { Span } from "../../src/diagnostic.js";
 import { assembleGraph, type EdgeKind, type EdgeSpec, type Graph, type NodeSpec } from "../../src/graph/graph.js";
 import { type Grain, tooLong } from "../../src/ir/builder.js";
 import { Editor } from "../../src/ir/editor.js";
-import { inputsOf, isAccess, type Routine, sideExitsOf, type Value } from "../../src/ir/ir.js";
+import { inputsOf, isAccess, type Routine, type Value } from "../../src/ir/ir.js";
 import { classOf, type OperationClass } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { scalarOf } from "../../src/ir/scalars.js";
 import { operationName } from "../../src/schedule/operations.js";
 import { LIMITS } from "../../src/limits.js";
-import { type Access, accessesIn, dependencesAmong } from "./accesses.js";
+import { type Access, accessesIn, type Dependence, dependencesAmong } from "./accesses.js";
 import { Recurrences } from "./recurrences.js";
 import { ScalarEvolution } from "./scalar-evolution.js";
 
@@ -50,25 +50,9 @@ export function dependenceGraph(routine: Routine, grain: Grain, naming: Naming, 
 
   const { nodes, nodeOf, spans } =
     grain === "operation" ? operationNodes(operations, naming) : statementNodes(routine, operations, naming);
-  const edges = new Map<string, EdgeSpec<number>>();
-  const connect = (source: Value, target: Value, distance: number, kind: EdgeKind): void => {
-    const [producer, consumer] = [recurrences.sourceOf(source), recurrences.sourceOf(target)];
-    if (!producer || !consumer) return;
-    const [from, to] = [nodeOf[producer.operation], nodeOf[consumer.operation]];
-    const weight = Math.min(distance + producer.distance, LIMITS.distance);
-    if (from !== to || weight > 0) edges.set(`${from} ${to} ${weight} ${kind}`, { from, to, weight, kind });
-  };
-  for (const operation of operations) {
-    for (const input of inputsOf(operation)) connect(input, operation, 0, "value");
-  }
-  // Nothing that may throw or act is moved up past a side exit.
-  for (const exit of sideExitsOf(loop)) {
-    for (const access of operations.slice(operations.indexOf(exit)).filter(isAccess)) connect(exit, access, 0, "value");
-  }
   // Earlier passes have had the guard check every index, so this editor has nothing to add.
   const accesses = accessesIn(new ScalarEvolution(new Editor(routine)), loop.body);
   const dependences = dependencesAmong(accesses);
-  for (const { from, to, distance, kind } of dependences) connect(from, to, distance[1], kind);
   // The text of a store is its whole assignment.
   const textOf = ({ origin }: Value): string => naming.text(origin.span).replace(/ ?([-+*/%&|^]|<<|>>)?=(?!=).*/, "");
   const assumed = dependences
@@ -78,7 +62,46 @@ export function dependenceGraph(routine: Routine, grain: Grain, naming: Naming, 
       nodes: [from, to].map((access) => nodeOf[recurrences.sourceOf(access)?.operation ?? 0]),
       accesses: [from, to].map(textOf),
     }));
-  return { recurrences, accesses, graph: assembleGraph(nodes, [...edges.values()]), nodeOf, spans, assumed };
+  return {
+    recurrences,
+    accesses,
+    graph: assembleGraph(nodes, edgesAmong(recurrences, dependences, nodeOf)),
+    nodeOf,
+    spans,
+    assumed,
+  };
+}
+
+/** The edges for the operands of some operations, for their side exits, and for the dependences through memory. */
+export function edgesAmong(
+  loop: Pick<Recurrences, "operations" | "sourceOf">,
+  dependences: readonly Dependence[],
+  nodeOf: readonly number[],
+): EdgeSpec<number>[] {
+  const edges = new Map<string, EdgeSpec<number>>();
+  const connect = (source: Value, target: Value, distance: number, kind: EdgeKind): void => {
+    const [producer, consumer] = [loop.sourceOf(source), loop.sourceOf(target)];
+    if (!producer || !consumer) return;
+    const [from, to] = [nodeOf[producer.operation], nodeOf[consumer.operation]];
+    const weight = Math.min(distance + producer.distance, LIMITS.distance);
+    if (from !== to || weight > 0) edges.set(`${from} ${to} ${weight} ${kind}`, { from, to, weight, kind });
+  };
+  for (const operation of loop.operations) {
+    for (const input of inputsOf(operation)) connect(input, operation, 0, "value");
+  }
+  // Nothing that may throw or act is moved up past a side exit.
+  for (const [place, exit] of loop.operations.entries()) {
+    for (const access of exit.op === "assume" ? loop.operations.slice(place).filter(isAccess) : [])
+      connect(exit, access, 0, "value");
+  }
+  for (const { from, to, distance, kind } of dependences) connect(from, to, distance[1], kind);
+  return [...edges.values()];
+}
+
+/** What a machine calls an operation. */
+export function unitOf(value: Value): string {
+  const { op, native } = value;
+  return operationName(op, scalarOf(value) ?? (native?.scalar === "pointer" ? "int32" : native?.scalar));
 }
 
 interface Nodes {
@@ -90,12 +113,11 @@ interface Nodes {
 function operationNodes(operations: readonly Value[], naming: Naming): Nodes {
   const counts = new Map<OperationClass, number>();
   const nodes = operations.map((value) => {
-    const { op, origin, native } = value;
+    const { op, origin } = value;
     const kind = classOf(op);
     const count = (counts.get(kind) ?? 0) + 1;
     counts.set(kind, count);
-    const unit = operationName(op, scalarOf(value) ?? (native?.scalar === "pointer" ? "int32" : native?.scalar));
-    return { id: (SHORT[kind] ?? kind) + count, unit, label: naming.text(origin.span) };
+    return { id: (SHORT[kind] ?? kind) + count, unit: unitOf(value), label: naming.text(origin.span) };
   });
   return { nodes, nodeOf: operations.map((_, k) => k), spans: operations.map(({ origin }) => origin.span) };
 }

@@ -2,7 +2,7 @@
 import type { Editor } from "../../src/ir/editor.js";
 import { instructionsIn, type Loop, type Routine, type Value } from "../../src/ir/ir.js";
 import { NoGain, Refusal } from "../../src/ir/refusal.js";
-import { earlyExit } from "../transform/side-exits.js";
+import { earlyExit } from "./side-exits.js";
 import { type DataFlow, findDataFlow, recurrencesOf } from "./data-flow.js";
 import { splits, useOf } from "./extents.js";
 import { Invariants } from "./preheader.js";
@@ -44,7 +44,7 @@ export class Nest {
 
     for (const assumption of instructionsIn([root]).filter(({ op }) => op === "assume")) {
       const [condition] = assumption.args;
-      if (!invariants.has(condition) || condition.op === "constant") throw earlyExit(assumption, routine);
+      if (!invariants.has(condition) || condition.op === "constant") throw earlyExit(assumption, root);
       this.editor.check(invariants.hoist(condition));
     }
     this.data = findDataFlow(root, space, invariants);

@@ -13,7 +13,6 @@ import {
   stepOf,
   type Value,
 } from "../../src/ir/ir.js";
-import { isVector } from "../../src/ir/ops.js";
 
 /** The result of an operation, given by its place in `operations`, `distance` iterations ago. */
 export interface Source {
@@ -29,7 +28,7 @@ export class Recurrences {
   readonly delays = new Map<number, Value[]>();
   readonly #sources = new Map<Value, Source>();
 
-  /** `insertCopies` must have run. */
+  /** Copy insertion must have run. */
   constructor(
     readonly routine: Routine,
     readonly loop: Loop,
@@ -69,39 +68,8 @@ function takesRegister(value: Value): boolean {
 }
 
 /** The φs, other than counters, that the loop itself reads. Any other only keeps a value for after the loop. A loop that may end before a whole trip needs them all. */
-function carriedPhis(loop: Loop): Value[] {
+export function carriedPhis(loop: Loop): Value[] {
   const read = new Set([...loop.body.filter(isInstruction).flatMap(inputsOf), ...loop.phis.map(({ args }) => args[1])]);
   const mayExit = loop.mayBeEmpty || sideExitsOf(loop).length > 0;
   return loop.phis.filter((phi) => (mayExit || read.has(phi)) && !stepOf(phi));
-}
-
-/**
- * Gives each φ that the loop reads an operation of its own to delay, directly or through other φs. A copy is needed where
- * a φ takes over a counter or an invariant, where two take over one value, and in a cycle of φs such as a swap.
- */
-export function insertCopies(routine: Routine, loop = routine.innermost): void {
-  const phis = carriedPhis(loop);
-  const breakAt = (phi: Value): void => {
-    // It belongs to the last statement, since it must follow whatever it copies.
-    const statement = routine.statements.length - 1;
-    const copy = routine.create("copy", [phi.args[1]], { span: phi.origin.span, statement });
-    copy.name = phi.name;
-    if (isVector(phi.type)) copy.type = phi.type;
-    copy.lane = phi.lane;
-    copy.loop = loop;
-    loop.body.push(copy);
-    phi.args[1] = copy;
-  };
-
-  const delayed = new Set<Value>();
-  for (const phi of phis) {
-    const [, next] = phi.args;
-    if (next.loop !== loop || next.floats || stepOf(next) || delayed.has(next)) breakAt(phi);
-    delayed.add(phi.args[1]);
-  }
-  for (const phi of phis) {
-    let next = phi.args[1];
-    while (next.op === "phi" && next !== phi) next = next.args[1];
-    if (next === phi) breakAt(phi);
-  }
 }

@@ -19,7 +19,7 @@ interface Frame extends VectorLoop {
 
 export interface KernelCosts {
   readonly terms: readonly CostTerm[];
-  /** In instructions. */
+  /** In vector ops. */
   readonly size: number;
 }
 

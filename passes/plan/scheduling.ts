@@ -1,79 +1,150 @@
 /**
- * The planner. The schedulers propose, and the target's costs choose.
+ * Scheduling a loop that has been transformed as its plan says. The schedulers propose, and the target's costs choose.
  *
  * List scheduling proposes one stage. Calland–Darte–Robert proposes a retiming for each clock period that the target can
  * afford, with and without its second step, which buys freedom with registers. Where the least II is the aim, the other
  * schedulers then try to beat it.
  */
 import { unrollGraph } from "../../src/graph/unroll.js";
-import type { Value } from "../../src/ir/ir.js";
+import type { Grain } from "../../src/ir/builder.js";
+import { instructionsIn, type Loop, type Routine, sideExitsOf, stepOf, type Value } from "../../src/ir/ir.js";
+import { Refusal } from "../../src/ir/refusal.js";
+import { nestingOf } from "../../src/site.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import { createProblem, type Problem } from "../../src/schedule/problem.js";
-import { type Layout, stageCount } from "../../src/schedule/schedule.js";
+import { type Layout, peakLiveValues, stageCount } from "../../src/schedule/schedule.js";
 import { lowerBounds } from "../schedule/bounds.js";
 import { listSchedule } from "../schedule/list.js";
 import { fits } from "../schedule/registers.js";
 import { checked, scheduleGraph, type SchedulerOptions, type Solution } from "../schedule/scheduler.js";
 import type { Estimate, Target } from "../targets/target.js";
-import type { Workload } from "../analysis/workload.js";
-import type { LoopGraph } from "../analysis/dependence-graph.js";
+import { vectorTarget } from "../targets/vector.js";
+import type { Recurrences } from "../analysis/recurrences.js";
+import { type Reuse, summarize } from "../analysis/reuse.js";
+import { refuseLateExits } from "../analysis/side-exits.js";
+import { dependenceGraph, type LoopGraph, type Naming } from "../analysis/dependence-graph.js";
 import { overheadOf } from "./loop-overhead.js";
 import type { Skew } from "../transform/fusion.js";
 import type { Segments } from "../transform/index-set-splitting.js";
-import type { Reuse } from "../transform/scalar-replacement.js";
-import type { Admission } from "../transform/versioning.js";
-
-/** What can be done to a loop, by the names that a report and `--without` have for it. */
-export const TECHNIQUES = ["shifting", "reuse", "interleaving", "unrolling", "fusion", "splitting", "wasm"] as const;
-export type Technique = (typeof TECHNIQUES)[number];
+import { tilesOf } from "./arrangement.js";
+import {
+  type Admission,
+  type Estimated,
+  type Price,
+  type ScalarPlan,
+  type Technique,
+  TECHNIQUES,
+  type VectorPlan,
+} from "./plan.js";
 
 /** A loop that is ready to be scheduled. */
-export interface Candidate extends LoopGraph {
-  /** How many iterations of the outer loop run side by side; 1 for a single loop. */
-  readonly lanes: number;
-  /** In a nest: the trip count of the outer loop, and how the lanes are shifted. */
-  readonly rows?: Value;
+export interface Candidate extends LoopGraph, Findings {
+  /** How many iterations of the outer loop run side by side; and how many loops that follow each other it stands for. */
+  readonly rows: number;
+  readonly members: number;
+  readonly price?: Price;
+  /** How many loops of its function stand around the root. */
+  readonly nesting: number;
+}
+
+/** What the passes have found, and done. */
+export interface Findings {
+  /** In a nest: the trip count of the outer loop, and how the strands are shifted. */
+  readonly outerTrips?: Value;
   readonly skew?: Skew;
-  /** How many loops that follow each other it stands for; 1 if it is no such fusion. */
-  readonly siblings: number;
   /** If it runs in segments, from one wrap of a ring buffer to the next. */
   readonly segments?: Segments;
   /** The trips of the loops inside it that have been unrolled fully. */
   readonly flattened?: number;
-  /** In a nest: whether an outer iteration may take a side exit. */
-  readonly mayStop?: boolean;
   readonly reuse: Reuse;
-  /** How many loops of its function stand around the root. */
-  readonly nesting: number;
-  /** The loop as its author wrote it. */
-  readonly written: Workload;
 }
 
-export interface Plan extends Candidate {
+export interface ScheduledLoop extends Candidate {
   readonly target: Target;
   readonly solution: Solution;
   /** What the scheduler was asked for. Undefined for the plan of one stage that list scheduling proposes. */
   readonly request?: SchedulerOptions;
   readonly layout: Layout;
   /** Modelled cycles for one iteration, as written and as planned. */
-  readonly cycles: { readonly before: number; readonly after: number };
+  readonly cycles: Estimated;
   /** The runs on which it gains. Undefined, if there are none. */
   readonly admission: Admission | undefined;
 }
 
-export interface PlanOptions extends SchedulerOptions {
+interface SchedulingOptions extends SchedulerOptions {
+  readonly grain?: Grain;
   readonly without?: readonly Technique[];
-  /** The cycles of an iteration that this plan must beat, if they are not those of the loop as written. */
-  readonly rival?: number;
   /** Limits the live values further than the machine does. */
   readonly mostLive?: number;
 }
 
-type Proposal = Pick<Plan, "solution" | "request">;
+type Proposal = Pick<ScheduledLoop, "solution" | "request">;
 
-/** The best plan. If none fits the registers, its solution says so. */
-export function choosePlan(candidate: Candidate, target: Target, options: PlanOptions): Plan {
-  const { without = [], rival } = options;
+export interface SchedulingContext {
+  readonly code: Naming;
+  readonly target: Target;
+  readonly options: SchedulingOptions;
+}
+
+/** The innermost loop of a scalar plan. If no schedule fits the registers, the solution says so. */
+export function scheduleLoop(
+  job: Findings & { readonly plan: ScalarPlan; readonly routine: Routine },
+  { code, target, options }: SchedulingContext,
+): ScheduledLoop {
+  const { routine, outerTrips, skew, segments, flattened, reuse } = job;
+  const { site, rows, price } = job.plan;
+  const graph = dependenceGraph(routine, options.grain ?? "operation", code);
+  if (target.issuesInOrder) refuseUnlessCounted(graph.recurrences);
+  const shape = { rows, members: site.members?.length ?? 1, price, nesting: nestingOf(site) };
+  return chooseSchedule({ ...graph, ...shape, outerTrips, skew, segments, flattened, reuse }, target, options);
+}
+
+/** An innermost loop in one of the versions of a vector kernel. */
+export interface KernelLoop {
+  readonly routine: Routine;
+  readonly loop: Loop;
+  readonly version: number;
+}
+
+/** Has the guard of the nest check that the loop is long enough for its schedule. */
+export function scheduleVectorLoop(
+  { nest, arrangements, versions }: VectorPlan,
+  { routine, loop, version }: KernelLoop,
+  { code, options }: SchedulingContext,
+): ScheduledLoop {
+  const { space, splits, editor } = nest;
+  const sources = space.loops.filter(({ origin }) => origin === loop.origin);
+  const isCut = (source: Loop): boolean =>
+    splits.has(source) ||
+    space.slopes.has(source) ||
+    tilesOf(arrangements).some(({ across, down }) => source === across || source === down);
+  const terms = versions[version].costs.filter(({ extents }) => [...extents.keys()].at(-1)?.origin === loop.origin);
+  const target = vectorTarget(Math.max(...terms.map(({ cycles }) => cycles)), !sources.some(isCut));
+  const candidate = {
+    ...dependenceGraph(routine, "operation", code, loop),
+    rows: 1,
+    members: 1,
+    nesting: 0,
+    reuse: summarize(),
+  };
+  const scheduled = chooseSchedule(candidate, target, { without: options.without });
+  for (const source of sources) editor.atLeast(space.evolution.evaluate(space.trips(source)), leastTripsOf(scheduled));
+  return scheduled;
+}
+
+/** The iterations of a pipeline overlap, so it cannot stop at any of them; and a listing knows only arithmetic. */
+function refuseUnlessCounted({ routine, loop }: Recurrences): void {
+  refuseLateExits(loop, sideExitsOf(loop), false);
+  if (routine.finishes) throw new Refusal("it has no counter", routine.origin.span, "count with an index");
+  const other = instructionsIn(loop.body).find(
+    (value) => /^(typeof|charCodeAt|isNumber)$/.test(value.op) || value.as("store")?.appends,
+  );
+  if (other)
+    throw new Refusal("it does more than arithmetic", other.origin.span, "use numbers and arrays of a fixed length");
+}
+
+function chooseSchedule(candidate: Candidate, target: Target, options: SchedulingOptions): ScheduledLoop {
+  const { without = [] } = options;
   const machine = withFreeRegisters(target.machine, candidate, options.mostLive);
   const overhead = target.issuesInOrder ? overheadOf(candidate.recurrences, machine) : [];
   const problem = createProblem(unrollGraph(candidate.graph, 1, overhead), machine);
@@ -96,7 +167,7 @@ export function choosePlan(candidate: Candidate, target: Target, options: PlanOp
     request: best.request,
     layout: estimate.layout,
     cycles: { before: costs.asWritten, after: estimate.cycles },
-    admission: costs.admission(estimate, rival ?? costs.asWritten),
+    admission: costs.admission(estimate),
     ...candidate,
   };
 }
@@ -158,13 +229,21 @@ function oneStage({ graph }: Candidate, machine: Machine, rolled: Problem, optio
   return checked({ problem, schedule, bounds, unroll, foundBy: "list", provenBound: bounds.least, fitsRegisters });
 }
 
-export function techniquesOf({ solution, reuse, lanes, layout, siblings, segments, flattened }: Plan): Technique[] {
+export function techniquesOf({
+  solution,
+  reuse,
+  rows,
+  layout,
+  members,
+  segments,
+  flattened,
+}: ScheduledLoop): Technique[] {
   const applies: Record<Technique, boolean> = {
     shifting: stageCount(solution.schedule) > 1,
     reuse: reuse.loads > 0,
-    interleaving: lanes > 1,
+    interleaving: rows > 1,
     unrolling: layout.copies * solution.unroll > 1 || !!flattened,
-    fusion: siblings > 1,
+    fusion: members > 1,
     splitting: segments !== undefined,
     wasm: false,
   };
@@ -172,7 +251,21 @@ export function techniquesOf({ solution, reuse, lanes, layout, siblings, segment
 }
 
 /** The iterations that are under way when the kernel starts, and those that one round of it finishes. */
-export function depthOf({ solution, layout }: Plan): { ahead: number; perRound: number } {
+export function depthOf({ solution, layout }: ScheduledLoop): { ahead: number; perRound: number } {
   const { schedule, unroll } = solution;
   return { ahead: (stageCount(schedule) - 1) * unroll, perRound: layout.copies * unroll };
+}
+
+/** The shortest loop that a plan can run. */
+export function leastTripsOf(scheduled: ScheduledLoop): number {
+  const { loop, delays } = scheduled.recurrences;
+  const { ahead, perRound } = depthOf(scheduled);
+  // The last value of a counter is found by stepping back, which after a single trip would not bring back a start of -0.
+  const looksBack = loop.phis.some((phi) => stepOf(phi.args[1]));
+  return Math.max(ahead + perRound, looksBack ? 2 : 1, ...Array.from(delays.values(), ({ length }) => length));
+}
+
+export function tooFewRegisters({ problem, schedule }: Solution, { name, registers = Infinity }: Machine): string {
+  const needed = peakLiveValues(problem.graph, schedule) + registers - problem.registers;
+  return `the least hungry schedule found needs ${needed} registers, and machine "${name}" has ${registers}`;
 }

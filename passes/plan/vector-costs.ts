@@ -1,5 +1,5 @@
 /** What a nest costs in JavaScript and in vectors. The launcher gets the same terms, and weighs them with the real trip counts. */
-import { isInside, isInstruction, type Loop, loopsAround, loopsIn, type Value } from "../../src/ir/ir.js";
+import { isInside, isInstruction, type Loop, loopsAround, loopsIn, predicateOf, type Value } from "../../src/ir/ir.js";
 import { isArithmetic } from "../../src/ir/ops.js";
 import { Cycles, Use } from "../../src/launch.js";
 import { type Polynomial, ZERO } from "../analysis/polynomial.js";
@@ -21,7 +21,7 @@ const TYPICAL_TRIPS = 64;
 /** Elements that are copied at a time, where the copying matters. */
 const TYPICAL_RUN = 256;
 /** What an iteration costs in JavaScript besides its operations, and what it costs to start a loop. */
-const ROUND = 0.25;
+export const ROUND = 0.25;
 const ENTRY = 4;
 
 /** Whether JavaScript would have to make an access in each iteration of its loop. */
@@ -34,11 +34,6 @@ function isRepeated(nest: Nest, instruction: Value, loop: Loop): boolean {
 export interface Work extends CostTerm {
   readonly loop: Loop;
   readonly condition: Value | undefined;
-}
-
-/** If-conversion has put the condition of a whole loop on each instruction in it, such as its test or its counter's step. */
-export function predicateOf({ control }: Loop): Value | undefined {
-  return (control.op === "phi" ? control.args[1] : control).when;
 }
 
 /** With the best that JavaScript can do for it: no recurrence holds it up, and its indices and invariant loads are free. */
@@ -72,11 +67,7 @@ export function shareOf({ space }: Nest, loops: readonly Loop[]): number {
 }
 
 export function typicalTrips({ space }: Nest, loop: Loop): number {
-  const known = space.trips(loop).substitute((atom) => {
-    const value = expectedValue(atom);
-    return value === undefined ? undefined : ZERO.plus(value);
-  });
-  return Math.max(1, known.constant ?? TYPICAL_TRIPS);
+  return Math.max(1, expectedValue(space.trips(loop)) ?? TYPICAL_TRIPS);
 }
 
 /** For terms of the loops inside `top`, this counts every run of `top`. */

@@ -1,13 +1,25 @@
-/** Whether a nest is worth a kernel, which versions of that it needs, and which runs the guard lets through to the launcher. */
-import { isImmediate, type Loop, loopsAround, loopsIn, type Value } from "../../src/ir/ir.js";
+/** The plan for a vector kernel: whether a nest is worth one, which versions it needs, and which runs the guard lets through to the launcher. */
+import {
+  isImmediate,
+  type Loop,
+  loopsAround,
+  loopsIn,
+  predicateOf,
+  type Routine,
+  type Value,
+} from "../../src/ir/ir.js";
 import { isArithmetic, isElementType, TYPED_ARRAYS } from "../../src/ir/ops.js";
-import { NoGain } from "../../src/ir/refusal.js";
+import { NoGain, Refusal } from "../../src/ir/refusal.js";
 import { Cycles, Gain, Use } from "../../src/launch.js";
-import { type Admission, EVERY_RUN } from "../transform/versioning.js";
-import type { Arrangement } from "./arrangement.js";
+import type { Site } from "../../src/site.js";
+import type { LoopFacts } from "../analysis/loop-facts.js";
+import { leanCycles } from "../targets/engine-costs.js";
+import { type Admission, type Estimated, EVERY_RUN, type VectorPlan } from "./plan.js";
+import { arrange } from "./tiling.js";
+import { type Arrangement, tilesOf } from "./arrangement.js";
 import {
   type CostTerm,
-  predicateOf,
+  ROUND,
   rivalCosts,
   typicalCopying,
   typicalCycles,
@@ -15,8 +27,8 @@ import {
   type Work,
 } from "./vector-costs.js";
 import type { Conversion } from "../targets/vector.js";
-import type { Packings } from "./packing.js";
-import type { Nest } from "../analysis/nest.js";
+import { Packings } from "./packing.js";
+import { Nest } from "../analysis/nest.js";
 import { type Growth, growthOf } from "../analysis/whole-sums.js";
 import { kernelCosts } from "./kernel-costs.js";
 
@@ -39,7 +51,7 @@ export interface Version {
   /** The kind of array that it reads back. Empty stands for any. */
   readonly kind: string;
   readonly conversion: Conversion;
-  /** In instructions. */
+  /** In vector ops. */
   readonly size: number;
   readonly costs: readonly CostTerm[];
   /** If it can serve integer arrays too, without wrapping each sum. */
@@ -53,28 +65,60 @@ export interface Forecast {
   readonly hottest: Loop;
   readonly admission: Admission;
   /** For one iteration of the hottest loop, at typical trip counts and with the copying. */
-  readonly cycles: { readonly before: number; readonly after: number };
+  readonly cycles: Estimated;
 }
 
-/** Spares a nest that can gain nothing the search for a tile. */
-export function refuseStreaming(nest: Nest): void {
-  const before = typicalCycles(nest, rivalCosts(nest));
-  if (before < WORTH_A_KERNEL * (BEST_CASE * before + typicalCopying(nest))) throw notWorthIt(nest, true);
+/** Throws a `Refusal` if the nest cannot run in vectors, or would gain nothing and is not `forced`. */
+export function planVectors(site: Site, routine: Routine, force: boolean): VectorPlan {
+  const nest = new Nest(routine);
+  const insists = force && site.inner.length > 0;
+  const rival = rivalCosts(nest);
+  if (!insists) refuseStreaming(nest.root, typicalCycles(nest, rival), typicalCopying(nest));
+  const arrangements = arrange(nest, insists);
+  if (tilesOf(arrangements).length === 0) {
+    if (nest.space.slopes.size > 0)
+      throw new Refusal("the trip count of a loop varies from lane to lane", site.span, "make the nest rectangular");
+    throw new Refusal(
+      "the iterations of each of its loops depend on each other",
+      site.span,
+      "let the iterations of one loop write their own elements",
+    );
+  }
+  const packings = new Packings(nest, arrangements);
+  return {
+    kind: "vector",
+    site,
+    nest,
+    arrangements,
+    packings,
+    ...forecast(nest, packings, arrangements, rival, { insists, waits: !force }),
+  };
 }
 
-function notWorthIt({ root }: Nest, isCopying: boolean): NoGain {
+/** Spares a single loop that can gain nothing an analysis of its own. Each array that it goes through must be copied at least once. */
+export function refuseStreamingLoop({ loop, written, accesses }: LoopFacts): void {
+  if (!accesses.some(({ isStore }) => isStore)) throw notWorthIt(loop, false);
+  const arrays = new Set(accesses.filter(({ index }) => index?.stride.constant !== 0).map(({ base }) => base));
+  refuseStreaming(loop, ROUND + leanCycles(written, 0), Cycles.InBulk * arrays.size);
+}
+
+function refuseStreaming(loop: Loop, before: number, copying: number): void {
+  if (before < WORTH_A_KERNEL * (BEST_CASE * before + copying)) throw notWorthIt(loop, true);
+}
+
+function notWorthIt({ origin }: Loop, isCopying: boolean): NoGain {
   const cause = isCopying ? "it uses each element too few times to repay copying it" : "vectors would gain too little";
-  return new NoGain(cause, root.origin.span, "use --force, and expect no gain");
+  return new NoGain(cause, origin.span, "use --force, and expect no gain");
 }
 
 /** Throws a `Refusal` if no version gains, unless the author `insists`. If the guard never `waits`, no run is weighed. */
-export function forecast(
+function forecast(
   nest: Nest,
   packings: Packings,
   arrangements: readonly Arrangement[],
+  rival: readonly Work[],
   { insists, waits }: { insists: boolean; waits: boolean },
 ): Forecast {
-  const rival = rivalCosts(nest);
   const before = typicalCycles(nest, rival);
   const copying = typicalCopying(nest);
   const after = ({ costs }: Version): number => typicalCycles(nest, costs) + copying;
@@ -94,7 +138,7 @@ export function forecast(
   const versions = all
     .filter((version) => !general || version === general || WORTH_A_VERSION * after(version) < after(general))
     .filter((version) => insists || WORTH_A_KERNEL * after(version) <= before);
-  if (versions.length === 0) throw notWorthIt(nest, 2 * copying > after(all[0]));
+  if (versions.length === 0) throw notWorthIt(nest.root, 2 * copying > after(all[0]));
 
   const counted = rival.filter((work) => isCounted(nest, work, before));
   if (!insists && versions.every((version) => typicalCycles(nest, counted) < Gain.Least * after(version))) {

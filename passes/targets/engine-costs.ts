@@ -10,6 +10,8 @@
 import { instructionsIn, type Routine, type Value } from "../../src/ir/ir.js";
 import { classOf, type Op, type OperationClass } from "../../src/ir/ops.js";
 import type { Machine } from "../../src/schedule/machine.js";
+import type { Access } from "../analysis/accesses.js";
+import type { LoopFacts } from "../analysis/loop-facts.js";
 import type { Workload } from "../analysis/workload.js";
 
 /** Cycles from a store to the load that reads it. */
@@ -52,7 +54,7 @@ const SLOW_OPS: Partial<Record<Op, number>> = { rem: 60, min: 12, max: 12 };
  * recurrence where JavaScriptCore breaks even.
  */
 const CALL = 60;
-const GUARD: Partial<Record<Op, number>> = {
+const GUARD: Partial<Record<Op, number>> & Record<"buffer" | "apart" | "writable" | "unrelated", number> = {
   buffer: 40,
   apart: 8,
   holds: 16,
@@ -114,12 +116,20 @@ export function leanCycles({ operations }: Pick<Workload, "operations">, recurre
   return Math.max(recurrence, LEAN_INSTRUCTION * operations.reduce((sum, operation) => sum + costOf(operation), 0));
 }
 
+/** The cycles of the guard that a loop by itself will get: for the call, its invariants, and keeping its stores off what those read. */
+export function expectedGuardCycles({ invariance, accesses }: LoopFacts): number {
+  const objectsOf = (some: readonly Access[]): number => new Set(some.map(({ base }) => base)).size;
+  const written = objectsOf(accesses.filter(({ isStore }) => isStore));
+  const invariants = invariance.invariants.reduce((sum, { value }) => sum + (GUARD[value.op] ?? GUARD_ARITHMETIC), 0);
+  return CALL + invariants + written * (GUARD.writable + GUARD.unrelated * objectsOf(invariance.loads));
+}
+
 /** What runs outside the innermost loop: once for each call of a fast path, and in a nest, once for each round of rows. */
 export function guardCycles(
   { body, root, innermost }: Routine,
   arraysApart: number,
 ): { perCall: number; perRound: number } {
-  const cycles = { perCall: CALL + arraysApart * ((GUARD.buffer ?? 0) + (GUARD.apart ?? 0)), perRound: 0 };
+  const cycles = { perCall: CALL + arraysApart * (GUARD.buffer + GUARD.apart), perRound: 0 };
   const charge = ({ loop }: Value, op: Op): void => {
     if (loop !== innermost) cycles[loop === root ? "perRound" : "perCall"] += GUARD[op] ?? GUARD_ARITHMETIC;
   };

@@ -1,14 +1,21 @@
 /** A JavaScript engine on an out-of-order core, where the aim is time and not the II: what is worth doing there. */
 import { timing } from "../../src/graph/retiming.js";
-import { sideExitsOf } from "../../src/ir/ir.js";
+import { remembered } from "../../src/collections.js";
+import type { Graph } from "../../src/graph/graph.js";
+import { sideExitsOf, type Value } from "../../src/ir/ir.js";
 import type { Machine } from "../../src/schedule/machine.js";
-import type { Problem } from "../../src/schedule/problem.js";
+import { createProblem, type Problem } from "../../src/schedule/problem.js";
 import { type Layout, peakLiveValues, stageCount } from "../../src/schedule/schedule.js";
-import type { Candidate, Plan } from "../plan/scheduling.js";
+import type { LoopFacts } from "../analysis/loop-facts.js";
+import { FULL_REUSE } from "../analysis/reuse.js";
+import type { Strand, Strands } from "../analysis/strands.js";
+import type { Price, ScalarPlan } from "../plan/plan.js";
+import type { Candidate } from "../plan/scheduling.js";
 import { iterationBound } from "../retime/iteration-bound.js";
 import {
   cyclesAsWritten,
   DRIVING,
+  expectedGuardCycles,
   guardCycles,
   kernelCost,
   LEAN_DRIVING,
@@ -18,8 +25,8 @@ import {
   THROUGH_MEMORY,
   type Timing,
 } from "./engine-costs.js";
-import { type Costs, FULL_REUSE, type Interleave, type Target } from "./target.js";
-import { expectedValue, isNumeric, workloadOf } from "../analysis/workload.js";
+import type { Costs, Target } from "./target.js";
+import { expectedAtom, type Workload, workloadOf } from "../analysis/workload.js";
 
 /** The model is rough, so a plan must promise this much; more stages, or a longer kernel, must promise this much more. */
 const WORTH_REWRITING = 1.2;
@@ -36,7 +43,7 @@ const PERIOD_SLACK = 3;
 const COPIES = [1, 2, 4];
 /** Operations in a kernel, past which it is not repeated further: code size, and the optimiser's time. */
 const LARGEST_KERNEL = 72;
-/** The lanes of a nest already fill a kernel. More copies than this make it slower in SpiderMonkey. */
+/** The rows of a nest already fill a kernel. More copies than this make it slower in SpiderMonkey. */
 const COPIES_IN_NEST = 2;
 /** Cycles that a loop must have run before its fast path is worth warming up and compiling. */
 const COMPILING = 3e7;
@@ -52,7 +59,7 @@ const LONG_PLAIN_ARRAY = 100_000;
  * it must come before the caller is first compiled, which is after about so many iterations.
  */
 const DEEP = { nesting: 2, leastWork: 10_000 };
-/** With more arrays than this, their addresses do not fit the registers unless the lanes take turns. */
+/** With more arrays than this, their addresses do not fit the registers unless the strands take turns. */
 const FEW_ARRAYS = 4;
 /** A guard may cost this share of what the shortest loop that it admits would gain. */
 const GUARD_SHARE = 0.6;
@@ -62,158 +69,272 @@ const TOLERANCE = 0.05;
 const LEAST_TRIPS = { alone: 20, interleaved: 8 };
 /** The same, for all the rows of a nest together. */
 const LEAST_IN_NEST = 128;
-/** A lane of a longer body would not find registers. */
-const LONGEST_LANE = 32;
+/** A row of a longer body would not find registers. */
+const LONGEST_ROW = 32;
 /** With no recurrence to hide, interleaving only shares loads and the guard, which matters to a short body alone. */
-const SHORT_LANE = 10;
+const SHORT_ROW = 10;
 const SHORT_SUM = 4;
 /** The length of a row, for weighing a guard that runs once for each. */
 const TYPICAL_TRIPS = 64;
+/** Instructions of a fast path: for its guard, for each array in that, and for each operation in each copy of the loop. */
+const SIZE = { guard: 10, array: 6, operation: 1.5 };
 
 export function outOfOrderTarget(machine: Machine): Target {
+  const sketches = new Map<LoopFacts, Omit<Sketch, "workload">>();
+  const sketchOf = (facts: LoopFacts): Omit<Sketch, "workload"> =>
+    remembered(sketches, facts, () => {
+      const { operations, exits, expectedTrips = Infinity, isSegmented } = facts;
+      const { graph } = createProblem(facts.graph(), machine);
+      const longestDelay = Math.max(0, ...graph.weight.filter((_, e) => graph.kind[e] === "value"));
+      return {
+        operations,
+        graph,
+        timing: timingOf(operations, graph),
+        exits,
+        trips: expectedTrips,
+        isSegmented,
+        longestDelay,
+      };
+    });
+
+  const price: Target["price"] = (strands, shared, { without = [] }, rivals = []) => {
+    const loops = [...new Set(strands.map(({ facts }) => facts))];
+    const rows = strands.length / loops.length;
+    const sketch = loops.map(sketchOf).reduce((a, b) => (b.timing.recurrence > a.timing.recurrence ? b : a));
+    const workload = shared.workloadOf(strands);
+    const model = new Model(machine, { ...sketch, workload }, rows);
+    const [stages = 1] = without.includes("shifting") ? [] : model.worthwhileStages;
+    const copies = without.includes("unrolling") ? 1 : model.copiesFor(stages);
+    const after = model.cycles(copies, stages);
+
+    const written = loops.map((facts) => asWritten(machine, facts, sketchOf(facts).timing));
+    const [before, leanBefore] = [0, 1].map((k) => written.reduce((sum, cycles) => sum + cycles[k], 0));
+    const bestOf = ({ price }: ScalarPlan): number =>
+      price?.gains
+        ? price.after + (rows > 1 ? expectedGuardCycles(loops[0]) / TYPICAL_TRIPS : 0)
+        : (price?.before ?? 0);
+    const rival = rivals.length > 0 ? rivals.reduce((sum, plan) => sum + bestOf(plan), 0) : before;
+    const carriesStores = loops.some(({ reuse }) => reuse.carriesStores);
+    const worth = worthOf(sketch.exits, strands.length === 1 && !carriesStores && stages === 1);
+    const isLong = sketch.trips >= (rows > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone);
+    const gains = isLong && rival >= worth * after && loops.some(({ isNumeric }) => isNumeric);
+
+    return { before, after, leanBefore, rival, gains, size: sizeOf(strands, shared, workload, copies, stages) };
+  };
+
+  /** The widest nest, and perhaps narrower plans for the outer iterations that it leaves. */
+  const jams: Target["jams"] = (facts, shared, jam, force) => {
+    const { operations } = facts;
+    const recurs = sketchOf(facts).timing.recurrence > 0;
+    const four = operations.length <= (recurs || force ? LONGEST_ROW : SHORT_ROW) && jam(4);
+    if (!four || !(force || four.price?.gains)) return { plans: [], leavesRows: true };
+
+    // The guard may stop a triangle at a row that is short or empty.
+    const [first, second] = [0, 1].map((row) => ({ facts, row }));
+    if (shared.surplus(first, second) || shared.mayStop(facts)) return { plans: [four], leavesRows: true };
+
+    // Eight short sums fit the registers if they share their arrays and indices.
+    const [one, two] = [[first], [first, second]].map((strands) => shared.workloadOf(strands));
+    const stores = operations.some(({ op }) => op === "store");
+    const shares = two.counters <= one.counters && two.arrays <= one.arrays;
+    const widest = (!stores && shares && operations.length <= SHORT_SUM && jam(8)) || four;
+
+    // A signal may have just one channel or two. A matrix or a grid has many rows, and the last few hardly matter.
+    const leavesRows = force || (stores && recurs && !shared.crossesRows(facts));
+    const narrow = leavesRows && stores && recurs && jam(2);
+    return { plans: narrow ? [widest, narrow] : [widest], leavesRows };
+  };
+
+  const techniques = ["interleaving", "unrolling", "fusion", "splitting", "wasm"] as const;
   return {
     machine,
     issuesInOrder: false,
+    techniques,
     reuse: [FULL_REUSE],
+    price,
+    jams,
     costsOf: (candidate, problem) => costsOf(machine, candidate, problem),
-    nestPlans,
   };
 }
 
-function costsOf(machine: Machine, candidate: Candidate, problem: Problem): Costs {
-  const { recurrences, lanes, siblings, segments, written, reuse } = candidate;
-  const { loop, routine, operations } = recurrences;
-  const { recurrence, chain } = timingOf(candidate, problem);
-  const workload = workloadOf(loop);
-  const kernel = kernelCost(machine, workload);
-  const cost = (copies: number, stages: number): number =>
-    kernel(copies, { recurrence, chain: chain / stages / lanes }) / lanes;
-  const exits = sideExitsOf(loop);
-  const driving = (routine.driver ? DRIVING[routine.driver] : 0) + (candidate.flattened ?? 0) * DRIVING.innerLoop;
-  const stalls = reuse.carriesStores && recurrence > 0 ? THROUGH_MEMORY : 0;
-  const trips = expectedValue(loop.control) ?? Infinity;
+/** The instructions that a fast path will have, in all its versions. */
+function sizeOf(
+  strands: readonly Strand[],
+  shared: Strands,
+  workload: Workload,
+  copies: number,
+  stages: number,
+): number {
+  const [{ facts }, second] = strands;
+  const isSkewed = second?.row > 0 && (shared.surplus(strands[0], second) || shared.crossesRows(facts));
+  const hasRemainder = copies > 1 && (strands.length > 1 || !!facts.loop.driver);
+  const bodies = copies + stages - 1 + Number(hasRemainder) + (isSkewed ? strands.length - 1 : 0);
+  const hoisted = strands.reduce((sum, { facts }) => sum + facts.invariance.invariants.length, 0);
+  const versions = strands.some(({ facts }) => facts.reuse.forwardsStores) ? 3 : 1;
+  return (
+    versions *
+    (SIZE.guard + SIZE.array * workload.arrays + hoisted + SIZE.operation * bodies * workload.operations.length)
+  );
+}
 
-  function copiesFor(stages: number): number {
+/** The cycles of an iteration as its author wrote it: on the machine, and on the leanest engine. */
+function asWritten(
+  machine: Machine,
+  { loop, flattened, written, reuse }: LoopFacts,
+  { recurrence, chain }: Timing,
+): [number, number] {
+  const driving = (loop.driver ? DRIVING[loop.driver] : 0) + flattened * DRIVING.innerLoop;
+  const stalls = Number(reuse.carriesStores && recurrence > 0);
+  return [
+    driving + cyclesAsWritten(machine, written, { recurrence: recurrence + stalls * THROUGH_MEMORY, chain }),
+    LEAN_DRIVING * driving + leanCycles(written, recurrence + stalls * LEAN_THROUGH_MEMORY),
+  ];
+}
+
+/** The gain that a plan must promise. A `minor` one saves only the overhead of its loop. */
+function worthOf(exits: readonly Value[], isMinor: boolean): number {
+  const mayEndSoon = exits.some((exit) => /break|return/.test(exit.as("assume")?.keyword ?? ""));
+  return mayEndSoon ? WORTH_A_GAMBLE : isMinor ? WORTH_STREAMLINING : WORTH_REWRITING;
+}
+
+/** What the model needs of an innermost loop. It comes from the facts while the loop is planned, and from the loop itself once that is transformed. */
+interface Sketch {
+  /** The nodes of the graph. */
+  readonly operations: readonly Value[];
+  readonly graph: Graph;
+  readonly timing: Timing;
+  readonly workload: Workload;
+  readonly exits: readonly Value[];
+  readonly trips: number;
+  readonly isSegmented: boolean;
+  /** For how many iterations a value is kept at the most. */
+  readonly longestDelay: number;
+}
+
+/** The cycles of a kernel in which so many rows run side by side, for each way to lay it out. */
+class Model {
+  readonly #kernel: ReturnType<typeof kernelCost>;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly sketch: Sketch,
+    private readonly rows: number,
+  ) {
+    this.#kernel = kernelCost(machine, sketch.workload);
+  }
+
+  /** For one iteration of one row. */
+  cycles(copies: number, stages: number): number {
+    const { recurrence, chain } = this.sketch.timing;
+    return this.#kernel(copies, { recurrence, chain: chain / stages / this.rows }) / this.rows;
+  }
+
+  copiesFor(stages: number): number {
+    const { exits, operations, workload, trips, longestDelay } = this.sketch;
     // The original takes over at the start of the round, so no store may come before its last side exit.
     if (exits.length > 0 && operations.some(({ op }) => op === "store")) return 1;
     const fits = (copies: number): boolean =>
-      copies * operations.length <= LARGEST_KERNEL && copies + stages - 1 <= trips;
-    const allowed = COPIES.filter(
-      (copies) => copies === 1 || (fits(copies) && (lanes === 1 || copies <= COPIES_IN_NEST)),
-    );
+      copies * workload.operations.length <= LARGEST_KERNEL &&
+      copies + stages - 1 <= trips &&
+      (this.rows === 1 || copies <= COPIES_IN_NEST);
+    const allowed = COPIES.filter((copies) => copies === 1 || fits(copies));
     const most = allowed[allowed.length - 1];
     // V8 boxes a local that only takes over another's value from the last round. Repeating the kernel avoids those.
-    const longest = Math.max(0, ...Array.from(recurrences.delays.values(), ({ length }) => length));
-    const least = longest > 0 || stages > 1 ? Math.max(2, longest) : 1;
+    const least = longestDelay > 0 || stages > 1 ? Math.max(2, longestDelay) : 1;
     return (
-      allowed.find((copies) => copies >= least && cost(copies, stages) <= WORTH_A_COPY * cost(most, stages)) ?? most
+      allowed.find(
+        (copies) => copies >= least && this.cycles(copies, stages) <= WORTH_A_COPY * this.cycles(most, stages),
+      ) ?? most
     );
   }
 
-  const shiftingPays = (stages: number): boolean =>
-    lanes === 1 &&
-    exits.length === 0 &&
-    !segments &&
-    cost(2, 1) >= WORTH_SHIFTING * cost(2, stages) &&
-    survivesRareConditions(machine, candidate, problem, stages);
+  /** The numbers of stages at which shifting pays, the greatest first. */
+  get worthwhileStages(): number[] {
+    const { exits, isSegmented } = this.sketch;
+    if (this.rows > 1 || exits.length > 0 || isSegmented) return [];
+    return STAGES.filter(
+      (stages) => this.cycles(2, 1) >= WORTH_SHIFTING * this.cycles(2, stages) && this.#survivesRareConditions(stages),
+    );
+  }
+
+  /**
+   * A shifted kernel tests a condition again for each operation under it, where one stage tests it once. So it must be no slower
+   * even if the conditions never hold, when it has only the other operations to overlap.
+   */
+  #survivesRareConditions(stages: number): boolean {
+    const { operations, workload, graph } = this.sketch;
+    const sure = { ...workload, operations: workload.operations.filter(({ isConditional }) => !isConditional) };
+    if (sure.operations.length === workload.operations.length) return true;
+    const skipped = operations.filter(({ when }) => when);
+    const { period } = timing({ ...graph, delay: graph.delay.map((delay, v) => (operations[v].when ? 0 : delay)) });
+    const cost = (tests: number, chain: number): number =>
+      kernelCost(this.machine, sure, tests)(2, { recurrence: 0, chain });
+    return cost(skipped.length, period / stages) <= cost(new Set(skipped.map(({ when }) => when)).size, period);
+  }
+}
+
+function costsOf(machine: Machine, candidate: Candidate, { graph }: Problem): Costs {
+  const { recurrences, rows, members, segments, reuse } = candidate;
+  const { before, leanBefore, rival, gains } = candidate.price as Price;
+  const { loop, routine, operations, delays } = recurrences;
+  const [workload, exits, timing] = [workloadOf(loop), sideExitsOf(loop), timingOf(operations, graph)];
+  const trips = expectedAtom(loop.control) ?? Infinity;
+  const longestDelay = Math.max(0, ...Array.from(delays.values(), ({ length }) => length));
+  const model = new Model(
+    machine,
+    { operations, graph, timing, workload, exits, trips, isSegmented: !!segments, longestDelay },
+    rows,
+  );
   return {
-    asWritten: driving + cyclesAsWritten(machine, written, { recurrence: recurrence + stalls, chain }),
-    periods: STAGES.filter(shiftingPays).map((stages) => Math.ceil(chain / stages) + PERIOD_SLACK),
+    asWritten: before,
+    periods: model.worthwhileStages.map((stages) => Math.ceil(timing.chain / stages) + PERIOD_SLACK),
 
     estimate({ schedule }, mayRepeat) {
       const stages = stageCount(schedule);
       // The engine spills what does not fit, which costs more than shifting gains.
-      if (stages > 1 && peakLiveValues(problem.graph, schedule) > (machine.registers ?? Infinity)) return undefined;
-      const copies = mayRepeat ? copiesFor(stages) : 1;
+      if (stages > 1 && peakLiveValues(graph, schedule) > (machine.registers ?? Infinity)) return undefined;
+      const copies = mayRepeat ? model.copiesFor(stages) : 1;
       const order =
-        stages > 1 ? "cycle" : workload.arrays > FEW_ARRAYS && lanesRunForwards(candidate) ? "lane" : "pass";
+        stages > 1 ? "cycle" : workload.arrays > FEW_ARRAYS && strandsRunForwards(candidate) ? "strand" : "pass";
       const layout: Layout = { copies, order };
-      return { layout, cycles: cost(copies, stages), rank: cost(2, stages) * (stages > 1 ? WORTH_SHIFTING : 1) };
+      return {
+        layout,
+        cycles: model.cycles(copies, stages),
+        rank: model.cycles(2, stages) * (stages > 1 ? WORTH_SHIFTING : 1),
+      };
     },
 
-    admission({ layout, cycles }, rival) {
-      const mayEndSoon = exits.some((exit) => /break|return/.test(exit.as("assume")?.keyword ?? ""));
-      const isMinor = lanes === 1 && siblings === 1 && !reuse.carriesStores && layout.order !== "cycle";
-      const worth = mayEndSoon ? WORTH_A_GAMBLE : isMinor ? WORTH_STREAMLINING : WORTH_REWRITING;
-      if (rival < worth * cycles || !isNumeric(loop)) return undefined;
+    admission({ layout, cycles }) {
+      const isMinor = rows === 1 && members === 1 && !reuse.carriesStores && layout.order !== "cycle";
+      if (!gains || rival < worthOf(exits, isMinor) * cycles) return undefined;
       const guard = guardCycles(routine, layout.order === "cycle" ? workload.arrays : 0);
-      const before =
-        LEAN_DRIVING * driving + leanCycles(written, siblings * (recurrence + (stalls > 0 ? LEAN_THROUGH_MEMORY : 0)));
-      const after = leanCycles(workload, recurrence) / lanes;
+      const leanAfter = leanCycles(workload, timing.recurrence) / rows;
       // What an iteration can give to the guard: a share of what it is sure to gain, and a loss too small to notice.
-      const spare = GUARD_SHARE * Math.max(0, before - after) + TOLERANCE * before;
-      const eachTime = lanes > 1 ? guard.perRound / lanes : guard.perCall;
-      const leastTrips = Math.ceil(Math.max(eachTime / spare, lanes > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone));
-      const leastInNest = lanes > 1 ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
-      const repaying = routine.driver === "callback" ? CALLBACKS : Math.ceil(COMPILING / before / 1000) * 1000;
+      const spare = GUARD_SHARE * Math.max(0, leanBefore - leanAfter) + TOLERANCE * leanBefore;
+      const eachTime = rows > 1 ? guard.perRound / rows : guard.perCall;
+      const leastTrips = Math.ceil(Math.max(eachTime / spare, rows > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone));
+      const leastInNest = rows > 1 ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
+      const isCallback = loop.driver === "callback";
+      const repaying = isCallback ? CALLBACKS : Math.ceil(COMPILING / leanBefore / 1000) * 1000;
       const leastWork = candidate.nesting >= DEEP.nesting ? DEEP.leastWork : repaying;
-      const leastIfPlain = routine.driver === "callback" ? LONG_PLAIN_ARRAY : undefined;
-      return leastTrips <= trips ? { leastTrips, leastInNest, leastWork, leastIfPlain } : undefined;
+      return leastTrips <= trips
+        ? { leastTrips, leastInNest, leastWork, leastIfPlain: isCallback ? LONG_PLAIN_ARRAY : undefined }
+        : undefined;
     },
   };
 }
 
-/**
- * A shifted kernel tests a condition again for each operation under it, where one stage tests it once. So it must be no slower
- * even if the conditions never hold, when it has only the other operations to overlap.
- */
-function survivesRareConditions(
-  machine: Machine,
-  { recurrences }: Candidate,
-  { graph }: Problem,
-  stages: number,
-): boolean {
-  const { operations, loop } = recurrences;
-  const skipped = operations.filter(({ when }) => when);
-  if (skipped.length === 0) return true;
-  const workload = workloadOf(loop);
-  const sure = { ...workload, operations: workload.operations.filter(({ isConditional }) => !isConditional) };
-  const { period } = timing({ ...graph, delay: graph.delay.map((delay, v) => (operations[v].when ? 0 : delay)) });
-  const cost = (tests: number, chain: number): number => kernelCost(machine, sure, tests)(2, { recurrence: 0, chain });
-  return cost(skipped.length, period / stages) <= cost(new Set(skipped.map(({ when }) => when)).size, period);
-}
-
 /** A stored value that is used again must first be rounded as the store rounds it, which lengthens a cycle through it. */
-function timingOf({ recurrences }: Candidate, { graph }: Problem): Timing {
-  const { ratio, cycle } = iterationBound(graph);
+function timingOf(operations: readonly Value[], graph: Graph): Timing {
+  const { ratio, cycle } = graph.weight.some(Boolean) ? iterationBound(graph) : { ratio: 0, cycle: [] };
   const rounds = (e: number): boolean => {
-    const { op, args } = recurrences.operations[graph.from[e]];
+    const { op, args } = operations[graph.from[e]];
     return graph.kind[e] === "value" && op === "store" && args[1].op !== "field";
   };
   return { recurrence: ratio + (cycle.some(rounds) ? ROUNDING : 0), chain: timing(graph).period };
 }
 
-/** Whether no lane needs anything of a later one, so that each can run all its iterations of a round in one go. */
-function lanesRunForwards({ graph, recurrences: { operations } }: Candidate): boolean {
-  return graph.from.every((u, e) => operations[u].lane <= operations[graph.to[e]].lane);
-}
-
-/** The widest nest, and perhaps narrower plans for the outer iterations that it leaves. */
-function nestPlans<P extends Plan>(alone: P, interleave: Interleave<P>, force: boolean): P[] {
-  const { operations, loop } = alone.recurrences;
-  const recurs = alone.solution.bounds.recurrence > 0;
-  if (operations.length > (recurs || force ? LONGEST_LANE : SHORT_LANE)) return [alone];
-  const stores = operations.some(({ op }) => op === "store");
-  const rival = cyclesAlone(alone);
-  const four = interleave(4, rival);
-  if (!four || !(force || four.admission)) return [alone];
-
-  // The guard may stop a triangle at a row that is short or empty.
-  if (four.skew?.surplus.some((more) => more !== 0) || four.mayStop) return [four, alone];
-
-  // Eight short sums fit the registers if they share their arrays and indices.
-  const [one, all] = [workloadOf(loop), workloadOf(four.recurrences.loop)];
-  const shares = all.counters <= one.counters && all.arrays <= one.arrays;
-  const widest = (!stores && shares && operations.length <= SHORT_SUM && interleave(8, rival)) || four;
-
-  // A signal may have just one channel or two. A matrix or a grid has many rows, and the last few hardly matter.
-  const isSignal = stores && recurs && !four.skew?.lags.some((lag) => lag > 0);
-  if (!isSignal && !force) return [widest];
-  const two = stores && recurs ? interleave(2, rival) : undefined;
-  return two ? [widest, two, alone] : [widest, alone];
-}
-
-/** What an iteration of a nest costs if it is not interleaved. */
-function cyclesAlone({ cycles, admission, recurrences }: Plan): number {
-  return admission ? cycles.after + guardCycles(recurrences.routine, 0).perCall / TYPICAL_TRIPS : cycles.before;
+/** Whether no strand needs anything of a later one, so that each can run all its iterations of a round in one go. */
+function strandsRunForwards({ graph, recurrences: { operations } }: Candidate): boolean {
+  return graph.from.every((u, e) => operations[u].strand <= operations[graph.to[e]].strand);
 }

@@ -2,36 +2,54 @@
 import type { Machine } from "../../src/schedule/machine.js";
 import type { Problem } from "../../src/schedule/problem.js";
 import type { Layout } from "../../src/schedule/schedule.js";
-import type { Candidate, Plan } from "../plan/scheduling.js";
-import type { ReuseLimits } from "../transform/scalar-replacement.js";
-import type { Admission } from "../transform/versioning.js";
+import type { LoopFacts } from "../analysis/loop-facts.js";
+import type { ReuseLimits } from "../analysis/reuse.js";
+import type { Strand, Strands } from "../analysis/strands.js";
+import type { Admission, Price, ScalarPlan, Technique } from "../plan/plan.js";
+import type { Candidate } from "../plan/scheduling.js";
 import type { Solution } from "../schedule/scheduler.js";
 
 export interface Target {
   readonly machine: Machine;
   /** Whether the II is what an iteration takes, so that the least is the best. */
   readonly issuesInOrder: boolean;
+  /** What the planner may propose, besides pipelining an innermost loop. */
+  readonly techniques: readonly Technique[];
   /** The limits of scalar replacement, to be tried in turn until a schedule fits the registers. */
   readonly reuse: readonly ReuseLimits[];
+  /** What it would gain to run some strands as one loop, against the plans that are its `rivals`. A target without it goes by the schedule alone. */
+  readonly price?: (
+    strands: readonly Strand[],
+    shared: Strands,
+    options: { readonly without?: readonly Technique[] },
+    rivals?: readonly ScalarPlan[],
+  ) => Price;
+  /** The plans for the rows of a nest, in the order in which they would run. `jam` proposes one of so many rows, if that is legal. */
+  readonly jams?: (
+    facts: LoopFacts,
+    shared: Strands,
+    jam: (rows: number) => ScalarPlan | undefined,
+    force: boolean,
+  ) => Jams;
+  /** For choosing among the schedules of a loop that has been transformed. */
   costsOf(candidate: Candidate, problem: Problem): Costs;
-  /**
-   * Plans for the nest around a loop, in the order in which they would run; the last is `alone`, if that is still of use.
-   * `interleave` makes one of so many lanes, if that is legal; `rival` is what an iteration costs without it.
-   */
-  nestPlans<P extends Plan>(alone: P, interleave: Interleave<P>, force: boolean): P[];
 }
 
-export type Interleave<P extends Plan> = (lanes: number, rival: number) => P | undefined;
+export interface Jams {
+  readonly plans: readonly ScalarPlan[];
+  /** Whether they may leave so many rows that the inner loop needs a fast path too. */
+  readonly leavesRows: boolean;
+}
 
-/** The costs of one candidate. Cycles are for one iteration of one lane. */
+/** The costs of one candidate. Cycles are for one iteration of one row. */
 export interface Costs {
   readonly asWritten: number;
   /** The clock periods at which shifting may pay; undefined stands for the least one. */
   readonly periods: readonly (number | undefined)[];
   /** Undefined for a schedule that the target has no use for. With `mayRepeat`, its kernel may be unrolled further. */
   estimate(solution: Solution, mayRepeat: boolean): Estimate | undefined;
-  /** Which runs a fast path should take, against a rival of so many cycles. Undefined, if it gains on none. */
-  admission(estimate: Estimate, rival: number): Admission | undefined;
+  /** Which runs a fast path should take. Undefined, if it gains on none. */
+  admission(estimate: Estimate): Admission | undefined;
 }
 
 export interface Estimate {
@@ -40,6 +58,3 @@ export interface Estimate {
   /** Lower is better: the cycles, with a handicap for what is less sure to pay. */
   readonly rank: number;
 }
-
-/** Up to eight elements wait in locals: a filter of eight taps then makes one load for each result. */
-export const FULL_REUSE: ReuseLimits = { loadLocals: 8, storeDistance: 8 };

@@ -4,7 +4,7 @@ import { numberOf, type Value } from "../../src/ir/ir.js";
 import { classOf, type ElementType, type Op, type VectorType } from "../../src/ir/ops.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import { peakLiveValues, stageCount } from "../../src/schedule/schedule.js";
-import { EVERY_RUN } from "../transform/versioning.js";
+import { EVERY_RUN } from "../plan/plan.js";
 import { slowest } from "./engine-costs.js";
 import type { Target } from "./target.js";
 
@@ -197,7 +197,7 @@ export function vectorTarget(asWritten: number, mayShift: boolean): Target {
     machine: SIMD128,
     issuesInOrder: false,
     reuse: [],
-    nestPlans: (alone) => [alone],
+    techniques: [],
     costsOf({ recurrences: { operations } }, problem) {
       const chain = timing(problem.graph).period;
       const cost = (ii: number, stages: number): number =>

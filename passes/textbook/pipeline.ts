@@ -22,16 +22,16 @@ import {
 } from "../../src/kernel.js";
 import { LIMITS } from "../../src/limits.js";
 import { stageCount, stageOf } from "../../src/schedule/schedule.js";
-import type { Plan } from "../plan/scheduling.js";
+import type { ScheduledLoop } from "../plan/scheduling.js";
 import { assumptionsOf } from "./assumptions.js";
 import { expressionOf } from "./operators.js";
 import { type Anchor, Surroundings } from "./surroundings.js";
 import { Variables } from "./variables.js";
 
-export function pipelineOf(plan: Plan, kernel: Kernel, loop: ForStatement, joins: boolean): Pipeline {
-  if (plan.solution.unroll > 1) throw new Refusal("its kernel is unrolled", loop.span, "leave out --unroll");
+export function pipelineOf(scheduled: ScheduledLoop, kernel: Kernel, loop: ForStatement, joins: boolean): Pipeline {
+  if (scheduled.solution.unroll > 1) throw new Refusal("its kernel is unrolled", loop.span, "leave out --unroll");
   // A first run finds how many old results each section needs.
-  const writer = new Writer(plan, kernel, loop, joins);
+  const writer = new Writer(scheduled, kernel, loop, joins);
   writer.write();
   return writer.write();
 }
@@ -60,25 +60,27 @@ class Writer {
   readonly #initial = new Map<string, Value>();
 
   constructor(
-    private readonly plan: Plan,
+    private readonly scheduled: ScheduledLoop,
     kernel: Kernel,
     private readonly loop: ForStatement,
     private readonly joins: boolean,
   ) {
-    this.#around = new Surroundings(plan, kernel, loop, joins);
-    this.#writes = plan.recurrences.routine.body.filter(isInstruction).flatMap(({ op, name = "", args: [value] }) => {
-      if (op !== "write" || this.#around.nameOf(name) === loop.counter) return [];
-      return { name: this.#around.nameOf(name), value: value.op === "final" ? value.args[0].args[1] : value };
-    });
+    this.#around = new Surroundings(scheduled, kernel, loop, joins);
+    this.#writes = scheduled.recurrences.routine.body
+      .filter(isInstruction)
+      .flatMap(({ op, name = "", args: [value] }) => {
+        if (op !== "write" || this.#around.nameOf(name) === loop.counter) return [];
+        return { name: this.#around.nameOf(name), value: value.op === "final" ? value.args[0].args[1] : value };
+      });
     this.#variables = new Variables(
-      plan,
+      scheduled,
       this.#writes.map(({ value }) => value),
       joins,
     );
   }
 
   write(): Pipeline {
-    const { recurrences, solution } = this.plan;
+    const { recurrences, solution } = this.scheduled;
     const around = this.#around;
     const ahead = stageCount(solution.schedule) - 1;
     if (recurrences.operations.length * (ahead + 1) > LIMITS.expansion)
@@ -106,7 +108,7 @@ class Writer {
 
     const starts = Array.from(this.#initial).flatMap(([name, value]) => this.#assignment(name, around.before(value)));
     const assumptions = assumptionsOf(
-      this.plan,
+      this.scheduled,
       around,
       ahead,
       [...this.#initial.values()].some(({ op }) => op === "load"),
@@ -122,12 +124,12 @@ class Writer {
   }
 
   #stageOf(operation: number): number {
-    return stageOf(this.plan.solution.schedule, this.plan.nodeOf[operation]);
+    return stageOf(this.scheduled.solution.schedule, this.scheduled.nodeOf[operation]);
   }
 
   /** Every dependence leads forwards in the order of the program, so that is safe among the steps of one cycle. */
   #round(round: number, place: number): Step[] {
-    const { recurrences, nodeOf, solution } = this.plan;
+    const { recurrences, nodeOf, solution } = this.scheduled;
     const { start, ii } = solution.schedule;
     return recurrences.operations
       .flatMap((value, operation) => {
@@ -142,13 +144,13 @@ class Writer {
   #section(anchor: Anchor, latest: number[], steps: readonly Step[]): ScheduledStatement[] {
     [this.#anchor, this.#latest] = [anchor, latest];
     return steps.flatMap((step) => {
-      const node = this.plan.nodeOf[step.operation];
+      const node = this.scheduled.nodeOf[step.operation];
       return this.#statements(step).map((statement) => ({ statement, node, cycle: step.cycle }));
     });
   }
 
   #statements({ operation, iteration }: Step): Statement[] {
-    const { recurrences, graph, nodeOf } = this.plan;
+    const { recurrences, graph, nodeOf } = this.scheduled;
     const value = recurrences.operations[operation];
     const { span } = this.loop;
     this.#node = nodeOf[operation];
@@ -188,7 +190,7 @@ class Writer {
 
   /** `known` are the predicates that hold where it is written. */
   #value(value: Value, iteration: number, known: ReadonlySet<Value> = new Set()): Expression {
-    const { recurrences } = this.plan;
+    const { recurrences } = this.scheduled;
     const around = this.#around;
     if (value.loop !== recurrences.loop) return around.invariant(value);
     if (stepOf(value)) return around.counter(value, this.#anchor, iteration);
@@ -206,7 +208,7 @@ class Writer {
     if (!this.#variables.hasVariable(operation)) {
       const home = this.#variables.homeOf(operation);
       const isInside =
-        source.distance === 0 && this.plan.nodeOf[source.operation] === this.#node && operation.op !== "store";
+        source.distance === 0 && this.scheduled.nodeOf[source.operation] === this.#node && operation.op !== "store";
       if (!home || isInside) return this.#compute(operation, wanted, known);
       return this.#element(home, wanted, known);
     }
@@ -227,7 +229,7 @@ class Writer {
       return apply("select", [this.#value(when, iteration, known), element, this.#around.number(0)]);
     }
     const opposite = (test: Value): Value[] =>
-      this.plan.recurrences.operations.filter((each) => each.op === "not" && each.args[0] === test);
+      this.scheduled.recurrences.operations.filter((each) => each.op === "not" && each.args[0] === test);
     const inArm = (k: number): ReadonlySet<Value> =>
       op === "select" && k > 0 ? new Set([...known, ...(k === 1 ? [args[0]] : opposite(args[0]))]) : known;
     return expressionOf(
@@ -243,7 +245,7 @@ class Writer {
 
   /** The operation that gives a scalar its last value takes that scalar's name, unless it must start with another's. */
   #nameOf(operation: number, age: number): string {
-    const { recurrences, graph, nodeOf } = this.plan;
+    const { recurrences, graph, nodeOf } = this.scheduled;
     const around = this.#around;
     const value = recurrences.operations[operation];
     const delays = recurrences.delays.get(operation) ?? [];

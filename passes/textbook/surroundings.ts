@@ -16,7 +16,7 @@ import {
   statementsIn,
 } from "../../src/kernel.js";
 import { stageCount } from "../../src/schedule/schedule.js";
-import type { Plan } from "../plan/scheduling.js";
+import type { ScheduledLoop } from "../plan/scheduling.js";
 import type { Polynomial } from "../analysis/polynomial.js";
 import { Affine } from "./affine.js";
 import { expressionOf } from "./operators.js";
@@ -42,7 +42,7 @@ export class Surroundings {
   #last: Polynomial | undefined;
 
   constructor(
-    private readonly plan: Plan,
+    private readonly scheduled: ScheduledLoop,
     private readonly kernel: Kernel,
     private readonly loop: ForStatement,
     private readonly joins: boolean,
@@ -55,7 +55,7 @@ export class Surroundings {
     // The counter is the first atom, and so leads in each sum.
     this.affine.of(this.scalar(loop.counter));
     this.#first = this.#isSteady(loop.first) ? loop.first : this.#keep(`${loop.counter}_first`, loop.first);
-    const own = plan.recurrences.counters.find(({ name }) => name === safeName(loop.counter));
+    const own = scheduled.recurrences.counters.find(({ name }) => name === safeName(loop.counter));
     const step = own && stepOf(own);
     this.#step = step ? this.#whole(step) : this.affine.of(loop.step).times(loop.downward ? -1 : 1);
   }
@@ -72,7 +72,7 @@ export class Surroundings {
 
   /** Whether the pipeline reads the value that a scalar has before the loop. */
   isCarried(scalar: string): boolean {
-    return this.plan.recurrences.routine.body.some((each) => each.op === "read" && each.name === safeName(scalar));
+    return this.scheduled.recurrences.routine.body.some((each) => each.op === "read" && each.name === safeName(scalar));
   }
 
   /** Undefined if it has been given away. */
@@ -102,12 +102,12 @@ export class Surroundings {
   }
 
   isRow(value: Value): boolean {
-    return this.plan.accesses.some(({ instruction }) => instruction.args[0] === value);
+    return this.scheduled.accesses.some(({ instruction }) => instruction.args[0] === value);
   }
 
   /** The label and the delay that the author has given a node. */
   annotation(node: number, { ids }: Graph): { label?: string; delay?: number } {
-    const isOwn = (each: Statement): boolean => each.kind === "assign" && each.span === this.plan.spans[node];
+    const isOwn = (each: Statement): boolean => each.kind === "assign" && each.span === this.scheduled.spans[node];
     const statement = this.joins ? statementsIn(this.loop.body).find(isOwn) : undefined;
     return statement?.kind === "assign" ? { label: statement.label && ids[node], delay: statement.delay } : {};
   }
@@ -157,7 +157,7 @@ export class Surroundings {
       return affine.write(affine.of(start).plus(distance.times(factor)).plus(step, iteration));
     }
     // The variable stands at the first iteration through the prologue, and moves on at the end of each round of the kernel.
-    const ahead = stageCount(this.plan.solution.schedule) - 1;
+    const ahead = stageCount(this.scheduled.solution.schedule) - 1;
     const variable = affine.of(this.#follower(phi, start, step));
     return affine.write(
       variable.plus(step, anchor === "first" ? iteration : iteration + ahead - (anchor === "last" ? 1 : 0)),
@@ -169,7 +169,7 @@ export class Surroundings {
   }
 
   get trips(): Expression {
-    const trips = this.before(this.plan.recurrences.loop.control);
+    const trips = this.before(this.scheduled.recurrences.loop.control);
     return this.loop.endsOnBound && trips.kind === "apply" && trips.op === "ceil" ? trips.args[0] : trips;
   }
 

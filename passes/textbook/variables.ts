@@ -5,18 +5,18 @@
  */
 import { inputsOf, type Value } from "../../src/ir/ir.js";
 import type { Access } from "../analysis/accesses.js";
-import type { Plan } from "../plan/scheduling.js";
+import type { ScheduledLoop } from "../plan/scheduling.js";
 
 export class Variables {
   readonly #hasVariable = new Set<Value>();
   readonly #homes: ReadonlyMap<Value, Value>;
 
   /** `results` are the values that outlast the loop. With `joins`, a node is a statement of the source. */
-  constructor(plan: Plan, results: readonly Value[], joins: boolean) {
-    const { recurrences, nodeOf, accesses } = plan;
+  constructor(scheduled: ScheduledLoop, results: readonly Value[], joins: boolean) {
+    const { recurrences, nodeOf, accesses } = scheduled;
     const { operations } = recurrences;
     const rows = new Set(accesses.map(({ instruction }) => instruction.args[0]));
-    this.#homes = homesOf(plan, joins);
+    this.#homes = homesOf(scheduled, joins);
 
     const use = (value: Value, node: number | undefined): void => {
       const source = recurrences.sourceOf(value);
@@ -62,7 +62,7 @@ export class Variables {
   }
 }
 
-function homesOf({ recurrences, nodeOf, graph, accesses }: Plan, joins: boolean): Map<Value, Value> {
+function homesOf({ recurrences, nodeOf, graph, accesses }: ScheduledLoop, joins: boolean): Map<Value, Value> {
   const { operations, delays } = recurrences;
   const nodeOfValue = new Map(operations.map((value, k) => [value, nodeOf[k]]));
   const stores = accesses.filter(({ isStore }) => isStore).map(({ instruction }) => instruction);

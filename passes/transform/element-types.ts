@@ -21,13 +21,13 @@ import {
 import { type ArrayHint, type ElementType, isElementType } from "../../src/ir/ops.js";
 import { AliasChecks } from "./alias-checks.js";
 import type { Access } from "../analysis/accesses.js";
-import type { Plan } from "../plan/scheduling.js";
+import type { ScheduledLoop } from "../plan/scheduling.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
 import { constantStep } from "./test-replacement.js";
 import { refuseLateChecks } from "./versioning.js";
 
 /** The stores to elements whose results the loop uses. */
-function forwardedStores({ recurrences, accesses }: Plan): Access[] {
+function forwardedStores({ recurrences, accesses }: ScheduledLoop): Access[] {
   const read = new Set([...recurrences.operations, ...recurrences.loop.phis].flatMap(inputsOf));
   return accesses.filter(({ isStore, index, instruction }) => isStore && index && read.has(instruction));
 }
@@ -36,11 +36,11 @@ function forwardedStores({ recurrences, accesses }: Plan): Access[] {
  * Has the kernel convert what it stores, in place of reading it back. For an array whose type is not declared, that is done
  * only if it `hasVersions`, and the type is left open: `versionOf` fills it in.
  */
-export function forwardStores(plan: Plan, kernel: Loop, hasVersions: boolean): void {
-  const { routine, operations } = plan.recurrences;
+export function forwardStores(scheduled: ScheduledLoop, kernel: Loop, hasVersions: boolean): void {
+  const { routine, operations } = scheduled.recurrences;
   const declaredFor = ({ base }: Access): ArrayHint["elements"] | undefined => base?.as("read")?.array?.elements;
   const elementOf = (store: Access): ElementType | undefined => [declaredFor(store)].find(isElementType);
-  const stores = forwardedStores(plan).filter((store) => elementOf(store) || (hasVersions && !declaredFor(store)));
+  const stores = forwardedStores(scheduled).filter((store) => elementOf(store) || (hasVersions && !declaredFor(store)));
   // The bounds of a row are checked as it starts, which is too late for a routine that must finish.
   if (stores.length === 0 || (routine.finishes && kernel.loop)) return;
   const editor = new Editor(routine);

@@ -15,7 +15,7 @@ import type { Section } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { LIMITS } from "../../src/limits.js";
 import { stageOf } from "../../src/schedule/schedule.js";
-import { depthOf, type Plan } from "../plan/scheduling.js";
+import { depthOf, type ScheduledLoop } from "../plan/scheduling.js";
 import type { Recurrences } from "../analysis/recurrences.js";
 import { addCounter } from "./strength-reduction.js";
 import { type Pace, paceOf } from "./test-replacement.js";
@@ -33,11 +33,11 @@ interface Step {
  * With `keepsSchedule`, every copy stays an instruction, and each value that the pipeline starts with gets one: a VLIW
  * listing has a register for each. Returns the kernel.
  */
-export function expand(plan: Plan, keepsSchedule: boolean): Loop {
-  const { recurrences } = plan;
+export function expand(scheduled: ScheduledLoop, keepsSchedule: boolean): Loop {
+  const { recurrences } = scheduled;
   const { routine, loop } = recurrences;
-  const { ahead, perRound } = depthOf(plan);
-  const steps = stepsOf(plan);
+  const { ahead, perRound } = depthOf(scheduled);
+  const steps = stepsOf(scheduled);
   const editor = new Editor(routine);
   const pace = paceOf(editor, loop);
   const expansion = new Expansion(editor, recurrences, perRound, keepsSchedule);
@@ -81,12 +81,12 @@ function addRemainder(editor: Editor, loop: Loop, pace: Pace, state: readonly Va
 }
 
 /** The steps of each section, in the order in which they are written. */
-function stepsOf(plan: Plan): Record<Section, Step[]> {
-  const { recurrences, nodeOf, solution, layout, graph } = plan;
+function stepsOf(scheduled: ScheduledLoop): Record<Section, Step[]> {
+  const { recurrences, nodeOf, solution, layout, graph } = scheduled;
   const { operations, loop } = recurrences;
   const { schedule, unroll } = solution;
   const { ii, start } = schedule;
-  const filling = depthOf(plan).ahead / unroll;
+  const filling = depthOf(scheduled).ahead / unroll;
   if (operations.length * unroll * (filling + layout.copies) > LIMITS.expansion) {
     const cause = `its ${filling + 1} stages would take more than ${LIMITS.expansion} operations to write out`;
     throw new Refusal(cause, loop.origin.span, "use the default scheduler, which prefers few stages");
@@ -97,7 +97,7 @@ function stepsOf(plan: Plan): Record<Section, Step[]> {
   const leading: Record<typeof layout.order, (step: Step) => number> = {
     cycle: ({ cycle }) => cycle,
     pass: ({ cycle }) => Math.floor(cycle / ii),
-    lane: ({ operation }) => operations[operation].lane,
+    strand: ({ operation }) => operations[operation].strand,
   };
   const key = leading[layout.order];
 

@@ -6,9 +6,9 @@ import { copyIteration } from "../../src/ir/copy.js";
 import { Editor } from "../../src/ir/editor.js";
 import { allLoopsIn, isInstruction, type Loop, loopsIn, type Routine, type Statement } from "../../src/ir/ir.js";
 import { attempt, Refusal } from "../../src/ir/refusal.js";
+import { MOST_UNROLLED_TRIPS } from "../plan/plan.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
 
-export const MOST_UNROLLED_TRIPS = 16;
 /** Instructions that one loop may become, with its indices. */
 const LARGEST = 400;
 

@@ -2,13 +2,13 @@
  * Loop fusion by retiming (Huard §5.4): the sibling loops in the root's body become one.
  *
  * In the source, all of one loop runs before any of the next. So every dependence between them leads from an earlier
- * lane to a later one, at some distance d in the inner loop, which may be negative. Fused, a lane with lag r runs its
+ * strand to a later one, at some distance d in the inner loop, which may be negative. Fused, a strand with lag r runs its
  * iteration k in round k + r. The dependence then has the distance d + r(later) − r(earlier), and is kept if that is not
- * negative: the lags are a retiming, which skews the nest. The rounds in which only some lanes run are peeled off.
+ * negative: the lags are a retiming, which skews the nest. The rounds in which only some strands run are peeled off.
  *
- * The trip counts may differ by constants, as in a triangular nest. What a lane has more is peeled off too.
+ * The trip counts may differ by constants, as in a triangular nest. What a strand has more is peeled off too.
  *
- * The statements between the loops move before the fused loop if one of its lanes needs them, and after it otherwise.
+ * The statements between the loops move before the fused loop if one of its strands needs them, and after it otherwise.
  * Every two accesses that change order on the way must be independent, or the nest is refused.
  */
 import { copyIteration } from "../../src/ir/copy.js";
@@ -38,17 +38,17 @@ const MOST_PEELED = 96;
 const MOST_PEELED_ROWS = 4;
 
 export interface Skew {
-  /** By lane. */
+  /** By strand. */
   readonly lags: readonly number[];
-  /** Between the lanes, before they were shifted. */
+  /** Between the strands, before they were shifted. */
   readonly dependences: readonly Dependence[];
-  /** By lane: how many more iterations it has than the first, which may be fewer than none. */
+  /** By strand: how many more iterations it has than the first, which may be fewer than none. */
   readonly surplus: readonly number[];
 }
 
 /** Whether each row of a nest is longer than the one before. */
-export function isGrowing(skew: Skew | undefined, lanes: number): boolean {
-  return lanes > 1 && (skew?.surplus.at(-1) ?? 0) > 0;
+export function isGrowing(skew: Skew | undefined, rows: number): boolean {
+  return rows > 1 && (skew?.surplus.at(-1) ?? 0) > 0;
 }
 
 /** `areRows` says that the loops are copies of one, whose trip counts are likely to be equal even if that cannot be proved. */
@@ -74,7 +74,7 @@ export function fuseLoops(routine: Routine, areRows: boolean): Skew {
     areNests ? (a, b) => overlapOfRows(evolution, a, b) : undefined,
   );
   const lags = (!areRows && alignedLags(loops, dependences)) || leastLags(loops, dependences, areNests ? 0 : 1);
-  // Once they are fused, the exact distances between the lanes are found again, from indices that peeling has moved on.
+  // Once they are fused, the exact distances between the strands are found again, from indices that peeling has moved on.
   const staysModest = ({ index }: Access): boolean =>
     !index || index.start.plus(index.stride, Math.max(...lags) + MOST_PEELED).isModest;
   if (!loops.flatMap(accessesOf).every(staysModest)) throw entangled(loops[0]);
@@ -148,14 +148,14 @@ function requireIndependence(
   });
 }
 
-/** Accesses of two lanes meet at an exact distance, or the guard checks that they never do. Of nests, the distance is `inRows`. */
-function dependencesBetween(lanes: readonly Access[][], checks: AliasChecks, inRows?: typeof overlap): Dependence[] {
+/** Accesses of two strands meet at an exact distance, or the guard checks that they never do. Of nests, the distance is `inRows`. */
+function dependencesBetween(strands: readonly Access[][], checks: AliasChecks, inRows?: typeof overlap): Dependence[] {
   const dependences: Dependence[] = [];
-  const all = lanes.flat();
-  for (const [lane, accesses] of lanes.entries()) {
+  const all = strands.flat();
+  for (const [strand, accesses] of strands.entries()) {
     for (const first of accesses) {
       const others: Access[] = [];
-      for (const second of lanes.slice(lane + 1).flat()) {
+      for (const second of strands.slice(strand + 1).flat()) {
         if (!first.isStore && !second.isStore) continue;
         const found = (inRows ?? overlap)(first, second);
         if (typeof found === "number") dependences.push(dependence(first, second, found));
@@ -175,23 +175,23 @@ function dependencesBetween(lanes: readonly Access[][], checks: AliasChecks, inR
 }
 
 /**
- * Alignment (Huard §5.3): lags under which every dependence between the lanes has a distance of 0, if there are any. Loops
+ * Alignment (Huard §5.3): lags under which every dependence between the strands has a distance of 0, if there are any. Loops
  * that were parallel then stay so, and each value is used in the round that makes it.
  */
 function alignedLags(loops: readonly Loop[], dependences: readonly Dependence[]): number[] | undefined {
   const constraints = new Constraints(loops.length);
   for (const { from, to, distance } of dependences) {
-    constraints.add(from.lane, to.lane, distance[1]);
-    constraints.add(to.lane, from.lane, -distance[1]);
+    constraints.add(from.strand, to.strand, distance[1]);
+    constraints.add(to.strand, from.strand, -distance[1]);
   }
   return solve(constraints, loops);
 }
 
-/** A lane that reads what another has stored trails it by `slack` more rounds than it must, and then never waits for it. */
+/** A strand that reads what another has stored trails it by `slack` more rounds than it must, and then never waits for it. */
 function leastLags(loops: readonly Loop[], dependences: readonly Dependence[], slack: number): number[] {
   const constraints = new Constraints(loops.length);
   for (const { from, to, distance, kind } of dependences) {
-    constraints.add(from.lane, to.lane, kind === "flow" ? distance[1] - slack : distance[1]);
+    constraints.add(from.strand, to.strand, kind === "flow" ? distance[1] - slack : distance[1]);
   }
   const lags = solve(constraints, loops);
   if (!lags) throw entangled(loops[0]);
@@ -221,8 +221,8 @@ function fuse(
   const { routine } = editor;
   const [{ control: trips, origin, loop: root }] = loops;
   const depth = Math.max(...lags);
-  /** By lane: the round in which it ends, counted from the first lane's trip count. */
-  const ends = lags.map((lag, lane) => lag + surplus[lane]);
+  /** By strand: the round in which it ends, counted from the first strand's trip count. */
+  const ends = lags.map((lag, strand) => lag + surplus[strand]);
   const end = Math.min(...ends);
   const fused = new Loop(editor.advance(trips, end - depth), origin, root);
   fused.counted = true;
@@ -241,15 +241,15 @@ function fuse(
   const prologue: Statement[] = [];
   const epilogue: Statement[] = [];
   const results = new Map<Value, Value>();
-  loops.forEach((loop, lane) => {
+  loops.forEach((loop, strand) => {
     const initials = peel(
       loop,
-      depth - lags[lane],
+      depth - lags[strand],
       loop.phis.map(({ args }) => args[0]),
       prologue,
     );
     const finals = loop.phis.map((phi, k) => lastValue(editor, phi, initials[k], fused, epilogue));
-    peel(loop, ends[lane] - end, finals, epilogue).forEach((value, k) => results.set(loop.phis[k], value));
+    peel(loop, ends[strand] - end, finals, epilogue).forEach((value, k) => results.set(loop.phis[k], value));
     loop.phis.forEach((phi, k) => (phi.args[0] = initials[k]));
     fused.phis.push(...loop.phis);
     fused.body.push(...loop.body);
@@ -261,7 +261,7 @@ function fuse(
   return [...prologue, fused, ...epilogue];
 }
 
-/** What a φ holds when the fused loop ends. For a counter that is a closed form, so that the lanes can share counters. */
+/** What a φ holds when the fused loop ends. For a counter that is a closed form, so that the strands can share counters. */
 function lastValue(editor: Editor, phi: Value, initial: Value, fused: Loop, code: Statement[]): Value {
   const step = stepOf(phi);
   if (step) return editor.float("int.add", [initial, editor.float("int.mul", [step, fused.control])]);

@@ -20,6 +20,8 @@ import {
 } from "../../src/ir/ir.js";
 import { type ArithmeticOp, type ElementType, isArithmetic, type Op } from "../../src/ir/ops.js";
 import { isFloat, isWithin, rangeOf, type Scalar, scalarOf } from "../../src/ir/scalars.js";
+import type { Machine } from "../../src/schedule/machine.js";
+import { hasNarrowMultiplier } from "./instruction-selection.js";
 import { AliasChecks } from "./alias-checks.js";
 import { accessesIn, type Access } from "../analysis/accesses.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
@@ -34,8 +36,11 @@ const RANGES: Partial<Record<Op, (a: Range, b: Range) => number[]>> = {
   negate: (a) => [-a[0], -a[1]],
 };
 
-/** `coefficients` is the range that scalars are taken to have. */
-export function narrowToIntegers(routine: Routine, coefficients: Range): void {
+/** The range that scalars are taken to have, unless the machine multiplies only 16 bits. Its product with a 32-bit integer is still exact in a double. */
+const COEFFICIENTS: Range = [-(2 ** 20), 2 ** 20];
+
+export function narrowToIntegers(routine: Routine, machine: Machine): void {
+  const coefficients = hasNarrowMultiplier(machine) ? rangeOf("int16") : COEFFICIENTS;
   const loop = routine.innermost;
   const narrowing = new Narrowing(routine, loop, coefficients);
   for (const value of loop.body.filter(isInstruction)) narrowing.visit(value);

@@ -7,7 +7,7 @@
  */
 import { isInstruction, type Slot } from "../../src/ir/ir.js";
 import { lifetimes } from "../../src/schedule/schedule.js";
-import type { Plan } from "../plan/scheduling.js";
+import type { ScheduledLoop } from "../plan/scheduling.js";
 
 export interface Allocation {
   /** How many times the kernel must repeat the pattern. */
@@ -18,7 +18,7 @@ export interface Allocation {
 }
 
 /** For each operation that is set before the loop or read after it: how many iterations must be held at once. */
-export function heldIterations({ recurrences }: Plan): number[] {
+export function heldIterations({ recurrences }: ScheduledLoop): number[] {
   const held = recurrences.operations.map((_, operation) => recurrences.delays.get(operation)?.length ?? 0);
   for (const { op, args } of recurrences.routine.body.filter(isInstruction)) {
     const last = op === "final" ? recurrences.sourceOf(args[0].args[1]) : undefined;
@@ -28,13 +28,13 @@ export function heldIterations({ recurrences }: Plan): number[] {
 }
 
 /** The graph must have a node for each operation. */
-export function allocateRegisters(plan: Plan): Allocation {
-  const { schedule, unroll, problem } = plan.solution;
+export function allocateRegisters(scheduled: ScheduledLoop): Allocation {
+  const { schedule, unroll, problem } = scheduled.solution;
   const { graph } = problem;
   const { ii, start } = schedule;
-  const { size } = plan.graph;
+  const { size } = scheduled.graph;
   const lifetime = lifetimes(graph, schedule).subarray(0, size * unroll);
-  const held = heldIterations(plan);
+  const held = heldIterations(scheduled);
 
   const heldBy = (node: number): number => Math.ceil(held[node % size] / unroll);
   const needs = Array.from(lifetime, (cycles, node) => Math.max(Math.ceil(cycles / ii), heldBy(node)));

@@ -6,16 +6,16 @@
  * b × II cycles later than it would with a base of 0. So the bases are chosen, first fit, for lifetimes that do not meet.
  */
 import { lifetimes } from "../../src/schedule/schedule.js";
-import type { Plan } from "../plan/scheduling.js";
+import type { ScheduledLoop } from "../plan/scheduling.js";
 import { type Allocation, heldIterations } from "./register-allocation.js";
 
-export function allocateRotating(plan: Plan): Allocation {
-  const { schedule, unroll, problem } = plan.solution;
+export function allocateRotating(scheduled: ScheduledLoop): Allocation {
+  const { schedule, unroll, problem } = scheduled.solution;
   const { ii, start } = schedule;
   const { delay } = problem.graph;
-  const { size } = plan.graph;
+  const { size } = scheduled.graph;
   const lifetime = lifetimes(problem.graph, schedule);
-  const held = heldIterations(plan);
+  const held = heldIterations(scheduled);
   const length = Math.max(...Array.from(start, (cycle, node) => cycle + delay[node]));
 
   const bases = new Map<number, number>();

@@ -65,7 +65,7 @@ export function reduceProducts(evolution: ScalarEvolution, loop: Loop, trips: Po
   }
 }
 
-/** After fusion, each lane has brought its own counters. */
+/** After fusion, each strand has brought its own counters. */
 export function shareCounters(routine: Routine): void {
   const loop = routine.innermost;
   const editor = new Editor(routine);

@@ -1,6 +1,6 @@
 /**
  * Unroll-and-jam: several iterations of an outer loop run their inner loops as one, so that their recurrences overlap and
- * their loads are shared. In a circuit this is called slow-down. Each of those iterations is a lane.
+ * their loads are shared. In a circuit this is called slow-down. Each of those iterations is a *row*, and its inner loop a strand of the fused one.
  *
  * It has three steps. This file has the first two; the third is fusion.
  */
@@ -25,27 +25,29 @@ import { takeOut } from "./invariant-code-motion.js";
 import { type Access, accessesIn } from "../analysis/accesses.js";
 import { paceOf } from "./test-replacement.js";
 
-/** The root gets `lanes` copies of its body. It stops when fewer iterations are left, and leaves those to the original. */
-export function unrollRoot(routine: Routine, lanes: number): void {
+/** The root gets `rows` copies of its body. It stops when fewer iterations are left, and leaves those to the original. Returns its trip count from before. */
+export function unrollRoot(routine: Routine, rows: number): Value {
   const { root } = routine;
+  const trips = root.control;
   if (root === routine.innermost) throw new Refusal("its inner loop never runs", root.origin.span, "remove that loop");
   const editor = new Editor(routine);
   const pace = paceOf(editor, root);
-  editor.atLeast(root.control, lanes);
+  editor.atLeast(root.control, rows);
 
-  repeatBody(routine, root, lanes);
-  root.control = pace.hasLeft(pace.phi, lanes);
+  repeatBody(routine, root, rows);
+  root.control = pace.hasLeft(pace.phi, rows);
   root.counted = false;
   editor.finish();
+  return trips;
 }
 
-/** Each copy of the body is a lane. The test of the loop becomes that of the last copy. */
+/** Each copy of the body is a strand. The test of the loop becomes that of the last copy. */
 export function repeatBody(routine: Routine, loop: Loop, copies: number): void {
   const body: Statement[] = [];
   let [state, control] = [loop.phis, loop.control];
-  for (let lane = 0; lane < copies; lane++) {
+  for (let strand = 0; strand < copies; strand++) {
     const iteration = copyIteration(routine, loop, state, loop);
-    for (const instruction of instructionsIn(iteration.code)) instruction.lane = lane;
+    for (const instruction of instructionsIn(iteration.code)) instruction.strand = strand;
     body.push(...iteration.code);
     ({ state, control } = iteration);
   }
@@ -54,10 +56,10 @@ export function repeatBody(routine: Routine, loop: Loop, copies: number): void {
 }
 
 /**
- * Moves to the top of the root's body what the guard must see: the bounds, the objects and the indices of every lane.
+ * Moves to the top of the root's body what the guard must see: the bounds, the objects and the indices of every row.
  * Two loads of the same row then become one value, which is how dependence analysis knows the rows.
  *
- * None of it is speculation. The root's test has shown that every lane will run, and what comes from an inner loop still
+ * None of it is speculation. The root's test has shown that every row will run, and what comes from an inner loop still
  * follows the check that this loop makes a trip.
  */
 export function hoistToTop(routine: Routine): void {

@@ -11,66 +11,48 @@ import { separateRanges } from "../analysis/address-ranges.js";
 import { AliasChecks } from "./alias-checks.js";
 import { accessesIn, isLeftToGuard } from "../analysis/accesses.js";
 import { isGrowing } from "./fusion.js";
-import { depthOf, type Plan } from "../plan/scheduling.js";
+import type { Admission } from "../plan/plan.js";
+import type { ScheduledLoop } from "../plan/scheduling.js";
 import type { Recurrences } from "../analysis/recurrences.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
-
-/** The shortest loop that a plan can run. */
-export function leastTripsOf(plan: Plan): number {
-  const { loop, delays } = plan.recurrences;
-  const { ahead, perRound } = depthOf(plan);
-  // The last value of a counter is found by stepping back, which after a single trip would not bring back a start of -0.
-  const looksBack = loop.phis.some((phi) => stepOf(phi.args[1]));
-  return Math.max(ahead + perRound, looksBack ? 2 : 1, ...Array.from(delays.values(), ({ length }) => length));
-}
-
-/** Which runs of a loop the guard lets into its fast path. */
-export interface Admission {
-  /** Of the innermost loop: each time that it is reached; in all the rows of a nest; and over all runs so far. */
-  readonly leastTrips: number;
-  readonly leastInNest: number;
-  readonly leastWork: number;
-  /** The trips that a `forEach`, a `map` or a `reduce` needs if its array is a plain one. */
-  readonly leastIfPlain?: number;
-}
-
-export const EVERY_RUN: Admission = { leastTrips: 1, leastInNest: 0, leastWork: 0 };
 
 /** A shorter ring wraps too often to repay starting each segment. */
 const LEAST_RING = 24;
 
 /** With `trustsArrays`, as for a `.loop` kernel in C, the arrays are of their declared types, long enough, and apart; nothing tests that. */
 export function completeGuard(
-  plan: Plan,
+  scheduled: ScheduledLoop,
   { leastTrips, leastInNest, leastWork, leastIfPlain }: Admission,
   trustsArrays: boolean,
 ): void {
-  const { routine, loop } = plan.recurrences;
+  const { routine, loop } = scheduled.recurrences;
   const editor = new Editor(routine);
   const evolution = new ScalarEvolution(editor);
   // A segment, or the first row of a triangle, may be as short as it likes: what fills no round is run by the remainder.
   // The number of rows then stands for the length of a typical one.
-  const count = plan.segments?.total ?? (plan.rows && isGrowing(plan.skew, plan.lanes) ? plan.rows : loop.control);
+  const count =
+    scheduled.segments?.total ??
+    (scheduled.outerTrips && isGrowing(scheduled.skew, scheduled.rows) ? scheduled.outerTrips : loop.control);
   editor.atLeast(count, leastTrips);
   if (leastIfPlain) keepOutShortPlainArrays(editor, count, leastIfPlain);
-  if (count === plan.rows && loop.phis.some((phi) => stepOf(phi.args[1]))) editor.atLeast(loop.control, 2);
-  if (leastWork > 0) for (const size of plan.segments?.sizes ?? []) editor.atLeast(size, LEAST_RING);
+  if (count === scheduled.outerTrips && loop.phis.some((phi) => stepOf(phi.args[1]))) editor.atLeast(loop.control, 2);
+  if (leastWork > 0) for (const size of scheduled.segments?.sizes ?? []) editor.atLeast(size, LEAST_RING);
   if (leastInNest > 0 || leastWork > 0) {
     // Where each row has a length of its own, the first speaks for all. A nest of short rows then fails before it starts.
     const trips = inFirstIteration(editor, count) ?? count;
-    const rows = plan.rows ?? (plan.siblings > 1 ? loop.loop?.control : undefined);
+    const rows = scheduled.outerTrips ?? (scheduled.members > 1 ? loop.loop?.control : undefined);
     const work = rows ? editor.float("int.mul", [rows, trips]) : trips;
     editor.atLeast(trips, leastTrips);
-    if (leastInNest > leastTrips * plan.lanes) editor.atLeast(work, leastInNest);
+    if (leastInNest > leastTrips * scheduled.rows) editor.atLeast(work, leastInNest);
     if (leastWork > 0) editor.repays(work, leastWork);
   }
 
   // An index may have become linear only by scalar replacement, and the plan relies on it all the same.
-  for (const { index } of plan.accesses)
+  for (const { index } of scheduled.accesses)
     if (index) for (const part of [index.start, index.stride]) evolution.demand(part);
 
   const instructions = instructionsIn(routine.body);
-  const stores = plan.accesses.filter(({ isStore }) => isStore);
+  const stores = scheduled.accesses.filter(({ isStore }) => isStore);
   if (routine.isNative) {
     const accesses = accessesIn(evolution, routine.body);
     const checks = new AliasChecks(evolution, stores);
@@ -83,7 +65,7 @@ export function completeGuard(
       )
         throw new Error("a gap cannot be checked");
     }
-    checks.separate(stores, plan.accesses);
+    checks.separate(stores, scheduled.accesses);
     separateRanges(evolution, accesses);
     for (const condition of requirementsOf(instructions))
       editor.check(editor.float({ op: "builtWith", condition }, [editor.constant(0)]));
@@ -101,9 +83,9 @@ export function completeGuard(
       if (object) editor.check(editor.float(args[1].op === "field" ? "extensible" : "writable", [object]));
     }
     if (routine.exposed.reads || routine.exposed.writes) keepOffVariables(evolution);
-    if (!plan.target.issuesInOrder) typeAccumulators(editor, plan.recurrences);
-    // The other orders keep that of the program within each lane.
-    if (plan.layout.order === "cycle") new AliasChecks(evolution, stores).separate(stores, plan.accesses);
+    if (!scheduled.target.issuesInOrder) typeAccumulators(editor, scheduled.recurrences);
+    // The other orders keep that of the program within each strand.
+    if (scheduled.layout.order === "cycle") new AliasChecks(evolution, stores).separate(stores, scheduled.accesses);
   }
   editor.finish();
   refuseLateChecks(routine);

@@ -168,9 +168,10 @@ export class Builder<Named> {
   }
 
   /** Lowers a loop. `iteration` lowers one iteration, its test included, and returns that test. */
-  loop(span: Span, iteration: () => Value): void {
+  loop(span: Span, iteration: () => Value, driver?: Loop["driver"]): void {
     const around = { block: this.#block, loop: this.#loop, frame: this.#frame };
     const loop = new Loop(this.constant(false), this.#origin(span), around.loop);
+    loop.driver = driver;
     const frame = new Frame<Named | symbol>();
     [this.#block, this.#loop, this.#frame] = [loop.body, loop, frame];
     loop.control = iteration();

@@ -15,7 +15,7 @@ function blankCopy(routine: Routine, value: Value): Value {
   copy.range = value.range;
   copy.traps = value.traps;
   copy.floats = value.floats;
-  copy.lane = value.lane;
+  copy.strand = value.strand;
   copy.slot = value.slot;
   copy.native = value.native;
   return copy;
@@ -52,6 +52,7 @@ export class Copier {
 
   loop(loop: Loop, around: Loop | undefined): Loop {
     const copy = new Loop(loop.control, loop.origin, around);
+    copy.driver = loop.driver;
     copy.counted = loop.counted;
     copy.isPeeled = loop.isPeeled;
     copy.mayBeEmpty = loop.mayBeEmpty;

@@ -58,8 +58,8 @@ export class Value {
   floats = false;
   /** The innermost loop around it. */
   loop: Loop | undefined = undefined;
-  /** After unroll-and-jam: which of the outer iterations that run side by side it belongs to. */
-  lane = 0;
+  /** Which of the loops that are fused it comes from: a jammed row, or a sibling. In a vector kernel, its place in the tile. */
+  strand = 0;
   slot: Slot | undefined = undefined;
   /** In C. */
   native: Native | undefined = undefined;
@@ -95,6 +95,10 @@ export class Loop {
   phis: Value[] = [];
   body: Statement[] = [];
   counted = false;
+  /** What drives it in the source, if that is no counter. */
+  driver: "iterator" | "callback" | undefined = undefined;
+  /** In a vector kernel: whether it goes from one tile to the next. */
+  isOverTiles = false;
   /** Whether it is in a row that has been peeled off a nest. It then stays as it is. */
   isPeeled = false;
   /** Whether it may make no trip. The guard sees to it that any other loop makes one. */
@@ -129,8 +133,6 @@ export class Routine {
   finishes = false;
   /** Whether it comes from C: its arithmetic is typed, and its objects are pointers. */
   isNative = false;
-  /** What drives the loop in the source, if that is no counter. */
-  driver: "iterator" | "callback" | undefined = undefined;
   /** Ids are below this. */
   size = 0;
   readonly #constants = new Map<unknown, Value>();
@@ -254,6 +256,11 @@ export function gammasAfter(block: readonly Statement[], place: number): Value[]
 /** The assumptions that are tested in each iteration. */
 export function sideExitsOf({ body }: Loop): Value[] {
   return body.filter(isInstruction).filter(({ op }) => op === "assume");
+}
+
+/** Where if-conversion predicates loops, it has put the condition of a whole loop on each instruction in it, such as its test or its counter's step. */
+export function predicateOf({ control }: Loop): Value | undefined {
+  return (control.op === "phi" ? control.args[1] : control).when;
 }
 
 /** A constant or a field's key, which is part of the instruction that uses it. */

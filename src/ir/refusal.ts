@@ -22,3 +22,9 @@ export function attempt<T>(loop: Span, action: () => T): T | Refusal {
     return new Refusal("its expressions are nested too deeply", loop, "use temporaries");
   }
 }
+
+/** What `action` returns, or undefined if it is refused. */
+export function unlessRefused<T>(loop: Span, action: () => T): T | undefined {
+  const result = attempt(loop, action);
+  return result instanceof Refusal ? undefined : result;
+}

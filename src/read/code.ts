@@ -2,23 +2,8 @@
 import type { Source, Span } from "../diagnostic.js";
 import type { Grain } from "../ir/builder.js";
 import type { Routine } from "../ir/ir.js";
+import type { Site } from "../site.js";
 import { fingerprintOf } from "./fingerprint.js";
-
-/** A loop of the source. */
-export interface Site {
-  readonly span: Span;
-  /** The loop around it in the same function, and those directly inside it. */
-  readonly outer?: Site;
-  readonly inner: readonly Site[];
-  /**
-   * From `@pipeline` or `@pipeline off` in a comment before it, or before a loop around it. It is `done` in our own output: for the
-   * loops of a fast path, and for the original behind one.
-   */
-  readonly pragma?: "on" | "off" | "done";
-  readonly isCallback?: boolean;
-  /** If it stands for several loops that follow each other: those. */
-  readonly members?: readonly Site[];
-}
 
 export abstract class Code<OwnSite extends Site = Site> {
   abstract readonly language: "javascript" | "loop" | "c";
@@ -77,20 +62,6 @@ export function pragmaBefore({ text }: Source, offset: number): "on" | "off" | u
   const before = text.slice(Math.max(0, offset - 200), offset);
   const marked = /(?:#|\/\/|\/\*)\s*@pipeline( +off)?\s*(?:\*\/\s*)?$/i.exec(before);
   return marked ? (marked[1] ? "off" : "on") : undefined;
-}
-
-export function nestingOf({ outer }: Site): number {
-  return outer ? nestingOf(outer) + 1 : 0;
-}
-
-/** How many loops deep it is: 1 for an innermost one. */
-export function heightOf({ inner }: Site): number {
-  return 1 + Math.max(0, ...inner.map(heightOf));
-}
-
-/** A loop, and all those inside it. */
-export function sitesIn(site: Site): Site[] {
-  return [site, ...site.inner.flatMap(sitesIn)];
 }
 
 export function innermostSites({ sites }: Code): Site[] {

@@ -90,7 +90,7 @@ export interface Layout {
   readonly copies: number;
   /**
    * `cycle` is the order of the schedule. A processor that reorders instructions by itself needs less: `pass` keeps the
-   * order of the program within each pass of the pattern, and `lane` within the whole kernel, which takes fewest registers.
+   * order of the program within each pass of the pattern, and `strand` within the whole kernel, which takes fewest registers.
    */
-  readonly order: "cycle" | "pass" | "lane";
+  readonly order: "cycle" | "pass" | "strand";
 }

@@ -44,8 +44,12 @@ export async function explainLesson(lesson: Lesson): Promise<Explanation> {
   const board = new Board(lesson, await loadLayout());
   const { members } = loop?.site ?? {};
   const sections = [
-    ...(loop?.plan.skew
-      ? [members ? fusion(lesson, members, loop.plan, loop.plan.skew) : interleaving(loop.plan, loop.plan.skew)]
+    ...(loop?.scheduled.skew
+      ? [
+          members
+            ? fusion(lesson, members, loop.scheduled, loop.scheduled.skew)
+            : interleaving(loop.scheduled, loop.scheduled.skew),
+        ]
       : []),
     ...[dependences, bounds, period, zeroEdges].map((step) => step(lesson, board)),
     ...(scheduled ? [list(lesson, scheduled, board), overlap(scheduled)] : []),
@@ -68,7 +72,7 @@ export async function explainLesson(lesson: Lesson): Promise<Explanation> {
 
   const { source } = input;
   const title = source.file + (loop ? `, line ${source.position(loop.innermost.span.start).line}` : "");
-  const spans = loop?.plan.spans.map(({ start, end }) => ({ start, end }));
+  const spans = loop?.scheduled.spans.map(({ start, end }) => ({ start, end }));
   const summary = summarize(lesson);
   return {
     summary,
@@ -88,15 +92,15 @@ function summarize({ graph, final, scheduled, loop }: Lesson): string {
   if (!scheduled)
     return `Clock period ${measure(graph).period}, retimed to ${measure(applyRetiming(graph, final)).period}.`;
   const { machine, solution, plain } = scheduled;
-  if (loop && !loop.plan.target.issuesInOrder) {
+  if (loop && !loop.scheduled.target.issuesInOrder) {
     const { vectors } = loop;
     const kernel =
       vectors &&
       !(vectors instanceof Refusal) &&
-      `In WebAssembly: ${describeTiles(vectors.nest, vectors.arrangements)}.`;
+      `In WebAssembly: ${describeTiles(vectors.plan.nest, vectors.plan.arrangements)}.`;
     if (loop.refusal) return kernel || `Left as it is: ${loop.refusal}.`;
-    const { before, after } = loop.plan.cycles;
-    return `On ${machine.name}: ${describePlan(loop.plan)}; modelled gain ${(before / after).toFixed(1)}×.${kernel ? ` ${kernel}` : ""}`;
+    const { before, after } = loop.scheduled.cycles;
+    return `On ${machine.name}: ${describePlan(loop.scheduled)}; modelled gain ${(before / after).toFixed(1)}×.${kernel ? ` ${kernel}` : ""}`;
   }
   const { schedule, provenBound } = solution;
   const verdict = schedule.ii <= provenBound ? "optimal" : `at most ${schedule.ii - provenBound} above optimal`;

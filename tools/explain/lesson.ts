@@ -1,17 +1,17 @@
 /** What an explanation shows. It all comes from the passes that the other commands run, and from their traces. */
 import type { Line } from "../../codegen/text/dialect.js";
-import type { Plan } from "../../passes/plan/scheduling.js";
+import type { ScheduledLoop } from "../../passes/plan/scheduling.js";
 import { fewestZeroEdges, type HuardStep } from "../../passes/retime/huard.js";
 import { minimumPeriod } from "../../passes/retime/zhou.js";
 import { cdr } from "../../passes/schedule/cdr.js";
 import { listSchedule, type ListStep } from "../../passes/schedule/list.js";
 import type { Solution } from "../../passes/schedule/scheduler.js";
-import type { Launch } from "../../passes/transform/vector/launching.js";
-import type { Forecast } from "../../passes/plan/vector-plan.js";
+import type { VectorPlan } from "../../passes/plan/plan.js";
 import type { Graph } from "../../src/graph/graph.js";
 import type { Retiming } from "../../src/graph/retiming.js";
+import type { Routine } from "../../src/ir/ir.js";
 import type { Refusal } from "../../src/ir/refusal.js";
-import type { Site } from "../../src/read/code.js";
+import type { Site } from "../../src/site.js";
 import type { Input } from "../../src/read/input.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import type { Schedule } from "../../src/schedule/schedule.js";
@@ -21,7 +21,7 @@ export interface ExplainedLoop {
   readonly innermost: Site;
   /** The loop that the fast path goes in front of: the one around it, if that is interleaved. */
   readonly site: Site;
-  readonly plan: Plan;
+  readonly scheduled: ScheduledLoop;
   /** The fast path, unless it cannot be written out. */
   readonly lines?: readonly Line[];
   /** For a `.loop` file: the same in the loop language. */
@@ -34,9 +34,11 @@ export interface ExplainedLoop {
   readonly vectors?: ExplainedVectors | Refusal;
 }
 
-export interface ExplainedVectors extends Pick<Launch, "nest" | "arrangements">, Pick<Forecast, "cycles"> {
-  /** Of the kernel's innermost loops. */
-  readonly plans: readonly Plan[];
+export interface ExplainedVectors {
+  readonly plan: VectorPlan;
+  /** The innermost loops of all versions of the kernel. */
+  readonly loops: readonly ScheduledLoop[];
+  readonly kernels: readonly (readonly Routine[])[];
 }
 
 export interface Retimings {

@@ -4,7 +4,7 @@ import { walk } from "estree-walker";
 import MagicString from "magic-string";
 import { Source, type Span } from "../../src/diagnostic.js";
 import { safeName } from "../../src/kernel.js";
-import type { Site } from "../../src/read/code.js";
+import type { Site } from "../../src/site.js";
 import { disguiseOf } from "../../src/read/javascript/disguises.js";
 import { Script } from "../../src/read/javascript/lower.js";
 import type { Method } from "../../src/read/javascript/methods.js";

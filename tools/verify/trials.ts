@@ -1,6 +1,6 @@
 /** Runs a loop as written and as rewritten on generated inputs, and compares what they leave behind. */
 import { LoopshiftError } from "../../src/diagnostic.js";
-import type { Site } from "../../src/read/code.js";
+import type { Site } from "../../src/site.js";
 import type { Script } from "../../src/read/javascript/lower.js";
 import type { KernelFile } from "../../src/read/loop-language/lower.js";
 import { buildHarness, type Harness, type Hooks, type Versions } from "./harness.js";

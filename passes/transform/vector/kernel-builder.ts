@@ -29,7 +29,7 @@ export class KernelBuilder {
   readonly editor: Editor;
   /** What new instructions come from, and their place in the tile. */
   origin: Origin;
-  lane = 0;
+  strand = 0;
   readonly #frames: Frame[];
   readonly #table = new ValueTable();
 
@@ -59,7 +59,7 @@ export class KernelBuilder {
   /** A new vector, which goes no further out than the loop at depth `floor`. */
   place(operator: OperatorOrOp, args: Value[], floor: number): Value {
     const value = this.routine.create(operator, args, this.origin);
-    [value.type, value.lane] = [this.type, this.lane];
+    [value.type, value.strand] = [this.type, this.strand];
     const { loop, block } = this.#frames[Math.max(floor, ...args.map(this.#depthOf))];
     value.loop = loop;
     block.push(value);
@@ -101,7 +101,7 @@ export class KernelBuilder {
   carry(initial: Value, name: string | undefined): Value {
     const { loop } = this.#frames[this.depth];
     const phi = this.routine.create("phi", [initial], this.origin);
-    [phi.type, phi.name, phi.lane, phi.loop] = [this.type, name, this.lane, loop];
+    [phi.type, phi.name, phi.strand, phi.loop] = [this.type, name, this.strand, loop];
     loop?.phis.push(phi);
     return phi;
   }

@@ -4,26 +4,13 @@ import { isMath, type OperatorOrOp } from "../../../src/ir/ops.js";
 import { type CostTable, type DimensionTable, type Form, type NestTable, Scratch } from "../../../src/launch.js";
 import { link } from "../outlining.js";
 import { type Polynomial, ZERO } from "../../analysis/polynomial.js";
-import type { Admission } from "../versioning.js";
-import { type Arrangement, extentOf, tilesOf } from "../../plan/arrangement.js";
-import { type CostTerm, shareOf, type Work } from "../../plan/vector-costs.js";
+import type { VectorPlan } from "../../plan/plan.js";
+import { extentOf, tilesOf } from "../../plan/arrangement.js";
+import { type CostTerm, shareOf } from "../../plan/vector-costs.js";
 import { extremesOf } from "../../analysis/extents.js";
-import type { Packings, Packing } from "../../plan/packing.js";
-import type { Nest } from "../../analysis/nest.js";
+import type { Packing } from "../../plan/packing.js";
 import { checkedPanels, type Panel } from "../../analysis/panels.js";
 import { type Operands, probeOf } from "./probes.js";
-import type { Version } from "../../plan/vector-plan.js";
-
-export interface Launch {
-  readonly nest: Nest;
-  readonly packings: Packings;
-  readonly arrangements: readonly Arrangement[];
-  /** The innermost loop whose iterations the guard counts, and how many of them it asks for. */
-  readonly hottest: Loop;
-  readonly admission: Admission;
-  readonly rival: readonly Work[];
-  readonly versions: readonly Version[];
-}
 
 /** Where the launcher will stand: at the top level of the file. */
 export interface Linker {
@@ -38,7 +25,7 @@ interface Listed extends Pick<Packing, "order" | "contiguous"> {
   readonly use: number;
 }
 
-export function launch(plan: Launch, linker: Linker): void {
+export function launch(plan: VectorPlan, linker: Linker): void {
   const { nest, packings, hottest, admission } = plan;
   const { routine, editor, invariants, space } = nest;
   const integer = (polynomial: Polynomial): Value => editor.integer(space.evolution.evaluate(polynomial));
@@ -100,7 +87,7 @@ export function launch(plan: Launch, linker: Linker): void {
   link(routine, routine.body);
 }
 
-function tableOf(plan: Launch, panels: readonly Listed[]): NestTable<Routine> {
+function tableOf(plan: VectorPlan, panels: readonly Listed[]): NestTable<Routine> {
   const { nest, packings, rival, versions } = plan;
   const { loops } = nest.space;
   const costs = (terms: readonly CostTerm[], digits = 2): CostTable[] =>
@@ -140,7 +127,7 @@ function operandsOf(loops: readonly Loop[], panels: readonly Listed[]): Operands
 }
 
 function dimensionTable(
-  { nest, arrangements }: Launch,
+  { nest, arrangements }: VectorPlan,
   { accesses }: Panel,
   k: number,
   picksRow: boolean,

@@ -67,7 +67,7 @@ export class PanelMemory {
       const [vector, inUse] = [vectorAt(place), position.inUse(place)];
       const masked = inUse ? builder.pure("select", [inUse, vector, this.load(panel, access, place)]) : vector;
       const [object, address, gap] = this.#operands(panel, access, place);
-      builder.lane = place;
+      builder.strand = place;
       builder.place("store", [object, address, masked, gap], builder.depth);
     }
     this.#available.delete(panel);

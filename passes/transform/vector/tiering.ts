@@ -14,12 +14,11 @@ import {
   type Value,
 } from "../../../src/ir/ir.js";
 import { Editor } from "../../../src/ir/editor.js";
-import type { VectorKernel } from "./widening.js";
 
 /** The kernel, and then the functions that it calls. */
-export function outlineTiles({ routine, tileLoops }: VectorKernel): Routine[] {
+export function outlineTiles(routine: Routine): Routine[] {
   const routines = [routine];
-  const isTile = (loop: Loop): boolean => tileLoops.has(loop);
+  const isTile = (loop: Loop): boolean => loop.isOverTiles;
   const outline = (code: readonly Statement[], around: Loop): Value => {
     const { callee, operands } = functionOf(routine, code);
     const call = routine.create({ op: "call", callee: routines.push(callee) - 1 }, operands);

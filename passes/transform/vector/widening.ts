@@ -15,27 +15,20 @@ import type { Nest } from "../../analysis/nest.js";
 import { type Cell, PanelMemory, type Position } from "./panel-memory.js";
 import { accessesInside, isSameElement, isStoredInside } from "../../analysis/panels.js";
 
-export interface VectorKernel {
-  readonly routine: Routine;
-  /** The loops that go from one tile to the next. */
-  readonly tileLoops: ReadonlySet<Loop>;
-}
-
 export function widen(
   nest: Nest,
   packings: Packings,
   arrangements: readonly Arrangement[],
   conversion: Conversion,
-): VectorKernel {
+): Routine {
   const widening = new Widening(nest, packings, conversion);
   for (const arrangement of arrangements) widening.band(arrangement);
   widening.builder.editor.finish();
-  return { routine: widening.builder.routine, tileLoops: widening.tileLoops };
+  return widening.builder.routine;
 }
 
 class Widening implements Position, Sources {
   readonly builder: KernelBuilder;
-  readonly tileLoops = new Set<Loop>();
   readonly open: Loop[] = [];
   readonly #arithmetic: LaneArithmetic;
   readonly #values: LaneValues;
@@ -129,7 +122,7 @@ class Widening implements Position, Sources {
     const { panel, access } = this.nest.accessOf(instruction);
     const conversion = this.nest.useOf(panel) & Use.ReadsBack ? this.conversion : "float64";
     this.#memory.store(panel, access, (place) => {
-      this.builder.lane = place;
+      this.builder.strand = place;
       const vector = this.#arithmetic.convert(this.#values.number(instruction.args[2], place), conversion);
       if (!instruction.when || this.#waived.has(instruction)) return vector;
       const old = this.#memory.load(panel, access, place);
@@ -215,7 +208,7 @@ class Widening implements Position, Sources {
   #loop(source: Loop, range: Omit<Range, "atom">, inside: () => void): void {
     const loop = this.builder.open({ ...range, atom: this.nest.space.number(source) }, source.origin);
     loop.mayBeEmpty = this.nest.space.slopes.has(source);
-    if (range.step > 1) this.tileLoops.add(loop);
+    loop.isOverTiles = range.step > 1;
     this.open.push(source);
     this.#memory.forget(source);
     this.#values.scoped(inside);
@@ -245,7 +238,7 @@ class Widening implements Position, Sources {
 
   #atEachPlace<T>(make: (place: number) => T): T[] {
     return Array.from({ length: this.places }, (_, place) => {
-      this.builder.lane = place;
+      this.builder.strand = place;
       return make(place);
     });
   }

@@ -82,13 +82,17 @@ function count(lowering: Lowering, node: ES.Node, first: number, end: () => Valu
   const { builder } = lowering;
   const [span, index] = [spanOf(node), Symbol("the index")];
   builder.declare(index, builder.constant(first), span);
-  builder.loop(span, () => {
-    builder.startStatement(span);
-    const test = lowering.emit("lt", [builder.read(index, span), end()], node);
-    body(builder.read(index, span));
-    builder.write(index, lowering.emit("add", [builder.read(index, span), builder.constant(1)], node), span);
-    return test;
-  });
+  builder.loop(
+    span,
+    () => {
+      builder.startStatement(span);
+      const test = lowering.emit("lt", [builder.read(index, span), end()], node);
+      body(builder.read(index, span));
+      builder.write(index, lowering.emit("add", [builder.read(index, span), builder.constant(1)], node), span);
+      return test;
+    },
+    node.type === "CallExpression" ? "callback" : "iterator",
+  );
 }
 
 /** An iterator looks at the length anew in each step. */

@@ -102,10 +102,8 @@ export class Script extends Code<LoopSite> {
     } else if (node.type === "CallExpression") {
       if (!disguise) throw new Error("the call is no loop");
       wrapperFor(node, this.program);
-      builder.routine.driver = "callback";
       results.push(lowerCallbackLoop(lowering, node, disguise));
     } else if (node.type === "ForOfStatement") {
-      builder.routine.driver = "iterator";
       lowerForOf(lowering, node, labels);
     } else {
       builder.routine.finishes = false;

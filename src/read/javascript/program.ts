@@ -4,7 +4,7 @@ import { type Options, Parser } from "acorn";
 import type * as ES from "estree";
 import { walk } from "estree-walker";
 import { LoopshiftError, Source, type Span } from "../../diagnostic.js";
-import type { Site } from "../code.js";
+import type { Site } from "../../site.js";
 
 export type Dialect = "js" | "jsx" | "ts" | "tsx";
 

@@ -13,7 +13,8 @@ import {
   type Statement,
   testOf,
 } from "../../kernel.js";
-import { Code, type Site } from "../code.js";
+import { Code } from "../code.js";
+import type { Site } from "../../site.js";
 
 export interface KernelSite extends Site {
   readonly statement: ForStatement;

@@ -6,7 +6,8 @@
  * that may belong to several loops goes to each of them in full: a share errs upwards, so that no hot loop is missed.
  */
 import type { Span } from "../../diagnostic.js";
-import { type Code, type Site, sitesWithCallbacks } from "../code.js";
+import { type Code, sitesWithCallbacks } from "../code.js";
+import type { Site } from "../../site.js";
 import type { Tick } from "./call-tree.js";
 import { type Call, contains, outlineOf, overlap, plainName, type Unit } from "./outline.js";
 import type { Profile } from "./profile.js";

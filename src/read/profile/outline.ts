@@ -2,7 +2,8 @@
 import type * as ES from "estree";
 import { walk } from "estree-walker";
 import type { Span } from "../../diagnostic.js";
-import { type Code, innermostSites, type Site } from "../code.js";
+import { type Code, innermostSites } from "../code.js";
+import type { Site } from "../../site.js";
 import { Script } from "../javascript/lower.js";
 import { isFunction, spanOf, unwrap } from "../javascript/program.js";
 

@@ -1,6 +1,7 @@
 /** A file as it ran in one script: turns the script's positions into the file's, and checks that the two fit. */
 import type { Source, Span } from "../../diagnostic.js";
-import type { Code, Site } from "../code.js";
+import type { Code } from "../code.js";
+import type { Site } from "../../site.js";
 import { contains, overlap, plainName, type Unit } from "./outline.js";
 import type { Match } from "./profile.js";
 import type { Frame } from "./recording.js";

@@ -1,7 +1,7 @@
 /** The source, and its graph. */
 import { markup, shortened } from "../../figures/markup.js";
 import { listing, type Section, table } from "../../figures/page.js";
-import type { Plan } from "../../../passes/plan/scheduling.js";
+import type { ScheduledLoop } from "../../../passes/plan/scheduling.js";
 import { plural } from "../../../src/diagnostic.js";
 import { criticalPath } from "../../../src/graph/retiming.js";
 import { isCode } from "../../../src/read/input.js";
@@ -24,7 +24,7 @@ export function dependences(lesson: Lesson, board: Board): Section {
       scheduled
         ? `The graph has ${sizes}. A node takes d cycles. An edge u → v says that v must wait for u, and its number is the distance: how many iterations earlier that u ran. Edges of distance 0 keep their order within one iteration; there ${tight === 1 ? "is" : "are"} ${tight} here.`
         : `The graph has ${sizes}. A node is a gate of delay d, and the number on an edge counts the registers on that wire.${graph.host >= 0 ? " The host stands for the world outside, where paths stop." : ""}`,
-      loop && describeLanes(loop.plan),
+      loop && describeRows(loop.scheduled),
       graph.kind.includes("block") && "An edge marked “block” lies inside a block, and can hold no register.",
       given &&
         given.host >= 0 &&
@@ -50,14 +50,14 @@ export function dependences(lesson: Lesson, board: Board): Section {
   };
 }
 
-function describeLanes({ lanes, skew }: Plan): string | undefined {
-  if (!skew || lanes === 1) return undefined;
+function describeRows({ rows, skew }: ScheduledLoop): string | undefined {
+  if (!skew || rows === 1) return undefined;
   const vectors = [...new Set(skew.dependences.map(({ distance }) => `(${distance.join(", ")})`))];
   const relation =
     vectors.length === 0
       ? "No lane depends on another."
       : `The distance vectors between lanes are ${vectors.join(", ")}. A retiming skews the lanes so that none leads backwards: they trail by ${skew.lags.join(", ")} iterations.`;
-  return `${lanes} iterations of the outer loop run their inner loops as one, so the graph has the operations of ${lanes} lanes. ${relation}`;
+  return `${rows} iterations of the outer loop run their inner loops as one, so the graph has the operations of ${rows} lanes. ${relation}`;
 }
 
 function sourceLines({ input, loop: explained }: Lesson): { text: string }[] {

@@ -23,7 +23,8 @@ export function lanes(vectors: ExplainedVectors | Refusal): Section {
     const text = markup`The nest gets no WebAssembly kernel: ${vectors.message}. To get one, ${vectors.fix}.`;
     return { ...heading, text: [text], exhibits: [] };
   }
-  const { nest, arrangements, plans, cycles } = vectors;
+  const { nest, arrangements, cycles } = vectors.plan;
+  const loops = vectors.loops.filter(({ recurrences }) => vectors.kernels[0].includes(recurrences.routine));
   const tiles = new Map(tilesOf(arrangements).map((tile) => [describeTile(nest, tile), tile]));
   const figures = Array.from(tiles, ([words, { type, across, down, vectors: count, rows }], k): Figure => {
     const names = { across: nameOfLoop(nest, across), down: down && nameOfLoop(nest, down) };
@@ -48,7 +49,7 @@ export function lanes(vectors: ExplainedVectors | Refusal): Section {
       ]),
       table("The innermost loops of the kernel, scheduled for simd128", [
         ["operations", "II", "resource bound", "recurrence bound", "stages"],
-        ...plans.map(({ graph, solution: { schedule, bounds } }) => [
+        ...loops.map(({ graph, solution: { schedule, bounds } }) => [
           graph.size,
           schedule.ii,
           bounds.resource,

@@ -21,7 +21,7 @@ export function list({ graph, loop }: Lesson, scheduled: Scheduled, board: Board
     title: "List scheduling",
     text: [
       markup`Only the edges of weight 0 now constrain one pass of the kernel. Cycle by cycle, the nodes that are ready take the free units, those with the longest path ahead of them first. The pattern takes <b>${plural(cdr.schedule.ii, "cycle")}</b>; on this machine it could not have taken more than ${cdr.guarantee}.`,
-      loop && !loop.plan.target.issuesInOrder ? byCosts(scheduled) : lastWord(scheduled),
+      loop && !loop.scheduled.target.issuesInOrder ? byCosts(scheduled) : lastWord(scheduled),
     ],
     exhibits: [
       rows.length > 0 &&

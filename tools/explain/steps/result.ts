@@ -18,7 +18,7 @@ export function result(lesson: Lesson, board: Board): Section {
       id: "code",
       title: "The code, and the gain",
       text: [
-        loop && !loop.plan.target.issuesInOrder ? gainInTime(loop) : gain(scheduled),
+        loop && !loop.scheduled.target.issuesInOrder ? gainInTime(loop) : gain(scheduled),
         loop?.refusal &&
           markup`<b><code>compile</code> leaves this loop as it is</b>${loop.vectors && "nest" in loop.vectors && " in JavaScript"}: ${loop.refusal}.`,
       ],
@@ -48,9 +48,9 @@ function gain({ machine, solution, plain }: Scheduled): Content {
   return markup`An iteration takes ${plural(Number(after.toFixed(3)), "cycle")} in place of ${before}: <b>a gain of ${(before / after).toFixed(2)}×</b> on ${machine.name}. These are modelled cycles of a machine that issues in order, and no measured time.`;
 }
 
-function gainInTime({ plan }: ExplainedLoop): Content {
-  const { before, after } = plan.cycles;
-  return markup`The plan: ${describePlan(plan)}. An iteration takes about ${after.toFixed(1)} cycles in place of ${before.toFixed(1)}: <b>a gain of ${(before / after).toFixed(2)}×</b> on ${plan.target.machine.name}. That is the estimate of a cost model, and no measured time.`;
+function gainInTime({ scheduled }: ExplainedLoop): Content {
+  const { before, after } = scheduled.cycles;
+  return markup`The plan: ${describePlan(scheduled)}. An iteration takes about ${after.toFixed(1)} cycles in place of ${before.toFixed(1)}: <b>a gain of ${(before / after).toFixed(2)}×</b> on ${scheduled.target.machine.name}. That is the estimate of a cost model, and no measured time.`;
 }
 
 /** The form that a book would print comes first, and the generated code is then shown on request. */

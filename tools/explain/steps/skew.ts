@@ -1,13 +1,13 @@
 /** How loops are shifted so that they can be one: those that follow each other, or the rows of a nest. */
 import type { Skew } from "../../../passes/transform/fusion.js";
-import type { Plan } from "../../../passes/plan/scheduling.js";
+import type { ScheduledLoop } from "../../../passes/plan/scheduling.js";
 import { sliceOf, type Value } from "../../../src/ir/ir.js";
-import type { Site } from "../../../src/read/code.js";
+import type { Site } from "../../../src/site.js";
 import { type Arrow, type Space, spacePicture } from "../../figures/iteration-space.js";
 import type { Figure, Section } from "../../figures/page.js";
 import type { Lesson } from "../lesson.js";
 
-export function fusion({ input }: Lesson, members: readonly Site[], plan: Plan, skew: Skew): Section {
+export function fusion({ input }: Lesson, members: readonly Site[], scheduled: ScheduledLoop, skew: Skew): Section {
   const labels = members.map(({ span }) => `line ${input.source.position(span.start).line}`);
   const areNests = members.some(({ inner }) => inner.length > 0);
   return {
@@ -22,13 +22,13 @@ export function fusion({ input }: Lesson, members: readonly Site[], plan: Plan, 
       areNests ? "row" : "iteration",
       labels,
       skew,
-      areNests ? [] : recurrencesOf(plan),
+      areNests ? [] : recurrencesOf(scheduled),
     ),
   };
 }
 
-export function interleaving(plan: Plan, skew: Skew): Section {
-  const { routine, counters } = plan.recurrences;
+export function interleaving(scheduled: ScheduledLoop, skew: Skew): Section {
+  const { routine, counters } = scheduled.recurrences;
   const outer = routine.root.phis.find(({ name, type }) => name && type === "integer")?.name ?? "row";
   const labels = skew.lags.map((_, k) => (k === 0 ? outer : `${outer} + ${k}`));
   const isSkewed = skew.lags.some((lag) => lag > 0);
@@ -46,7 +46,7 @@ export function interleaving(plan: Plan, skew: Skew): Section {
       counters.find(({ name }) => name && name !== "at")?.name ?? "iteration",
       labels,
       skew,
-      recurrencesOf(plan),
+      recurrencesOf(scheduled),
     ),
   };
 }
@@ -59,8 +59,8 @@ function beforeAndAfter(
   own: readonly Arrow[],
 ): Figure[] {
   const between = skew.dependences.map(({ from, to, distance }) => ({
-    from: from.lane,
-    to: to.lane,
+    from: from.strand,
+    to: to.strand,
     distance: distance[1],
   }));
   const arrows = [...new Map([...own, ...between].map((arrow) => [Object.values(arrow).join(), arrow])).values()];
@@ -85,18 +85,18 @@ function beforeAndAfter(
 }
 
 /** What a row needs of its own earlier iterations: a value that goes into its own successor, through a local or through memory. */
-function recurrencesOf({ recurrences, graph, nodeOf }: Plan): Arrow[] {
+function recurrencesOf({ recurrences, graph, nodeOf }: ScheduledLoop): Arrow[] {
   const { operations } = recurrences;
-  const laneOf = (node: number): number => operations[nodeOf.indexOf(node)].lane;
+  const strandOf = (node: number): number => operations[nodeOf.indexOf(node)].strand;
   const arrows = graph.kind.flatMap((kind, e) => {
-    const [from, to] = [laneOf(graph.from[e]), laneOf(graph.to[e])];
+    const [from, to] = [strandOf(graph.from[e]), strandOf(graph.to[e])];
     return kind !== "value" && from === to && graph.weight[e] > 0 ? { from, to, distance: graph.weight[e] } : [];
   });
   for (const [operation, phis] of recurrences.delays) {
     const value: Value = operations[operation];
     const slice = sliceOf([value]);
     for (const [k, phi] of phis.entries())
-      if (slice.has(phi)) arrows.push({ from: value.lane, to: value.lane, distance: k + 1 });
+      if (slice.has(phi)) arrows.push({ from: value.strand, to: value.strand, distance: k + 1 });
   }
   return arrows;
 }

@@ -1,0 +1,64 @@
+/** A plan is data: what is to be done to a loop of the source, and what that should gain. The passes read it, and decide nothing that it says. */
+import type { Site } from "../../src/site.js";
+import type { Nest } from "../analysis/nest.js";
+import type { Arrangement } from "./arrangement.js";
+import type { Packings } from "./packing.js";
+import type { Forecast } from "./vector-plan.js";
+
+/** What can be done to a loop, by the names that a report and `--without` have for it. */
+export const TECHNIQUES = ["shifting", "reuse", "interleaving", "unrolling", "fusion", "splitting", "wasm"] as const;
+export type Technique = (typeof TECHNIQUES)[number];
+
+/** An inner loop with no more trips than this may be unrolled fully. */
+export const MOST_UNROLLED_TRIPS = 16;
+
+export type Plan = ScalarPlan | VectorPlan;
+
+/** The loops of a site become one innermost loop, which is pipelined. A site with `members` is fused, and inner loops that are left over are unrolled fully. */
+export interface ScalarPlan {
+  readonly kind: "scalar";
+  readonly site: Site;
+  /** How many iterations of the site run side by side, their inner loops jammed. With 1, the site is itself the innermost loop. */
+  readonly rows: number;
+  /** Whether no other fast path of the same loop runs before this one. */
+  readonly comesFirst: boolean;
+  /** Undefined on a target where only the schedule tells. */
+  readonly price?: Price;
+}
+
+/** The nest of a site runs in a vector kernel. */
+export interface VectorPlan extends Forecast {
+  readonly kind: "vector";
+  readonly site: Site;
+  readonly nest: Nest;
+  readonly arrangements: readonly Arrangement[];
+  readonly packings: Packings;
+}
+
+/** Modelled cycles for one iteration of an innermost loop. */
+export interface Estimated {
+  readonly before: number;
+  readonly after: number;
+}
+
+export interface Price extends Estimated {
+  /** The loop as written, on the leanest engine. */
+  readonly leanBefore: number;
+  /** What the plan has to beat: the loop as written, or the best plan that does less. */
+  readonly rival: number;
+  readonly gains: boolean;
+  /** In instructions. */
+  readonly size: number;
+}
+
+/** Which runs of a loop the guard lets into its fast path. */
+export interface Admission {
+  /** Of the innermost loop: each time that it is reached; in all the rows of a nest; and over all runs so far. */
+  readonly leastTrips: number;
+  readonly leastInNest: number;
+  readonly leastWork: number;
+  /** The trips that a `forEach`, a `map` or a `reduce` needs if its array is a plain one. */
+  readonly leastIfPlain?: number;
+}
+
+export const EVERY_RUN: Admission = { leastTrips: 1, leastInNest: 0, leastWork: 0 };

@@ -1,0 +1,32 @@
+/** The loops of a source file, as a tree. */
+import type { Span } from "./diagnostic.js";
+
+/** A loop of the source. */
+export interface Site {
+  readonly span: Span;
+  /** The loop around it in the same function, and those directly inside it. */
+  readonly outer?: Site;
+  readonly inner: readonly Site[];
+  /**
+   * From `@pipeline` or `@pipeline off` in a comment before it, or before a loop around it. It is `done` in our own output: for the
+   * loops of a fast path, and for the original behind one.
+   */
+  readonly pragma?: "on" | "off" | "done";
+  readonly isCallback?: boolean;
+  /** If it stands for several loops that follow each other: those. */
+  readonly members?: readonly Site[];
+}
+
+export function nestingOf({ outer }: Site): number {
+  return outer ? nestingOf(outer) + 1 : 0;
+}
+
+/** How many loops deep it is: 1 for an innermost one. */
+export function heightOf({ inner }: Site): number {
+  return 1 + Math.max(0, ...inner.map(heightOf));
+}
+
+/** A loop, and all those inside it. */
+export function sitesIn(site: Site): Site[] {
+  return [site, ...site.inner.flatMap(sitesIn)];
+}
