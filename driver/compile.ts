@@ -116,7 +116,7 @@ function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide):
   });
   if (chosen !== all && loops.some(isRewritten)) file.addComment(BUDGET_SPENT);
   const output = file.write();
-  const fault = code.language === "javascript" && loops.some(isRewritten) && syntaxErrorIn(output.text, code.program);
+  const fault = code.language === "javascript" && loops.some(isRewritten) && syntaxErrorIn(output, code.program);
   return fault ? leaveAsItIs(code, planner.sites, fault, options) : { output, loops };
 }
 

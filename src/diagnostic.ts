@@ -7,6 +7,17 @@ export interface Span {
   readonly end: number;
 }
 
+/** Bisects a list that is in the order of the text: the index of the first item at or after `least`, or else the list's length. */
+export function firstFrom<T>(items: readonly T[], least: number, placeOf: (item: T) => number): number {
+  let low = 0;
+  for (let high = items.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (placeOf(items[middle]) < least) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 export interface Position {
   /** Counted from 1. */
   readonly line: number;
@@ -52,13 +63,8 @@ export class Source {
 
   position(offset: number): Position {
     const starts = this.lineStarts;
-    let [low, high] = [0, starts.length - 1];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (starts[middle] <= offset) low = middle;
-      else high = middle - 1;
-    }
-    return { line: low + 1, column: offset - starts[low] + 1 };
+    const line = firstFrom(starts, offset + 1, (start) => start) || 1;
+    return { line, column: offset - starts[line - 1] + 1 };
   }
 
   error(message: string, offset?: number): LoopshiftError {

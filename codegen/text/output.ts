@@ -1,6 +1,6 @@
 /** The text of an output file, put together from pieces of the source and from generated lines, with its source map. */
 import type { DecodedSourceMap } from "magic-string";
-import type { Source, Span } from "../../src/diagnostic.js";
+import { firstFrom, type Source, type Span } from "../../src/diagnostic.js";
 import type { Line } from "./dialect.js";
 
 type Mappings = DecodedSourceMap["mappings"];
@@ -66,6 +66,26 @@ export class Output {
 
   get text(): string {
     return this.#pieces.map(({ text }) => text).join("");
+  }
+
+  /** The text, with nothing between the braces of those `blocks` that are within one copy. They must be in the order of the source. */
+  abridged(blocks: readonly Span[]): string {
+    const from = (offset: number): number => firstFrom(blocks, offset, ({ start }) => start);
+    const parts: string[] = [];
+    for (const { text, origin } of this.#pieces) {
+      let done = 0;
+      if (typeof origin === "number") {
+        const end = origin + text.length;
+        for (let k = from(origin), block; (block = blocks.at(k)) && block.start < end;) {
+          k = block.end > end ? k + 1 : from(block.end);
+          if (block.end > end) continue;
+          parts.push(text.slice(done, block.start + 1 - origin));
+          done = block.end - 1 - origin;
+        }
+      }
+      parts.push(text.slice(done));
+    }
+    return parts.join("");
   }
 
   mappings(): Mappings {

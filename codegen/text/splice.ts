@@ -53,17 +53,17 @@ export function splice(
   const { text, lineStarts } = source;
   const output = new Output(source, format);
   // A line that is split may lose its error to the new line, and then expects one in vain.
-  const expectations = [...new Set(insertions.flatMap(({ directives = [] }) => directives))].filter(
-    ({ start }) => start >= range.start,
-  );
+  const expectations = [...new Set(insertions.flatMap(({ directives = [] }) => directives))]
+    .filter(({ start }) => start >= range.start)
+    .reverse();
   let next = 0;
   /** Where the last insertion has started. In a chain of calls several start at one place, and only the first follows a statement. */
   let lastStart = -1;
 
-  const unapplied = patches.toSorted((a, b) => a.at - b.at || Number(!!a.isPrefix) - Number(!!b.isPrefix));
+  const unapplied = patches.toSorted((a, b) => a.at - b.at || Number(!!a.isPrefix) - Number(!!b.isPrefix)).reverse();
 
   function copy(start: number, end: number): void {
-    for (let patch; (patch = unapplied[0]) && patch.at <= end; unapplied.shift()) {
+    for (let patch; (patch = unapplied.at(-1)) && patch.at <= end; unapplied.pop()) {
       copyExpecting(start, patch.at);
       output.add(patch.text);
       start = patch.at;
@@ -75,8 +75,8 @@ export function splice(
   function copyExpecting(start: number, end: number): void {
     for (
       let comment;
-      (comment = expectations[0]) && comment.end <= end && comment.start >= start;
-      expectations.shift()
+      (comment = expectations.at(-1)) && comment.end <= end && comment.start >= start;
+      expectations.pop()
     ) {
       output.copy(start, comment.start);
       for (const [k, line] of text

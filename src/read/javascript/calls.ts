@@ -3,6 +3,7 @@ import type * as ES from "estree";
 import type { Value } from "../../ir/ir.js";
 import { isMath, type MathOp } from "../../ir/ops.js";
 import { Refusal } from "../../ir/refusal.js";
+import { memoized } from "../memoized.js";
 import { lowerBuiltIn, propertyName } from "./built-ins.js";
 import { disguiseOf } from "./disguises.js";
 import { lowerExpression, quote } from "./expressions.js";
@@ -150,9 +151,10 @@ function inlineNamed(
   }
 }
 
-function hasLoop({ loops, callbacks }: Program, callee: ES.Function): boolean {
-  return [...loops, ...callbacks].some(({ ancestors }) => ancestors.includes(callee));
-}
+/** The nodes that have a loop inside. */
+const aroundLoops = memoized(
+  ({ loops, callbacks }: Program) => new Set([...loops, ...callbacks].flatMap(({ ancestors }) => ancestors)),
+);
 
 function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[], call: ES.Node): Value {
   const { callee, scopes } = frame;
@@ -164,17 +166,17 @@ function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[], 
   const directive = unknownDirectiveOf(callee);
   if (directive) throw refusal(`it has the directive "${directive}"`, call, fix);
   // An imported function may have been given fast paths already, and a remark must not blame those.
-  if (scopes !== lowering.script.scopes && hasLoop(scopes.program, callee))
+  if (scopes !== lowering.script.scopes && aroundLoops(scopes.program).has(callee))
     throw refusal("it has a loop", call, "unroll the function's loop, or make the calls in a loop of their own");
   if (!frame.isCallback && site.ancestors.some(({ type }) => (type as string) === "TSModuleBlock"))
     throw refusal("it is called in a namespace", call, fix);
 
-  if (scopes.variablesOf(callee).some(({ defs }) => defs.some(({ type }) => type === "FunctionName")))
+  const variables = scopes.variablesOf(callee);
+  if (variables.some(({ defs }) => defs.some(({ type }) => type === "FunctionName")))
     throw refusal("it declares a function", call, fix);
 
   const first = builder.routine.size;
   const result = Symbol("the result");
-  const variables = scopes.variablesOf(callee);
   const missing = builder.constant(undefined);
   const { standIn } = builder;
   if (scopes !== lowering.scopes) builder.standIn ??= spanOf(call);

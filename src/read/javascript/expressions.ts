@@ -2,6 +2,7 @@
 import type * as ES from "estree";
 import { numberOf, type Value } from "../../ir/ir.js";
 import { binaryOp, type Op } from "../../ir/ops.js";
+import { memoized } from "../memoized.js";
 import { lowerCall } from "./calls.js";
 import { readImported } from "./imports.js";
 import { type Lowering, refusal, unsupported } from "./lowering.js";
@@ -182,10 +183,17 @@ function classesAround({ site, calls }: Lowering, node: ES.Node): ES.Node[] {
 }
 
 function declaringClass(name: string, ancestors: readonly ES.Node[]): ES.Node | undefined {
-  const declares = (member: ES.Node): boolean =>
-    "key" in member && member.key.type === "PrivateIdentifier" && `#${member.key.name}` === name;
-  return ancestors.findLast((each) => each.type === "ClassBody" && each.body.some(declares));
+  return ancestors.findLast((each) => each.type === "ClassBody" && privateNamesOf(each).has(name));
 }
+
+const privateNamesOf = memoized(
+  ({ body }: ES.ClassBody) =>
+    new Set(
+      body.flatMap((member) =>
+        "key" in member && member.key.type === "PrivateIdentifier" ? `#${member.key.name}` : [],
+      ),
+    ),
+);
 
 /** The source of a node on one line, for a remark. */
 export function quote(lowering: Lowering, node: ES.Node): string {

@@ -4,6 +4,7 @@
  */
 import type * as ES from "estree";
 import type { Value } from "../../ir/ir.js";
+import { memoized } from "../memoized.js";
 import { constantOf } from "./declarations.js";
 import { type Lowering, refusal } from "./lowering.js";
 import { isFunction, unwrap } from "./program.js";
@@ -31,24 +32,28 @@ function textOf(name: ES.Identifier | ES.Literal): string {
 
 /** What a module exports under a name, once and for all. */
 function exportOf(scopes: Scopes, name: string): ES.Node | undefined {
-  const definitionOf = (id: ES.Node | null | undefined): ES.Node | undefined =>
-    id?.type === "Identifier" ? scopes.definition(scopes.binding(id)) : undefined;
-  for (const statement of scopes.program.ast.body) {
-    if (statement.type === "ExportDefaultDeclaration" && name === "default") {
+  const node = exportsOf(scopes.program.ast).get(name);
+  return node?.type === "Identifier" ? scopes.definition(scopes.binding(node)) : node;
+}
+
+/** By the name of each export: its identifier in the module, or the value of a default export that has none. */
+const exportsOf = memoized(({ body }: ES.Program) => {
+  const exports = new Map<string, ES.Node>();
+  const add = (name: string, node: ES.Node): unknown => exports.has(name) || exports.set(name, node);
+  for (const statement of body) {
+    if (statement.type === "ExportDefaultDeclaration") {
       const value = unwrap(statement.declaration as ES.Node);
-      return value.type === "FunctionDeclaration" && value.id ? definitionOf(value.id) : (definitionOf(value) ?? value);
+      add("default", (value.type === "FunctionDeclaration" && value.id) || value);
     }
     if (statement.type !== "ExportNamedDeclaration" || statement.source) continue;
     const { declaration, specifiers } = statement;
     const declared =
       declaration?.type === "VariableDeclaration" ? declaration.declarations.map(({ id }) => id) : [declaration?.id];
-    const id =
-      specifiers.find(({ exported }) => textOf(exported) === name)?.local ??
-      declared.find((each) => each?.type === "Identifier" && each.name === name);
-    if (id) return definitionOf(id);
+    for (const { exported, local } of specifiers) add(textOf(exported), local);
+    for (const id of declared) if (id?.type === "Identifier") add(id.name, id);
   }
-  return undefined;
-}
+  return exports;
+});
 
 const BUILT_IN = new Set(["Math", "Number", "NaN", "Infinity", "undefined"]);
 

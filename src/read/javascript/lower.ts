@@ -14,6 +14,7 @@ import { OtherCompilers } from "./other-compilers.js";
 import { isFunction, type LoopNode, type LoopSite, type Program, spanOf } from "./program.js";
 import { Scopes } from "./scopes.js";
 import { type Counted, counted, lowerInnerLoop, lowerIterations } from "./statements.js";
+import { statementBefore } from "./surroundings.js";
 import { wrapperFor } from "./wrapping.js";
 
 /** Gives the module that a file imports, if it may be looked into. */
@@ -24,7 +25,8 @@ export class Script extends Code<LoopSite> {
   readonly source: Source;
   readonly sites: readonly LoopSite[];
   readonly #quotedKeys = new WeakMap<LoopSite, Set<string>>();
-  #byNode?: ReadonlyMap<ES.Node, LoopSite>;
+  /** By the node of a `for`: the loops that it stands in a row with, and its place among them. */
+  #rows?: ReadonlyMap<ES.Node, Place>;
   #scopes?: Scopes;
   #methods?: Methods;
   readonly #otherCompilers: OtherCompilers;
@@ -117,14 +119,8 @@ export class Script extends Code<LoopSite> {
   }
 
   override siblingsOf(site: LoopSite): LoopSite[] {
-    const parent = site.ancestors.at(-1);
-    const isPlain = ({ node }: LoopSite): boolean => node.type === "ForStatement";
-    if (!isPlain(site) || (parent?.type !== "BlockStatement" && parent?.type !== "Program")) return [site];
-    const byNode = (this.#byNode ??= new Map(this.sites.filter(isPlain).map((each) => [each.node, each])));
-    const siblings: LoopSite[] = [];
-    for (let k = (parent.body as ES.Node[]).indexOf(site.node), next; (next = byNode.get(parent.body[k])); k++)
-      siblings.push(next);
-    return siblings;
+    const place = (this.#rows ??= rowsOf(this.sites)).get(site.node);
+    return place ? place.row.slice(place.index) : [site];
   }
 
   uses(name: string): boolean {
@@ -134,6 +130,23 @@ export class Script extends Code<LoopSite> {
   annotation(): object {
     return {};
   }
+}
+
+interface Place {
+  readonly row: LoopSite[];
+  readonly index: number;
+}
+
+function rowsOf(sites: readonly LoopSite[]): Map<ES.Node, Place> {
+  const places = new Map<ES.Node, Place>();
+  for (const site of sites) {
+    const parent = site.ancestors.at(-1)?.type;
+    if (site.node.type !== "ForStatement" || (parent !== "BlockStatement" && parent !== "Program")) continue;
+    const previous = statementBefore(site);
+    const row = (previous && places.get(previous)?.row) ?? [];
+    places.set(site.node, { row, index: row.push(site) - 1 });
+  }
+  return places;
 }
 
 function lowerCounted(lowering: Lowering, node: Counted, comesFirst: boolean): void {

@@ -89,7 +89,7 @@ export class Lowering implements Variables<Name> {
     const span = spanOf(identifier);
     // Other code may call a function that is inlined, unless it is written in the loop.
     if (contains(this.site.span, span)) this.#lowered.add(identifier);
-    if (this.#isCaptured(binding) && this.scopes.program.typescript) refuseIfEvolving(binding, span);
+    if (this.#isCaptured(binding) && this.scopes.program.typescript) refuseIfEvolving(this.scopes, binding, span);
     return this.builder.read(binding, span);
   }
 

@@ -5,8 +5,10 @@
  */
 import type * as ES from "estree";
 import { walk } from "estree-walker";
+import { groupBy } from "../../collections.js";
 import type { Span } from "../../diagnostic.js";
 import type { Patch } from "../../surroundings.js";
+import { memoized } from "../memoized.js";
 import { isFunction, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
 
 export interface Method {
@@ -25,68 +27,87 @@ export interface Method {
 const MOST_NODES = 150;
 const OBSTACLES = /^(For|ForIn|ForOf|While|DoWhile|Switch|Try)Statement$|^(New|Object|Array)Expression$|^Super$/;
 
+/** The methods of one block that have one name, and may be inlined. */
+interface Namesakes {
+  /** The first of each owner, and of each class. */
+  readonly byOwner: ReadonlyMap<string | ES.Node | undefined, Method>;
+  /** The first of the owner that the file says `new` of most often. */
+  readonly commonest: Method | undefined;
+}
+
 export class Methods {
-  readonly #byName = new Map<string, Method[]>();
   readonly #byCapture = new Map<string, Method>();
-  /** How often the file says `new` of each name. */
-  readonly #made = new Map<string, number>();
 
   constructor(
     private readonly program: Program,
     private readonly prefix: string,
-  ) {
-    walk(program.ast, {
-      enter: (node, parent) => {
-        if (node.type === "NewExpression" && node.callee.type === "Identifier")
-          this.#made.set(node.callee.name, (this.#made.get(node.callee.name) ?? 0) + 1);
-        if (node.type === "Program" || (node.type === "BlockStatement" && parent && isFunction(parent)))
-          for (const statement of node.body) this.#survey(statement, node);
-      },
-    });
-  }
+  ) {}
 
+  /** Among those that have been guessed. */
   capturedBy(variable: string): Method | undefined {
     return this.#byCapture.get(variable);
   }
 
   /** The likeliest: that of the class that the call is in, or of the owner that it names, or else of the commonest class. */
-  guess(name: string, site: LoopSite, receiver: { owner?: string; home?: ES.Node }): Method | undefined {
-    const likelihood = ({ owner, home }: Method): number => {
-      if (owner === receiver.owner || (home && home === receiver.home)) return Infinity;
-      return this.#made.get(owner) ?? 0;
-    };
-    const visible = (this.#byName.get(name) ?? []).filter(({ block }) => site.ancestors.includes(block));
-    return visible.reduce<Method | undefined>(
-      (best, each) => (!best || likelihood(each) > likelihood(best) ? each : best),
-      undefined,
-    );
+  guess(name: string, { ancestors }: LoopSite, receiver: { owner?: string; home?: ES.Node }): Method | undefined {
+    const visible = ancestors.flatMap((node, k) => {
+      const isBody = node.type === "Program" || (node.type === "BlockStatement" && isFunction(ancestors[k - 1]));
+      const methods = isBody && this.#methodsOf(node).get(name);
+      return methods ? this.#namesakes(methods) : [];
+    });
+    const [own] = visible.flatMap(({ byOwner }) => byOwner.get(receiver.owner ?? receiver.home) ?? []);
+    const method = own ?? this.#commonest(visible.flatMap(({ commonest }) => commonest ?? []));
+    if (method) this.#byCapture.set(method.capture, method);
+    return method;
   }
 
-  #survey(statement: ES.Node, block: ES.Node): void {
+  /** By name: those that the statements of a file or of a function define. */
+  readonly #methodsOf = memoized((block: ES.Program | ES.BlockStatement) =>
+    groupBy(
+      block.body.flatMap((statement) => this.#survey(statement, block)),
+      ({ name }) => name,
+    ),
+  );
+
+  readonly #namesakes = memoized((methods: readonly Method[]): Namesakes => {
+    const fit = methods.filter(({ node, capture }) => isSmall(node) && !this.program.names.has(capture));
+    const byOwner = new Map<string | ES.Node, Method>();
+    for (const method of fit.toReversed()) byOwner.set(method.owner, method).set(method.home ?? method.owner, method);
+    return { byOwner, commonest: this.#commonest(fit) };
+  });
+
+  #commonest(methods: readonly Method[]): Method | undefined {
+    const count = ({ owner }: Method): number => this.program.made.get(owner) ?? 0;
+    return methods.reduce((best, each) => (best && count(best) >= count(each) ? best : each), methods.at(0));
+  }
+
+  #survey(statement: ES.Node, block: ES.Node): Method[] {
     const exported = statement.type === "ExportNamedDeclaration" || statement.type === "ExportDefaultDeclaration";
     const node = exported ? (statement.declaration as ES.Node | null) : statement;
     const after = spanOf(statement).end;
-    if (node?.type === "ClassDeclaration" && node.id) this.#surveyValue(node, node.id.name, block, after);
+    if (node?.type === "ClassDeclaration" && node.id) return this.#surveyValue(node, node.id.name, block, after);
     if (node?.type === "VariableDeclaration") {
       // Another declarator could run code before the capture.
       const { id, init } = node.declarations[node.declarations.length - 1];
-      if (id.type === "Identifier" && init) this.#surveyValue(unwrap(init), id.name, block, after);
+      if (id.type === "Identifier" && init) return this.#surveyValue(unwrap(init), id.name, block, after);
     }
-    if (node?.type !== "ExpressionStatement") return;
+    if (node?.type !== "ExpressionStatement") return [];
     const { expression } = node;
-    for (const each of expression.type === "SequenceExpression" ? expression.expressions : [expression]) {
-      if (each.type === "AssignmentExpression" && each.operator === "=")
-        this.#surveyAssignment(each, block, spanOf(statement));
-    }
+    return (expression.type === "SequenceExpression" ? expression.expressions : [expression]).flatMap((each) =>
+      each.type === "AssignmentExpression" && each.operator === "="
+        ? this.#surveyAssignment(each, block, spanOf(statement))
+        : [],
+    );
   }
 
   /** A class or an object literal, which has just been given a name. */
-  #surveyValue(value: ES.Node, owner: string, block: ES.Node, at: number): void {
+  #surveyValue(value: ES.Node, owner: string, block: ES.Node, at: number): Method[] {
     const isClass = value.type === "ClassDeclaration" || value.type === "ClassExpression";
-    if (!isClass && value.type !== "ObjectExpression") return;
+    if (!isClass && value.type !== "ObjectExpression") return [];
     const members: readonly ES.Node[] = isClass ? value.body.body : value.properties;
+    if (!members.some((member) => "value" in member && member.value && isFunction(member.value as ES.Node))) return [];
     const names = ["this", "super", owner, (isClass && value.id?.name) || owner];
-    if (hasDecorators(value) || members.some((member) => this.#mayReplace(member, names))) return;
+    if (hasDecorators(value) || members.some((member) => this.#mayReplace(member, names))) return [];
     const keyOf = (member: ES.Node): string | undefined =>
       "key" in member && member.key.type === "Identifier" ? member.key.name : undefined;
     const isStatic = (member: ES.Node): boolean => !isClass || ("static" in member && member.static);
@@ -96,50 +117,45 @@ export class Methods {
       const key = keyTakenBy(member);
       if (key !== undefined) keys.set(placeOf(member, key), (keys.get(placeOf(member, key)) ?? 0) + 1);
     }
-    for (const member of members) {
+    return members.flatMap((member) => {
       if (
         (member.type !== "MethodDefinition" && member.type !== "Property") ||
         (member.kind !== "method" && member.kind !== "init")
       )
-        continue;
+        return [];
       const [name, node] = [keyOf(member), member.value as ES.Node];
-      if (!name || member.computed || !isFunction(node)) continue;
-      if (keys.get(placeOf(member, name)) !== 1 || keys.has(placeOf(member, ANY_KEY))) continue;
+      if (!name || member.computed || !isFunction(node)) return [];
+      if (keys.get(placeOf(member, name)) !== 1 || keys.has(placeOf(member, ANY_KEY))) return [];
       const path = `${owner}${isStatic(member) ? "" : ".prototype"}`;
       const source = this.program.typescript ? `(${path} as any)` : path;
       // The annotation lets a bundler drop the capture, and with it a class that nothing uses.
-      this.#add({ name, node, owner, home: isClass ? value : undefined, block }, (capture, declared) => [
+      return this.#method({ name, node, owner, home: isClass ? value : undefined, block }, (capture, declared) => [
         { at, text: `;var ${declared} = /* @__PURE__ */ (function () { return ${source}.${name}; })();` },
       ]);
-    }
+    });
   }
 
   /** `A.prototype.name = function …`. That stays in one piece, so the function keeps its name, and the type that TypeScript infers. */
-  #surveyAssignment({ left, right }: ES.AssignmentExpression, block: ES.Node, statement: Span): void {
+  #surveyAssignment({ left, right }: ES.AssignmentExpression, block: ES.Node, statement: Span): Method | [] {
     const node = unwrap(right);
     if (left.type !== "MemberExpression" || left.computed || left.property.type !== "Identifier" || !isFunction(node))
-      return;
+      return [];
     let root: ES.Node = left.object;
     while (root.type === "MemberExpression") root = root.object;
     // The method of a built-in may be called on a primitive, which sloppy code would box.
-    if (root.type !== "Identifier" || /^(Number|String|Boolean|BigInt|Symbol|Object)$/.test(root.name)) return;
-    this.#add({ name: left.property.name, node, owner: root.name, block }, (capture, declared) => [
+    if (root.type !== "Identifier" || /^(Number|String|Boolean|BigInt|Symbol|Object)$/.test(root.name)) return [];
+    return this.#method({ name: left.property.name, node, owner: root.name, block }, (capture, declared) => [
       { at: statement.start, text: `var ${declared}; ` },
       { at: spanOf(left).start, text: `${capture} = `, isPrefix: true },
     ]);
   }
 
-  #add(method: Omit<Method, "capture" | "patches">, patches: (capture: string, declared: string) => Patch[]): void {
-    const { name, node } = method;
-    const capture = `${this.prefix}${name}_at${spanOf(node).start}`;
-    if (!isSmall(node) || this.program.names.has(capture)) return;
-    const whole = {
-      ...method,
-      capture,
-      patches: patches(capture, this.program.typescript ? `${capture}: any` : capture),
-    };
-    if (!this.#byName.get(name)?.push(whole)) this.#byName.set(name, [whole]);
-    this.#byCapture.set(capture, whole);
+  #method(
+    method: Omit<Method, "capture" | "patches">,
+    patches: (capture: string, declared: string) => Patch[],
+  ): Method {
+    const capture = `${this.prefix}${method.name}_at${spanOf(method.node).start}`;
+    return { ...method, capture, patches: patches(capture, this.program.typescript ? `${capture}: any` : capture) };
   }
 
   /** Whether a member could put another function in the place of a method, while its class or object is being made. */
@@ -177,7 +193,7 @@ function isSmall({ body, async, generator }: ES.Function): boolean {
   walk(body, {
     enter({ type }) {
       size += OBSTACLES.test(type) ? Infinity : 1;
-      if (type === "ThrowStatement") this.skip();
+      if (type === "ThrowStatement" || size > MOST_NODES) this.skip();
     },
   });
   return size <= MOST_NODES;

@@ -12,7 +12,7 @@ const HOOK = /^use[A-Z0-9]/;
 /** What JSX is compiled to. */
 const MAKES_ELEMENT = /^_?(jsxs?|jsxDEV|createElement)\d*$/;
 const TAKES_COMPONENT = /^(memo|forwardRef)$/;
-const TAKES_KERNEL = /^(createKernel|createKernelMap|combineKernels|addFunction|setFunctions|GPU)$/;
+const TAKES_KERNEL = ["createKernel", "createKernelMap", "combineKernels", "addFunction", "setFunctions", "GPU"];
 
 /** What the code of a function shows, with that of the functions inside it. */
 interface Signs {
@@ -24,6 +24,8 @@ interface Signs {
 
 export class OtherCompilers {
   readonly #signs = new Map<ES.Node, Signs>();
+  /** The nodes around loops that no other compiler reads. */
+  readonly #unread = new Set<ES.Node>();
   #kernelNames?: Set<string>;
 
   constructor(private readonly program: Program) {}
@@ -31,8 +33,10 @@ export class OtherCompilers {
   refuseIfRead({ ancestors, span }: LoopSite): void {
     const fix = "move the loop into an ordinary function, which that compiler does not read";
     for (const depth of ancestors.keys()) {
+      if (this.#unread.has(ancestors[depth])) continue;
       const subject = this.#describe(ancestors, depth);
       if (subject) throw new Refusal(`it is in ${subject}`, span, fix);
+      this.#unread.add(ancestors[depth]);
     }
   }
 
@@ -55,7 +59,7 @@ export class OtherCompilers {
     }
     const { names } = this.program;
     const isKernel =
-      around.some((each) => TAKES_KERNEL.test(calleeOf(each))) ||
+      around.some((each) => TAKES_KERNEL.includes(calleeOf(each))) ||
       this.#isPassedAsKernel(name) ||
       (names.has("thread") && this.#signsOf(node).hasThreads);
     return isKernel ? "a kernel of gpu.js, which reads it as text" : undefined;
@@ -82,10 +86,10 @@ export class OtherCompilers {
         if (node.type === "CallExpression" && node.callee.type === "MemberExpression" && calleeOf(node) === "toString")
           note(node.callee.object);
       };
-      if ([...this.program.names].some((each) => TAKES_KERNEL.test(each))) {
+      if (TAKES_KERNEL.some((each) => this.program.names.has(each))) {
         walk(this.program.ast, {
           enter(node) {
-            if ("arguments" in node && TAKES_KERNEL.test(calleeOf(node))) given.push(...node.arguments);
+            if ("arguments" in node && TAKES_KERNEL.includes(calleeOf(node))) given.push(...node.arguments);
             if (
               node.type !== "VariableDeclarator" ||
               !node.init ||

@@ -5,6 +5,7 @@ import type * as ES from "estree";
 import { walk } from "estree-walker";
 import { LoopshiftError, Source, type Span } from "../../diagnostic.js";
 import type { Site } from "../code.js";
+import { forEachChild, forEachPlainChild } from "./children.js";
 
 export type Dialect = "js" | "jsx" | "ts" | "tsx";
 
@@ -46,8 +47,14 @@ export interface Program {
   readonly loops: readonly LoopSite[];
   /** The calls of methods that have the name of one that loops. */
   readonly callbacks: readonly LoopSite[];
-  /** Every identifier in the file. */
-  readonly names: ReadonlySet<string>;
+  /** The bodies of its functions, other than arrow functions, in the order of the text. */
+  readonly bodies: readonly Span[];
+  /** Every identifier in the file, with the offsets at which it stands. */
+  readonly names: ReadonlyMap<string, readonly number[]>;
+  /** How often the file says `new` of each name. */
+  readonly made: ReadonlyMap<string, number>;
+  /** Whether it has a call `eval(…)`. */
+  readonly callsEval: boolean;
   /** Names that are assigned somewhere, or bound in ways that scope analysis does not follow. */
   readonly rebound: ReadonlySet<string>;
   /** Names of functions, enums and namespaces, which may be visible outside the block that declares them. */
@@ -64,6 +71,10 @@ export function spanOf(node: ES.BaseNode): Span {
   return node as unknown as Span;
 }
 
+export function startOf(node: ES.BaseNode): number {
+  return spanOf(node).start;
+}
+
 /** Parentheses, and the TypeScript syntax that leaves a value as it is. */
 const WRAPPERS = new Set([
   "ParenthesizedExpression",
@@ -78,7 +89,6 @@ export function unwrap<T extends ES.Node>(node: T): T {
   return node;
 }
 
-const LOOPS = new Set(["ForStatement", "WhileStatement", "DoWhileStatement", "ForInStatement", "ForOfStatement"]);
 const parsers: Partial<Record<Dialect, typeof Parser>> = { js: Parser };
 
 export function parseProgram(source: Source, given: Dialect): Program {
@@ -86,7 +96,7 @@ export function parseProgram(source: Source, given: Dialect): Program {
     const { ast, comments, dialect } = parseLeniently(source, given);
     const typescript = dialect.startsWith("ts");
     const isModule = ast.body.some(({ type }) => /^(Import|Export)/.test(type));
-    return { source, ast, dialect, typescript, isModule, ...survey(source, ast, comments, typescript) };
+    return { source, ast, dialect, typescript, isModule, ...survey(source, ast, comments, dialect) };
   });
 }
 
@@ -100,9 +110,21 @@ export function tryParseProgram(source: Source, dialect: Dialect): Program | und
   }
 }
 
-/** Why the text that a program has been rewritten to does not parse, if it does not. */
-export function syntaxErrorIn(text: string, { source, dialect, ast }: Program): LoopshiftError | undefined {
-  const rewritten = new Source(text, source.file);
+/** The text that a program has been rewritten to. */
+interface Rewritten {
+  /** The text, with nothing between the braces of those `blocks` of the source that it has copied unchanged. */
+  abridged(blocks: readonly Span[]): string;
+}
+
+/**
+ * Why a rewritten program does not parse, if it does not. The body of a function that is unchanged has been parsed already. That of an
+ * arrow function is parsed again, because a wrapper around it changes whether it may use `super`, `new.target` and `arguments`.
+ */
+export function syntaxErrorIn(
+  output: Rewritten,
+  { source, dialect, ast, bodies }: Program,
+): LoopshiftError | undefined {
+  const rewritten = new Source(output.abridged(bodies), source.file);
   try {
     rewritten.shallow(() => parse(rewritten, dialect, [ast.sourceType]));
     return undefined;
@@ -130,24 +152,27 @@ function parseLeniently(source: Source, dialect: Dialect): ReturnType<typeof par
   }
 }
 
-/** As a module, or failing that as a script. Of two errors, the one that came later in the file is reported. */
+/**
+ * As a module, or failing that as a script. Of two errors, the one that came later in the file is reported. The comments are
+ * collected only if one of them may be a pragma or a directive.
+ */
 function parse(
   source: Source,
   dialect: Dialect,
   sourceTypes: readonly ES.Program["sourceType"][] = ["module", "script"],
 ): { ast: ES.Program; comments: Comment[] } {
   const parser = (parsers[dialect] ??= Parser.extend(tsPlugin({ jsx: dialect.endsWith("x") })));
+  const hasMarks = /@(pipeline|ts-)/i.test(source.text);
   let furthest = { message: "", pos: -1 };
   for (const sourceType of sourceTypes) {
     const comments: Comment[] = [];
     const options: Options = {
       ecmaVersion: "latest",
       sourceType,
-      ranges: true,
       locations: dialect !== "js",
       preserveParens: true,
       allowReturnOutsideFunction: true,
-      onComment: (_block, value, start, end) => comments.push({ value, start, end }),
+      onComment: hasMarks ? (_block, value, start, end) => comments.push({ value, start, end }) : undefined,
     };
     try {
       return { ast: parser.parse(source.text, options) as ES.Program, comments };
@@ -159,106 +184,173 @@ function parse(
   throw source.error(`syntax error: ${furthest.message.replace(/ \(\d+:\d+\)$/, "")}`, furthest.pos);
 }
 
+/** The one walk over the whole file. */
 function survey(
   source: Source,
   ast: ES.Program,
   comments: Comment[],
-  typescript: boolean,
+  dialect: Dialect,
 ): Omit<Program, "source" | "ast" | "dialect" | "typescript" | "isModule"> {
-  const syntax = { hasBlockScope: false, hasArrows: typescript, hasPower: false };
+  const syntax = { hasBlockScope: false, hasArrows: dialect.startsWith("ts"), hasPower: false };
   const pragmas = findPragmas(source.text, comments);
   const [loops, callbacks]: LoopSite[][] = [[], []];
-  const [names, rebound, hoistable, constEnums, inDecorators] = Array.from({ length: 5 }, () => new Set<string>());
+  const [rebound, hoistable, constEnums, inDecorators] = Array.from({ length: 4 }, () => new Set<string>());
+  const names = new Map<string, number[]>();
+  const made = new Map<string, number>();
+  const bodies: Span[] = [];
+  let callsEval = false;
+  const visitChildren = dialect === "js" ? forEachPlainChild : forEachChild;
   const ancestors: ES.Node[] = [];
-  /** The loops being walked through; undefined at the start of each function. */
-  const open: (LoopSite | undefined)[] = [];
+  /** The innermost loop being walked through, in the current function. */
+  let outer: LoopSite | undefined;
+  /** Whether the walk is inside code that we have written. */
+  let isOurs = false;
 
-  /** The outermost node being walked through that we have written. */
-  let ours: ES.Node | undefined;
+  function visit(node: ES.Node): void {
+    const { type } = node;
+    if (type === "Identifier") {
+      if (!names.get(node.name)?.push(startOf(node))) names.set(node.name, [startOf(node)]);
+      if (dialect === "js") return;
+    }
+    const outerBefore = outer;
+    const wasOurs = isOurs;
+    note(node);
+    ancestors.push(node);
+    visitChildren(node, visit);
+    ancestors.pop();
+    outer = outerBefore;
+    isOurs = wasOurs;
+  }
 
-  walk(ast, {
-    enter(node) {
-      const type: string = node.type;
-      if (!ours && isOurOutput(node)) ours = node;
-      if (node.type === "Identifier") names.add(node.name);
-      else if (type === "Decorator") noteNames(node, inDecorators);
-      else if (node.type === "AssignmentExpression") noteTargets(node.left, rebound);
-      else if (node.type === "UpdateExpression") noteTargets(node.argument, rebound);
-      else if (node.type === "ForInStatement" || node.type === "ForOfStatement") noteTargets(node.left, rebound);
-      else if (/^(Function|TSEnum|TSModule|TSImportEquals)Declaration$/.test(type)) {
-        const { id, const: isConst } = node as unknown as { id: ES.Identifier | null; const?: boolean };
-        if (id) (hoistable.has(id.name) ? rebound : hoistable).add(id.name);
-        if (id && isConst) constEnums.add(id.name);
-      }
-      syntax.hasBlockScope ||= node.type === "VariableDeclaration" && node.kind !== "var";
-      syntax.hasArrows ||= type === "ArrowFunctionExpression" || type === "ClassBody";
-      syntax.hasPower ||= "operator" in node && node.operator.startsWith("**");
-      for (const id of unscopedNames(node, ancestors)) noteNames(id, rebound);
+  function note(node: ES.Node): void {
+    switch (node.type) {
+      case "MemberExpression":
+      case "Literal":
+        return;
+      case "CallExpression":
+        callsEval ||= node.callee.type === "Identifier" && node.callee.name === "eval";
+        if (mayLoop(node, ancestors)) addCallback(node);
+        return;
+      case "BlockStatement":
+        isOurs ||= node.body.some(isFastPath);
+        return;
+      case "BinaryExpression":
+        syntax.hasPower ||= node.operator === "**";
+        return;
+      case "AssignmentExpression":
+        syntax.hasPower ||= node.operator === "**=";
+        return noteTargets(node.left, rebound);
+      case "UpdateExpression":
+        return noteTargets(node.argument, rebound);
+      case "VariableDeclaration":
+        syntax.hasBlockScope ||= node.kind !== "var";
+        if (dialect !== "js" && isUnscoped(node, ancestors))
+          for (const { id } of node.declarations) noteNames(id, rebound);
+        return;
+      case "FunctionDeclaration":
+        isOurs ||= /^loopshift_.*\d$/.test(node.id?.name ?? "");
+        noteHoistable(node);
+        return enterFunction(node);
+      case "FunctionExpression":
+      case "ArrowFunctionExpression":
+        return enterFunction(node);
+      case "ClassBody":
+        syntax.hasArrows = true;
+        return;
+      case "NewExpression":
+        if (node.callee.type === "Identifier") made.set(node.callee.name, (made.get(node.callee.name) ?? 0) + 1);
+        return;
+      case "ForInStatement":
+      case "ForOfStatement":
+        noteTargets(node.left, rebound);
+        return enterLoop(node);
+      case "ForStatement":
+      case "WhileStatement":
+      case "DoWhileStatement":
+        return enterLoop(node);
+    }
+    switch (node.type as string) {
+      case "Decorator":
+        return noteNames(node, inDecorators);
+      case "TSEnumDeclaration":
+      case "TSModuleDeclaration":
+      case "TSImportEqualsDeclaration":
+        return noteHoistable(node);
+      // Scope analysis does not know the members of an enum as variables.
+      case "TSEnumMember":
+        return noteNames((node as unknown as { id: ES.Node }).id, rebound);
+    }
+  }
 
-      if (LOOPS.has(type)) {
-        const labelled = ancestors.slice(ancestors.findLastIndex(({ type }) => type !== "LabeledStatement") + 1);
-        const { start } = spanOf(labelled[0] ?? node);
-        const outer = open.at(-1);
-        const site: LoopSite = {
-          node: node as LoopNode,
-          span: spanOf(node),
-          start,
-          labels: labelled.map((statement) => (statement as ES.LabeledStatement).label.name),
-          ancestors: [...ancestors],
-          outer,
-          inner: [],
-          pragma: ours ? "done" : (pragmas.get(start) ?? pragmas.get(spanOf(node).start) ?? outer?.pragma),
-        };
-        outer?.inner.push(site);
-        loops.push(site);
-        open.push(site);
-      } else if (isFunction(node)) open.push(undefined);
-      else if (node.type === "CallExpression" && mayLoop(node, ancestors)) {
-        const { start } = spanOf(ancestors.findLast(({ type }) => /(Statement|Declaration)$/.test(type)) ?? node);
-        const pragma = pragmas.get(spanOf(node).start) ?? pragmas.get(start) ?? open.at(-1)?.pragma;
-        const span = spanOf(node);
-        callbacks.push({
-          node,
-          span,
-          start: span.start,
-          labels: [],
-          ancestors: [...ancestors],
-          inner: [],
-          pragma: ours ? "done" : pragma,
-          isCallback: true,
-        });
-      }
-      ancestors.push(node);
-    },
-    leave(node) {
-      ancestors.pop();
-      if (node === ours) ours = undefined;
-      if (LOOPS.has(node.type) || isFunction(node)) open.pop();
-    },
-  });
+  function noteHoistable(node: ES.Node): void {
+    const { id, const: isConst } = node as unknown as { id: ES.Identifier | null; const?: boolean };
+    if (id) (hoistable.has(id.name) ? rebound : hoistable).add(id.name);
+    if (id && isConst) constEnums.add(id.name);
+  }
+
+  function enterFunction({ type, body }: ES.Function): void {
+    outer = undefined;
+    if (type === "ArrowFunctionExpression") syntax.hasArrows = true;
+    else if (body) bodies.push(spanOf(body));
+  }
+
+  function enterLoop(node: LoopNode): void {
+    const labelled = ancestors.slice(ancestors.findLastIndex(({ type }) => type !== "LabeledStatement") + 1);
+    const start = startOf(labelled[0] ?? node);
+    const site: LoopSite = {
+      node,
+      span: spanOf(node),
+      start,
+      labels: labelled.map((statement) => (statement as ES.LabeledStatement).label.name),
+      ancestors: [...ancestors],
+      outer,
+      inner: [],
+      pragma: isOurs ? "done" : (pragmas.get(start) ?? pragmas.get(startOf(node)) ?? outer?.pragma),
+    };
+    outer?.inner.push(site);
+    loops.push(site);
+    outer = site;
+  }
+
+  function addCallback(node: ES.SimpleCallExpression): void {
+    const statement = ancestors.findLast(({ type }) => /(Statement|Declaration)$/.test(type)) ?? node;
+    const pragma = pragmas.get(startOf(node)) ?? pragmas.get(startOf(statement)) ?? outer?.pragma;
+    callbacks.push({
+      node,
+      span: spanOf(node),
+      start: startOf(node),
+      labels: [],
+      ancestors: [...ancestors],
+      inner: [],
+      pragma: isOurs ? "done" : pragma,
+      isCallback: true,
+    });
+  }
+
+  visit(ast);
+  bodies.sort((a, b) => a.start - b.start);
   const directives = comments.filter(({ value }) => /^[\s/*]*@ts-(expect-error|ignore)/m.test(value));
-  return { syntax, loops, callbacks, names, rebound, hoistable, constEnums, inDecorators, directives };
+  const ofNames = { names, made, rebound, hoistable, constEnums, inDecorators };
+  return { syntax, loops, callbacks, bodies, callsEval, directives, ...ofNames };
 }
 
-/** A function that we have added, or the block that holds a fast path and its original. */
-function isOurOutput(node: ES.Node): boolean {
-  if (node.type === "FunctionDeclaration") return /^loopshift_.*\d$/.test(node.id?.name ?? "");
-  const isFastPath = (statement: ES.Statement): boolean =>
+/** The block around it holds the fast path and its original. */
+function isFastPath(statement: ES.Statement): boolean {
+  return (
     statement.type === "LabeledStatement" &&
     statement.body.type === "BlockStatement" &&
-    /^pipelined(_\d+)?$/.test(statement.label.name);
-  return node.type === "BlockStatement" && node.body.some(isFastPath);
+    /^pipelined(_\d+)?$/.test(statement.label.name)
+  );
 }
+
+const LOOPING_METHODS = new Set(["forEach", "map", "reduce", "from"]);
 
 /** A part of `a?.b.map(f).c` cannot be taken out of it. */
 function mayLoop({ callee }: ES.CallExpression, ancestors: readonly ES.Node[]): boolean {
   const name = callee.type === "MemberExpression" && callee.property.type === "Identifier" ? callee.property.name : "";
+  if (!LOOPING_METHODS.has(name)) return false;
   const chain = ancestors.findLast(({ type }) => !/^(Member|Call|TSNonNull)Expression$/.test(type));
-  return (
-    /^(forEach|map|reduce|from)$/.test(name) &&
-    chain?.type !== "ChainExpression" &&
-    (chain?.type as string) !== "Decorator"
-  );
+  return chain?.type !== "ChainExpression" && (chain?.type as string) !== "Decorator";
 }
 
 /** Whether evaluating an expression may do more than give a value. */
@@ -270,13 +362,10 @@ export function hasEffects(root: ES.Node): boolean {
 
 const EFFECTS = /^(Assignment|Update|Call|New|Yield|Await|TaggedTemplate)Expression$/;
 
-/** The variables that scope analysis gets wrong: members of enums and namespaces, and those that TypeScript erases. */
-function unscopedNames(node: ES.Node, ancestors: readonly ES.Node[]): ES.Node[] {
-  if ((node.type as string) === "TSEnumMember") return [(node as unknown as { id: ES.Node }).id];
-  if (node.type !== "VariableDeclaration") return [];
+/** Whether scope analysis gets a declaration wrong: one of the members of a namespace, or one that TypeScript erases. */
+function isUnscoped(node: ES.VariableDeclaration, ancestors: readonly ES.Node[]): boolean {
   const home = ancestors.findLast(({ type }) => type !== "ExportNamedDeclaration");
-  const isUnscoped = (home?.type as string) === "TSModuleBlock" || ("declare" in node && node.declare === true);
-  return isUnscoped ? node.declarations.map(({ id }) => id) : [];
+  return (home?.type as string) === "TSModuleBlock" || ("declare" in node && node.declare === true);
 }
 
 /** The directives at the start of a file or a function, such as `use strict`. */

@@ -1,12 +1,16 @@
 /** What the names in a file mean, from eslint-scope. */
 import type { Scope as Eslint } from "eslint";
-import { analyze } from "eslint-scope";
 import type * as ES from "estree";
-import type { Span } from "../../diagnostic.js";
-import { directivesOf, type LoopSite, type Program, spanOf, unwrap } from "./program.js";
+import { walk } from "estree-walker";
+import { firstFrom, type Span } from "../../diagnostic.js";
+import { memoized } from "../memoized.js";
+import { directivesOf, type LoopSite, type Program, spanOf, startOf, unwrap } from "./program.js";
+import { Resolver } from "./resolver.js";
 
 type Scope = Eslint.Scope;
-export type Variable = Eslint.Variable;
+
+/** Its references are left out, since only `Scopes` has all of them. */
+export type Variable = Omit<Eslint.Variable, "references">;
 
 /** A declared variable, or the name of a global one. */
 export type Binding = Variable | string;
@@ -20,8 +24,7 @@ const CONSTANT_GLOBALS = new Set(["Math", "Number", "undefined", "NaN", "Infinit
 const STANDARD_GLOBALS = /^(String|isNaN|isFinite|((Int|Uint)(8|16|32)|Uint8Clamped|Float(32|64))?Array)$/;
 
 export class Scopes {
-  readonly #manager: Eslint.ScopeManager;
-  readonly #resolved = new Map<ES.Node, Variable>();
+  readonly #resolver: Resolver;
   /** Those at the top level. */
   readonly #statements: ReadonlySet<ES.Node>;
   /** The declarations that follow `export`, and the names in its lists. */
@@ -34,18 +37,20 @@ export class Scopes {
       if (node.declaration) this.#exported.add(node.declaration);
       for (const { local } of node.specifiers) if ("name" in local) this.#exported.add(local.name);
     }
-    // Analysed as a module, so that top-level names resolve in scripts too.
-    const options = { ecmaVersion: 2025, sourceType: "module", jsx: true, fallback: "iteration" } as const;
-    this.#manager = program.source.shallow(() => analyze(program.ast, options as Parameters<typeof analyze>[1]));
-    for (const { references, variables } of this.#manager.scopes) {
-      for (const { identifier, resolved } of references) if (resolved) this.#resolved.set(identifier, resolved);
-      for (const variable of variables) for (const id of variable.identifiers) this.#resolved.set(id, variable);
-    }
+    this.#resolver = new Resolver(program);
   }
 
   binding(identifier: ES.Identifier): Binding {
-    return this.#resolved.get(identifier) ?? identifier.name;
+    return this.#resolver.variableAt(identifier) ?? identifier.name;
   }
+
+  /** In the order of the text. */
+  referencesTo(variable: Variable): readonly Eslint.Reference[] {
+    return this.#resolver.referencesTo(variable as Eslint.Variable);
+  }
+
+  readonly #readsOf = memoized((variable: Variable) => this.referencesTo(variable).filter((each) => each.isRead()));
+  readonly #writesOf = memoized((variable: Variable) => this.referencesTo(variable).filter((each) => each.isWrite()));
 
   /** What a name means just inside the head of a loop. */
   lookUp(site: LoopSite, name: string): Binding {
@@ -102,44 +107,47 @@ export class Scopes {
     return (
       this.isTopLevel(variable) ||
       this.program.inDecorators.has(variable.name) ||
-      variable.references.some((each) => each.isRead() && !known(each.identifier as ES.Node))
+      this.#readsOf(variable).some(({ identifier }) => !known(identifier as ES.Node))
     );
   }
 
   /** Where a function captures a variable of which each iteration of a `for` has its own copy, if one does. */
   captureOfCounter(loop: ES.ForStatement): ES.Node | undefined {
-    const variables = this.#manager.acquire(loop, true)?.variables ?? [];
-    const captures = variables.flatMap(({ references, scope }) =>
-      references.filter(({ from }) => from.variableScope !== scope.variableScope),
+    const variables = this.#resolver.scopeOf(loop)?.variables ?? [];
+    const captures = variables.flatMap((variable) =>
+      this.referencesTo(variable).filter(({ from }) => from.variableScope !== variable.scope.variableScope),
     );
     return captures.at(0)?.identifier as ES.Node | undefined;
   }
 
-  isAssignedIn(binding: Binding, { start, end }: Span): boolean {
-    const writes = typeof binding === "string" ? [] : binding.references.filter((each) => each.isWrite());
-    return writes.map(({ identifier }) => spanOf(identifier as ES.Node).start).some((at) => at >= start && at < end);
+  isAssignedIn(binding: Binding, span: Span): boolean {
+    return typeof binding !== "string" && firstIn(this.#writesOf(binding), span) !== undefined;
   }
 
-  /** The variables that a piece of code uses and does not own. It goes through the whole file. */
+  /** The variables that a piece of code uses and does not own. Those that its outer scopes use come first. */
   freeIn(node: ES.Node): Set<Binding> {
-    const inside = (inner: ES.Node): boolean => contains(spanOf(node), spanOf(inner));
-    const references = this.#manager.scopes.flatMap((scope) => scope.references);
-    const used = references.filter(
-      ({ identifier, resolved }) => inside(identifier as ES.Node) && !(resolved && inside(resolved.scope.block)),
-    );
+    const used: Eslint.Reference[] = [];
+    walk(node, {
+      enter: (inner) => {
+        const reference = inner.type.endsWith("Identifier") && this.#resolver.referenceAt(inner);
+        if (!reference) return;
+        const { resolved } = reference;
+        if (!resolved || !contains(spanOf(node), spanOf(resolved.scope.block))) used.push(reference);
+      },
+    });
+    used.sort((a, b) => startOf(a.from.block) - startOf(b.from.block) || startOf(a.identifier) - startOf(b.identifier));
     return new Set(used.map(({ identifier, resolved }) => resolved ?? identifier.name));
   }
 
   /** Whether the array of a `for … of` uses a variable that the loop declares. */
   usesOwnVariable(loop: ES.ForOfStatement): boolean {
-    const variables = this.#manager.acquire(loop, true)?.variables ?? [];
-    const uses = variables.flatMap(({ references }) => references.map(({ identifier }) => identifier as ES.Node));
-    return uses.some((use) => contains(spanOf(loop.right), spanOf(use)));
+    const variables = this.#resolver.scopeOf(loop)?.variables ?? [];
+    return variables.some((variable) => firstIn(this.referencesTo(variable), spanOf(loop.right)));
   }
 
   /** The variables of a function that a call starts as undefined. */
   variablesOf(callee: ES.Function): Variable[] {
-    return this.#manager.acquire(callee, true)!.variables.filter(({ defs }) => defs.length > 0);
+    return this.#resolver.scopeOf(callee)!.variables.filter(({ defs }) => defs.length > 0);
   }
 
   /** What a name is bound to once and for all: a function, or the initialiser of a variable that is never assigned. */
@@ -178,7 +186,7 @@ export class Scopes {
     if (definition?.type === "Parameter") return spanOf(definition.node.body).start <= site.span.start;
     if (definition?.type !== "Variable") return definition?.type === "FunctionName";
     const isLocal = this.isLocal(site, binding) && binding.scope.type !== "switch";
-    return definition.parent.kind === "var" || (isLocal && initializedAt(binding) <= startOf(site));
+    return definition.parent.kind === "var" || (isLocal && initializedAt(binding) <= fastPathAt(site));
   }
 
   /** Whether a use of a `let` or a `const` comes before its declaration, in the same function, and so must throw. */
@@ -187,35 +195,47 @@ export class Scopes {
     const [definition] = binding.defs;
     if (definition?.type !== "Variable" || definition.parent.kind === "var") return false;
     if (use.start >= spanOf(definition.name).start) return false;
-    const reference = binding.references.find(({ identifier }) => contains(use, spanOf(identifier as ES.Node)));
+    const reference = firstIn(this.referencesTo(binding), use);
     return reference?.from.variableScope === binding.scope.variableScope;
   }
 
   /** Why names cannot be trusted at a loop, if they cannot. */
   hazard(site: LoopSite): string | undefined {
     if (site.ancestors.some(({ type }) => type === "WithStatement")) return "it is inside a `with` statement";
+    if (!this.program.names.has("eval")) return undefined;
     for (let scope: Scope | null = this.#scopeAt(site); scope; scope = scope.upper) {
-      const callsEval =
-        this.program.names.has("eval") && scope.through.some(({ identifier }) => identifier.name === "eval");
-      if (callsEval && scope.type !== "module" && scope.type !== "global") return "its function calls `eval`";
+      if (scope.type !== "module" && scope.type !== "global" && this.#usesEval(scope))
+        return "its function calls `eval`";
     }
     return undefined;
   }
+
+  readonly #usesEval = memoized((scope: Scope): boolean => {
+    this.#resolver.reachUses("eval", scope.block);
+    return scope.through.some(({ identifier }) => identifier.name === "eval");
+  });
 
   /** Whether a variable is a parameter that `arguments` is another name for, as it is in sloppy code. */
   hasAlias(site: LoopSite, binding: Binding): boolean {
     if (typeof binding === "string" || binding.defs[0]?.type !== "Parameter" || this.program.isModule) return false;
     const { block, set } = binding.scope;
-    const enclosing = site.ancestors.slice(0, site.ancestors.indexOf(block as ES.Node) + 1);
-    return (set.get("arguments")?.references.length ?? 0) > 0 && !enclosing.some(isStrict);
+    const alias = set.get("arguments");
+    if (!alias || this.referencesTo(alias).length === 0) return false;
+    return !site.ancestors.slice(0, site.ancestors.indexOf(block as ES.Node) + 1).some(isStrict);
   }
 
-  #scopeAt(site: LoopSite): Scope {
+  readonly #scopeAt = memoized((site: LoopSite): Scope => {
     const { node, ancestors } = site;
-    let scope = followsInitializer(site) ? this.#manager.acquire(node, true) : null;
-    for (let k = ancestors.length - 1; !scope; k--) scope = this.#manager.acquire(ancestors[k], true);
+    let scope = followsInitializer(site) ? this.#resolver.scopeOf(node) : null;
+    for (let k = ancestors.length - 1; !scope; k--) scope = this.#resolver.scopeOf(ancestors[k]);
     return scope;
-  }
+  });
+}
+
+/** The first of some references, which are in the order of the text, that starts within a span. */
+function firstIn(references: readonly Eslint.Reference[], { start, end }: Span): Eslint.Reference | undefined {
+  const first = references.at(firstFrom(references, start, ({ identifier }) => startOf(identifier)));
+  return first && startOf(first.identifier) < end ? first : undefined;
 }
 
 /** The fast path of a plain `for` comes after its initialiser, and that of any other site before all of it. */
@@ -233,7 +253,7 @@ export function contains(outer: Span, inner: Span): boolean {
   return outer.start <= inner.start && inner.end <= outer.end;
 }
 
-function startOf(site: LoopSite): number {
+function fastPathAt(site: LoopSite): number {
   return site.node.type === "ForStatement" && followsInitializer(site) ? spanOf(site.node.body).start : site.span.start;
 }
 

@@ -1,10 +1,11 @@
 /** What the text around a loop means for code that is put in front of it. */
 import type * as ES from "estree";
-import type { Span } from "../../diagnostic.js";
+import { firstFrom, type Span } from "../../diagnostic.js";
 import type { Surroundings } from "../../surroundings.js";
+import { memoized } from "../memoized.js";
 import { operandOf } from "./disguises.js";
 import type { Script } from "./lower.js";
-import { type LoopSite, spanOf } from "./program.js";
+import { type LoopSite, type Program, spanOf, startOf } from "./program.js";
 import type { Scopes } from "./scopes.js";
 import { usesEvolvingArray } from "./typescript.js";
 import { wrapperFor } from "./wrapping.js";
@@ -24,11 +25,10 @@ export function surroundingsOf(script: Script, site: LoopSite): Surroundings {
   const operand = operandOf(site);
   const previous = statementBefore(site);
   const lineOf = (offset: number): number => source.position(offset).line;
+  const covered = linesCovered(scopes.program);
+  const firstCovering = (line: number): number => firstFrom(covered, line, (each) => each);
   const covering = (first: number, last: number): Span[] =>
-    directives.filter(({ end }) => {
-      const covered = lineOf(nextCode(text, end));
-      return covered >= lineOf(first) && covered <= lineOf(last);
-    });
+    directives.slice(firstCovering(lineOf(first)), firstCovering(lineOf(last) + 1));
   return {
     form,
     wrapper: form === "call" ? wrapperFor(node, scopes.program) : undefined,
@@ -65,6 +65,11 @@ function countersOf(scopes: Scopes, site: LoopSite, initializer: ES.VariableDecl
     .map(({ name }) => name);
 }
 
+/** The line that each directive covers. */
+const linesCovered = memoized(({ source, directives }: Program) =>
+  directives.map(({ end }) => source.position(nextCode(source.text, end)).line),
+);
+
 /** A directive covers the next line that has more than blanks and `//` comments. */
 function nextCode(text: string, from: number): number {
   const skipped = /[^\r\n]*(?:\s|\/\/[^\r\n]*)*/y;
@@ -76,7 +81,7 @@ function nextCode(text: string, from: number): number {
 /**
  * The statement that ends just before a site. There is none if a keyword, a label or an operator stands in between.
  */
-function statementBefore({ node, start, ancestors }: LoopSite): ES.Node | undefined {
+export function statementBefore({ node, start, ancestors }: LoopSite): ES.Node | undefined {
   const path = [...ancestors, node];
   const depth = path.findIndex(
     (each) => each.type !== "Program" && spanOf(each).start === start && /Statement$/.test(each.type),
@@ -84,7 +89,7 @@ function statementBefore({ node, start, ancestors }: LoopSite): ES.Node | undefi
   const parent = depth > 0 ? path[depth - 1] : undefined;
   const siblings: unknown =
     parent?.type === "SwitchCase" ? parent.consequent : parent && "body" in parent && parent.body;
-  return Array.isArray(siblings) ? siblings[siblings.indexOf(path[depth]) - 1] : undefined;
+  return Array.isArray(siblings) ? siblings[firstFrom(siblings, start, startOf) - 1] : undefined;
 }
 
 /** Whether no text that follows could go on with a statement: it ends in a semicolon, or in a brace that closes no expression. */

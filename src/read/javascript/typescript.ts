@@ -3,6 +3,7 @@ import type * as ES from "estree";
 import { walk } from "estree-walker";
 import type { Span } from "../../diagnostic.js";
 import { Refusal } from "../../ir/refusal.js";
+import { memoized } from "../memoized.js";
 import { isFunction, type LoopSite, spanOf, unwrap } from "./program.js";
 import type { Binding, Scopes, Variable } from "./scopes.js";
 
@@ -29,40 +30,52 @@ function runsAtOnce({ ancestors }: LoopSite, { scope }: Variable): boolean {
 }
 
 /** A call leaves what TypeScript knows of `state.p` as it is. An assignment to `state` in the fast path would not. */
-export function refuseIfNarrowed(scopes: Scopes, { name, references }: Variable, at: Span): void {
-  const member = /\s*[!?]?\s*[.[]/y;
-  for (const { identifier } of references) {
-    member.lastIndex = spanOf(identifier as ES.Node).end;
-    if (member.test(scopes.program.source.text))
-      throw new Refusal(`it assigns the object ${name}`, at, "do that in the loop itself");
-  }
+export function refuseIfNarrowed(scopes: Scopes, variable: Variable, at: Span): void {
+  if (hasMembersUsed(scopes)(variable))
+    throw new Refusal(`it assigns the object ${variable.name}`, at, "do that in the loop itself");
 }
+
+const hasMembersUsed = memoized((scopes: Scopes) =>
+  memoized((variable: Variable): boolean => {
+    const member = /\s*[!?]?\s*[.[]/y;
+    return scopes.referencesTo(variable).some(({ identifier }) => {
+      member.lastIndex = spanOf(identifier).end;
+      return member.test(scopes.program.source.text);
+    });
+  }),
+);
 
 /** TypeScript infers the type of `[]` from what is put into it, and until then forbids almost any other use. */
 export function usesEvolvingArray(scopes: Scopes, site: LoopSite): boolean {
   let found = false;
   for (const { node } of site.members ?? [site]) {
     walk(node, {
-      enter: (inner) => void (found ||= inner.type === "Identifier" && isEvolvingArray(scopes.binding(inner))),
+      enter: (inner) => void (found ||= inner.type === "Identifier" && isEvolvingArray(scopes, scopes.binding(inner))),
     });
   }
   return found;
 }
 
 /** TypeScript learns nothing from what a function puts into such an array, so the fast path could not read the variable. */
-export function refuseIfEvolving(variable: Variable, at: Span): void {
-  if (isEvolvingArray(variable))
+export function refuseIfEvolving(scopes: Scopes, variable: Variable, at: Span): void {
+  if (isEvolvingArray(scopes, variable))
     throw new Refusal(`TypeScript does not know the type of ${variable.name} here`, at, "declare its type");
 }
 
-function isEvolvingArray(binding: Binding): boolean {
+function isEvolvingArray(scopes: Scopes, binding: Binding): boolean {
   const definition = typeof binding === "string" ? undefined : binding.defs[0];
   if (typeof binding === "string" || definition?.type !== "Variable") return false;
   const { id, init } = definition.node;
   if ("typeAnnotation" in id) return false;
   if (init && !isNothing(init)) return isEmptyArray(init);
-  return binding.references.some(({ writeExpr }) => writeExpr && isEmptyArray(writeExpr));
+  return isGivenEmptyArray(scopes)(binding);
 }
+
+const isGivenEmptyArray = memoized((scopes: Scopes) =>
+  memoized((variable: Variable): boolean =>
+    scopes.referencesTo(variable).some(({ writeExpr }) => writeExpr && isEmptyArray(writeExpr)),
+  ),
+);
 
 function isEmptyArray(wrapped: ES.Node): boolean {
   const node = withoutParentheses(wrapped);
