@@ -1,5 +1,5 @@
 /** Where a fast path goes in the text of a C file, and what else must change there for it to be right. */
-import { Source, type Span } from "../../diagnostic.js";
+import { firstFrom, Source, type Span } from "../../diagnostic.js";
 import { instructionsIn, type Routine } from "../../ir/ir.js";
 import { Refusal } from "../../ir/refusal.js";
 import type { Patch, Surroundings } from "../../surroundings.js";
@@ -26,9 +26,22 @@ const UNATTACHED = /^(scop|endscop|STDC|once|message|GCC diagnostic|clang diagno
 
 const PREPROCESS = "preprocess the file";
 
+/** The index of the first token at or after an offset. The tokens of a macro or a header stand where that is used. */
+function tokenFrom(tokens: readonly Token[], offset: number): number {
+  return firstFrom(tokens, offset, ({ start }) => start);
+}
+
+/** Where the first of some directives after an offset is, or infinity. */
+function directiveAfter(directives: TranslationUnit["directives"], offset: number): number {
+  return directives.at(firstFrom(directives, offset + 1, ({ at }) => at))?.at ?? Infinity;
+}
+
 export class Placer {
   /** By the offset of a token: the pragmas just before it. */
   readonly #pragmas = new Map<number, Token[]>();
+  /** Those offsets, in rising order. */
+  readonly #afterPragmas: readonly number[];
+  readonly #includes: TranslationUnit["directives"];
   readonly #unset = new Map<Definition, Map<Loop, Unset>>();
   readonly #newline: string;
 
@@ -43,6 +56,8 @@ export class Placer {
       else if (token.text === "_Pragma") this.#pragmas.set(token.start, [token]);
       else if (pragmas.length > 0) [pragmas] = [[], this.#pragmas.set(token.start, pragmas)];
     }
+    this.#afterPragmas = [...this.#pragmas.keys()];
+    this.#includes = unit.directives.filter(({ isInclude }) => isInclude);
   }
 
   /** Of a loop with its pragmas. */
@@ -70,12 +85,11 @@ export class Placer {
   #surroundings(site: CSite): Surroundings {
     const { span, loop, definition } = site;
     const { tokens } = definition;
-    const first = tokens.findIndex(({ start }) => start === span.start);
-    const last = tokens.findLastIndex(({ start }) => start < span.end);
+    const first = tokenFrom(tokens, span.start);
+    const last = tokenFrom(tokens, span.end) - 1;
     const initialized = loop?.initializer?.span.end ?? span.start;
-    const semicolon = tokens.findIndex(
-      (token) => token.text === ";" && token.end >= initialized && token.start >= span.start,
-    );
+    let semicolon = first;
+    while (semicolon < last && (tokens[semicolon].text !== ";" || tokens[semicolon].end < initialized)) semicolon++;
     const head = loop?.initializer ? [tokens[first], tokens[first + 1], tokens[semicolon]] : [tokens[first]];
     const closes = tokens.slice(first, last + 1).filter(({ text }) => text === "}").length;
     const opens = tokens.slice(first, last + 1).filter(({ text }) => text === "{").length;
@@ -86,7 +100,7 @@ export class Placer {
       (tokens[last].from && tokens[last].text !== ";" && tokens[last].text !== "}")
     )
       throw new Refusal("a macro makes it", span, `write the loop out, or ${PREPROCESS}`);
-    if (this.unit.directives.some(({ at }) => span.start < at && at < span.end))
+    if (directiveAfter(this.unit.directives, span.start) < span.end)
       throw new Refusal("it has a directive inside", span, `move that out of the loop, or ${PREPROCESS}`);
     this.#refuseBoundPragmas(site, tokens[first - 1], tokens[first]);
 
@@ -109,7 +123,8 @@ export class Placer {
         throw new Refusal("it belongs to a parallel pragma", around.span, "remove that pragma");
     }
     const gap = this.source.text.slice(previous.end, span.start);
-    if (/_Pragma/.test(gap) || [...this.#pragmas.keys()].some((at) => previous.end <= at && at < span.start))
+    const marked = this.#afterPragmas.at(firstFrom(this.#afterPragmas, previous.end, (at) => at)) ?? Infinity;
+    if (/_Pragma/.test(gap) || marked < span.start)
       throw new Refusal("it follows a _Pragma", span, "write that as #pragma");
 
     const lines = [...linesOf(new Source(gap))];
@@ -139,7 +154,7 @@ export class Placer {
   #assumptions({ definition, span }: CSite): Assumption[] {
     const open = this.unit.openAt(span.start);
     const needed = [...(definition.assumptions ?? [])].filter((assumption) => !open?.has(assumption));
-    const header = this.unit.directives.find(({ at, isInclude }) => isInclude && at > span.start)?.at ?? Infinity;
+    const header = directiveAfter(this.#includes, span.start);
     const { macros } = this.unit;
     // An expression is expanded at the loop, so its macro must still be the one that it was made for.
     const isOutdated = ({ at, condition }: Assumption): boolean =>
@@ -171,7 +186,7 @@ export class Placer {
     return [...(this.#unset.get(definition)?.get(loop) ?? [])].flatMap(([variable, declaration]) => {
       if (!read.has(variable) && !written.has(variable)) return [];
       const last = declaration?.last;
-      const next = last && tokens[tokens.indexOf(last) + 1];
+      const next = last && tokens[tokens.indexOf(last, tokenFrom(tokens, last.start)) + 1];
       // An attribute, or a macro that may be one, would have to come before the value.
       if (last && next && !last.from && !next.from && !/[A-Za-z_]/.test(this.source.text.slice(last.end, next.start)))
         return { at: last.end, text: " = 0" };

@@ -1,5 +1,5 @@
 /** The preprocessor: directives, conditionals and headers. A header is read only if the caller can find it. */
-import { type LoopshiftError, Source } from "../../diagnostic.js";
+import { firstFrom, type LoopshiftError, Source } from "../../diagnostic.js";
 import { LIMITS } from "../../limits.js";
 import { NATIVE } from "../../schedule/presets.js";
 import { type Assumptions, union } from "./assumptions.js";
@@ -228,7 +228,7 @@ export function preprocess(source: Source, options: PreprocessOptions, holds: Ev
   run(source, undefined, undefined, 0);
   for (const each of outside) pinValue(each, conditions);
   const lastBefore = (offset: number): (typeof directives)[number] | undefined =>
-    directives.findLast(({ at }) => at < offset);
+    directives[firstFrom(directives, offset, ({ at }) => at) - 1];
   return {
     tokens,
     directives,

@@ -1,5 +1,5 @@
 /** Reads a C file, one declaration after another, so that one that is not understood spoils no other. */
-import type { Source, Span } from "../../diagnostic.js";
+import { firstFrom, type Source, type Span } from "../../diagnostic.js";
 import { LIMITS } from "../../limits.js";
 import { type Assumptions, union } from "./assumptions.js";
 import { evaluate } from "./constants.js";
@@ -39,8 +39,10 @@ export function readTranslationUnit(source: Source, options: PreprocessOptions):
   const isType = (name: string): boolean => scope.lookUp(name)?.kind === "type";
   const pragmas = preprocessed.tokens.filter(({ kind }) => kind === "pragma");
   const binding = pragmas.filter(({ text }) => /^(omp|acc|STDC|clang fp)\b/.test(text));
-  const bindingPragmaIn = ({ start, end }: Span): Token | undefined =>
-    binding.find((pragma) => start <= pragma.start && pragma.start < end);
+  const bindingPragmaIn = ({ start, end }: Span): Token | undefined => {
+    const first = binding.at(firstFrom(binding, start, (pragma) => pragma.start));
+    return first && first.start < end ? first : undefined;
+  };
 
   for (const tokens of declarationsIn(withoutExtensions(preprocessed.tokens), source)) {
     const [first, last] = [tokens[0], tokens[tokens.length - 1]];
