@@ -1,13 +1,12 @@
-/** Parses JavaScript or TypeScript, and finds its loops. */
-import { tsPlugin } from "@sveltejs/acorn-typescript";
-import { type Options, Parser } from "acorn";
+/** A parsed file of JavaScript or TypeScript, with its loops. */
 import type * as ES from "estree";
 import { walk } from "estree-walker";
 import { LoopshiftError, Source, type Span } from "../../diagnostic.js";
 import type { Site } from "../code.js";
 import { forEachChild, forEachPlainChild } from "./children.js";
+import { type Comment, type Dialect, parse, parseLeniently } from "./parser.js";
 
-export type Dialect = "js" | "jsx" | "ts" | "tsx";
+export type { Dialect };
 
 export type LoopNode =
   ES.ForStatement | ES.WhileStatement | ES.DoWhileStatement | ES.ForInStatement | ES.ForOfStatement;
@@ -89,8 +88,6 @@ export function unwrap<T extends ES.Node>(node: T): T {
   return node;
 }
 
-const parsers: Partial<Record<Dialect, typeof Parser>> = { js: Parser };
-
 export function parseProgram(source: Source, given: Dialect): Program {
   return source.shallow(() => {
     const { ast, comments, dialect } = parseLeniently(source, given);
@@ -132,56 +129,6 @@ export function syntaxErrorIn(
     if (error instanceof LoopshiftError) return error;
     throw error;
   }
-}
-
-interface Comment extends Span {
-  readonly value: string;
-}
-
-/** Bundlers take JSX and decorators in any JavaScript file, and only the parser for JSX reads those. */
-function parseLeniently(source: Source, dialect: Dialect): ReturnType<typeof parse> & { dialect: Dialect } {
-  try {
-    return { ...parse(source, dialect), dialect };
-  } catch (error) {
-    const stop =
-      error instanceof LoopshiftError && dialect === "js"
-        ? source.text.slice(source.lineStarts[(error.line ?? 1) - 1])
-        : "";
-    if (!/^.*([<@]|\baccessor\b)/.test(stop)) throw error;
-    return { ...parse(source, "jsx"), dialect: "jsx" };
-  }
-}
-
-/**
- * As a module, or failing that as a script. Of two errors, the one that came later in the file is reported. The comments are
- * collected only if one of them may be a pragma or a directive.
- */
-function parse(
-  source: Source,
-  dialect: Dialect,
-  sourceTypes: readonly ES.Program["sourceType"][] = ["module", "script"],
-): { ast: ES.Program; comments: Comment[] } {
-  const parser = (parsers[dialect] ??= Parser.extend(tsPlugin({ jsx: dialect.endsWith("x") })));
-  const hasMarks = /@(pipeline|ts-)/i.test(source.text);
-  let furthest = { message: "", pos: -1 };
-  for (const sourceType of sourceTypes) {
-    const comments: Comment[] = [];
-    const options: Options = {
-      ecmaVersion: "latest",
-      sourceType,
-      locations: dialect !== "js",
-      preserveParens: true,
-      allowReturnOutsideFunction: true,
-      onComment: hasMarks ? (_block, value, start, end) => comments.push({ value, start, end }) : undefined,
-    };
-    try {
-      return { ast: parser.parse(source.text, options) as ES.Program, comments };
-    } catch (error) {
-      if (!(error instanceof SyntaxError && "pos" in error && typeof error.pos === "number")) throw error;
-      if (error.pos > furthest.pos) furthest = { message: error.message, pos: error.pos };
-    }
-  }
-  throw source.error(`syntax error: ${furthest.message.replace(/ \(\d+:\d+\)$/, "")}`, furthest.pos);
 }
 
 /** The one walk over the whole file. */
