@@ -1,9 +1,6 @@
-/** How long loopshift itself takes. Run `npm run build` first. */
+/** How long loopshift takes to start, and to schedule one loop or graph. For whole files, see compile-time.js. Run `npm run build` first. */
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
-import { KERNELS } from "./support/kernels.js";
 import { cdr, compile, createGraph, createProblem, identicalUnits } from "../dist/index.js";
 import { randomGraph, ring } from "./support/graphs.js";
 import { machine, median, peakMemory, printTable, time } from "./support/measure.js";
@@ -28,38 +25,6 @@ printTable(
     const times = Array.from({ length: 200 }, () => time(run));
     return [JSON.stringify(options), Object.keys(run().loops[0].start).length, median(times.slice(100)).toFixed(1)];
   }),
-);
-
-/** Copies of a text up to so many lines, each in a scope of its own. */
-const repeated = (text, lines) => `{\n${text}\n}\n`.repeat(Math.round(lines / (text.split("\n").length + 2)));
-const read = (path) => readFileSync(createRequire(import.meta.url).resolve(path), "utf8");
-const FILES = {
-  "published numeric code": [
-    "ml-matrix",
-    "jpeg-js/lib/decoder.js",
-    "jpeg-js/lib/encoder.js",
-    "fft.js",
-    "ml-fft/src/FFTUtils.js",
-  ]
-    .map((path) => `(function () {${read(path)}\n});`)
-    .join("\n"),
-  "nothing but kernels": KERNELS.map(({ source }) => `(${source});`).join("\n"),
-};
-printTable(
-  ["file", "lines", "innermost loops", "ms, in a new process"],
-  Object.entries(FILES).flatMap(([name, text]) =>
-    [10_000, 100_000].map((lines) => {
-      const input = repeated(text, lines);
-      const script = `import { compile } from "${new URL("../dist/index.js", import.meta.url)}"; import { readFileSync } from "node:fs";
-        const [text, start] = [readFileSync(0, "utf8"), performance.now()];
-        console.log(compile(text).loops.length, (performance.now() - start).toFixed(0));`;
-      const figures = execFileSync(process.execPath, ["--input-type=module", "-e", script], {
-        input,
-        encoding: "utf8",
-      });
-      return [name, input.split("\n").length, ...figures.trim().split(" ")];
-    }),
-  ),
 );
 
 const GRAPHS = {
