@@ -92,13 +92,13 @@ describe("the check of the output", () => {
     output.copy(0, marked.indexOf("§"));
     output.add(added);
     output.copy(marked.indexOf("§"), marked.length - 1);
-    return { text: output.abridged(program.bodies), error: syntaxErrorIn(output, program)?.message };
+    return { text: output.abridged(program.bracketed), error: syntaxErrorIn(output, program)?.message };
   }
 
-  test("leaves out only the bodies of functions that are unchanged", () => {
-    const marked = "function f() { a; } function g() { function h() { b; } §() => { c; }; ({ m() { d; } }); }";
-    expect(rewritten(marked, "e;")).toEqual({
-      text: "function f() {} function g() { function h() {} e;() => { c; }; ({ m() {} }); }",
+  test("leaves out only what is in brackets, unchanged, and outside the calls that may get a wrapper", () => {
+    const marked = "class A { m() {} } function g() { function h() { b; } §[c]; x = { d }; x.map(() => { [e]; }); }";
+    expect(rewritten(marked, "f;")).toEqual({
+      text: "class A {} function g() { function h() {} f;[]; x = {}; x.map(() => { [e]; }); }",
     });
   });
 

@@ -68,7 +68,7 @@ export class Output {
     return this.#pieces.map(({ text }) => text).join("");
   }
 
-  /** The text, with nothing between the braces of those `blocks` that are within one copy. They must be in the order of the source. */
+  /** The text, with nothing between the brackets of those `blocks` that are within one copy. They must be in the order of the source. */
   abridged(blocks: readonly Span[]): string {
     const from = (offset: number): number => firstFrom(blocks, offset, ({ start }) => start);
     const parts: string[] = [];

@@ -6,6 +6,7 @@ import type { Grain } from "../../ir/builder.js";
 import { instructionsIn, isAccess, type Routine, type Value } from "../../ir/ir.js";
 import { Refusal } from "../../ir/refusal.js";
 import { Code } from "../code.js";
+import { memoized } from "../memoized.js";
 import { evaluate } from "./declarations.js";
 import { disguiseOf, lowerCallbackLoop, lowerForOf } from "./disguises.js";
 import { Lowering, refusal } from "./lowering.js";
@@ -27,6 +28,8 @@ export class Script extends Code<LoopSite> {
   readonly #quotedKeys = new WeakMap<LoopSite, Set<string>>();
   /** By the node of a `for`: the loops that it stands in a row with, and its place among them. */
   #rows?: ReadonlyMap<ES.Node, Place>;
+  /** By the way in which a loop has been lowered: why that has failed. Most loops are refused, and each is asked for more than once. */
+  readonly #refusalsOf = memoized<LoopSite, Map<string, Refusal>>(() => new Map());
   #scopes?: Scopes;
   #methods?: Methods;
   readonly #otherCompilers: OtherCompilers;
@@ -85,6 +88,18 @@ export class Script extends Code<LoopSite> {
   }
 
   lower(site: LoopSite, grain: Grain, comesFirst: boolean): Routine {
+    const [refusals, way] = [this.#refusalsOf(site), `${grain} ${comesFirst}`];
+    const known = refusals.get(way);
+    if (known) throw known;
+    try {
+      return this.#lower(site, grain, comesFirst);
+    } catch (error) {
+      if (error instanceof Refusal) refusals.set(way, error);
+      throw error;
+    }
+  }
+
+  #lower(site: LoopSite, grain: Grain, comesFirst: boolean): Routine {
     const { scopes } = this;
     const { node, labels, members } = site;
     this.#otherCompilers.refuseIfRead(site);

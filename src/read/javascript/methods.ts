@@ -27,6 +27,12 @@ export interface Method {
 const MOST_NODES = 150;
 const OBSTACLES = /^(For|ForIn|ForOf|While|DoWhile|Switch|Try)Statement$|^(New|Object|Array)Expression$|^Super$/;
 
+/** A function that is given a name. Only if a loop calls that name is it examined: it is no method if something may replace it. */
+interface Candidate {
+  readonly name: string;
+  examine(): Method | undefined;
+}
+
 /** The methods of one block that have one name, and may be inlined. */
 interface Namesakes {
   /** The first of each owner, and of each class. */
@@ -52,8 +58,8 @@ export class Methods {
   guess(name: string, { ancestors }: LoopSite, receiver: { owner?: string; home?: ES.Node }): Method | undefined {
     const visible = ancestors.flatMap((node, k) => {
       const isBody = node.type === "Program" || (node.type === "BlockStatement" && isFunction(ancestors[k - 1]));
-      const methods = isBody && this.#methodsOf(node).get(name);
-      return methods ? this.#namesakes(methods) : [];
+      const candidates = isBody && this.#methodsOf(node).get(name);
+      return candidates ? this.#namesakes(candidates) : [];
     });
     const [own] = visible.flatMap(({ byOwner }) => byOwner.get(receiver.owner ?? receiver.home) ?? []);
     const method = own ?? this.#commonest(visible.flatMap(({ commonest }) => commonest ?? []));
@@ -69,7 +75,8 @@ export class Methods {
     ),
   );
 
-  readonly #namesakes = memoized((methods: readonly Method[]): Namesakes => {
+  readonly #namesakes = memoized((candidates: readonly Candidate[]): Namesakes => {
+    const methods = candidates.flatMap((candidate) => candidate.examine() ?? []);
     const fit = methods.filter(({ node, capture }) => isSmall(node) && !this.program.names.has(capture));
     const byOwner = new Map<string | ES.Node, Method>();
     for (const method of fit.toReversed()) byOwner.set(method.owner, method).set(method.home ?? method.owner, method);
@@ -81,7 +88,7 @@ export class Methods {
     return methods.reduce((best, each) => (best && count(best) >= count(each) ? best : each), methods.at(0));
   }
 
-  #survey(statement: ES.Node, block: ES.Node): Method[] {
+  #survey(statement: ES.Node, block: ES.Node): Candidate[] {
     const exported = statement.type === "ExportNamedDeclaration" || statement.type === "ExportDefaultDeclaration";
     const node = exported ? (statement.declaration as ES.Node | null) : statement;
     const after = spanOf(statement).end;
@@ -101,42 +108,45 @@ export class Methods {
   }
 
   /** A class or an object literal, which has just been given a name. */
-  #surveyValue(value: ES.Node, owner: string, block: ES.Node, at: number): Method[] {
+  #surveyValue(value: ES.Node, owner: string, block: ES.Node, at: number): Candidate[] {
     const isClass = value.type === "ClassDeclaration" || value.type === "ClassExpression";
     if (!isClass && value.type !== "ObjectExpression") return [];
     const members: readonly ES.Node[] = isClass ? value.body.body : value.properties;
-    if (!members.some((member) => "value" in member && member.value && isFunction(member.value as ES.Node))) return [];
-    const names = ["this", "super", owner, (isClass && value.id?.name) || owner];
-    if (hasDecorators(value) || members.some((member) => this.#mayReplace(member, names))) return [];
-    const keyOf = (member: ES.Node): string | undefined =>
-      "key" in member && member.key.type === "Identifier" ? member.key.name : undefined;
     const isStatic = (member: ES.Node): boolean => !isClass || ("static" in member && member.static);
-    const keys = new Map<string, number>();
-    const placeOf = (member: ES.Node, key: string): string => `${isStatic(member)} ${key}`;
-    for (const member of members) {
-      const key = keyTakenBy(member);
-      if (key !== undefined) keys.set(placeOf(member, key), (keys.get(placeOf(member, key)) ?? 0) + 1);
-    }
+    const placeOf = (member: ES.Node, key: string | undefined): string => `${isStatic(member)} ${key}`;
+    const lastingMembers = (): ReadonlySet<ES.Node> => {
+      const names = ["this", "super", owner, (isClass && value.id?.name) || owner];
+      if (hasDecorators(value) || members.some((member) => this.#mayReplace(member, names))) return new Set();
+      const keyed = members.filter((member) => keyTakenBy(member) !== undefined);
+      const places = groupBy(keyed, (member) => placeOf(member, keyTakenBy(member)));
+      const alone = [...places.values()].filter(({ length }) => length === 1).flat();
+      return new Set(alone.filter((member) => !places.has(placeOf(member, ANY_KEY))));
+    };
+    let lasting: ReadonlySet<ES.Node> | undefined;
     return members.flatMap((member) => {
       if (
         (member.type !== "MethodDefinition" && member.type !== "Property") ||
         (member.kind !== "method" && member.kind !== "init")
       )
         return [];
-      const [name, node] = [keyOf(member), member.value as ES.Node];
-      if (!name || member.computed || !isFunction(node)) return [];
-      if (keys.get(placeOf(member, name)) !== 1 || keys.has(placeOf(member, ANY_KEY))) return [];
-      const path = `${owner}${isStatic(member) ? "" : ".prototype"}`;
-      const source = this.program.typescript ? `(${path} as any)` : path;
-      // The annotation lets a bundler drop the capture, and with it a class that nothing uses.
-      return this.#method({ name, node, owner, home: isClass ? value : undefined, block }, (capture, declared) => [
-        { at, text: `;var ${declared} = /* @__PURE__ */ (function () { return ${source}.${name}; })();` },
-      ]);
+      const node = member.value as ES.Node;
+      if (member.key.type !== "Identifier" || member.computed || !isFunction(node)) return [];
+      const { name } = member.key;
+      const examine = (): Method | undefined => {
+        if (!(lasting ??= lastingMembers()).has(member)) return undefined;
+        const path = `${owner}${isStatic(member) ? "" : ".prototype"}`;
+        const source = this.program.typescript ? `(${path} as any)` : path;
+        // The annotation lets a bundler drop the capture, and with it a class that nothing uses.
+        return this.#method({ name, node, owner, home: isClass ? value : undefined, block }, (capture, declared) => [
+          { at, text: `;var ${declared} = /* @__PURE__ */ (function () { return ${source}.${name}; })();` },
+        ]);
+      };
+      return { name, examine };
     });
   }
 
   /** `A.prototype.name = function …`. That stays in one piece, so the function keeps its name, and the type that TypeScript infers. */
-  #surveyAssignment({ left, right }: ES.AssignmentExpression, block: ES.Node, statement: Span): Method | [] {
+  #surveyAssignment({ left, right }: ES.AssignmentExpression, block: ES.Node, statement: Span): Candidate | [] {
     const node = unwrap(right);
     if (left.type !== "MemberExpression" || left.computed || left.property.type !== "Identifier" || !isFunction(node))
       return [];
@@ -144,10 +154,13 @@ export class Methods {
     while (root.type === "MemberExpression") root = root.object;
     // The method of a built-in may be called on a primitive, which sloppy code would box.
     if (root.type !== "Identifier" || /^(Number|String|Boolean|BigInt|Symbol|Object)$/.test(root.name)) return [];
-    return this.#method({ name: left.property.name, node, owner: root.name, block }, (capture, declared) => [
-      { at: statement.start, text: `var ${declared}; ` },
-      { at: spanOf(left).start, text: `${capture} = `, isPrefix: true },
-    ]);
+    const method = { name: left.property.name, node, owner: root.name, block };
+    const examine = (): Method =>
+      this.#method(method, (capture, declared) => [
+        { at: statement.start, text: `var ${declared}; ` },
+        { at: spanOf(left).start, text: `${capture} = `, isPrefix: true },
+      ]);
+    return { name: method.name, examine };
   }
 
   #method(

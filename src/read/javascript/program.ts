@@ -46,8 +46,11 @@ export interface Program {
   readonly loops: readonly LoopSite[];
   /** The calls of methods that have the name of one that loops. */
   readonly callbacks: readonly LoopSite[];
-  /** The bodies of its functions, other than arrow functions, in the order of the text. */
-  readonly bodies: readonly Span[];
+  /**
+   * The bodies of its functions and classes, and its object and array literals, in the order of the text. Those inside `callbacks` are
+   * left out, because a wrapper changes whether they may use `await`, `super` or `arguments`. No fast path changes that for the others.
+   */
+  readonly bracketed: readonly Span[];
   /** Every identifier in the file, with the offsets at which it stands. */
   readonly names: ReadonlyMap<string, readonly number[]>;
   /** How often the file says `new` of each name. */
@@ -109,19 +112,16 @@ export function tryParseProgram(source: Source, dialect: Dialect): Program | und
 
 /** The text that a program has been rewritten to. */
 interface Rewritten {
-  /** The text, with nothing between the braces of those `blocks` of the source that it has copied unchanged. */
+  /** The text, with nothing between the brackets of those `blocks` of the source that it has copied unchanged. */
   abridged(blocks: readonly Span[]): string;
 }
 
-/**
- * Why a rewritten program does not parse, if it does not. The body of a function that is unchanged has been parsed already. That of an
- * arrow function is parsed again, because a wrapper around it changes whether it may use `super`, `new.target` and `arguments`.
- */
+/** Why a rewritten program does not parse, if it does not. What is in brackets and unchanged is not parsed again. */
 export function syntaxErrorIn(
   output: Rewritten,
-  { source, dialect, ast, bodies }: Program,
+  { source, dialect, ast, bracketed }: Program,
 ): LoopshiftError | undefined {
-  const rewritten = new Source(output.abridged(bodies), source.file);
+  const rewritten = new Source(output.abridged(bracketed), source.file);
   try {
     rewritten.shallow(() => parse(rewritten, dialect, [ast.sourceType]));
     return undefined;
@@ -144,7 +144,7 @@ function survey(
   const [rebound, hoistable, constEnums, inDecorators] = Array.from({ length: 4 }, () => new Set<string>());
   const names = new Map<string, number[]>();
   const made = new Map<string, number>();
-  const bodies: Span[] = [];
+  const bracketed: Span[] = [];
   let callsEval = false;
   const visitChildren = dialect === "js" ? forEachPlainChild : forEachChild;
   const ancestors: ES.Node[] = [];
@@ -152,6 +152,8 @@ function survey(
   let outer: LoopSite | undefined;
   /** Whether the walk is inside code that we have written. */
   let isOurs = false;
+  /** Whether the walk is inside one of the `callbacks`. */
+  let inCallback = false;
 
   function visit(node: ES.Node): void {
     const { type } = node;
@@ -161,12 +163,14 @@ function survey(
     }
     const outerBefore = outer;
     const wasOurs = isOurs;
+    const wasInCallback = inCallback;
     note(node);
     ancestors.push(node);
     visitChildren(node, visit);
     ancestors.pop();
     outer = outerBefore;
     isOurs = wasOurs;
+    inCallback = wasInCallback;
   }
 
   function note(node: ES.Node): void {
@@ -203,7 +207,10 @@ function survey(
         return enterFunction(node);
       case "ClassBody":
         syntax.hasArrows = true;
-        return;
+        return noteBracketed(node);
+      case "ObjectExpression":
+      case "ArrayExpression":
+        return noteBracketed(node);
       case "NewExpression":
         if (node.callee.type === "Identifier") made.set(node.callee.name, (made.get(node.callee.name) ?? 0) + 1);
         return;
@@ -238,7 +245,11 @@ function survey(
   function enterFunction({ type, body }: ES.Function): void {
     outer = undefined;
     if (type === "ArrowFunctionExpression") syntax.hasArrows = true;
-    else if (body) bodies.push(spanOf(body));
+    if (body?.type === "BlockStatement") noteBracketed(body);
+  }
+
+  function noteBracketed(node: ES.Node): void {
+    if (!inCallback) bracketed.push(spanOf(node));
   }
 
   function enterLoop(node: LoopNode): void {
@@ -262,6 +273,7 @@ function survey(
   function addCallback(node: ES.SimpleCallExpression): void {
     const statement = ancestors.findLast(({ type }) => /(Statement|Declaration)$/.test(type)) ?? node;
     const pragma = pragmas.get(startOf(node)) ?? pragmas.get(startOf(statement)) ?? outer?.pragma;
+    inCallback = true;
     callbacks.push({
       node,
       span: spanOf(node),
@@ -275,10 +287,10 @@ function survey(
   }
 
   visit(ast);
-  bodies.sort((a, b) => a.start - b.start);
+  bracketed.sort((a, b) => a.start - b.start);
   const directives = comments.filter(({ value }) => /^[\s/*]*@ts-(expect-error|ignore)/m.test(value));
   const ofNames = { names, made, rebound, hoistable, constEnums, inDecorators };
-  return { syntax, loops, callbacks, bodies, callsEval, directives, ...ofNames };
+  return { syntax, loops, callbacks, bracketed, callsEval, directives, ...ofNames };
 }
 
 /** The block around it holds the fast path and its original. */
