@@ -1,4 +1,5 @@
 /** How bad input is reported: one message, with its position, the source line and the cause. */
+import { firstFrom } from "./collections.js";
 import { closest, distance } from "fastest-levenshtein";
 
 /** A piece of a text, by the offsets of its first character and of the one after its last. */
@@ -52,13 +53,8 @@ export class Source {
 
   position(offset: number): Position {
     const starts = this.lineStarts;
-    let [low, high] = [0, starts.length - 1];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (starts[middle] <= offset) low = middle;
-      else high = middle - 1;
-    }
-    return { line: low + 1, column: offset - starts[low] + 1 };
+    const line = firstFrom(starts, offset + 1, (start) => start) || 1;
+    return { line, column: offset - starts[line - 1] + 1 };
   }
 
   error(message: string, offset?: number): LoopshiftError {

@@ -1,6 +1,6 @@
 /** A JavaScript engine on an out-of-order core, where the aim is time and not the II: what is worth doing there. */
 import { timing } from "../../src/graph/retiming.js";
-import { remembered } from "../../src/collections.js";
+import { memoized } from "../../src/collections.js";
 import type { Graph } from "../../src/graph/graph.js";
 import { sideExitsOf, type Value } from "../../src/ir/ir.js";
 import type { Machine } from "../../src/schedule/machine.js";
@@ -80,22 +80,20 @@ const TYPICAL_TRIPS = 64;
 const SIZE = { guard: 10, array: 6, operation: 1.5 };
 
 export function outOfOrderTarget(machine: Machine): Target {
-  const sketches = new Map<LoopFacts, Omit<Sketch, "workload">>();
-  const sketchOf = (facts: LoopFacts): Omit<Sketch, "workload"> =>
-    remembered(sketches, facts, () => {
-      const { operations, exits, expectedTrips = Infinity, isSegmented } = facts;
-      const { graph } = createProblem(facts.graph(), machine);
-      const longestDelay = Math.max(0, ...graph.weight.filter((_, e) => graph.kind[e] === "value"));
-      return {
-        operations,
-        graph,
-        timing: timingOf(operations, graph),
-        exits,
-        trips: expectedTrips,
-        isSegmented,
-        longestDelay,
-      };
-    });
+  const sketchOf = memoized((facts: LoopFacts): Omit<Sketch, "workload"> => {
+    const { operations, exits, expectedTrips = Infinity, isSegmented } = facts;
+    const { graph } = createProblem(facts.graph(), machine);
+    const longestDelay = Math.max(0, ...graph.weight.filter((_, e) => graph.kind[e] === "value"));
+    return {
+      operations,
+      graph,
+      timing: timingOf(operations, graph),
+      exits,
+      trips: expectedTrips,
+      isSegmented,
+      longestDelay,
+    };
+  });
 
   const price: Target["price"] = (strands, shared, { without = [] }, rivals = []) => {
     const loops = [...new Set(strands.map(({ facts }) => facts))];
