@@ -184,7 +184,7 @@ const MATH_OF_ES5 = new Set(
 );
 
 /** Loops that are nested start at different places. */
-function labelOf({ span }: Site): string {
+export function labelOf({ span }: Site): string {
   return `loopshift_done_at${span.start}`;
 }
 

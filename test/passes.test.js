@@ -1,71 +1,141 @@
-/** After every pass the IR is well formed, and means what the source means: it is interpreted in place of the fast path. */
+/**
+ * After every pass of the table the IR is well formed, and means what the source means. A routine is interpreted in place of its fast path,
+ * and a vector kernel in place of its WebAssembly.
+ */
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { plannerFor, readCode } from "../driver/compile.ts";
-import { JavaScriptFile } from "../driver/emit.ts";
-import { runPasses } from "../driver/passes.ts";
-import { choosePlan } from "../passes/plan/scheduling.ts";
-import { EVERY_RUN, leastTripsOf } from "../passes/transform/versioning.ts";
-import { FULL_REUSE } from "../passes/targets/target.ts";
-import { instructionsIn } from "../src/ir/ir.ts";
+import { compile, compilerFor, readCode } from "../driver/compile.ts";
+import { JavaScriptFile, labelOf } from "../driver/emit.ts";
+import { PASSES } from "../driver/passes.ts";
+import { Copier } from "../src/ir/copy.ts";
+import { instructionsIn, Routine } from "../src/ir/ir.ts";
 import { attempt } from "../src/ir/refusal.ts";
 import { lateCheck, verifyRoutine } from "../src/ir/verify.ts";
+import { denseNest } from "./support/dense-nests.js";
 import { assertSame } from "./support/differential.js";
 import { SEED } from "./support/graphs.js";
+import { idiom } from "./support/idioms.js";
 import { interpret } from "./support/interpreter.js";
+import { kernels } from "./support/kernels.js";
 import { nests, searchingNests, storingNests } from "./support/nests.js";
 import { asFunction, loops, skippingLoops } from "./support/programs.js";
 import { materialize, recipes } from "./support/recipes.js";
+import { interpretingEngine } from "./support/vector-interpreter.js";
 
-const CALL = "$interpret({ get: ($name) => eval($name), set: ($name, $value) => eval($name + ' = $value') });";
+const CALL = "$interpret({ get: ($name) => eval($name), set: ($name, $value) => eval($name + ' = $value') })";
+const RUNS = Number(process.env.RUNS ?? 1);
 
-/** Runs all passes on the first loop of a file. */
-function compileWith(code, options, lanes, observe) {
-  const [site] = code.sites;
-  attempt(site.span, () => {
-    const prepared = runPasses(code, site, {
-      grain: options.grain ?? "operation",
-      comesFirst: lanes === 1,
-      lanes,
-      reuse: FULL_REUSE,
-      observe,
+const load = (text, interpreter) =>
+  new Function("$interpret", text.replace("export function", "function").replace("export default", "return"))(
+    interpreter,
+  );
+const entryOf = (name, job) => PASSES.find((pass) => pass.name === name && pass.applies(job));
+
+/** Compiles a program, and compares it with its source after each pass. Adds to `exercised` the passes after which any iteration has run. */
+function checkPasses({ source, makeArguments, options }, exercised) {
+  const original = load(new JavaScriptFile(readCode(source, options)).write().text);
+  const compare = (text, interpreter) => assertSame(original, load(text, interpreter), makeArguments);
+  const hosts = new Map();
+  const snapshots = [];
+
+  function observe(name, job) {
+    for (const routine of job.routines()) expect(verifyRoutine(routine), name).toBeUndefined();
+    const pass = entryOf(name, job);
+    if (job.kind === "vector")
+      return pass && snapshots.push({ pass, job, kernels: job.kernels.map((routines) => routines.map(copyOf)) });
+    if (!hosts.has(job.site)) {
+      const file = new JavaScriptFile(job.context.code);
+      const skip = job.routine.finishes ? `break ${labelOf(job.site)};` : ";";
+      file.addBlock(job.site, [{ text: `if (${CALL}) ${skip}`, depth: 0 }]);
+      hosts.set(job.site, file.write().text);
+    }
+    compare(hosts.get(job.site), (variables) => {
+      const { iterations, hasFinished } = interpret(
+        job.outlined?.caller ?? job.routine,
+        variables,
+        job.outlined?.callees,
+      );
+      if (iterations > 0) exercised.add(pass);
+      return hasFinished;
     });
-    const plan = choosePlan(prepared, plannerFor(code, options).target, options);
-    prepared.finish(plan, { ...EVERY_RUN, leastTrips: leastTripsOf(plan) }, "js");
-  });
+  }
+  const output = compile(source, { force: true, ...options, observe }).code;
+
+  // The launcher is the real one, and so is the guard, until launching has made that.
+  if (new Set(snapshots.map(({ job }) => job)).size !== 1 || !output.includes("// loopshift: WebAssembly")) return;
+  for (const { pass, job, kernels } of snapshots) {
+    globalThis.$engine = interpretingEngine(kernels, job.kernels, () => exercised.add(pass));
+    const text = output.replace(".WebAssembly", ".$engine");
+    const guard = /^( *)\/\/ loopshift: WebAssembly[^]*?^\1\}/m;
+    compare(pass.name === "launching" ? text.replace(guard, () => `${CALL};`) : text, (variables) =>
+      interpret(job.routine, variables),
+    );
+  }
+  delete globalThis.$engine;
 }
 
-test.each([
-  ["loops", fc.oneof(loops, skippingLoops), fc.constantFrom({}, { units: 3 }, { units: 2, grain: "statement" }), 1, 10],
-  ["nests", fc.oneof(nests, searchingNests, storingNests), fc.constant({}), 2, 14],
-])("each pass keeps the meaning of generated %s", (_, programs, ways, lanes, passes) => {
+function copyOf(routine) {
+  const copy = new Routine(routine.origin);
+  copy.body = new Copier(copy).block(routine.body, undefined);
+  return copy;
+}
+
+const seeds = fc.noShrink(fc.noBias(fc.nat()));
+const scalar = { without: ["wasm"] };
+const withRecipes = (programs, ways) =>
+  fc.tuple(programs, ways, recipes).map(([loop, options, recipe]) => ({
+    source: asFunction(loop),
+    makeArguments: () => materialize(recipe),
+    options,
+  }));
+const withInputs = (programs, inputs, options) =>
+  fc
+    .tuple(programs, inputs)
+    .map(([{ source, makeArguments }, input]) => ({ source, makeArguments: () => makeArguments(input), options }));
+
+const PROGRAMS = [
+  [
+    25,
+    withRecipes(
+      fc.oneof(loops, skippingLoops),
+      fc.constantFrom(scalar, { units: 3 }, { units: 2, grain: "statement" }),
+    ),
+  ],
+  [12, withRecipes(fc.oneof(nests, searchingNests, storingNests), fc.constant(scalar))],
+  ...["rings", "siblings", "shortLoops"].map((kind) => [
+    kind === "siblings" ? 16 : 6,
+    withInputs(
+      seeds.map((seed) => idiom(kind, seed)),
+      seeds,
+      scalar,
+    ),
+  ]),
+  [8, withInputs(kernels, fc.noBias(fc.nat(60)), { from: "loop", machine: "c62x" })],
+  [8, withInputs(seeds.map(denseNest), seeds, { without: ["interleaving", "fusion", "unrolling"] })],
+];
+
+test("each pass of the table keeps the meaning of generated programs", () => {
   const exercised = new Set();
-  const property = fc.property(programs, ways, recipes, (loop, options, recipe) => {
-    const source = asFunction(loop);
-    const code = readCode(source, {});
-    const file = new JavaScriptFile(code);
-    file.addBlock(code.sites[0], [{ text: CALL, depth: 0 }]);
-    const hosted = file.write().text;
-    compileWith(code, options, lanes, (pass, routine) => {
-      expect(verifyRoutine(routine), pass).toBeUndefined();
-      const run = (variables) => interpret(routine, variables) > 0 && exercised.add(pass);
-      assertSame(new Function(source)(), new Function("$interpret", hosted)(run), () => materialize(recipe));
-    });
-  });
-  fc.assert(property, { seed: SEED, numRuns: Number(process.env.RUNS ?? 50) });
-  expect(exercised.size).toBe(passes);
+  for (const [runs, programs] of PROGRAMS)
+    fc.assert(
+      fc.property(programs, (program) => void checkPasses(program, exercised)),
+      { seed: SEED, numRuns: RUNS * runs },
+    );
+  expect(PASSES.filter((pass) => !exercised.has(pass)).map(({ name }) => name)).toEqual([]);
 });
 
 describe("the verifier", () => {
   function brokenAfter(wanted, damage) {
     let fault;
     const code = readCode("for (let i = 1; i < n; i++) y[i] = x[i] + y[i - 1];", {});
-    compileWith(code, {}, 1, (pass, routine) => {
+    const compiler = compilerFor(code, { observe });
+    attempt(code.sites[0].span, () => compiler.schedule(code.sites[0]));
+    function observe(pass, { routine }) {
       if (pass !== wanted) return;
       damage(routine, (op) => instructionsIn(routine.body).find((value) => value.op === op));
       fault = verifyRoutine(routine) ?? (lateCheck(routine.body) && "a late check");
       throw new RangeError("enough");
-    });
+    }
     return fault;
   }
 

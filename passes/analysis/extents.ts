@@ -15,7 +15,9 @@ export function extremesOf(space: IterationSpace, subscript: Polynomial): [Polyn
     let [rest, reached] = [subscript, ZERO];
     for (const loop of space.loops.toReversed()) {
       const { start, stride } = rest.along(space.number(loop));
-      const move = Math.sign(stride.constantTerm) === sign ? stride.constantTerm : 0;
+      rest = start;
+      if (Math.sign(stride.constantTerm) !== sign) continue;
+      const move = stride.constantTerm;
       const moving = space.tripsNow(loop, () => ZERO.plus(1)).plus(-1);
       rest = start.plus(moving, move);
       reached = reached.plus(space.tripsNow(loop, count).minus(moving).plus(-1), move);

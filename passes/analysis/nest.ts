@@ -24,8 +24,7 @@ export class Nest {
   readonly data: DataFlow;
   readonly panels: readonly Panel[];
   readonly results: readonly Result[];
-  /** The loops that the launcher may cut into blocks. */
-  readonly splits: ReadonlySet<Loop>;
+  #splits?: ReadonlySet<Loop>;
   #uniformity?: Uniformity;
   readonly #uses: ReadonlyMap<Panel, number>;
   readonly #accesses = new Map<Value, { panel: Panel; access: PanelAccess }>();
@@ -55,7 +54,13 @@ export class Nest {
       for (const access of panel.accesses) this.#accesses.set(access.instruction, { panel, access });
     }
     this.#uses = new Map(this.panels.map((panel) => [panel, useOf(this, panel)]));
-    this.splits = new Set([root, ...parallelLoops(this, root)].filter((loop) => splits(this, loop)));
+  }
+
+  /** The loops that the launcher may cut into blocks. */
+  get splits(): ReadonlySet<Loop> {
+    return (this.#splits ??= new Set(
+      [this.root, ...parallelLoops(this, this.root)].filter((loop) => splits(this, loop)),
+    ));
   }
 
   get uniformity(): Uniformity {

@@ -12,34 +12,35 @@ export interface Term {
  * that it is a small whole number.
  */
 export class Polynomial {
+  /** Its value, if that is a constant. */
+  readonly constant: number | undefined;
+  #shape: string | undefined = undefined;
+
+  /** The terms are in order, and no two have the same atoms. */
   private constructor(
     readonly constantTerm: number,
     readonly terms: readonly Term[],
-    /** Equal for polynomials that differ only in the constant term; empty for a constant. */
-    readonly shape: string,
-  ) {}
+  ) {
+    this.constant = terms.every(isCancelled) ? constantTerm : undefined;
+  }
 
   static of(constantTerm: number, terms: readonly Term[] = []): Polynomial {
-    const merged: Term[] = [];
-    for (const term of terms.length > 1 ? terms.toSorted(compareAtoms) : terms) {
-      const last = merged.at(-1);
-      if (!last || compareAtoms(last, term) !== 0) merged.push(term);
-      else merged[merged.length - 1] = { coefficient: last.coefficient + term.coefficient, atoms: term.atoms };
-    }
-    let shape = "";
-    for (const { coefficient, atoms } of merged) {
-      if (coefficient !== 0) shape += atoms.reduce((text, { id }) => `${text}×${id}`, ` ${coefficient}`);
-    }
-    return new Polynomial(constantTerm + 0, merged, shape);
+    const merged = terms.length > 1 ? terms.reduce((sum: readonly Term[], term) => merge(sum, [term], 1), []) : terms;
+    return new Polynomial(constantTerm + 0, merged);
   }
 
   static atom(value: Value): Polynomial {
-    return Polynomial.of(0, [{ coefficient: 1, atoms: [value] }]);
+    return new Polynomial(0, [{ coefficient: 1, atoms: [value] }]);
   }
 
-  /** Its value, if that is a constant. */
-  get constant(): number | undefined {
-    return this.shape === "" ? this.constantTerm : undefined;
+  /** Equal for polynomials that differ only in the constant term; empty for a constant. */
+  get shape(): string {
+    if (this.#shape !== undefined) return this.#shape;
+    let shape = "";
+    for (const { coefficient, atoms } of this.terms) {
+      if (coefficient !== 0) shape += atoms.reduce((text, { id }) => `${text}×${id}`, ` ${coefficient}`);
+    }
+    return (this.#shape = shape);
   }
 
   equals(other: Polynomial): boolean {
@@ -57,10 +58,9 @@ export class Polynomial {
 
   /** `this + factor × other`. */
   plus(other: Polynomial | number, factor = 1): Polynomial {
-    const constantTerm = this.constantTerm + factor * (typeof other === "number" ? other : other.constantTerm);
-    if (typeof other === "number" || other.terms.length === 0)
-      return new Polynomial(constantTerm, this.terms, this.shape);
-    return Polynomial.of(constantTerm, [...this.terms, ...scaled(other.terms, factor)]);
+    if (typeof other === "number") return new Polynomial(this.constantTerm + factor * other, this.terms);
+    const terms = other.terms.length === 0 ? this.terms : merge(this.terms, other.terms, factor);
+    return new Polynomial(this.constantTerm + factor * other.constantTerm, terms);
   }
 
   minus(other: Polynomial): Polynomial {
@@ -83,21 +83,21 @@ export class Polynomial {
 
   /** The same without the terms that have cancelled. */
   get reduced(): Polynomial {
-    return Polynomial.of(
+    if (!this.terms.some(isCancelled)) return this;
+    return new Polynomial(
       this.constantTerm,
-      this.terms.filter(({ coefficient }) => coefficient !== 0),
+      this.terms.filter((term) => !isCancelled(term)),
     );
   }
 
   /** With what `replace` gives in place of each atom. An atom for which it gives nothing stays. */
   substitute(replace: (atom: Value) => Polynomial | undefined): Polynomial {
+    if (this.terms.length === 0) return this;
     let sum = ZERO.plus(this.constantTerm);
     for (const { coefficient, atoms } of this.terms) {
-      const factors = atoms.map((atom) => replace(atom) ?? Polynomial.atom(atom));
-      sum = sum.plus(
-        factors.reduce((product, factor) => product.times(factor)),
-        coefficient,
-      );
+      let product = replace(atoms[0]) ?? Polynomial.atom(atoms[0]);
+      for (let k = 1; k < atoms.length; k++) product = product.times(replace(atoms[k]) ?? Polynomial.atom(atoms[k]));
+      sum = sum.plus(product, coefficient);
     }
     return sum;
   }
@@ -105,13 +105,14 @@ export class Polynomial {
   /** `start + atom × stride`. If the atom occurs squared, it is still in the stride. */
   along(atom: Value): Progression {
     let stride = ZERO;
+    if (this.everyAtom((each) => each !== atom)) return { start: this, stride };
     for (const { coefficient, atoms } of this.terms) {
       if (!atoms.includes(atom)) continue;
       const others = atoms.toSpliced(atoms.indexOf(atom), 1);
       stride = stride.plus(others.length > 0 ? Polynomial.of(0, [{ coefficient, atoms: others }]) : coefficient);
     }
     const steady = this.terms.filter(({ atoms }) => !atoms.includes(atom));
-    return { start: Polynomial.of(this.constantTerm, steady), stride };
+    return { start: new Polynomial(this.constantTerm, steady), stride };
   }
 
   /** The number `q`, whole or not, for which `this = q × divisor`, if there is one. The divisor is not 0. */
@@ -140,6 +141,23 @@ export class Polynomial {
 }
 
 export const ZERO = Polynomial.of(0);
+
+function isCancelled({ coefficient }: Term): boolean {
+  return coefficient === 0;
+}
+
+/** The terms of `a + factor × b`, in order. */
+function merge(a: readonly Term[], b: readonly Term[], factor: number): Term[] {
+  const terms: Term[] = [];
+  let k = 0;
+  for (const term of b) {
+    while (k < a.length && compareAtoms(a[k], term) < 0) terms.push(a[k++]);
+    const own = k < a.length && compareAtoms(a[k], term) === 0 ? a[k++].coefficient : 0;
+    terms.push(own === 0 && factor === 1 ? term : { coefficient: own + factor * term.coefficient, atoms: term.atoms });
+  }
+  while (k < a.length) terms.push(a[k++]);
+  return terms;
+}
 
 function scaled(terms: readonly Term[], factor: number): Term[] {
   return terms.map(({ coefficient, atoms }) => ({ coefficient: coefficient * factor, atoms }));

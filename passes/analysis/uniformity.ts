@@ -21,7 +21,7 @@ export class Uniformity {
   }
 
   varies(value: Value, loop: Loop | undefined): boolean {
-    return ((this.#varies.get(value) ?? 0) & this.#bitsOf([loop])) !== 0;
+    return !!loop && ((this.#varies.get(value) ?? 0) & (1 << this.nest.space.loops.indexOf(loop))) !== 0;
   }
 
   #find(value: Value): number {

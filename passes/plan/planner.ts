@@ -31,7 +31,7 @@ export interface PlannerOptions {
 
 /** How the loops of a file stand to each other. */
 export interface Siblings {
-  siblingsOf(site: Site): readonly Site[];
+  siblingsOf(site: Site, most: number): readonly Site[];
   group(members: readonly Site[]): Site;
 }
 
@@ -207,7 +207,7 @@ export class Planner {
     const { price } = this.target;
     const height = heightOf(first);
     const siblings =
-      price && height <= 2 && this.#allows("fusion") ? this.siblings.siblingsOf(first).slice(0, MOST_SIBLINGS) : [];
+      price && height <= 2 && this.#allows("fusion") ? this.siblings.siblingsOf(first, MOST_SIBLINGS) : [];
     if (!price || siblings.length < 2) return undefined;
     const rivals: ScalarPlan[] = [];
     for (const site of siblings) {

@@ -7,10 +7,11 @@
  * - **Distribution.** A parallel loop with several loops inside becomes one band for each of them.
  * - **In order.** The loop stays as it is, as one over time steps must, and each loop inside is arranged by itself.
  */
+import { remembered } from "../../src/collections.js";
 import { instructionsIn, isInside, isInstruction, type Loop, loopsIn } from "../../src/ir/ir.js";
 import { Cycles } from "../../src/launch.js";
 import { DOUBLES } from "../targets/vector.js";
-import { type Arrangement, type Tile } from "./arrangement.js";
+import { type Arrangement, type Tile, tilesOf } from "./arrangement.js";
 import { typicalCycles, typicalElements, typicalTrips } from "./vector-costs.js";
 import { overrunsHarmlessly } from "../analysis/extents.js";
 import { Packings } from "./packing.js";
@@ -41,6 +42,21 @@ interface Choice {
 /** With `insists`, a tile is taken wherever one is legal. */
 export function arrange(nest: Nest, insists: boolean): readonly Arrangement[] {
   const known = new Map<Loop, Choice>();
+  /** The packings depend only on the loops that go across the lanes. */
+  const packingsByLoops = new Map<string, Packings>();
+
+  function priced(parts: readonly Arrangement[], top: Loop): Choice {
+    const key = tilesOf(parts)
+      .flatMap(({ across, body }) => [across, body].map((loop) => nest.space.loops.indexOf(loop)))
+      .join();
+    const packings = remembered(packingsByLoops, key, () => new Packings(nest, parts));
+    let cycles = typicalCycles(nest, kernelCosts(nest, packings, parts, "float64").terms, top);
+    for (const panel of nest.panels) {
+      const { order, contiguous } = packings.of(panel);
+      if (contiguous !== order.at(-1)) cycles += Cycles.InBulk * typicalElements(nest, panel);
+    }
+    return { parts, cycles };
+  }
 
   /** `around` are the loops that have been distributed, and belong to the band too. */
   function choose(loop: Loop, around: readonly Loop[]): Choice {
@@ -48,30 +64,20 @@ export function arrange(nest: Nest, insists: boolean): readonly Arrangement[] {
     if (remembered) return remembered;
     const inner = loopsIn(loop.body);
     const band = [...around, loop];
-    const proposals = tilings(nest, loop, around).map((part) => priced(nest, [part], band[0]));
+    const proposals = tilings(nest, loop, around).map((part) => priced([part], band[0]));
     if (inner.length > 1 && onlyLeadsIn(nest, loop) && parallelLoops(nest, band[0], loop).includes(loop)) {
       const parts = inner.flatMap((each) => choose(each, band).parts);
-      proposals.push(priced(nest, parts, band[0]));
+      proposals.push(priced(parts, band[0]));
     }
     if (!insists || proposals.length === 0) {
       const parts = new Map(inner.map((each) => [each, choose(each, []).parts]));
-      proposals.push(priced(nest, [{ order: band, body: loop, inner: parts }], band[0]));
+      proposals.push(priced([{ order: band, body: loop, inner: parts }], band[0]));
     }
     const best = proposals.reduce((a, b) => (WORTH_MORE * b.cycles < a.cycles ? b : a));
     if (around.length === 0) known.set(loop, best);
     return best;
   }
   return choose(nest.root, []).parts;
-}
-
-function priced(nest: Nest, parts: readonly Arrangement[], top: Loop): Choice {
-  const packings = new Packings(nest, parts);
-  let cycles = typicalCycles(nest, kernelCosts(nest, packings, parts, "float64").terms, top);
-  for (const panel of nest.panels) {
-    const { order, contiguous } = packings.of(panel);
-    if (contiguous !== order.at(-1)) cycles += Cycles.InBulk * typicalElements(nest, panel);
-  }
-  return { parts, cycles };
 }
 
 /** Whether all that a loop does besides its inner loops is to compute values for them, which can as well be done inside. */

@@ -1,4 +1,5 @@
 /** What a nest costs in JavaScript and in vectors. The launcher gets the same terms, and weighs them with the real trip counts. */
+import { memoized, remembered } from "../../src/collections.js";
 import { isInside, isInstruction, type Loop, loopsAround, loopsIn, predicateOf, type Value } from "../../src/ir/ir.js";
 import { isArithmetic } from "../../src/ir/ops.js";
 import { Cycles, Use } from "../../src/launch.js";
@@ -67,8 +68,10 @@ export function shareOf({ space }: Nest, loops: readonly Loop[]): number {
 }
 
 export function typicalTrips({ space }: Nest, loop: Loop): number {
-  return Math.max(1, expectedValue(space.trips(loop)) ?? TYPICAL_TRIPS);
+  return typicalValue(space.trips(loop));
 }
+
+const typicalValue = memoized((trips: Polynomial) => Math.max(1, expectedValue(trips) ?? TYPICAL_TRIPS));
 
 /** For terms of the loops inside `top`, this counts every run of `top`. */
 export function typicalCycles(nest: Nest, terms: readonly CostTerm[], top = nest.root): number {
@@ -83,7 +86,13 @@ export function typicalCycles(nest: Nest, terms: readonly CostTerm[], top = nest
   return total;
 }
 
-export function typicalElements(nest: Nest, { dimensions, accesses }: Panel): number {
+const elementsByPanel = new WeakMap<Panel, number>();
+
+export function typicalElements(nest: Nest, panel: Panel): number {
+  return remembered(elementsByPanel, panel, () => countElements(nest, panel));
+}
+
+function countElements(nest: Nest, { dimensions, accesses }: Panel): number {
   const valueOf = (extreme: Polynomial): number =>
     extreme.substitute((atom) => ZERO.plus(typicalTrips(nest, nest.space.loopOf(atom) ?? nest.root))).constantTerm;
   let elements = 1;

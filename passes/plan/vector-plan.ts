@@ -13,6 +13,7 @@ import { NoGain, Refusal } from "../../src/ir/refusal.js";
 import { Cycles, Gain, Use } from "../../src/launch.js";
 import type { Site } from "../../src/site.js";
 import type { LoopFacts } from "../analysis/loop-facts.js";
+import { workOf } from "../analysis/workload.js";
 import { leanCycles } from "../targets/engine-costs.js";
 import { type Admission, type Estimated, EVERY_RUN, type VectorPlan } from "./plan.js";
 import { arrange } from "./tiling.js";
@@ -96,10 +97,16 @@ export function planVectors(site: Site, routine: Routine, force: boolean): Vecto
 }
 
 /** Spares a single loop that can gain nothing an analysis of its own. Each array that it goes through must be copied at least once. */
-export function refuseStreamingLoop({ loop, written, accesses }: LoopFacts): void {
+export function refuseStreamingLoop({ loop, operations, accesses, reuse }: LoopFacts): void {
   if (!accesses.some(({ isStore }) => isStore)) throw notWorthIt(loop, false);
   const arrays = new Set(accesses.filter(({ index }) => index?.stride.constant !== 0).map(({ base }) => base));
-  refuseStreaming(loop, ROUND + leanCycles(written, 0), Cycles.InBulk * arrays.size);
+  const reloaded = Array.from({ length: reuse.loads }, () => ({
+    op: "load" as const,
+    isField: false,
+    isConditional: false,
+  }));
+  const work = { operations: [...workOf(operations, loop), ...reloaded] };
+  refuseStreaming(loop, ROUND + leanCycles(work, 0), Cycles.InBulk * arrays.size);
 }
 
 function refuseStreaming(loop: Loop, before: number, copying: number): void {

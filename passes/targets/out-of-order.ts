@@ -164,14 +164,21 @@ function sizeOf(
   stages: number,
 ): number {
   const [{ facts }, second] = strands;
-  const isSkewed = second?.row > 0 && (shared.surplus(strands[0], second) || shared.crossesRows(facts));
+  const isJam = second?.row > 0;
+  const crosses = isJam && shared.crossesRows(facts);
+  const isSkewed = crosses || (isJam && !!shared.surplus(strands[0], second));
   const hasRemainder = copies > 1 && (strands.length > 1 || !!facts.loop.driver);
   const bodies = copies + stages - 1 + Number(hasRemainder) + (isSkewed ? strands.length - 1 : 0);
   const hoisted = strands.reduce((sum, { facts }) => sum + facts.invariance.invariants.length, 0);
-  const versions = strands.some(({ facts }) => facts.reuse.forwardsStores) ? 3 : 1;
+  const around = isJam ? strands.length * (facts.loop.loop?.body.length ?? 0) : 0;
+  const versions = crosses || strands.some(({ facts }) => facts.reuse.forwardsStores) ? 3 : 1;
   return (
     versions *
-    (SIZE.guard + SIZE.array * workload.arrays + hoisted + SIZE.operation * bodies * workload.operations.length)
+    (SIZE.guard +
+      SIZE.array * workload.arrays +
+      hoisted +
+      around +
+      SIZE.operation * bodies * workload.operations.length)
   );
 }
 

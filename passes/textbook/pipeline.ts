@@ -1,8 +1,7 @@
 /**
  * A plan as statements of the loop language, as Huard prints one in §5.2.3: the author's own, with shifted indices.
  *
- * Round r of the pipeline runs a statement of stage s for iteration r − s. The prologue has the rounds in which the first stages
- * have no predecessor yet, and the epilogue those in which they have run out. Indices are written from the first value of the counter
+ * Expansion says which iteration of which operation each section runs. Indices are written from the first value of the counter
  * in the prologue, from the counter in the kernel, and from its last value in the epilogue.
  *
  * A variable `t` holds the latest result of its statement. Where an older one is still needed, the statement first moves `t` to
@@ -20,9 +19,9 @@ import {
   type ScheduledStatement,
   type Statement,
 } from "../../src/kernel.js";
-import { LIMITS } from "../../src/limits.js";
 import { stageCount, stageOf } from "../../src/schedule/schedule.js";
 import type { ScheduledLoop } from "../plan/scheduling.js";
+import { type Step, stepsOf } from "../transform/expansion.js";
 import { assumptionsOf } from "./assumptions.js";
 import { expressionOf } from "./operators.js";
 import { type Anchor, Surroundings } from "./surroundings.js";
@@ -34,13 +33,6 @@ export function pipelineOf(scheduled: ScheduledLoop, kernel: Kernel, loop: ForSt
   const writer = new Writer(scheduled, kernel, loop, joins);
   writer.write();
   return writer.write();
-}
-
-/** One run of one operation. Its iteration is counted from the anchor of its section. */
-interface Step {
-  readonly operation: number;
-  readonly iteration: number;
-  readonly cycle: number;
 }
 
 class Writer {
@@ -83,27 +75,18 @@ class Writer {
     const { recurrences, solution } = this.scheduled;
     const around = this.#around;
     const ahead = stageCount(solution.schedule) - 1;
-    if (recurrences.operations.length * (ahead + 1) > LIMITS.expansion)
-      throw new Refusal(
-        `its ${ahead + 1} stages are too many to write out`,
-        this.loop.span,
-        "use the default scheduler",
-      );
-    const rounds = (first: number, count: number): Step[] =>
-      Array.from({ length: count }, (_, k) => this.#round(first + k, k)).flat();
-    const asAfter = (round: number): number[] => recurrences.operations.map((_, k) => round - this.#stageOf(k));
+    const steps = stepsOf({ ...this.scheduled, layout: { copies: 1, order: "cycle" } });
+    const asAfter = (round: number): number[] =>
+      this.scheduled.nodeOf.map((node) => round - stageOf(solution.schedule, node));
 
     const prologue = this.#section(
       "first",
+      0,
       recurrences.operations.map(() => -1),
-      rounds(0, ahead).filter(({ iteration }) => iteration >= 0),
+      steps.prologue,
     );
-    const body = this.#section("counter", asAfter(-1), rounds(0, 1));
-    const epilogue = this.#section(
-      "last",
-      asAfter(0),
-      rounds(1, ahead).filter(({ iteration }) => iteration <= 0),
-    );
+    const body = this.#section("counter", ahead, asAfter(-1), steps.kernel);
+    const epilogue = this.#section("last", ahead - 1, asAfter(0), steps.epilogue);
     for (const { name, value } of this.#writes) epilogue.push(...this.#assignment(name, this.#value(value, 0)));
 
     const starts = Array.from(this.#initial).flatMap(([name, value]) => this.#assignment(name, around.before(value)));
@@ -123,33 +106,17 @@ class Writer {
     };
   }
 
-  #stageOf(operation: number): number {
-    return stageOf(this.scheduled.solution.schedule, this.scheduled.nodeOf[operation]);
-  }
-
-  /** Every dependence leads forwards in the order of the program, so that is safe among the steps of one cycle. */
-  #round(round: number, place: number): Step[] {
-    const { recurrences, nodeOf, solution } = this.scheduled;
-    const { start, ii } = solution.schedule;
-    return recurrences.operations
-      .flatMap((value, operation) => {
-        const cycle = place * ii + (start[nodeOf[operation]] % ii);
-        return this.#variables.hasStatement(value)
-          ? { operation, iteration: round - this.#stageOf(operation), cycle }
-          : [];
-      })
-      .sort((a, b) => a.cycle - b.cycle || a.iteration - b.iteration || a.operation - b.operation);
-  }
-
-  #section(anchor: Anchor, latest: number[], steps: readonly Step[]): ScheduledStatement[] {
+  /** The anchor of the section is its iteration `zero`, and the others are counted from that. */
+  #section(anchor: Anchor, zero: number, latest: number[], steps: readonly Step[]): ScheduledStatement[] {
     [this.#anchor, this.#latest] = [anchor, latest];
-    return steps.flatMap((step) => {
-      const node = this.scheduled.nodeOf[step.operation];
-      return this.#statements(step).map((statement) => ({ statement, node, cycle: step.cycle }));
-    });
+    return steps
+      .filter(({ operation }) => this.#variables.hasStatement(this.scheduled.recurrences.operations[operation]))
+      .flatMap(({ operation, iteration, node, cycle }) =>
+        this.#statements(operation, iteration - zero).map((statement) => ({ statement, node, cycle })),
+      );
   }
 
-  #statements({ operation, iteration }: Step): Statement[] {
+  #statements(operation: number, iteration: number): Statement[] {
     const { recurrences, graph, nodeOf } = this.scheduled;
     const value = recurrences.operations[operation];
     const { span } = this.loop;

@@ -21,7 +21,7 @@ import { addCounter } from "./strength-reduction.js";
 import { type Pace, paceOf } from "./test-replacement.js";
 
 /** One run of one operation, and the node of the schedule that it is an instance of. */
-interface Step {
+export interface Step {
   readonly operation: number;
   readonly iteration: number;
   readonly node: number;
@@ -80,8 +80,8 @@ function addRemainder(editor: Editor, loop: Loop, pace: Pace, state: readonly Va
   return finals;
 }
 
-/** The steps of each section, in the order in which they are written. */
-function stepsOf(scheduled: ScheduledLoop): Record<Section, Step[]> {
+/** The steps of each section, in the order in which they are written. Every back end prints these, the loop language too. */
+export function stepsOf(scheduled: ScheduledLoop): Record<Section, Step[]> {
   const { recurrences, nodeOf, solution, layout, graph } = scheduled;
   const { operations, loop } = recurrences;
   const { schedule, unroll } = solution;

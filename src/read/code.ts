@@ -36,8 +36,8 @@ export abstract class Code<OwnSite extends Site = Site> {
     return "loopshift_";
   }
 
-  /** A loop, and those that follow it with nothing in between. */
-  abstract siblingsOf(site: OwnSite): OwnSite[];
+  /** A loop, and those that follow it with nothing in between: so many at the `most`. */
+  abstract siblingsOf(site: OwnSite, most?: number): OwnSite[];
 
   /** Siblings as one site. Its routine runs them all, inside a root that makes a single trip. */
   group(members: readonly OwnSite[]): OwnSite {

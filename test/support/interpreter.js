@@ -32,19 +32,58 @@ function store(object, key, value, undo) {
   return object[key];
 }
 
-/** `variables` has `get(name)` and `set(name, value)`. Returns how many iterations of the root it has finished. */
-export function interpret(routine, variables) {
-  function evaluate({ op, operator: { element }, name, traps }, [a, b, c], undo) {
-    if (op in INQUIRIES) return INQUIRIES[op](a, b);
-    return {
-      read: () => variables.get(name),
-      write: () => variables.set(name, a),
-      load: () => (traps ? a[b] : a?.[b]),
-      store: () => store(a, b, c, undo),
-      convert: () => TYPED_ARRAYS[element].of(a)[0],
-      holds: () => !element || a instanceof TYPED_ARRAYS[element],
-      exists: () => variables.get(name),
-    }[op]();
+class Returned {
+  constructor(value) {
+    this.value = value;
   }
-  return interpretIn(routine, { evaluate });
+}
+
+/**
+ * `variables` has `get(name)` and `set(name, value)`, and `callees` are the functions that the routine has been outlined into. Returns how
+ * many iterations it has run, and whether it has skipped the original.
+ */
+export function interpret(routine, variables, callees = []) {
+  const outcome = { iterations: 0, hasFinished: false };
+
+  function call(name, operands) {
+    const callee = callees.find((each) => each.name === name);
+    if (!callee) return variables.get(name)(...operands);
+    try {
+      return run(callee.routine, [...operands]);
+    } catch (error) {
+      if (error instanceof Returned) return error.value;
+      throw error;
+    }
+  }
+
+  function run(own, parameters) {
+    function evaluate({ op, operator: { element, appends }, name, traps }, operands, undo) {
+      const [a, b, c] = operands;
+      if (op in INQUIRIES) return INQUIRIES[op](a, b);
+      const leave = (value) => {
+        throw new Returned(value);
+      };
+      return {
+        read: () => variables.get(name),
+        write: () => variables.set(name, a),
+        load: () => (traps ? a[b] : a?.[b]),
+        store: () => store(a, appends ? a.length : b, c, undo),
+        isBuiltIn: () => typeof a === "function" && String(a).includes("[native code]"),
+        convert: () => TYPED_ARRAYS[element].of(a)[0],
+        holds: () => !element || a instanceof TYPED_ARRAYS[element],
+        exists: () => variables.get(name),
+        linked: () => true,
+        finish: () => (outcome.hasFinished = true),
+        call: () => call(name, operands),
+        parameter: () => parameters.shift(),
+        return: () => leave(a),
+        handOver: () => a || leave(call(name, operands.slice(1))),
+        record: () => Object.fromEntries(operands.flatMap((key, k) => (k % 2 === 0 ? [[key, operands[k + 1]]] : []))),
+      }[op]();
+    }
+    interpretIn(own, { evaluate, step: () => outcome.iterations++ });
+  }
+
+  run(routine, []);
+  return outcome;
 }

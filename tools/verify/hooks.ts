@@ -17,7 +17,9 @@ export function addProbe(routine: Routine): void {
   for (const mark of instructionsIn(routine.body)) {
     if (mark.as("mark")?.section !== "epilogue") continue;
     const block = mark.loop?.body ?? routine.body;
-    block.splice(block.indexOf(mark), 0, callOf(routine, "entered", []));
+    const probe = callOf(routine, "entered", []);
+    probe.loop = mark.loop;
+    block.splice(block.indexOf(mark), 0, probe);
   }
 }
 

@@ -1,11 +1,33 @@
 /** Runs a routine of the IR, as src/ir/ir.ts defines it. It shares only the meanings of arithmetic with the compiler. */
 import { literalOf, type Loop, type Routine, type Statement, type Value } from "../../src/ir/ir.js";
-import { ARITHMETIC, isArithmetic, type Literal } from "../../src/ir/ops.js";
+import { ARITHMETIC, type InquiryOp, isArithmetic, isVector, type Literal, type VectorOp } from "../../src/ir/ops.js";
 import { compute, scalarOf } from "../../src/ir/scalars.js";
+
+/** The ops whose meaning depends on a world. A new op is one of these, or needs a case below. */
+type WorldOp =
+  | InquiryOp
+  | VectorOp
+  | "convert"
+  | "address"
+  | "distance"
+  | "read"
+  | "write"
+  | "load"
+  | "store"
+  | "create"
+  | "exists"
+  | "repays"
+  | "linked"
+  | "finish"
+  | "call"
+  | "parameter"
+  | "return"
+  | "handOver"
+  | "record";
 
 /** What a routine runs in: the variables and the memory of a language. */
 export interface World {
-  /** Any instruction that is no arithmetic and no check. For a store, it tells `undo` how to take that back. */
+  /** An instruction on vectors, or one that needs the world. For a store, it tells `undo` how to take that back. */
   evaluate(instruction: Value, operands: readonly unknown[], undo: (action: () => void) => void): unknown;
   /** Before each iteration. It may throw, to stop a loop that does not end. */
   step?(): void;
@@ -30,6 +52,8 @@ export function interpret(routine: Routine, world: World): number {
     const { op, args } = value;
     const operands = args.map(valueOf);
     const [a, b, c] = operands;
+    const inWorld = (): unknown => world.evaluate(value, operands, (action) => undo.push(action));
+    if (isVector(value.type) && op !== "final") return inWorld();
     const scalar = scalarOf(value);
     if (scalar) return compute(op, scalar, operands as Literal[]);
     if (isArithmetic(op)) return ARITHMETIC[op].meaning(...(operands as number[]));
@@ -49,8 +73,13 @@ export function interpret(routine: Routine, world: World): number {
         return a;
       case "mark":
         return undefined;
+      case "constant":
+      case "field":
+      case "phi":
+        throw new Error(`${op} stands in a block`);
       default:
-        return world.evaluate(value, operands, (action) => undo.push(action));
+        op satisfies WorldOp;
+        return inWorld();
     }
   }
 
@@ -72,7 +101,7 @@ export function interpret(routine: Routine, world: World): number {
       const test = loop.counted ? undefined : loop.control;
       if ((!test || loop.body.includes(test) || valueOf(test)) && run(loop.body, test)) return true;
     } catch (error) {
-      if (loop.loop || !(error instanceof FailedCheck)) throw error;
+      if (loop.loop || routine.finishes || !(error instanceof FailedCheck)) throw error;
     }
     for (const action of undo.splice(start).reverse()) action();
     return false;
@@ -93,6 +122,8 @@ export function interpret(routine: Routine, world: World): number {
     run(routine.body);
   } catch (error) {
     if (!(error instanceof FailedCheck)) throw error;
+    // A routine that finishes does everything, or nothing.
+    for (const action of routine.finishes ? undo.reverse() : []) action();
   }
   return iterations;
 }

@@ -1,7 +1,6 @@
 /** JavaScript and TypeScript as code for the compiler: lowers a loop, with those inside it, to a routine. */
 import type * as ES from "estree";
 import { walk } from "estree-walker";
-import { memoized } from "../../collections.js";
 import type { Source } from "../../diagnostic.js";
 import type { Grain } from "../../ir/builder.js";
 import { instructionsIn, isAccess, type Routine, type Value } from "../../ir/ir.js";
@@ -28,8 +27,6 @@ export class Script extends Code<LoopSite> {
   readonly #quotedKeys = new WeakMap<LoopSite, Set<string>>();
   /** By the node of a `for`: the loops that it stands in a row with, and its place among them. */
   #rows?: ReadonlyMap<ES.Node, Place>;
-  /** By the way in which a loop has been lowered: why that has failed. Most loops are refused, and each is asked for more than once. */
-  readonly #refusalsOf = memoized<LoopSite, Map<string, Refusal>>(() => new Map());
   #scopes?: Scopes;
   #methods?: Methods;
   readonly #otherCompilers: OtherCompilers;
@@ -88,18 +85,6 @@ export class Script extends Code<LoopSite> {
   }
 
   lower(site: LoopSite, grain: Grain, comesFirst: boolean): Routine {
-    const [refusals, way] = [this.#refusalsOf(site), `${grain} ${comesFirst}`];
-    const known = refusals.get(way);
-    if (known) throw known;
-    try {
-      return this.#lower(site, grain, comesFirst);
-    } catch (error) {
-      if (error instanceof Refusal) refusals.set(way, error);
-      throw error;
-    }
-  }
-
-  #lower(site: LoopSite, grain: Grain, comesFirst: boolean): Routine {
     const { scopes } = this;
     const { node, labels, members } = site;
     this.#otherCompilers.refuseIfRead(site);
@@ -131,9 +116,9 @@ export class Script extends Code<LoopSite> {
     return routine;
   }
 
-  override siblingsOf(site: LoopSite): LoopSite[] {
+  override siblingsOf(site: LoopSite, most = Infinity): LoopSite[] {
     const place = (this.#rows ??= rowsOf(this.sites)).get(site.node);
-    return place ? place.row.slice(place.index) : [site];
+    return place ? place.row.slice(place.index, place.index + most) : [site];
   }
 
   uses(name: string): boolean {
