@@ -11,7 +11,7 @@ import { nativeTarget } from "../passes/targets/native.js";
 import { outOfOrderTarget } from "../passes/targets/out-of-order.js";
 import { plural } from "../src/diagnostic.js";
 import { attempt, NoGain, Refusal } from "../src/ir/refusal.js";
-import type { Statement } from "../src/kernel.js";
+import type { KernelStatement } from "../src/kernel.js";
 import { innermostSites } from "../src/read/code.js";
 import type { Site } from "../src/site.js";
 import { type CodeInput, type InputOptions, isCode, readInput } from "../src/read/input.js";
@@ -178,7 +178,7 @@ function emitLoop(code: CodeInput, options: CompileOptions): Emitted {
   const grain = options.grain ?? (options.machine === undefined ? "statement" : "operation");
   const machine = chosenMachine(options) ?? VLIW4;
   const compiler = new LoopCompiler(code, inOrderTarget(machine), { ...options, grain });
-  const pipelines = new Map<Statement, TitledPipeline>();
+  const pipelines = new Map<KernelStatement, TitledPipeline>();
   const loops = innermostSites(code).map((site) => {
     const report = attempt(site.span, () => {
       const job = compiler.schedule(site);

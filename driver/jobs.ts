@@ -1,14 +1,13 @@
 /** A job takes one routine through the table of passes, and keeps what they find on the way. */
 import { type Reuse, type ReuseLimits, summarize } from "../passes/analysis/reuse.js";
 import { type Admission, EVERY_RUN, type ScalarPlan, type VectorPlan } from "../passes/plan/plan.js";
-import { describeNest } from "../passes/plan/vector-description.js";
 import type { KernelLoop, ScheduledLoop, SchedulingContext } from "../passes/plan/scheduling.js";
 import type { Skew } from "../passes/transform/fusion.js";
 import type { Segments } from "../passes/transform/index-set-splitting.js";
 import type { Module, Outlined } from "../passes/transform/outlining.js";
 import type { Linker } from "../passes/transform/vector/launching.js";
+import type { Grain } from "../src/ir/builder.js";
 import { allLoopsIn, isInstruction, type Loop, type Routine, type Value } from "../src/ir/ir.js";
-import { printRoutine } from "../src/ir/print.js";
 import { verifyRoutine } from "../src/ir/verify.js";
 import type { Code } from "../src/read/code.js";
 import { heightOf, type Site } from "../src/site.js";
@@ -19,13 +18,13 @@ export type BackEnd = "js" | "c" | "vliw";
 
 export type Job = AnalysisJob | ScalarJob | VectorJob;
 
-export interface Context extends SchedulingContext {
+export interface JobContext extends SchedulingContext {
   readonly code: Code;
   readonly options: RewriteOptions & SchedulingContext["options"];
   /** Whether a loop may be split where an index wraps. */
   readonly splits: boolean;
   /** Is told of a job after each of its passes. */
-  readonly observe?: (pass: string, job: Job, notes?: readonly string[]) => void;
+  readonly observe?: (pass: string, job: Job) => void;
 }
 
 abstract class AnyJob {
@@ -33,7 +32,7 @@ abstract class AnyJob {
   #next = 0;
 
   constructor(
-    readonly context: Context,
+    readonly context: JobContext,
     readonly site: Site,
     readonly routine: Routine,
   ) {}
@@ -49,8 +48,8 @@ abstract class AnyJob {
     for (; this.#next < end; this.#next++) {
       const pass = PASSES[this.#next];
       if (!pass.applies(this)) continue;
-      const notes = pass.run(this);
-      this.context.observe?.(pass.name, this, notes ?? []);
+      Object.assign(this, pass.run(this));
+      this.context.observe?.(pass.name, this);
     }
     return this;
   }
@@ -67,7 +66,7 @@ export class AnalysisJob extends AnyJob {
   flattened = 0;
 
   constructor(
-    context: Context,
+    context: JobContext,
     site: Site,
     readonly depth = Infinity,
   ) {
@@ -95,7 +94,7 @@ export class ScalarJob extends AnyJob {
   module?: Module;
 
   constructor(
-    context: Context,
+    context: JobContext,
     readonly plan: ScalarPlan,
     readonly limits: ReuseLimits | undefined,
   ) {
@@ -103,6 +102,10 @@ export class ScalarJob extends AnyJob {
     super(context, site, context.code.lower(site, context.options.grain ?? "operation", comesFirst));
     this.depth = site.members ? heightOf(site) : rows > 1 ? 2 : 1;
     context.observe?.("lowering", this);
+  }
+
+  get grain(): Grain {
+    return this.context.options.grain ?? "operation";
   }
 
   override routines(): Routine[] {
@@ -127,11 +130,11 @@ export class VectorJob extends AnyJob {
   linker?: Linker;
 
   constructor(
-    context: Context,
+    context: JobContext,
     readonly plan: VectorPlan,
   ) {
     super(context, plan.site, plan.nest.routine);
-    context.observe?.("analysis", this, describeNest(plan.nest, plan.arrangements));
+    context.observe?.("analysis", this);
   }
 
   override routines(): Routine[] {
@@ -152,28 +155,4 @@ export class VectorJob extends AnyJob {
       ),
     );
   }
-}
-
-/** For `--dump-ir`: prints the routines of a job after each pass, and verifies them. */
-export function dumping({ source }: Code, dump: (text: string) => void): Context["observe"] {
-  return (pass, job, notes = []) => {
-    const { line, column } = source.position(job.site.span.start);
-    const how =
-      job.kind === "scalar"
-        ? job.plan.rows > 1
-          ? `, in ${job.plan.rows} rows`
-          : ""
-        : job.kind === "vector"
-          ? ", in vectors"
-          : ", for analysis";
-    for (const routine of job.routines()) {
-      const callee = job.kind === "scalar" && job.outlined?.callees.find((each) => each.routine === routine);
-      const comments = [
-        `${source.file}:${line}:${column}${how}, after ${pass}${callee ? `, as ${callee.name}` : ""}`,
-        ...notes,
-      ];
-      dump([...comments.map((text) => `; ${text}`), printRoutine(routine), ""].join("\n"));
-    }
-    job.verify(pass);
-  };
 }

@@ -21,7 +21,8 @@ import type { Loop, Routine } from "../src/ir/ir.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
 import { type Code, innermostSites, sitesWithCallbacks } from "../src/read/code.js";
 import type { Site } from "../src/site.js";
-import { AnalysisJob, type BackEnd, type Context, dumping, ScalarJob, VectorJob } from "./jobs.js";
+import { AnalysisJob, type BackEnd, type JobContext, ScalarJob, VectorJob } from "./jobs.js";
+import { dumping } from "./dump-ir.js";
 import { checkChoice, type RewriteOptions } from "./options.js";
 
 export interface FastPath {
@@ -52,14 +53,14 @@ export function ownBackEnd({ language }: Code): BackEnd {
 const COPIES_IN_C = 4;
 
 export class LoopCompiler {
-  readonly #context: Context;
+  readonly #context: JobContext;
   readonly #planner: Planner;
   readonly #generated = new Map<Plan, FastPath | VectorJob>();
 
   constructor(
     readonly code: Code,
     readonly target: Target,
-    readonly options: RewriteOptions & PlannerOptions & Pick<Context, "observe">,
+    readonly options: RewriteOptions & PlannerOptions & Pick<JobContext, "observe">,
   ) {
     const { without = [], dumpIr } = options;
     for (const technique of without) checkChoice("technique", technique, TECHNIQUES);
@@ -114,10 +115,10 @@ export class LoopCompiler {
 
   /** The dependence graph that a loop is scheduled from. Throws a `Refusal` if it has none. */
   graphOf(site: Site): Graph {
-    const { routine } = new ScalarJob(this.#context, this.#planner.alone(site), FULL_REUSE).runThrough(
+    const { routine, grain } = new ScalarJob(this.#context, this.#planner.alone(site), FULL_REUSE).runThrough(
       "copy insertion",
     );
-    return dependenceGraph(routine, this.options.grain ?? "operation", this.code).graph;
+    return dependenceGraph(routine, grain, this.code).graph;
   }
 
   /** Runs the rest of the passes, up to those that need the file. */
@@ -182,7 +183,7 @@ export class LoopCompiler {
   }
 
   /** Fewer elements are kept in registers, until a schedule fits. */
-  #schedule(plan: ScalarPlan, context: Context): ScalarJob {
+  #schedule(plan: ScalarPlan, context: JobContext): ScalarJob {
     let shortage = "";
     for (const limits of this.options.without?.includes("reuse") ? [undefined] : this.target.reuse) {
       const job = new ScalarJob(context, plan, limits).runThrough("scheduling");

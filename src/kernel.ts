@@ -13,9 +13,9 @@ export type Expression = { readonly span: Span } & (
 );
 
 export type Place = Extract<Expression, { kind: "scalar" | "element" }>;
-export type ForStatement = Extract<Statement, { kind: "for" }>;
+export type ForStatement = Extract<KernelStatement, { kind: "for" }>;
 
-export type Statement = { readonly span: Span } & (
+export type KernelStatement = { readonly span: Span } & (
   | {
       readonly kind: "assign";
       readonly target: Place;
@@ -37,20 +37,20 @@ export type Statement = { readonly span: Span } & (
       readonly endsOnBound?: boolean;
       /** Whether it was written with its test at the end. Then `last` is a `min` or a `max`: of that bound, and of one for a single trip. */
       readonly testsLast?: boolean;
-      readonly body: readonly Statement[];
+      readonly body: readonly KernelStatement[];
       readonly pragma?: "on" | "off";
     }
   | {
       readonly kind: "if";
       readonly condition: Expression;
-      readonly consequent: readonly Statement[];
-      readonly alternate: readonly Statement[];
+      readonly consequent: readonly KernelStatement[];
+      readonly alternate: readonly KernelStatement[];
     }
 );
 
 /** A statement of a pipeline, with its node and its cycle in the schedule, unless it only moves a value. */
 export interface ScheduledStatement {
-  readonly statement: Statement;
+  readonly statement: KernelStatement;
   readonly node?: number;
   readonly cycle?: number;
 }
@@ -68,7 +68,7 @@ export interface Pipeline {
   readonly epilogue: readonly ScheduledStatement[];
 }
 
-export interface Scalar {
+export interface KernelScalar {
   readonly input: boolean;
   readonly assigned: boolean;
 }
@@ -81,10 +81,10 @@ export interface Kernel {
    * In the order of first use, without the counters of loops. A scalar is an input unless the first thing that the file
    * does with it is to assign it. Any that is assigned starts at 0, unless it is given.
    */
-  readonly scalars: ReadonlyMap<string, Scalar>;
+  readonly scalars: ReadonlyMap<string, KernelScalar>;
   /** The scalars that the function returns. */
   readonly results: readonly string[];
-  readonly body: readonly Statement[];
+  readonly body: readonly KernelStatement[];
 }
 
 /** An operation on operands, which stands where they do, unless `span` says otherwise. */
@@ -118,7 +118,7 @@ export function isSteady(expression: Expression, changing: ReadonlySet<string>):
 }
 
 /** Some statements, and all those inside them. */
-export function statementsIn(block: readonly Statement[]): Statement[] {
+export function statementsIn(block: readonly KernelStatement[]): KernelStatement[] {
   return block.flatMap((statement) => {
     if (statement.kind === "assign") return statement;
     const inner = statement.kind === "for" ? statement.body : [...statement.consequent, ...statement.alternate];
@@ -127,13 +127,13 @@ export function statementsIn(block: readonly Statement[]): Statement[] {
 }
 
 /** Those of the statement itself. */
-export function expressionsOf(statement: Statement): Expression[] {
+export function expressionsOf(statement: KernelStatement): Expression[] {
   if (statement.kind === "assign") return [statement.target, statement.value];
   return statement.kind === "if" ? [statement.condition] : [statement.first, statement.last, statement.step];
 }
 
 /** The scalar or the array of each assignment. */
-export function assignedIn(block: readonly Statement[]): string[] {
+export function assignedIn(block: readonly KernelStatement[]): string[] {
   return statementsIn(block).flatMap((statement) => {
     if (statement.kind !== "assign") return [];
     return statement.target.kind === "scalar" ? statement.target.name : statement.target.array;

@@ -30,3 +30,8 @@ export function heightOf({ inner }: Site): number {
 export function sitesIn(site: Site): Site[] {
   return [site, ...site.inner.flatMap(sitesIn)];
 }
+
+/** The loops around a site, outermost first, and then the site itself. */
+export function nestsAround(site: Site): Site[] {
+  return site.outer ? [...nestsAround(site.outer), site] : [site];
+}

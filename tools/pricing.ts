@@ -44,13 +44,13 @@ export function pricing(
     }, 0);
 }
 
-interface Kernel {
+interface WeightedLoop {
   readonly file: string;
   readonly line: number;
 }
 
-export function weighing(kernels: readonly Kernel[], weights: Table): (kernel: Kernel) => number {
-  const namesOf = ({ file, line }: Kernel): string[] => {
+export function weighing(kernels: readonly WeightedLoop[], weights: Table): (kernel: WeightedLoop) => number {
+  const namesOf = ({ file, line }: WeightedLoop): string[] => {
     const files = [file, file.replace(/.*[\\/]/, "")];
     return [...files.map((name) => `${name}:${line}`), ...files];
   };

@@ -1,5 +1,5 @@
 /** Which input scalars of a `.loop` kernel are a `long` in C: those that stand in an index, or bound a loop that counts in integers. */
-import type { Expression, ForStatement, Kernel, Statement } from "../../src/kernel.js";
+import type { Expression, ForStatement, Kernel, KernelStatement } from "../../src/kernel.js";
 import { keepsIntegers } from "../text/kernel.js";
 
 export function integerScalars({ body, scalars }: Kernel): Set<string> {
@@ -24,7 +24,7 @@ export function integerScalars({ body, scalars }: Kernel): Set<string> {
     visit(last, isIndex || stepsAreWhole, counted);
   }
 
-  function visitStatement(statement: Statement, counted: Set<string>): void {
+  function visitStatement(statement: KernelStatement, counted: Set<string>): void {
     if (statement.kind === "for") visitLoop(statement, counted);
     else if (statement.kind === "assign")
       for (const side of [statement.target, statement.value]) visit(side, false, counted);

@@ -104,7 +104,7 @@ export function castTo(code: Code, type: Scalar): Code {
 const FUNCTIONS: Partial<Record<Op, string>> = { abs: "fabs", min: "fmin", max: "fmax", rem: "fmod" };
 
 /** The ops that never have a scalar type. */
-type Untyped =
+type NeverTyped =
   | `int.${string}`
   | "plus"
   | "not"
@@ -139,7 +139,7 @@ export function applyTyped(
   }
   if (op === "negate" || op === "invert")
     return withType(unary(op === "negate" ? "-" : "~", a.type === "boolean" ? unary("+", a) : a), type);
-  if (!isBinary(op)) throw new Error(`no C for ${op satisfies Untyped} of type ${type}`);
+  if (!isBinary(op)) throw new Error(`no C for ${op satisfies NeverTyped} of type ${type}`);
   if (op === "shl" || op === "sar")
     return withType(binary(a, op, operands[1].constant === undefined ? operands[1] : number(Number(b.constant))), type);
   // gcc warns of an integer that is compared with itself.

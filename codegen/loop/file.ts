@@ -6,7 +6,7 @@ import {
   KEYWORDS,
   type Pipeline,
   type ScheduledStatement,
-  type Statement,
+  type KernelStatement,
 } from "../../src/kernel.js";
 import type { Line } from "../text/dialect.js";
 import { printExpression } from "./expressions.js";
@@ -15,7 +15,7 @@ export interface TitledPipeline extends Pipeline {
   readonly title: string;
 }
 
-type Pipelines = ReadonlyMap<Statement, TitledPipeline>;
+type Pipelines = ReadonlyMap<KernelStatement, TitledPipeline>;
 
 export function printKernelFile({ name, arrays, scalars, results, body }: Kernel, pipelines: Pipelines): string {
   const statements = printBlock(body, 0, pipelines).map(({ text, depth }) => "  ".repeat(depth) + text);
@@ -79,9 +79,9 @@ function printScheduled(statements: readonly ScheduledStatement[], depth: number
   );
 }
 
-function printBlock(block: readonly Statement[], depth: number, pipelines: Pipelines): Line[] {
+function printBlock(block: readonly KernelStatement[], depth: number, pipelines: Pipelines): Line[] {
   const line = (text: string): Line => ({ text, depth });
-  const inner = (statements: readonly Statement[]): Line[] => printBlock(statements, depth + 1, pipelines);
+  const inner = (statements: readonly KernelStatement[]): Line[] => printBlock(statements, depth + 1, pipelines);
   return block.flatMap((statement) => {
     const pipeline = pipelines.get(statement);
     if (pipeline) return printPipeline(pipeline, depth);

@@ -1,6 +1,6 @@
 /** Prints the statements of a `.loop` kernel as they were written, with each fast path in front of its loop. */
 import type { ArithmeticOp } from "../../src/ir/ops.js";
-import { type Expression, type ForStatement, safeName, type Statement, testOf } from "../../src/kernel.js";
+import { type Expression, type ForStatement, safeName, type KernelStatement, testOf } from "../../src/kernel.js";
 import { atom, type Code, type Dialect, type Line, number } from "./dialect.js";
 
 export interface KernelStyle {
@@ -43,7 +43,7 @@ function printExpression(expression: Expression, dialect: Dialect, counts = fals
 }
 
 export function printStatements(
-  statements: readonly Statement[],
+  statements: readonly KernelStatement[],
   style: KernelStyle,
   depth: number,
   counters: readonly string[] = [],
@@ -51,7 +51,7 @@ export function printStatements(
   const dialect = style.dialectAt(counters);
   const print = (expression: Expression, counts?: boolean): Code => printExpression(expression, dialect, counts);
 
-  function printStatement(statement: Statement): Line[] {
+  function printStatement(statement: KernelStatement): Line[] {
     const line = (text: string): Line => ({ text, depth, span: statement.span });
     if (statement.kind === "for") return printLoop(statement);
     if (statement.kind === "if") {

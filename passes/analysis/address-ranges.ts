@@ -7,8 +7,6 @@ import { groupBy } from "../../src/collections.js";
 import type { Value } from "../../src/ir/ir.js";
 import { BITS, isFloat, type Native } from "../../src/ir/scalars.js";
 import type { Access } from "./accesses.js";
-import type { Polynomial } from "./polynomial.js";
-import type { ScalarEvolution } from "./scalar-evolution.js";
 
 export function areApart(a: Access, b: Access): boolean {
   const [x, y] = [a, b].map(objectOf);
@@ -46,41 +44,4 @@ export function doubtfulPairs(accesses: readonly Access[]): [Access[], Access[]]
         first.some((a) => second.some((b) => mayMeet(a, b))) ? [[first, second]] : [],
       ),
   );
-}
-
-export function separateRanges(evolution: ScalarEvolution, accesses: readonly Access[]): void {
-  const { editor } = evolution;
-  for (const pair of doubtfulPairs(accesses))
-    editor.check(
-      editor.float(
-        "disjoint",
-        pair.flatMap((group) => extentOf(evolution, group)),
-      ),
-    );
-}
-
-/** The location of the first element that some accesses touch, and that of the one after the last. */
-function extentOf(evolution: ScalarEvolution, accesses: readonly Access[]): Value[] {
-  const { editor } = evolution;
-  const [base] = accesses[0].instruction.args;
-  const lows: Polynomial[] = [];
-  const highs: Polynomial[] = [];
-  for (const { index, loop } of accesses) {
-    if (!index) continue;
-    const { start, stride } = index;
-    const last = loop && stride.constant !== 0 ? start.plus(stride.times(evolution.trips(loop).plus(-1))) : start;
-    const direction = stride.constant;
-    lows.push(...(direction === undefined ? [start, last] : [direction < 0 ? last : start]));
-    highs.push(
-      ...(direction === undefined ? [start, last] : [direction > 0 ? last : start]).map((high) => high.plus(1)),
-    );
-  }
-  const extreme = (indices: readonly Polynomial[], sign: number): Value => {
-    const byShape = new Map<string, Polynomial>();
-    for (const index of indices.toSorted((a, b) => sign * (a.constantTerm - b.constantTerm)))
-      byShape.set(index.shape, index);
-    const values = Array.from(byShape.values(), (index) => evolution.evaluate(index.reduced));
-    return values.reduce((a, b) => editor.float("select", [editor.float(sign > 0 ? "gt" : "lt", [a, b]), a, b]));
-  };
-  return [extreme(lows, -1), extreme(highs, 1)].map((index) => editor.float("location", [base, index]));
 }

@@ -7,7 +7,7 @@
 import { instructionsIn, isImmediate, literalOf, type Loop, numberOf, type Value } from "../../src/ir/ir.js";
 import type { Op } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
-import type { Invariants } from "./preheader.js";
+import type { Preheader } from "./preheader.js";
 import type { IterationSpace } from "./iteration-space.js";
 
 export interface DataFlow {
@@ -23,7 +23,7 @@ export interface DataFlow {
 const EQUALITIES = new Set<Op>(["eq", "ne", "is", "isnt", "isNumber"]);
 const PASSES_ON = new Set<Op>(["phi", "final", "copy", "both", "either"]);
 
-export function findDataFlow(root: Loop, space: IterationSpace, invariants: Invariants): DataFlow {
+export function findDataFlow(root: Loop, space: IterationSpace, invariants: Preheader): DataFlow {
   const instructions = instructionsIn([root]);
   const stores = instructions.filter(({ op }) => op === "store");
   const values = new Set(stores.flatMap(({ args, when }) => (when ? [args[2], when] : [args[2]])));
@@ -68,6 +68,6 @@ function notNumeric(root: Loop, value?: Value): Refusal {
 }
 
 /** The φs of a loop that carry data from one iteration to the next. */
-export function recurrencesOf({ phis }: Loop, { values, steps }: DataFlow, invariants: Invariants): Value[] {
+export function recurrencesOf({ phis }: Loop, { values, steps }: DataFlow, invariants: Preheader): Value[] {
   return phis.filter((phi) => values.has(phi) && !steps.has(phi) && !invariants.has(phi));
 }

@@ -26,7 +26,7 @@ export interface LoopGraph {
 }
 
 /** What the source says of a piece of itself. */
-export interface Naming {
+export interface SourceText {
   text(span: Span): string;
   annotation(statement: Span): { readonly label?: string; readonly delay?: number };
 }
@@ -42,7 +42,12 @@ const SHORT: Partial<Record<OperationClass, string>> = {
 /** More than this would say nothing new in a remark. */
 const MOST_ASSUMED = 200;
 
-export function dependenceGraph(routine: Routine, grain: Grain, naming: Naming, loop = routine.innermost): LoopGraph {
+export function dependenceGraph(
+  routine: Routine,
+  grain: Grain,
+  naming: SourceText,
+  loop = routine.innermost,
+): LoopGraph {
   const recurrences = new Recurrences(routine, loop);
   const { operations } = recurrences;
   if (operations.length === 0) throw new Refusal("it only counts", loop.origin.span, "compute the counters directly");
@@ -110,7 +115,7 @@ interface Nodes {
   readonly spans: Span[];
 }
 
-function operationNodes(operations: readonly Value[], naming: Naming): Nodes {
+function operationNodes(operations: readonly Value[], naming: SourceText): Nodes {
   const counts = new Map<OperationClass, number>();
   const nodes = operations.map((value) => {
     const { op, origin } = value;
@@ -123,7 +128,7 @@ function operationNodes(operations: readonly Value[], naming: Naming): Nodes {
 }
 
 /** A statement has the author's label as its id, and otherwise `S` and its number. */
-function statementNodes({ statements }: Routine, operations: readonly Value[], naming: Naming): Nodes {
+function statementNodes({ statements }: Routine, operations: readonly Value[], naming: SourceText): Nodes {
   const nodes: NodeSpec[] = [];
   const spans: Span[] = [];
   const taken = new Set<string>();

@@ -5,9 +5,9 @@
 import { remembered } from "../../src/collections.js";
 import { allLoopsIn, type Loop, type Routine } from "../../src/ir/ir.js";
 import { attempt, Refusal, unlessRefused } from "../../src/ir/refusal.js";
-import type { Site } from "../../src/site.js";
+import { nestsAround, type Site } from "../../src/site.js";
 import { type FactOptions, LoopFacts } from "./loop-facts.js";
-import { Strands } from "./strands.js";
+import { Sharing } from "./sharing.js";
 
 /** A routine in the form that the analyses take, and the trips that full unrolling has put into its innermost loop. */
 export interface Canonical {
@@ -17,10 +17,9 @@ export interface Canonical {
 
 export class FileFacts {
   readonly #routines = new Map<Site, Canonical | Refusal>();
-  readonly #groups = new Map<Site, Site>();
   readonly #loops = new Map<Site, LoopFacts | Refusal>();
   readonly #byStart = new Map<Routine, Map<number, Loop>>();
-  readonly #strands = new Map<Loop | Routine, Strands>();
+  readonly #sharing = new Map<Loop | Routine, Sharing>();
 
   /** `canonicalize` lowers a site. Given a `depth`, it also unrolls fully the loops that are nested more deeply. It may throw a `Refusal`. */
   constructor(
@@ -34,46 +33,37 @@ export class FileFacts {
 
   /** Of an innermost loop; or of a loop with all those inside it unrolled fully. Throws a `Refusal` if it cannot have a fast path. */
   of(site: Site): LoopFacts {
-    return once(this.#loops, site, () => {
-      const { outer, span } = site;
-      const inNest =
-        outer &&
-        (site.inner.length === 0
-          ? this.#outermostWith(site, outer)
-          : outer.inner.length === 1 && unlessRefused(span, () => this.canonicalize(outer, 2)));
-      const canonical =
-        inNest ||
-        (site.inner.length === 0 ? { routine: this.routineOf(site), flattened: 0 } : this.canonicalize(site, 1));
-      return this.#factsIn(canonical, site);
-    });
-  }
-
-  /** The same, if the loop around it is in its routine too. */
-  inRowsOf(site: Site): LoopFacts {
-    const facts = this.of(site);
-    if (facts.loop.loop) return facts;
-    throw new Refusal("the loop around it cannot be lowered", site.span, "simplify that loop");
-  }
-
-  /** Of the innermost loops of some siblings, in the one routine of their `group`. */
-  ofMembers(members: readonly Site[], group: () => Site): LoopFacts[] {
-    const site = remembered(this.#groups, members[0], group);
-    return remembered(this.#members, site, () =>
-      site.inner.map((member) =>
-        this.#factsIn({ routine: this.routineOf(site), flattened: 0 }, member.inner.at(0) ?? member),
-      ),
+    return once(this.#loops, site, () =>
+      this.#factsIn(site.inner.length > 0 ? this.#flattened(site) : this.#outermostWith(site), site),
     );
   }
-  readonly #members = new Map<Site, LoopFacts[]>();
 
-  strandsIn(routine: Routine, around?: Loop): Strands {
-    return remembered(this.#strands, around ?? routine, () => new Strands(routine, around));
+  /** Of the innermost loop of each member of a group, in the one routine of that group. */
+  ofMembers(group: Site): LoopFacts[] {
+    const routine = this.routineOf(group);
+    return group.inner.map((member) => this.#factsIn({ routine, flattened: 0 }, member.inner.at(0) ?? member));
   }
 
-  #outermostWith(site: Site, outer: Site): Canonical | undefined {
-    const further = outer.outer && this.#outermostWith(site, outer.outer);
-    const routine = further ? undefined : unlessRefused(outer.span, () => this.routineOf(outer));
-    return routine && this.#loopAt(routine, site) ? { routine, flattened: 0 } : further;
+  /** What the loops inside another share. */
+  sharedIn(routine: Routine, around?: Loop): Sharing {
+    return remembered(this.#sharing, around ?? routine, () => new Sharing(routine, around));
+  }
+
+  #outermostWith(site: Site): Canonical {
+    for (const outer of nestsAround(site).slice(0, -1)) {
+      const routine = unlessRefused(outer.span, () => this.routineOf(outer));
+      if (routine && this.#loopAt(routine, site)) return { routine, flattened: 0 };
+    }
+    return { routine: this.routineOf(site), flattened: 0 };
+  }
+
+  /** With the loop around it, if that could run several of its rows at once. */
+  #flattened(site: Site): Canonical {
+    const { outer, span } = site;
+    return (
+      (outer?.inner.length === 1 && unlessRefused(span, () => this.canonicalize(outer, 2))) ||
+      this.canonicalize(site, 1)
+    );
   }
 
   #factsIn({ routine, flattened }: Canonical, site: Site): LoopFacts {

@@ -10,7 +10,7 @@ import { allLoopsIn, type Loop, loopsAround, numberOf, sliceOf, type Value } fro
 import { Refusal } from "../../src/ir/refusal.js";
 import { Polynomial, ZERO } from "./polynomial.js";
 import type { ScalarEvolution } from "./scalar-evolution.js";
-import type { Invariants } from "./preheader.js";
+import type { Preheader } from "./preheader.js";
 
 export class IterationSpace {
   /** Outer ones before those inside them. */
@@ -27,7 +27,7 @@ export class IterationSpace {
   readonly #trips = new Map<Loop, Polynomial | undefined>();
 
   /** Throws a `Refusal` unless the trip counts are known before the nest starts. */
-  constructor(private readonly invariants: Invariants) {
+  constructor(private readonly invariants: Preheader) {
     this.evolution = invariants.evolution;
     this.evolution.exitValueOf = (phi) => this.#exitValue(phi);
     this.editor = this.evolution.editor;

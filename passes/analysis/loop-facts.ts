@@ -17,7 +17,7 @@ import { type Access, accessesIn, dependencesAmong } from "./accesses.js";
 import { edgesAmong, unitOf } from "./dependence-graph.js";
 import { type Invariance, invarianceOf } from "./invariance.js";
 import type { Polynomial } from "./polynomial.js";
-import type { Source } from "./recurrences.js";
+import type { Producer } from "./recurrences.js";
 import { findReuse, LEAST_REUSE, type Reuse, type ReuseLimits, summarize, type Touch } from "./reuse.js";
 import { Rings } from "./rings.js";
 import { refuseLateExits } from "./side-exits.js";
@@ -112,7 +112,7 @@ export class LoopFacts {
   /** The dependence graph of the operations that stay. */
   graph(): Graph {
     const places = new Map(this.operations.map((value, place) => [value, place]));
-    const sourceOf = (input: Value): Source | undefined => {
+    const sourceOf = (input: Value): Producer | undefined => {
       let [value, distance] = [input, 0];
       // A cycle of φs, such as a swap, has no operation.
       for (let left = this.loop.phis.length + this.#sources.size; left >= 0; left--) {

@@ -5,11 +5,11 @@ import { NoGain, Refusal } from "../../src/ir/refusal.js";
 import { earlyExit } from "./side-exits.js";
 import { type DataFlow, findDataFlow, recurrencesOf } from "./data-flow.js";
 import { splits, useOf } from "./extents.js";
-import { Invariants } from "./preheader.js";
+import { Preheader } from "./preheader.js";
 import { IterationSpace } from "./iteration-space.js";
 import { findPanels, isStoredInside, type Panel, type PanelAccess, referenceOf } from "./panels.js";
 import { parallelLoops } from "./parallelism.js";
-import { findResults, type Result } from "./results.js";
+import { findResults, type LiveOut } from "./results.js";
 import { Uniformity } from "./uniformity.js";
 
 /** The search for a tiling tries each loop in the lanes, and the launcher weighs each on every call. */
@@ -19,11 +19,11 @@ export class Nest {
   readonly root: Loop;
   /** For the routine, which becomes the code that launches the kernel. */
   readonly editor: Editor;
-  readonly invariants: Invariants;
+  readonly invariants: Preheader;
   readonly space: IterationSpace;
   readonly data: DataFlow;
   readonly panels: readonly Panel[];
-  readonly results: readonly Result[];
+  readonly results: readonly LiveOut[];
   #splits?: ReadonlySet<Loop>;
   #uniformity?: Uniformity;
   readonly #uses: ReadonlyMap<Panel, number>;
@@ -35,7 +35,7 @@ export class Nest {
     const stores = instructionsIn([root]).filter(({ op }) => op === "store");
     if (stores.length === 0) throw new NoGain("it fills no array", root.origin.span, "store its results in one");
     if (routine.finishes) throw new Refusal("its outer loop has no counter", root.origin.span, "count with an index");
-    const invariants = (this.invariants = new Invariants(routine));
+    const invariants = (this.invariants = new Preheader(routine));
     const space = (this.space = new IterationSpace(invariants));
     this.editor = space.editor;
     if (space.loops.length > MOST_LOOPS)

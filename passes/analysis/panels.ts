@@ -12,7 +12,7 @@ import { Refusal } from "../../src/ir/refusal.js";
 import { Use } from "../../src/launch.js";
 import type { Subscript } from "./distance-vectors.js";
 import { Polynomial, type Term, ZERO } from "./polynomial.js";
-import type { Invariants } from "./preheader.js";
+import type { Preheader } from "./preheader.js";
 import { type IterationSpace, notAffine } from "./iteration-space.js";
 
 export interface Dimension {
@@ -73,7 +73,7 @@ export function isSameElement(a: PanelAccess, b: PanelAccess): boolean {
   return a.subscripts.every((subscript, k) => subscript.equals(b.subscripts[k]));
 }
 
-export function referenceOf(instruction: Value, space: IterationSpace, invariants: Invariants): Reference {
+export function referenceOf(instruction: Value, space: IterationSpace, invariants: Preheader): Reference {
   const indices: Index[] = [];
   let access = instruction;
   for (; ; access = access.args[0]) {
@@ -129,7 +129,7 @@ function readPanels(references: readonly Reference[], space: IterationSpace): Pa
 }
 
 /** Panels that the kernel does not touch, and the launcher only checks. Each comes with its flags of `Use`. */
-export function checkedPanels(space: IterationSpace, invariants: Invariants): Map<Panel, number> {
+export function checkedPanels(space: IterationSpace, invariants: Preheader): Map<Panel, number> {
   const panels = new Map<Panel, number>();
   const add = (reference: Reference, last: Value, use: number): void => {
     const known = numberOf(last);

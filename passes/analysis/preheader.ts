@@ -6,6 +6,7 @@
  * element that is read here is `watched`: the launcher sees to it that no store reaches it. The length of a row counts as
  * an invariant too. It is that of the first row, and the launcher sees to it that all the `measured` rows are as long.
  */
+import { remembered } from "../../src/collections.js";
 import type { Editor } from "../../src/ir/editor.js";
 import {
   instructionsIn,
@@ -26,7 +27,7 @@ import { inferType } from "../../src/ir/simplify.js";
 import { ValueTable } from "../../src/ir/value-numbering.js";
 import { Invariance } from "./invariance.js";
 
-export class Invariants extends Invariance {
+export class Preheader extends Invariance {
   /** The new instructions, in order. */
   readonly code: Value[] = [];
   readonly watched: Value[] = [];
@@ -66,9 +67,7 @@ export class Invariants extends Invariance {
 
   /** The value in front of the nest. It must be one that this `has`. */
   hoist(value: Value): Value {
-    let hoisted = this.#hoisted.get(value);
-    if (!hoisted) this.#hoisted.set(value, (hoisted = this.#compute(value)));
-    return hoisted;
+    return remembered(this.#hoisted, value, () => this.#compute(value));
   }
 
   /** The same, once the guard has seen that it is a number. */
@@ -110,13 +109,12 @@ export class Invariants extends Invariance {
   }
 
   #read(value: Value): Value {
-    let read = this.#reads.get(value.name);
-    if (read) return read;
-    read = this.editor.routine.create(value.operator, [], value.origin, value.name);
-    if (value.traps) this.editor.ensureExists(read);
-    this.#reads.set(value.name, read);
-    this.code.push(read);
-    return read;
+    return remembered(this.#reads, value.name, () => {
+      const read = this.editor.routine.create(value.operator, [], value.origin, value.name);
+      if (value.traps) this.editor.ensureExists(read);
+      this.code.push(read);
+      return read;
+    });
   }
 
   #load(value: Value): Value {

@@ -15,7 +15,7 @@ import {
 } from "../../src/ir/ir.js";
 
 /** The result of an operation, given by its place in `operations`, `distance` iterations ago. */
-export interface Source {
+export interface Producer {
   readonly operation: number;
   readonly distance: number;
 }
@@ -26,7 +26,7 @@ export class Recurrences {
   readonly counters: readonly Value[];
   /** For each operation: the φs that hold its result of 1, 2 and more iterations ago. */
   readonly delays = new Map<number, Value[]>();
-  readonly #sources = new Map<Value, Source>();
+  readonly #sources = new Map<Value, Producer>();
 
   /** Copy insertion must have run. */
   constructor(
@@ -47,7 +47,7 @@ export class Recurrences {
   }
 
   /** Undefined for a counter, an index or an invariant. */
-  sourceOf(value: Value): Source | undefined {
+  sourceOf(value: Value): Producer | undefined {
     return this.#sources.get(value);
   }
 

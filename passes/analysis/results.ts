@@ -8,10 +8,10 @@
 import { isInstruction, type Routine, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import type { Polynomial } from "./polynomial.js";
-import type { Invariants } from "./preheader.js";
+import type { Preheader } from "./preheader.js";
 import type { IterationSpace } from "./iteration-space.js";
 
-export interface Result {
+export interface LiveOut {
   readonly name: string | undefined;
   readonly value: Value;
 }
@@ -19,9 +19,9 @@ export interface Result {
 export function findResults(
   routine: Routine,
   space: IterationSpace,
-  invariants: Invariants,
+  invariants: Preheader,
   recurrences: readonly Value[],
-): Result[] {
+): LiveOut[] {
   const { editor } = space.evolution;
   if (recurrences.length > 0) throw carried(recurrences[0]);
   const phis = routine.body
@@ -85,7 +85,7 @@ function dependenciesOf(value: Value): Set<Value> {
   return found;
 }
 
-function requireFresh(phi: Value, space: IterationSpace, invariants: Invariants): void {
+function requireFresh(phi: Value, space: IterationSpace, invariants: Preheader): void {
   for (const value of dependenciesOf(phi.args[1])) {
     const isOfRoot = value.op === "phi" && value.loop === phi.loop;
     if (isOfRoot && !space.counters.has(value) && !invariants.has(value)) throw carried(value);

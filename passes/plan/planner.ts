@@ -4,12 +4,11 @@
  */
 import { predicateOf } from "../../src/ir/ir.js";
 import { attempt, NoGain, Refusal, unlessRefused } from "../../src/ir/refusal.js";
-import { heightOf, type Site, sitesIn } from "../../src/site.js";
+import { heightOf, nestsAround, type Site, sitesIn } from "../../src/site.js";
 import { remembered } from "../../src/collections.js";
 import type { FileFacts } from "../analysis/file-facts.js";
 import type { LoopFacts } from "../analysis/loop-facts.js";
-import type { Strand } from "../analysis/strands.js";
-import type { Target } from "../targets/target.js";
+import type { Jams, Target } from "../targets/target.js";
 import { MOST_UNROLLED_TRIPS, type Plan, type ScalarPlan, type Technique, type VectorPlan } from "./plan.js";
 import { planVectors, refuseStreamingLoop } from "./vector-plan.js";
 
@@ -83,7 +82,7 @@ export class Planner {
         site,
         rows: 1,
         comesFirst,
-        price: facts && price([{ facts, row: 0 }], this.facts.strandsIn(facts.routine), this.options),
+        price: facts && price([{ facts, row: 0 }], this.facts.sharedIn(facts.routine), this.options),
       };
     });
   }
@@ -115,7 +114,11 @@ export class Planner {
     return plan as P;
   }
 
-  /** The kernel of the largest nest around an innermost loop that gains by one; or else the refusal of the smallest that might gain. */
+  #tryToPropose<P extends Plan>(root: Site, kind: string, make: () => P): P | undefined {
+    return unlessRefused(root.span, () => this.#propose(root, kind, make));
+  }
+
+  /** The kernel of the largest nest around an innermost loop that gains by one; or else the most telling refusal. */
   #kernelAround(innermost: Site): Choice["vectors"] {
     if (!this.#allows("wasm") || this.options.coldness?.(innermost)) return undefined;
     let closest: Refusal | undefined;
@@ -178,28 +181,24 @@ export class Planner {
   }
 
   /** The plans that run several iterations of the loop around a site side by side. */
-  #jams(inner: Site): ReturnType<NonNullable<Target["jams"]>> | undefined {
+  #jams(inner: Site): Jams | undefined {
     const { outer } = inner;
     const { price, jams } = this.target;
-    if (!outer || !jams || !this.#allows("interleaving")) return undefined;
-    return unlessRefused(outer.span, () => {
-      const facts = this.facts.inRowsOf(inner);
-      const strands = this.facts.strandsIn(facts.routine, facts.loop.loop);
-      const jam = (rows: number): ScalarPlan | undefined =>
-        unlessRefused(outer.span, () =>
-          this.#propose(outer, `${rows} rows`, () => {
-            const all = Array.from({ length: rows }, (_, row) => ({ facts, row }));
-            return {
-              kind: "scalar",
-              site: outer,
-              rows,
-              comesFirst: false,
-              price: price?.(all, strands, this.options, [this.alone(inner)]),
-            };
-          }),
-        );
-      return jams(facts, strands, jam, !!this.options.force);
-    });
+    const facts = outer && this.#allows("interleaving") && unlessRefused(inner.span, () => this.facts.of(inner));
+    if (!outer || !jams || !facts || !facts.loop.loop) return undefined;
+    const shared = this.facts.sharedIn(facts.routine, facts.loop.loop);
+    const jam = (rows: number): ScalarPlan | undefined =>
+      this.#tryToPropose(outer, `${rows} rows`, () => {
+        const strands = Array.from({ length: rows }, (_, row) => ({ facts, row }));
+        return {
+          kind: "scalar",
+          site: outer,
+          rows,
+          comesFirst: false,
+          price: price?.(strands, shared, this.options, [this.alone(inner)]),
+        };
+      });
+    return jams(facts, shared, jam, !!this.options.force);
   }
 
   /** The plan for the most loops from this one on that gain by being fused, if any do. They may be nests of two. */
@@ -223,28 +222,23 @@ export class Planner {
       rivals.push(widest?.price?.gains ? widest : alone);
     }
 
-    const longest = siblings.slice(0, rivals.length);
+    /** The facts of the most members that could be lowered together serve for fewer too. */
+    let known: LoopFacts[] | undefined;
     for (let count = rivals.length; count > 1; count--) {
-      const plan = unlessRefused(first.span, () =>
-        this.#propose(first, `${count} members`, (): ScalarPlan => {
-          const site = this.siblings.group(siblings.slice(0, count));
-          const all: Strand[] = this.facts
-            .ofMembers(longest, () => this.siblings.group(longest))
-            .slice(0, count)
-            .map((facts: LoopFacts) => ({ facts, row: 0 }));
-          const { routine } = all[0].facts;
-          const strands = this.facts.strandsIn(routine, routine.root);
-          if (height === 1 && all.some((strand) => strands.surplus(all[0], strand) === undefined))
-            throw noGain(site, this.target);
-          return {
-            kind: "scalar",
-            site,
-            rows: 1,
-            comesFirst: true,
-            price: price(all, strands, this.options, rivals.slice(0, count)),
-          };
-        }),
-      );
+      const plan = this.#tryToPropose(first, `${count} members`, (): ScalarPlan => {
+        const site = this.siblings.group(siblings.slice(0, count));
+        const strands = (known ??= this.facts.ofMembers(site)).slice(0, count).map((facts) => ({ facts, row: 0 }));
+        const shared = this.facts.sharedIn(known[0].routine, known[0].routine.root);
+        if (height === 1 && strands.some((strand) => shared.surplus(strands[0], strand) === undefined))
+          throw noGain(site, this.target);
+        return {
+          kind: "scalar",
+          site,
+          rows: 1,
+          comesFirst: true,
+          price: price(strands, shared, this.options, rivals.slice(0, count)),
+        };
+      });
       if (plan && this.#isWanted(plan)) return [plan];
     }
     return undefined;
@@ -260,11 +254,6 @@ export class Planner {
     if (!loop || !loop.loop || predicateOf(loop) === predicateOf(loop.loop)) return undefined;
     return new NoGain("it is mostly skipped, where its kernel does not run", site.span, "mark it `// @pipeline`");
   }
-}
-
-/** The loops around a site, outermost first, and then the site itself. */
-function nestsAround(site: Site): Site[] {
-  return site.outer ? [...nestsAround(site.outer), site] : [site];
 }
 
 function firstInnermost(site: Site): Site {

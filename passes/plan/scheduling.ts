@@ -22,7 +22,7 @@ import { vectorTarget } from "../targets/vector.js";
 import type { Recurrences } from "../analysis/recurrences.js";
 import { type Reuse, summarize } from "../analysis/reuse.js";
 import { refuseLateExits } from "../analysis/side-exits.js";
-import { dependenceGraph, type LoopGraph, type Naming } from "../analysis/dependence-graph.js";
+import { dependenceGraph, type LoopGraph, type SourceText } from "../analysis/dependence-graph.js";
 import { overheadOf } from "./loop-overhead.js";
 import type { Skew } from "../transform/fusion.js";
 import type { Segments } from "../transform/index-set-splitting.js";
@@ -81,7 +81,7 @@ interface SchedulingOptions extends SchedulerOptions {
 type Proposal = Pick<ScheduledLoop, "solution" | "request">;
 
 export interface SchedulingContext {
-  readonly code: Naming;
+  readonly code: SourceText;
   readonly target: Target;
   readonly options: SchedulingOptions;
 }
@@ -106,30 +106,33 @@ export interface KernelLoop {
   readonly version: number;
 }
 
-/** Has the guard of the nest check that the loop is long enough for its schedule. */
-export function scheduleVectorLoop(
+/** Has the guard of the nest check that each loop is long enough for its schedule. */
+export function scheduleKernelLoops(
   { nest, arrangements, versions }: VectorPlan,
-  { routine, loop, version }: KernelLoop,
+  loops: readonly KernelLoop[],
   { code, options }: SchedulingContext,
-): ScheduledLoop {
+): ScheduledLoop[] {
   const { space, splits, editor } = nest;
-  const sources = space.loops.filter(({ origin }) => origin === loop.origin);
   const isCut = (source: Loop): boolean =>
     splits.has(source) ||
     space.slopes.has(source) ||
     tilesOf(arrangements).some(({ across, down }) => source === across || source === down);
-  const terms = versions[version].costs.filter(({ extents }) => [...extents.keys()].at(-1)?.origin === loop.origin);
-  const target = vectorTarget(Math.max(...terms.map(({ cycles }) => cycles)), !sources.some(isCut));
-  const candidate = {
-    ...dependenceGraph(routine, "operation", code, loop),
-    rows: 1,
-    members: 1,
-    nesting: 0,
-    reuse: summarize(),
-  };
-  const scheduled = chooseSchedule(candidate, target, { without: options.without });
-  for (const source of sources) editor.atLeast(space.evolution.evaluate(space.trips(source)), leastTripsOf(scheduled));
-  return scheduled;
+  return loops.map(({ routine, loop, version }) => {
+    const sources = space.loops.filter(({ origin }) => origin === loop.origin);
+    const terms = versions[version].costs.filter(({ extents }) => [...extents.keys()].at(-1)?.origin === loop.origin);
+    const target = vectorTarget(Math.max(...terms.map(({ cycles }) => cycles)), !sources.some(isCut));
+    const candidate = {
+      ...dependenceGraph(routine, "operation", code, loop),
+      rows: 1,
+      members: 1,
+      nesting: 0,
+      reuse: summarize(),
+    };
+    const scheduled = chooseSchedule(candidate, target, { without: options.without });
+    for (const source of sources)
+      editor.atLeast(space.evolution.evaluate(space.trips(source)), leastTripsOf(scheduled));
+    return scheduled;
+  });
 }
 
 /** The iterations of a pipeline overlap, so it cannot stop at any of them; and a listing knows only arithmetic. */

@@ -34,18 +34,18 @@ const LARGEST_TILE = 400;
 /** A later proposal, which is larger, must be so much faster. */
 const WORTH_MORE = 1.06;
 
-interface Choice {
+interface Proposal {
   readonly parts: readonly Arrangement[];
   readonly cycles: number;
 }
 
 /** With `insists`, a tile is taken wherever one is legal. */
 export function arrange(nest: Nest, insists: boolean): readonly Arrangement[] {
-  const known = new Map<Loop, Choice>();
+  const known = new Map<Loop, Proposal>();
   /** The packings depend only on the loops that go across the lanes. */
   const packingsByLoops = new Map<string, Packings>();
 
-  function priced(parts: readonly Arrangement[], top: Loop): Choice {
+  function priced(parts: readonly Arrangement[], top: Loop): Proposal {
     const key = tilesOf(parts)
       .flatMap(({ across, body }) => [across, body].map((loop) => nest.space.loops.indexOf(loop)))
       .join();
@@ -59,7 +59,7 @@ export function arrange(nest: Nest, insists: boolean): readonly Arrangement[] {
   }
 
   /** `around` are the loops that have been distributed, and belong to the band too. */
-  function choose(loop: Loop, around: readonly Loop[]): Choice {
+  function choose(loop: Loop, around: readonly Loop[]): Proposal {
     const remembered = around.length === 0 && known.get(loop);
     if (remembered) return remembered;
     const inner = loopsIn(loop.body);

@@ -61,7 +61,7 @@ interface State {
 }
 
 /** The graph, with its nodes numbered in the order of a sweep and its edges by their tails. Memory is then read almost in order. */
-interface Layout {
+interface Ordering {
   /** By the graph's number for a node. */
   readonly rank: Int32Array;
   readonly delay: Float64Array;
@@ -74,7 +74,7 @@ interface Layout {
 
 const UNTIMED = -Infinity;
 
-function layOut(graph: Graph): Layout {
+function layOut(graph: Graph): Ordering {
   const { size, leaving } = graph;
   const order = flowOrder(graph);
   const [rank, first, delay] = [new Int32Array(size), new Int32Array(size + 1), new Float64Array(size)];
@@ -95,7 +95,7 @@ function layOut(graph: Graph): Layout {
 
 class Labels {
   #state: State;
-  readonly #layout: Layout;
+  readonly #layout: Ordering;
   readonly #changed: Sweep;
 
   constructor(private readonly graph: Graph) {

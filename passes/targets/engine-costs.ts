@@ -73,7 +73,7 @@ const GUARD_ARITHMETIC = 0.5;
 const LEAN_INSTRUCTION = 0.12;
 
 /** What the graph of a loop says of it, with the machine's latencies. */
-export interface Timing {
+export interface Latencies {
   /** The iteration bound, and the longest chain within one iteration. */
   readonly recurrence: number;
   readonly chain: number;
@@ -83,13 +83,13 @@ function costOf({ op, isField }: Workload["operations"][number]): number {
   return isField ? COST.field : (SLOW_OPS[op] ?? COST[classOf(op)]);
 }
 
-export function slowest(machine: Machine, instructions: number, { recurrence, chain }: Timing): number {
+export function slowest(machine: Machine, instructions: number, { recurrence, chain }: Latencies): number {
   const { issueWidth = Infinity, reorderWindow = 1 } = machine;
   return Math.max(instructions / issueWidth, recurrence, chain / Math.max(1, reorderWindow / instructions));
 }
 
 /** The loop as its author wrote it. Of the code under a condition, half is taken to run. */
-export function cyclesAsWritten(machine: Machine, { operations, arrays }: Workload, timing: Timing): number {
+export function cyclesAsWritten(machine: Machine, { operations, arrays }: Workload, timing: Latencies): number {
   let instructions = COST.round / 2 + COST.array * arrays;
   for (const operation of operations) {
     const isPredicate = operation.op === "not" || operation.op === "both";
@@ -103,7 +103,7 @@ export function kernelCost(
   machine: Machine,
   { operations, arrays, counters }: Workload,
   tests = 0,
-): (copies: number, timing: Timing) => number {
+): (copies: number, timing: Latencies) => number {
   let instructions = COST.counter * counters + COST.branch * tests;
   for (const operation of operations) {
     instructions += operation.isConditional ? costOf(operation) / 2 + COST.branch : costOf(operation);

@@ -8,7 +8,7 @@ import { createProblem, type Problem } from "../../src/schedule/problem.js";
 import { type Layout, peakLiveValues, stageCount } from "../../src/schedule/schedule.js";
 import type { LoopFacts } from "../analysis/loop-facts.js";
 import { FULL_REUSE } from "../analysis/reuse.js";
-import type { Strand, Strands } from "../analysis/strands.js";
+import type { Strand, Sharing } from "../analysis/sharing.js";
 import type { Price, ScalarPlan } from "../plan/plan.js";
 import type { Candidate } from "../plan/scheduling.js";
 import { iterationBound } from "../retime/iteration-bound.js";
@@ -23,7 +23,7 @@ import {
   leanCycles,
   ROUNDING,
   THROUGH_MEMORY,
-  type Timing,
+  type Latencies,
 } from "./engine-costs.js";
 import type { Costs, Target } from "./target.js";
 import { expectedAtom, type Workload, workloadOf } from "../analysis/workload.js";
@@ -100,7 +100,7 @@ export function outOfOrderTarget(machine: Machine): Target {
     const rows = strands.length / loops.length;
     const sketch = loops.map(sketchOf).reduce((a, b) => (b.timing.recurrence > a.timing.recurrence ? b : a));
     const workload = shared.workloadOf(strands);
-    const model = new Model(machine, { ...sketch, workload }, rows);
+    const model = new KernelModel(machine, { ...sketch, workload }, rows);
     const [stages = 1] = without.includes("shifting") ? [] : model.worthwhileStages;
     const copies = without.includes("unrolling") ? 1 : model.copiesFor(stages);
     const after = model.cycles(copies, stages);
@@ -158,7 +158,7 @@ export function outOfOrderTarget(machine: Machine): Target {
 /** The instructions that a fast path will have, in all its versions. */
 function sizeOf(
   strands: readonly Strand[],
-  shared: Strands,
+  shared: Sharing,
   workload: Workload,
   copies: number,
   stages: number,
@@ -186,7 +186,7 @@ function sizeOf(
 function asWritten(
   machine: Machine,
   { loop, flattened, written, reuse }: LoopFacts,
-  { recurrence, chain }: Timing,
+  { recurrence, chain }: Latencies,
 ): [number, number] {
   const driving = (loop.driver ? DRIVING[loop.driver] : 0) + flattened * DRIVING.innerLoop;
   const stalls = Number(reuse.carriesStores && recurrence > 0);
@@ -207,7 +207,7 @@ interface Sketch {
   /** The nodes of the graph. */
   readonly operations: readonly Value[];
   readonly graph: Graph;
-  readonly timing: Timing;
+  readonly timing: Latencies;
   readonly workload: Workload;
   readonly exits: readonly Value[];
   readonly trips: number;
@@ -217,7 +217,7 @@ interface Sketch {
 }
 
 /** The cycles of a kernel in which so many rows run side by side, for each way to lay it out. */
-class Model {
+class KernelModel {
   readonly #kernel: ReturnType<typeof kernelCost>;
 
   constructor(
@@ -285,7 +285,7 @@ function costsOf(machine: Machine, candidate: Candidate, { graph }: Problem): Co
   const [workload, exits, timing] = [workloadOf(loop), sideExitsOf(loop), timingOf(operations, graph)];
   const trips = expectedAtom(loop.control) ?? Infinity;
   const longestDelay = Math.max(0, ...Array.from(delays.values(), ({ length }) => length));
-  const model = new Model(
+  const model = new KernelModel(
     machine,
     { operations, graph, timing, workload, exits, trips, isSegmented: !!segments, longestDelay },
     rows,
@@ -330,7 +330,7 @@ function costsOf(machine: Machine, candidate: Candidate, { graph }: Problem): Co
 }
 
 /** A stored value that is used again must first be rounded as the store rounds it, which lengthens a cycle through it. */
-function timingOf(operations: readonly Value[], graph: Graph): Timing {
+function timingOf(operations: readonly Value[], graph: Graph): Latencies {
   const { ratio, cycle } = graph.weight.some(Boolean) ? iterationBound(graph) : { ratio: 0, cycle: [] };
   const rounds = (e: number): boolean => {
     const { op, args } = operations[graph.from[e]];

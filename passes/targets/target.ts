@@ -4,7 +4,7 @@ import type { Problem } from "../../src/schedule/problem.js";
 import type { Layout } from "../../src/schedule/schedule.js";
 import type { LoopFacts } from "../analysis/loop-facts.js";
 import type { ReuseLimits } from "../analysis/reuse.js";
-import type { Strand, Strands } from "../analysis/strands.js";
+import type { Strand, Sharing } from "../analysis/sharing.js";
 import type { Admission, Price, ScalarPlan, Technique } from "../plan/plan.js";
 import type { Candidate } from "../plan/scheduling.js";
 import type { Solution } from "../schedule/scheduler.js";
@@ -20,14 +20,14 @@ export interface Target {
   /** What it would gain to run some strands as one loop, against the plans that are its `rivals`. A target without it goes by the schedule alone. */
   readonly price?: (
     strands: readonly Strand[],
-    shared: Strands,
+    shared: Sharing,
     options: { readonly without?: readonly Technique[] },
     rivals?: readonly ScalarPlan[],
   ) => Price;
   /** The plans for the rows of a nest, in the order in which they would run. `jam` proposes one of so many rows, if that is legal. */
   readonly jams?: (
     facts: LoopFacts,
-    shared: Strands,
+    shared: Sharing,
     jam: (rows: number) => ScalarPlan | undefined,
     force: boolean,
   ) => Jams;

@@ -3,12 +3,12 @@ import { isInstruction, sliceOf, type Value } from "../../src/ir/ir.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { apply, type Expression, type Pipeline } from "../../src/kernel.js";
 import type { ScheduledLoop } from "../plan/scheduling.js";
-import type { Surroundings } from "./surroundings.js";
+import type { LoopContext } from "./loop-context.js";
 
 /** With `loadsAhead`, it starts by loading what its first iterations read. */
 export function assumptionsOf(
   { recurrences: { routine, loop }, accesses }: ScheduledLoop,
-  around: Surroundings,
+  around: LoopContext,
   ahead: number,
   loadsAhead: boolean,
 ): Pick<Pipeline, "leastTrips" | "conditions" | "whole" | "distinctRows"> {

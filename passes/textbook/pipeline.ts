@@ -17,27 +17,27 @@ import {
   type Pipeline,
   type Place,
   type ScheduledStatement,
-  type Statement,
+  type KernelStatement,
 } from "../../src/kernel.js";
 import { stageCount, stageOf } from "../../src/schedule/schedule.js";
 import type { ScheduledLoop } from "../plan/scheduling.js";
 import { type Step, stepsOf } from "../transform/expansion.js";
 import { assumptionsOf } from "./assumptions.js";
 import { expressionOf } from "./operators.js";
-import { type Anchor, Surroundings } from "./surroundings.js";
-import { Variables } from "./variables.js";
+import { type Anchor, LoopContext } from "./loop-context.js";
+import { Temporaries } from "./temporaries.js";
 
 export function pipelineOf(scheduled: ScheduledLoop, kernel: Kernel, loop: ForStatement, joins: boolean): Pipeline {
   if (scheduled.solution.unroll > 1) throw new Refusal("its kernel is unrolled", loop.span, "leave out --unroll");
   // A first run finds how many old results each section needs.
-  const writer = new Writer(scheduled, kernel, loop, joins);
+  const writer = new StatementWriter(scheduled, kernel, loop, joins);
   writer.write();
   return writer.write();
 }
 
-class Writer {
-  readonly #around: Surroundings;
-  readonly #variables: Variables;
+class StatementWriter {
+  readonly #around: LoopContext;
+  readonly #variables: Temporaries;
   readonly #writes: { name: string; value: Value }[];
   readonly #names = new Map<number, string[]>();
   /** By operation: the oldest result that is read in the prologue, and after it. */
@@ -57,14 +57,14 @@ class Writer {
     private readonly loop: ForStatement,
     private readonly joins: boolean,
   ) {
-    this.#around = new Surroundings(scheduled, kernel, loop, joins);
+    this.#around = new LoopContext(scheduled, kernel, loop, joins);
     this.#writes = scheduled.recurrences.routine.body
       .filter(isInstruction)
       .flatMap(({ op, name = "", args: [value] }) => {
         if (op !== "write" || this.#around.nameOf(name) === loop.counter) return [];
         return { name: this.#around.nameOf(name), value: value.op === "final" ? value.args[0].args[1] : value };
       });
-    this.#variables = new Variables(
+    this.#variables = new Temporaries(
       scheduled,
       this.#writes.map(({ value }) => value),
       joins,
@@ -116,18 +116,18 @@ class Writer {
       );
   }
 
-  #statements(operation: number, iteration: number): Statement[] {
+  #statements(operation: number, iteration: number): KernelStatement[] {
     const { recurrences, graph, nodeOf } = this.scheduled;
     const value = recurrences.operations[operation];
     const { span } = this.loop;
     this.#node = nodeOf[operation];
-    const statements: Statement[] = [];
+    const statements: KernelStatement[] = [];
     let result: () => Expression;
     if (value.op === "store") {
       const known = new Set(value.when ? [value.when] : []);
       const target = this.#element(value, iteration, known);
       const source = this.#anchor === "counter" ? this.#around.annotation(nodeOf[operation], graph) : {};
-      const store: Statement = {
+      const store: KernelStatement = {
         kind: "assign",
         target,
         value: this.#value(value.args[2], iteration, known),

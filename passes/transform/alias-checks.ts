@@ -1,10 +1,10 @@
 /** The run-time checks of what dependence analysis takes for granted, and of what it cannot tell. */
 import type { Editor } from "../../src/ir/editor.js";
-import type { Value } from "../../src/ir/ir.js";
+import type { Loop, Value } from "../../src/ir/ir.js";
 import type { OperatorOrOp, PureOp } from "../../src/ir/ops.js";
-import { areApart } from "../analysis/address-ranges.js";
+import { areApart, doubtfulPairs } from "../analysis/address-ranges.js";
 import { type Access, isElement, isLeftToGuard, mayAddKeys, mayGrow, overlap } from "../analysis/accesses.js";
-import { type Polynomial, ZERO } from "../analysis/polynomial.js";
+import { type Polynomial, type Progression, ZERO } from "../analysis/polynomial.js";
 import type { ScalarEvolution } from "../analysis/scalar-evolution.js";
 
 export class AliasChecks {
@@ -80,15 +80,51 @@ export class AliasChecks {
   inside({ index, loop }: Pick<Access, "index" | "loop">, array: Value): Value {
     const { evolution } = this;
     if (!index) return this.#editor.constant(false);
-    const { start, stride } = index;
-    const last = loop ? start.plus(stride.times(evolution.trips(loop).plus(-1))) : start;
+    const { lows, highs } = this.#endsOf(index, loop);
+    return this.all([
+      ...lows.map((low) => this.#float("ge", evolution.evaluate(low), this.#editor.constant(0))),
+      ...highs.map((high) => this.#float("le", evolution.evaluate(high), this.#float("length", array))),
+    ]);
+  }
+
+  /** In C: has the guard compare the ranges of addresses of the pointers that only it can tell apart. */
+  separateRanges(accesses: readonly Access[]): void {
+    for (const pair of doubtfulPairs(accesses))
+      this.#require("disjoint", ...pair.flatMap((group) => this.#locationsOf(group)));
+  }
+
+  /** Of the first element that some accesses touch, and of the one after the last. */
+  #locationsOf(accesses: readonly Access[]): Value[] {
+    const ends = accesses.flatMap(({ index, loop }) =>
+      index ? this.#endsOf(index, index.stride.constant === 0 ? undefined : loop) : [],
+    );
+    const extreme = (indices: readonly Polynomial[], sign: number): Value => {
+      const sorted = indices.toSorted((a, b) => sign * (a.constantTerm - b.constantTerm));
+      const values = Array.from(new Map(sorted.map((index) => [index.shape, index])).values(), (index) =>
+        this.evolution.evaluate(index.reduced),
+      );
+      return values.reduce((a, b) => this.#float("select", this.#float(sign > 0 ? "gt" : "lt", a, b), a, b));
+    };
+    const extremes = [
+      extreme(
+        ends.flatMap(({ lows }) => lows),
+        -1,
+      ),
+      extreme(
+        ends.flatMap(({ highs }) => highs),
+        1,
+      ),
+    ];
+    return extremes.map((index) => this.#float("location", accesses[0].instruction.args[0], index));
+  }
+
+  /** What may be the least index of an access, and what may be one more than its greatest. */
+  #endsOf({ start, stride }: Progression, loop: Loop | undefined): { lows: Polynomial[]; highs: Polynomial[] } {
+    const last = loop ? start.plus(stride.times(this.evolution.trips(loop).plus(-1))) : start;
     const direction = stride.constant;
     const lows = direction === undefined ? [start, last] : [direction < 0 ? last : start];
     const highs = direction === undefined ? [start, last] : [direction > 0 ? last : start];
-    return this.all([
-      ...lows.map((low) => this.#float("ge", evolution.evaluate(low), this.#editor.constant(0))),
-      ...highs.map((high) => this.#float("le", evolution.evaluate(high.plus(1)), this.#float("length", array))),
-    ]);
+    return { lows, highs: highs.map((high) => high.plus(1)) };
   }
 
   all(tests: readonly Value[]): Value {

@@ -124,9 +124,9 @@ export function stepsOf(scheduled: ScheduledLoop): Record<Section, Step[]> {
 
 /** The three sections, and how each takes over the values of the one before. */
 class Expansion {
-  readonly prologue: Writer;
-  readonly kernel: Writer;
-  readonly epilogue: Writer;
+  readonly prologue: SectionWriter;
+  readonly kernel: SectionWriter;
+  readonly epilogue: SectionWriter;
   readonly loop: Loop;
   readonly #setup: Value[] = [];
   readonly #finals: Value[] = [];
@@ -141,19 +141,19 @@ class Expansion {
   ) {
     const { origin, loop: around } = recurrences.loop;
     this.loop = new Loop(editor.constant(false), origin, around);
-    this.prologue = new Writer(
+    this.prologue = new SectionWriter(
       this,
       "prologue",
       (counter) => this.#start(counter.args[0], "integer"),
       (slot) => this.#initial(slot),
     );
-    this.kernel = new Writer(
+    this.kernel = new SectionWriter(
       this,
       "kernel",
       (counter) => this.#counter(counter),
       (slot) => this.#carry(slot),
     );
-    this.epilogue = new Writer(
+    this.epilogue = new SectionWriter(
       this,
       "epilogue",
       (counter) => this.#final(this.kernel.at(counter, 0)),
@@ -228,7 +228,7 @@ class Expansion {
 }
 
 /** Writes one section. It takes the counters, and the results that it does not compute, from the section before. */
-class Writer {
+class SectionWriter {
   readonly code: Value[] = [];
   readonly #counters = new Map<Value, Value>();
   readonly #results = new Map<number, Value>();

@@ -6,15 +6,17 @@
  */
 import { Editor } from "../../src/ir/editor.js";
 import { isInstruction, type Loop, loopsIn, type Routine, type Value } from "../../src/ir/ir.js";
-import { type Invariance, invarianceOf } from "../analysis/invariance.js";
+import { type Invariance, invarianceOf, isAssumed } from "../analysis/invariance.js";
 import { AliasChecks } from "./alias-checks.js";
 import { checkAssumption, settleAssumptions } from "./side-exits.js";
 
-export function hoistInvariants(routine: Routine): void {
+/** Returns whether the root is an outer loop whose iterations may take a side exit. */
+export function hoistInvariants(routine: Routine): boolean {
   checkInitialValues(routine);
   const hoistFrom = (loop: Loop): Value[] => hoist(routine, loop, loopsIn(loop.body).flatMap(hoistFrom));
   hoistFrom(routine.root);
   settleAssumptions(routine);
+  return routine.root !== routine.innermost && routine.root.body.some(isAssumed);
 }
 
 /** The initial value of a φ is read even if the source never reads that variable. */

@@ -10,14 +10,14 @@ import { Refusal } from "../../src/ir/refusal.js";
 import type { Polynomial } from "../analysis/polynomial.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
 
-export function assignStrands(routine: Routine, count: number, areNests: boolean): void {
+export function assignStrands(routine: Routine, count: number): void {
   const { root } = routine;
   const loops = loopsIn(root.body);
   if (loops.length < count) throw new Refusal("one of the loops never runs", root.origin.span, "remove that loop");
   loops.forEach((loop, strand) => {
     for (const instruction of instructionsIn([loop])) instruction.strand = strand;
   });
-  if (areNests) refuseChecksInLoops(routine, 1);
+  if (loops.some(({ body }) => loopsIn(body).length > 0)) refuseChecksInLoops(routine, 1);
 }
 
 /** Counters of the root with equal steps become one and an offset, so that the indices of its inner loops can be compared. */

@@ -7,7 +7,6 @@ import { instructionsIn, isLength, type Routine, sliceOf, stepOf, type Value } f
 import { isAmong, isArithmetic, isInquiry, isPure } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { lateCheck } from "../../src/ir/verify.js";
-import { separateRanges } from "../analysis/address-ranges.js";
 import { AliasChecks } from "./alias-checks.js";
 import { accessesIn, isLeftToGuard } from "../analysis/accesses.js";
 import { isGrowing } from "./fusion.js";
@@ -66,7 +65,7 @@ export function completeGuard(
         throw new Error("a gap cannot be checked");
     }
     checks.separate(stores, scheduled.accesses);
-    separateRanges(evolution, accesses);
+    checks.separateRanges(accesses);
     for (const condition of requirementsOf(instructions))
       editor.check(editor.float({ op: "builtWith", condition }, [editor.constant(0)]));
   } else if (trustsArrays) {

@@ -26,7 +26,8 @@ export function verifyRoutine(routine: Routine): string | undefined {
     if (op === "phi" || isImmediate(value)) faults.push(`${name} stands in a block`);
     if (floats && (when || !(isPure(op) || isCheck(op)))) faults.push(`${name} cannot float`);
     // A routine that finishes is refused later, if it still has a check in any loop.
-    if (isCheck(op) && value.loop?.loop && !routine.finishes) faults.push(`${name} is in an inner loop, which it cannot leave`);
+    if (isCheck(op) && value.loop?.loop && !routine.finishes)
+      faults.push(`${name} is in an inner loop, which it cannot leave`);
     if ((op.startsWith("int.") || op === "atLeast") && args.some(({ type }) => type !== "integer")) {
       faults.push(`${name} has an operand that is no integer`);
     }

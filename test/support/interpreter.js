@@ -71,7 +71,13 @@ export function interpret(routine, variables, callees = []) {
         isBuiltIn: () => typeof a === "function" && String(a).includes("[native code]"),
         convert: () => TYPED_ARRAYS[element].of(a)[0],
         holds: () => !element || a instanceof TYPED_ARRAYS[element],
-        exists: () => variables.get(name),
+        exists() {
+          try {
+            return (variables.get(name), true);
+          } catch {
+            return false;
+          }
+        },
         linked: () => true,
         finish: () => (outcome.hasFinished = true),
         call: () => call(name, operands),

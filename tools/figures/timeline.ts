@@ -32,10 +32,10 @@ export function timeline(graph: Graph, plain: Schedule, pipelined: Schedule, nou
   let y = 0;
 
   function chart(title: string, schedule: Schedule, phases: readonly (readonly [string, number, number])[]): Markup {
-    const lane = detailed ? lanes(graph, schedule) : [0];
-    const laneCount = Math.max(...lane) + 1;
-    const tall = labelled ? 18 : Math.max(3, 16 / laneCount);
-    const [top, pitch] = [y + (phases.length > 0 ? 46 : 28), laneCount * tall + 4];
+    const track = detailed ? tracks(graph, schedule) : [0];
+    const trackCount = Math.max(...track) + 1;
+    const tall = labelled ? 18 : Math.max(3, 16 / trackCount);
+    const [top, pitch] = [y + (phases.length > 0 ? 46 : 28), trackCount * tall + 4];
     const bottom = top + count * pitch;
     const box = (k: number, from: number, cycles: number, row: number): Markup => {
       const colour = SERIES_COLOURS[k % SERIES_COLOURS.length];
@@ -43,8 +43,8 @@ export function timeline(graph: Graph, plain: Schedule, pipelined: Schedule, nou
     };
     const operation = (k: number, v: number): Markup => {
       const [from, cycles] = [schedule.start[v], graph.delay[v]];
-      const name = markup`<text x="${x(k * schedule.ii + from + cycles / 2)}" y="${top + k * pitch + lane[v] * tall + 13}" font-size="10.5">${graph.ids[v]}</text>`;
-      return markup`<g data-node="${v}"><title>${graph.ids[v]}</title>${box(k, from, cycles, lane[v])}${labelled && fits(v) && name}</g>`;
+      const name = markup`<text x="${x(k * schedule.ii + from + cycles / 2)}" y="${top + k * pitch + track[v] * tall + 13}" font-size="10.5">${graph.ids[v]}</text>`;
+      return markup`<g data-node="${v}"><title>${graph.ids[v]}</title>${box(k, from, cycles, track[v])}${labelled && fits(v) && name}</g>`;
     };
     const phase = ([name, from, to]: (typeof phases)[number], k: number): Markup => {
       // A name that is wider than its phase sticks out away from the kernel.
@@ -83,13 +83,13 @@ export function timeline(graph: Graph, plain: Schedule, pipelined: Schedule, nou
 }
 
 /** A row for each node within its iteration, such that no two in a row overlap. */
-function lanes({ ids, delay }: Graph, { start }: Schedule): number[] {
-  const lane = ids.map(() => 0);
+function tracks({ ids, delay }: Graph, { start }: Schedule): number[] {
+  const track = ids.map(() => 0);
   const freeAt: number[] = [];
   for (const v of ids.map((_, v) => v).sort((a, b) => start[a] - start[b])) {
     const free = freeAt.findIndex((cycle) => cycle <= start[v]);
-    lane[v] = free < 0 ? freeAt.length : free;
-    freeAt[lane[v]] = start[v] + Math.max(1, delay[v]);
+    track[v] = free < 0 ? freeAt.length : free;
+    freeAt[track[v]] = start[v] + Math.max(1, delay[v]);
   }
-  return lane;
+  return track;
 }

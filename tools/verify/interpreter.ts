@@ -15,9 +15,6 @@ type WorldOp =
   | "load"
   | "store"
   | "create"
-  | "exists"
-  | "repays"
-  | "linked"
   | "finish"
   | "call"
   | "parameter"
@@ -66,6 +63,10 @@ export function interpret(routine: Routine, world: World): number {
       case "check":
       case "assume":
         return require(a);
+      case "exists":
+      case "linked":
+      case "repays":
+        return require(inWorld());
       case "atLeast":
         return require(Number(a) >= Number(value.as("atLeast")?.least));
       case "integer":

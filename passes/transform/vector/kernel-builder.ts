@@ -10,17 +10,17 @@ import type { Polynomial } from "../../analysis/polynomial.js";
 import { addCounter } from "../strength-reduction.js";
 
 /** A loop in which `atom` goes from `start`, by `step`, so many times. */
-export interface Range {
+export interface Sweep {
   readonly atom: Value;
   readonly trips: Value;
   readonly start?: Value;
   readonly step: number;
 }
 
-interface Frame {
+interface OpenLoop {
   readonly loop: Loop | undefined;
   readonly block: Statement[];
-  readonly range?: Range;
+  readonly range?: Sweep;
   readonly counters: Map<string, Value>;
 }
 
@@ -30,7 +30,7 @@ export class KernelBuilder {
   /** What new instructions come from, and their place in the tile. */
   origin: Origin;
   strand = 0;
-  readonly #frames: Frame[];
+  readonly #open: OpenLoop[];
   readonly #table = new ValueTable();
 
   constructor(
@@ -43,12 +43,12 @@ export class KernelBuilder {
     // An address has atoms of both routines, and a polynomial tells them apart by their ids.
     this.routine.size = size;
     this.editor = new Editor(this.routine);
-    this.#frames = [{ loop: undefined, block: this.routine.body, counters: new Map() }];
+    this.#open = [{ loop: undefined, block: this.routine.body, counters: new Map() }];
   }
 
   /** How many loops are open. */
   get depth(): number {
-    return this.#frames.length - 1;
+    return this.#open.length - 1;
   }
 
   /** A vector that depends on its operands alone. */
@@ -60,7 +60,7 @@ export class KernelBuilder {
   place(operator: OperatorOrOp, args: Value[], floor: number): Value {
     const value = this.routine.create(operator, args, this.origin);
     [value.type, value.strand] = [this.type, this.strand];
-    const { loop, block } = this.#frames[Math.max(floor, ...args.map(this.#depthOf))];
+    const { loop, block } = this.#open[Math.max(floor, ...args.map(this.#depthOf))];
     value.loop = loop;
     block.push(value);
     return value;
@@ -86,20 +86,20 @@ export class KernelBuilder {
   integer(polynomial: Polynomial): Value {
     const { editor } = this;
     const varying = polynomial.plus(-polynomial.constantTerm).reduced;
-    const frame = this.#frames.findLast(({ range }) => range && !varying.everyAtom((atom) => atom !== range.atom));
+    const frame = this.#open.findLast(({ range }) => range && !varying.everyAtom((atom) => atom !== range.atom));
     return editor.advance(frame ? this.#counter(frame, varying) : this.#sum(varying), polynomial.constantTerm);
   }
 
-  open(range: Range, origin: Origin): Loop {
-    const loop = new Loop(range.trips, origin, this.#frames[this.depth].loop);
+  open(range: Sweep, origin: Origin): Loop {
+    const loop = new Loop(range.trips, origin, this.#open[this.depth].loop);
     loop.counted = true;
-    this.#frames.push({ loop, block: loop.body, range, counters: new Map() });
+    this.#open.push({ loop, block: loop.body, range, counters: new Map() });
     return loop;
   }
 
   /** A φ of the innermost open loop. Its next value is still to be added. */
   carry(initial: Value, name: string | undefined): Value {
-    const { loop } = this.#frames[this.depth];
+    const { loop } = this.#open[this.depth];
     const phi = this.routine.create("phi", [initial], this.origin);
     [phi.type, phi.name, phi.strand, phi.loop] = [this.type, name, this.strand, loop];
     loop?.phis.push(phi);
@@ -107,20 +107,20 @@ export class KernelBuilder {
   }
 
   close(): void {
-    const loop = this.#frames.pop()?.loop;
-    if (loop) this.#frames[this.depth].block.push(loop);
+    const loop = this.#open.pop()?.loop;
+    if (loop) this.#open[this.depth].block.push(loop);
   }
 
   /** For a φ of the loop that has just been closed. */
   final(phi: Value): Value {
     const final = finalOf(this.routine, phi);
-    const { loop, block } = this.#frames[this.depth];
+    const { loop, block } = this.#open[this.depth];
     final.loop = loop;
     block.push(final);
     return final;
   }
 
-  #counter({ loop, range, counters }: Frame, polynomial: Polynomial): Value {
+  #counter({ loop, range, counters }: OpenLoop, polynomial: Polynomial): Value {
     const known = counters.get(polynomial.shape);
     if (known) return known;
     if (!loop || !range) throw new Error("only a loop has counters");
@@ -141,7 +141,5 @@ export class KernelBuilder {
   }
 
   readonly #depthOf = (value: Value): number =>
-    value.floats
-      ? Math.max(...value.args.map(this.#depthOf))
-      : this.#frames.findIndex(({ loop }) => loop === value.loop);
+    value.floats ? Math.max(...value.args.map(this.#depthOf)) : this.#open.findIndex(({ loop }) => loop === value.loop);
 }

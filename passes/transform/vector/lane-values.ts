@@ -21,7 +21,7 @@ export interface Sources {
   trips(counter: Value): Value;
 }
 
-type Form = "number" | "mask" | "word";
+type Representation = "number" | "mask" | "word";
 
 const COMPARISONS: Partial<Record<Op, ArithmeticOp>> = {
   lt: "lt",
@@ -87,7 +87,7 @@ export class LaneValues {
     });
   }
 
-  #made(form: Form, value: Value, place: number, make: () => Value): Value {
+  #made(form: Representation, value: Value, place: number, make: () => Value): Value {
     const key = `${form} ${value.id} ${place}`;
     for (const scope of this.#scopes) {
       const known = scope.get(key);

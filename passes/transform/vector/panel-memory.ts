@@ -12,7 +12,7 @@ import type { Nest } from "../../analysis/nest.js";
 import { accessesInside, isSameElement, isStoredInside, type Panel, type PanelAccess } from "../../analysis/panels.js";
 
 /** What the walk over the loops knows of where it is. */
-export interface Position {
+export interface Walk {
   /** The loops of the source that are open, outermost first. */
   readonly open: readonly Loop[];
   /** How many places the tile has; 1 outside any. */
@@ -38,7 +38,7 @@ export class PanelMemory {
     private readonly nest: Nest,
     private readonly packings: Packings,
     private readonly builder: KernelBuilder,
-    private readonly position: Position,
+    private readonly walk: Walk,
   ) {}
 
   load(panel: Panel, access: PanelAccess, place: number): Value {
@@ -48,7 +48,7 @@ export class PanelMemory {
     const available = this.#available.get(panel) ?? new Map<string, Value>();
     this.#available.set(panel, available);
     const key = `${address.id} ${gap.id}`;
-    const floor = this.position.open.findLastIndex((loop) => isStoredInside(panel, loop)) + 1;
+    const floor = this.walk.open.findLastIndex((loop) => isStoredInside(panel, loop)) + 1;
     const vector = available.get(key) ?? this.builder.place("load", [object, address, gap], floor);
     available.set(key, vector);
     return vector;
@@ -56,15 +56,15 @@ export class PanelMemory {
 
   /** `vectorAt` gives what to store at a place. It may load what is there. */
   store(panel: Panel, access: PanelAccess, vectorAt: (place: number) => Value): void {
-    const { builder, position } = this;
-    const places = Array.from({ length: position.places }, (_, place) => place);
+    const { builder, walk } = this;
+    const places = Array.from({ length: walk.places }, (_, place) => place);
     const cell = this.#cellOf(panel, access);
     if (cell) {
       cell.vectors = places.map(vectorAt);
       return;
     }
     for (const place of places) {
-      const [vector, inUse] = [vectorAt(place), position.inUse(place)];
+      const [vector, inUse] = [vectorAt(place), walk.inUse(place)];
       const masked = inUse ? builder.pure("select", [inUse, vector, this.load(panel, access, place)]) : vector;
       const [object, address, gap] = this.#operands(panel, access, place);
       builder.strand = place;
@@ -81,7 +81,7 @@ export class PanelMemory {
   /** Runs `action`, which writes a loop, with the cells that this loop stores to. */
   promoting(loop: Loop, action: (cells: readonly Cell[]) => void): void {
     const around = this.#cells;
-    const places = Array.from({ length: this.position.places }, (_, place) => place);
+    const places = Array.from({ length: this.walk.places }, (_, place) => place);
     for (const panel of this.nest.panels.filter((each) => this.#staysPut(each, loop))) {
       for (const access of accessesInside(panel, loop)) {
         if (!access.isStore || this.#cellOf(panel, access)) continue;
@@ -102,7 +102,7 @@ export class PanelMemory {
   #staysPut(panel: Panel, loop: Loop): boolean {
     const { space } = this.nest;
     const accesses = accessesInside(panel, loop);
-    const isOpen = (atom: Value): boolean => this.position.open.some((each) => space.number(each) === atom);
+    const isOpen = (atom: Value): boolean => this.walk.open.some((each) => space.number(each) === atom);
     const isFixed = (subscript: Polynomial, k: number): boolean =>
       subscript.everyAtom(isOpen) && subscript.shape === accesses[0].subscripts[k].shape;
     return accesses.every(({ subscripts }) => subscripts.every(isFixed));
@@ -124,7 +124,7 @@ export class PanelMemory {
           : Polynomial.atom(builder.integerSetting(setting + 1 + rank, "pitch"));
       address = address.plus(subscripts[k].times(pitch));
     });
-    const { first, gap } = this.position.at(address, place);
+    const { first, gap } = this.walk.at(address, place);
     const object = builder.routine.field(`${name}${nest.panels.indexOf(panel)}`);
     return [object, builder.integer(first), builder.integer(gap)];
   }

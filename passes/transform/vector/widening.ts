@@ -7,27 +7,23 @@ import { Use } from "../../../src/launch.js";
 import { type Conversion, DOUBLES } from "../../targets/vector.js";
 import { Polynomial, ZERO } from "../../analysis/polynomial.js";
 import { type Arrangement, extentOf, type Tile } from "../../plan/arrangement.js";
-import { KernelBuilder, type Range } from "./kernel-builder.js";
+import type { VectorPlan } from "../../plan/plan.js";
+import { KernelBuilder, type Sweep } from "./kernel-builder.js";
 import { LaneArithmetic } from "./lane-arithmetic.js";
 import { LaneValues, type Sources } from "./lane-values.js";
 import type { Packings } from "../../plan/packing.js";
 import type { Nest } from "../../analysis/nest.js";
-import { type Cell, PanelMemory, type Position } from "./panel-memory.js";
+import { type Cell, PanelMemory, type Walk } from "./panel-memory.js";
 import { accessesInside, isSameElement, isStoredInside } from "../../analysis/panels.js";
 
-export function widen(
-  nest: Nest,
-  packings: Packings,
-  arrangements: readonly Arrangement[],
-  conversion: Conversion,
-): Routine {
+export function widen({ nest, packings, arrangements }: VectorPlan, conversion: Conversion): Routine {
   const widening = new Widening(nest, packings, conversion);
   for (const arrangement of arrangements) widening.band(arrangement);
   widening.builder.editor.finish();
   return widening.builder.routine;
 }
 
-class Widening implements Position, Sources {
+class Widening implements Walk, Sources {
   readonly builder: KernelBuilder;
   readonly open: Loop[] = [];
   readonly #arithmetic: LaneArithmetic;
@@ -205,7 +201,7 @@ class Widening implements Position, Sources {
     this.#tile = around;
   }
 
-  #loop(source: Loop, range: Omit<Range, "atom">, inside: () => void): void {
+  #loop(source: Loop, range: Omit<Sweep, "atom">, inside: () => void): void {
     const loop = this.builder.open({ ...range, atom: this.nest.space.number(source) }, source.origin);
     loop.mayBeEmpty = this.nest.space.slopes.has(source);
     loop.isOverTiles = range.step > 1;

@@ -4,7 +4,7 @@ import { evaluate, evaluateAs } from "./constants.js";
 import { readExpression } from "./expressions.js";
 import { childOf, type SyntaxNode } from "./parser.js";
 import { type Scope, spanOf } from "./scope.js";
-import type { Expression, Routine, Statement, Variable } from "./syntax.js";
+import type { Expression, Routine, CStatement, Variable } from "./syntax.js";
 import { asConst, basicType, type CType, decay, pointerTo, unknownType } from "./types.js";
 
 export interface Declared {
@@ -119,11 +119,11 @@ export function variableLengthsOf(type: CType): Expression[] {
 }
 
 /** Declares the names of a declaration or a `typedef`. Returns a statement for each local variable. */
-export function readDeclaration(node: SyntaxNode, scope: Scope): Statement[] {
+export function readDeclaration(node: SyntaxNode, scope: Scope): CStatement[] {
   const base = baseTypeOf(node, scope);
   const isGlobal = !scope.outer || hasWord(node, "extern");
   const storage = isGlobal ? "global" : hasWord(node, "static") ? "static" : "local";
-  const statements: Statement[] = [];
+  const statements: CStatement[] = [];
   for (const declarator of node.children.filter(({ field }) => field === "declarator")) {
     const { name, type: declared } = applyDeclarator(declarator, base, scope);
     const hasNoAddress = hasWord(node, "register") && (declared.kind === "struct" || declared.kind === "array");

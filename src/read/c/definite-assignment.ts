@@ -2,9 +2,9 @@
  * Definite assignment: which locals may have no value yet when a loop starts. A loop may read such a one under a condition that
  * says it is set. Its fast path reads it at once, and that is undefined behaviour.
  */
-import { childrenOf, type Loop, type Node, nodesIn, type Statement, type Variable } from "./syntax.js";
+import { childrenOf, type Loop, type Node, nodesIn, type CStatement, type Variable } from "./syntax.js";
 
-type Declaration = Extract<Statement, { kind: "declaration" }>;
+type Declaration = Extract<CStatement, { kind: "declaration" }>;
 
 /** For each such variable: the declaration where it can be given a value; or undefined, if a jump may pass that by. */
 export type Unset = ReadonlyMap<Variable, Declaration | undefined>;
@@ -16,7 +16,7 @@ function join(a: Unset, b: Unset): Unset {
   return new Map([...a, ...[...b].filter(([variable, declaration]) => !a.has(variable) || !declaration)]);
 }
 
-export function unsetAtLoops(body: Statement): Map<Loop, Unset> {
+export function unsetAtLoops(body: CStatement): Map<Loop, Unset> {
   const entries = new Map<Loop, Unset>();
   const gotos = nodesIn(body).flatMap(({ kind, span }) => (kind === "goto" ? span.start : []));
   const declared: { declaration: Declaration; depth: number }[] = [];

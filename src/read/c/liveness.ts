@@ -1,5 +1,5 @@
 /** Which local variables are live where a loop tests: some path from there reads them before it sets them. */
-import { childrenOf, type Expression, type Loop, nodesIn, type Statement, type Variable } from "./syntax.js";
+import { childrenOf, type Expression, type Loop, nodesIn, type CStatement, type Variable } from "./syntax.js";
 
 type Live = ReadonlySet<Variable>;
 
@@ -12,7 +12,7 @@ interface Targets {
 const join = (...sets: Live[]): Live => new Set(sets.flatMap((set) => [...set]));
 const without = (live: Live, variable: Variable): Live => new Set([...live].filter((each) => each !== variable));
 
-function mentioned(root: Statement | Expression): Live {
+function mentioned(root: CStatement | Expression): Live {
   return new Set(
     nodesIn(root).flatMap((node) =>
       node.kind === "variable" ? node.variable : node.kind === "opaque" ? node.mentions : [],
@@ -20,7 +20,7 @@ function mentioned(root: Statement | Expression): Live {
   );
 }
 
-export function liveAtLoops(body: Statement): Map<Loop, Live> {
+export function liveAtLoops(body: CStatement): Map<Loop, Live> {
   const heads = new Map<Loop, Live>();
   const everything = mentioned(body);
 
@@ -34,7 +34,7 @@ export function liveAtLoops(body: Statement): Map<Loop, Live> {
       : join(after, mentioned(expression));
   }
 
-  function before(statement: Statement, after: Live, targets: Targets): Live {
+  function before(statement: CStatement, after: Live, targets: Targets): Live {
     switch (statement.kind) {
       case "expression":
         return beforeExpression(statement.expression, after);
@@ -81,6 +81,6 @@ export function liveAtLoops(body: Statement): Map<Loop, Live> {
 }
 
 /** The loops directly inside a node. */
-export function loopsIn(node: Statement | Expression): Loop[] {
+export function loopsIn(node: CStatement | Expression): Loop[] {
   return childrenOf(node).flatMap((child) => (child.kind === "loop" ? child : loopsIn(child)));
 }

@@ -3,7 +3,7 @@ import type { Span } from "../../diagnostic.js";
 import { Refusal } from "../../ir/refusal.js";
 import { lowerAs, lowerCondition, lowerExpression } from "./lower-expressions.js";
 import { inMemory, type Lowering, type Operand } from "./lowering.js";
-import { type Expression, type Loop, nodesIn, type Routine, type Statement, type Variable } from "./syntax.js";
+import { type Expression, type Loop, nodesIn, type Routine, type CStatement, type Variable } from "./syntax.js";
 
 /** The most values that one inlined call may add. */
 const SMALL = 600;
@@ -22,7 +22,7 @@ export function lowerIterations(lowering: Lowering, { test, step, body, testsLas
 }
 
 /** A `continue`, or the `return` of an inlined function, ends the list. So what follows an `if` that has one goes into its arms. */
-function lowerStatements(lowering: Lowering, statements: readonly Statement[]): void {
+function lowerStatements(lowering: Lowering, statements: readonly CStatement[]): void {
   const { builder, calls } = lowering;
   const pending = statements.toReversed();
   for (let statement; (statement = pending.pop());) {

@@ -3,7 +3,7 @@ import { applyDeclarator, baseTypeOf, declareFunction, declareParameters, readDe
 import { readExpression } from "./expressions.js";
 import { childOf, type SyntaxNode } from "./parser.js";
 import { Scope, spanOf } from "./scope.js";
-import type { Expression, Routine, Statement } from "./syntax.js";
+import type { Expression, Routine, CStatement } from "./syntax.js";
 
 export function readFunction(node: SyntaxNode, scope: Scope): Routine | undefined {
   const { name, type, parameters: list } = applyDeclarator(childOf(node, "declarator"), baseTypeOf(node, scope), scope);
@@ -18,14 +18,14 @@ export function readFunction(node: SyntaxNode, scope: Scope): Routine | undefine
 }
 
 /** A statement that is absent is an empty one, at its `parent`. */
-export function readStatement(node: SyntaxNode | undefined, scope: Scope, parent: SyntaxNode): Statement {
+export function readStatement(node: SyntaxNode | undefined, scope: Scope, parent: SyntaxNode): CStatement {
   const span = spanOf(node ?? parent);
-  const block = (body: Statement[]): Statement => ({ kind: "block", body, span });
+  const block = (body: CStatement[]): CStatement => ({ kind: "block", body, span });
   if (!node) return block([]);
-  const part = (field: string, inner = scope): Statement => readStatement(childOf(node, field), inner, node);
+  const part = (field: string, inner = scope): CStatement => readStatement(childOf(node, field), inner, node);
   const expression = (child: SyntaxNode | undefined, inner = scope): Expression | undefined =>
     child && readExpression(child, inner);
-  const rest = (inner: Scope): Statement =>
+  const rest = (inner: Scope): CStatement =>
     block(node.children.filter(({ field }) => !field).map((child) => readStatement(child, inner, node)));
 
   switch (node.type) {

@@ -25,7 +25,7 @@ export interface Routine {
   readonly kind: "function";
   readonly name: string;
   readonly type: CType;
-  definition?: { readonly parameters: readonly Variable[]; readonly body: Statement };
+  definition?: { readonly parameters: readonly Variable[]; readonly body: CStatement };
   /** Whether the definition is the one that runs: no other file can replace it. */
   isLocal: boolean;
 }
@@ -67,16 +67,16 @@ export type Expression = { readonly span: Span; readonly type: CType } & (
   | Opaque
 );
 
-export type Statement = { readonly span: Span } & (
+export type CStatement = { readonly span: Span } & (
   | { readonly kind: "expression"; readonly expression: Expression }
   /** `last` is the last token of its declarator. */
   | { readonly kind: "declaration"; readonly variable: Variable; readonly value?: Expression; readonly last: Token }
-  | { readonly kind: "block"; readonly body: readonly Statement[] }
-  | { readonly kind: "if"; readonly test: Expression; readonly arms: readonly [Statement, Statement] }
+  | { readonly kind: "block"; readonly body: readonly CStatement[] }
+  | { readonly kind: "if"; readonly test: Expression; readonly arms: readonly [CStatement, CStatement] }
   | { readonly kind: "return"; readonly value?: Expression }
   | { readonly kind: "break" | "continue" | "goto" }
   /** A `switch` or a label: control may enter its body anywhere. */
-  | { readonly kind: "switch"; readonly test?: Expression; readonly body: Statement; readonly isCase?: boolean }
+  | { readonly kind: "switch"; readonly test?: Expression; readonly body: CStatement; readonly isCase?: boolean }
   | Loop
   | Opaque
 );
@@ -84,10 +84,10 @@ export type Statement = { readonly span: Span } & (
 export interface Loop {
   readonly kind: "loop";
   readonly span: Span;
-  readonly initializer?: Statement;
+  readonly initializer?: CStatement;
   readonly test?: Expression;
   readonly step?: Expression;
-  readonly body: Statement;
+  readonly body: CStatement;
   /** Its last token, which its span does not tell if that comes out of a macro. */
   readonly last: Token;
   /** Of a `do … while`. */
@@ -96,7 +96,7 @@ export interface Loop {
   lookUp(name: string): Entity | undefined;
 }
 
-export type Node = Expression | Statement;
+export type Node = Expression | CStatement;
 
 /** In the order of the source. */
 export function childrenOf(node: Node): Node[] {

@@ -9,7 +9,7 @@ import { childOf, parse, withoutExtensions } from "./parser.js";
 import { preprocess, type Preprocessed, type PreprocessOptions } from "./preprocess.js";
 import { Scope } from "./scope.js";
 import { readFunction, readStatement } from "./statements.js";
-import type { Statement } from "./syntax.js";
+import type { CStatement } from "./syntax.js";
 import { bracketChange, type Token } from "./tokens.js";
 
 /** A function of the file itself that has loops. */
@@ -17,7 +17,7 @@ export interface Definition {
   readonly tokens: readonly Token[];
   readonly assumptions: Assumptions;
   /** Its body; or, if it has a syntax error, where that is. */
-  readonly body: Statement | undefined;
+  readonly body: CStatement | undefined;
   readonly error: Token | undefined;
 }
 
@@ -54,7 +54,7 @@ export function readTranslationUnit(source: Source, options: PreprocessOptions):
     const { root, error } = parse(tokens, isType);
     const own = new Set<string>();
     scope.onDeclare = (name) => own.add(name.replace(/^\w+ /, ""));
-    let body: Statement | undefined;
+    let body: CStatement | undefined;
     for (const node of error ? [] : root.children) {
       const routine =
         node.type === "function_definition" ? readFunction(node, scope) : void readStatement(node, scope, root);

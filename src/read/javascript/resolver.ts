@@ -8,7 +8,7 @@ import type * as ES from "estree";
 import { firstFrom } from "../../collections.js";
 import { isFunction, type Program, spanOf, startOf } from "./program.js";
 
-/** What eslint-scope has for those who extend it. Its declared types leave that out. */
+/** What eslint-scope has for those who extend it. Its declared types leave that out, so package.json asks for one exact version. */
 interface OpenScope extends Eslint.Scope {
   readonly upper: OpenScope | null;
   /** The references that are resolved, or passed to the scope around, when it closes. */

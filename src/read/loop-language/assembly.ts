@@ -4,7 +4,7 @@
  */
 import type { LoopshiftError, Source, Span } from "../../diagnostic.js";
 import type { ArithmeticOp } from "../../ir/ops.js";
-import { apply, assignedIn, type Expression, isSteady, type Place, reads, type Statement } from "../../kernel.js";
+import { apply, assignedIn, type Expression, isSteady, type Place, reads, type KernelStatement } from "../../kernel.js";
 import { plainPunctuation } from "../text.js";
 import { addCountedLoop } from "./counted.js";
 import { asNumber } from "./expressions.js";
@@ -41,7 +41,7 @@ export function parseAssembly(
   notation: Notation,
   names: Names,
   warn: (message: string, at: number) => void,
-): Statement[] {
+): KernelStatement[] {
   const instructions = instructionsOf(source, notation);
   const fail = (message: string, { span }: Instruction): LoopshiftError =>
     source.error(`${message}; ${FORMS}`, span.start);
@@ -118,7 +118,7 @@ export function parseAssembly(
     return op === "div" && !/^f|[ds]$/.test(mnemonic) ? apply("trunc", [value], span) : value;
   }
 
-  function statementOf(instruction: Instruction): Statement[] {
+  function statementOf(instruction: Instruction): KernelStatement[] {
     const { mnemonic, operands, span } = instruction;
     if (IDLE.test(mnemonic)) return [];
     if (STORE.test(mnemonic))
@@ -159,12 +159,12 @@ export function parseAssembly(
 }
 
 /** A branch may test what `slt` or a subtraction has just put in a register. The comparison itself then counts the loop. */
-function comparisonOf(test: Expression, body: readonly Statement[]): Expression {
+function comparisonOf(test: Expression, body: readonly KernelStatement[]): Expression {
   if (test.kind !== "apply" || test.op !== "ne") return test;
   const [flag, zero] = test.args;
   if (flag.kind !== "scalar" || zero.kind !== "number" || zero.value !== 0) return test;
   const place = body.findLastIndex((each) => assignedIn([each])[0] === flag.name);
-  const setting = body[place] as Statement | undefined;
+  const setting = body[place] as KernelStatement | undefined;
   const value = setting?.kind === "assign" ? setting.value : undefined;
   if (value?.kind !== "apply" || !isSteady(value, new Set(assignedIn(body.slice(place))))) return test;
   if (value.op === "select") return value.args[0];

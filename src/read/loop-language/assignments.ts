@@ -2,7 +2,7 @@
 import { distance } from "fastest-levenshtein";
 import { type LoopshiftError, unknownName } from "../../diagnostic.js";
 import { type ArithmeticOp, TYPED_ARRAYS } from "../../ir/ops.js";
-import { apply, KEYWORDS, reads, type Statement } from "../../kernel.js";
+import { apply, KEYWORDS, reads, type KernelStatement } from "../../kernel.js";
 import { constant, type ExpressionParser } from "./expressions.js";
 import type { Names } from "./names.js";
 import { STATEMENT_FORMS } from "./notations.js";
@@ -40,7 +40,7 @@ export class AssignmentParser {
     return true;
   }
 
-  assignment(isConditional: boolean): Statement {
+  assignment(isConditional: boolean): KernelStatement {
     const { tokens, names } = this;
     const label = this.#label();
     const { start } = tokens.peek();

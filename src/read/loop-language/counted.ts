@@ -10,7 +10,7 @@ import {
   isSteady,
   type Place,
   reads,
-  type Statement,
+  type KernelStatement,
   statementsIn,
 } from "../../kernel.js";
 import { constant } from "./expressions.js";
@@ -18,7 +18,7 @@ import type { Names } from "./names.js";
 
 export interface OpenLoop {
   readonly condition: Expression;
-  readonly body: readonly Statement[];
+  readonly body: readonly KernelStatement[];
   /** Whether the test follows the body, which then runs at least once. */
   readonly testsLast: boolean;
   readonly pragma: "on" | "off" | undefined;
@@ -35,7 +35,7 @@ const COUNTED_FORM =
  * its last value.
  */
 export function addCountedLoop(
-  block: Statement[],
+  block: KernelStatement[],
   { condition, body, testsLast, pragma, span }: OpenLoop,
   context: { source: Source; names: Names; isUsedOutside(counter: string, since: number): boolean },
 ): void {
@@ -58,7 +58,7 @@ export function addCountedLoop(
   const rest = body.slice(place + 1).map((statement) => substituted(statement, counter, moved));
   const loop = { counter, first, last, step, downward, isExclusive, endsOnBound: op === "ne", testsLast, pragma, span };
   const kept = [...body.slice(0, place), ...rest];
-  const assign = (target: Place, value: Expression): Statement => ({
+  const assign = (target: Place, value: Expression): KernelStatement => ({
     kind: "assign",
     target,
     value,
@@ -93,7 +93,7 @@ interface Count extends Pick<ForStatement, "counter" | "step" | "downward"> {
   readonly place: number;
 }
 
-function countOf(condition: Expression, body: readonly Statement[]): Count | undefined {
+function countOf(condition: Expression, body: readonly KernelStatement[]): Count | undefined {
   const mirrored = condition.kind === "apply" && MIRRORED[condition.op];
   if (!mirrored) return undefined;
   const assigned = assignedIn(body);
@@ -112,7 +112,7 @@ function countOf(condition: Expression, body: readonly Statement[]): Count | und
   return hides || goesAway ? undefined : { counter, op, bound, place, ...move };
 }
 
-function moveOf(statement: Statement, counter: string): Pick<Count, "step" | "downward"> | undefined {
+function moveOf(statement: KernelStatement, counter: string): Pick<Count, "step" | "downward"> | undefined {
   const value = statement.kind === "assign" ? statement.value : undefined;
   if (value?.kind !== "apply" || (value.op !== "add" && value.op !== "sub")) return undefined;
   const isCounter = (part: Expression): boolean => part.kind === "scalar" && part.name === counter;
@@ -124,8 +124,11 @@ function moveOf(statement: Statement, counter: string): Pick<Count, "step" | "do
 }
 
 /** The `i = 0` before a loop, if nothing between the two knows of `i`. */
-function settingOf(counter: string, block: readonly Statement[]): { statement: Statement; value: number } | undefined {
-  const knows = (statement: Statement): boolean =>
+function settingOf(
+  counter: string,
+  block: readonly KernelStatement[],
+): { statement: KernelStatement; value: number } | undefined {
+  const knows = (statement: KernelStatement): boolean =>
     statementsIn([statement]).some((each) => expressionsOf(each).some((expression) => reads(expression, counter)));
   const statement = block.findLast(knows);
   if (statement?.kind !== "assign" || statement.target.kind !== "scalar" || statement.value.kind !== "number")
@@ -141,13 +144,14 @@ function tripsOf({ first, last, step, downward, isExclusive, span }: Omit<ForSta
   return apply("max", [trips, constant(0, first)], span);
 }
 
-function substituted(statement: Statement, counter: string, value: Expression): Statement {
+function substituted(statement: KernelStatement, counter: string, value: Expression): KernelStatement {
   function replace<E extends Expression>(expression: E): E {
     if (expression.kind === "scalar") return expression.name === counter ? (value as E) : expression;
     if (expression.kind === "element") return { ...expression, indices: expression.indices.map(replace) };
     return expression.kind === "apply" ? { ...expression, args: expression.args.map(replace) } : expression;
   }
-  const each = (block: readonly Statement[]): Statement[] => block.map((inner) => substituted(inner, counter, value));
+  const each = (block: readonly KernelStatement[]): KernelStatement[] =>
+    block.map((inner) => substituted(inner, counter, value));
   switch (statement.kind) {
     case "assign":
       return { ...statement, target: replace(statement.target), value: replace(statement.value) };

@@ -10,7 +10,7 @@ import {
   type Kernel,
   type Place,
   safeName,
-  type Statement,
+  type KernelStatement,
   testOf,
 } from "../../kernel.js";
 import { Code } from "../code.js";
@@ -31,7 +31,7 @@ export class KernelFile extends Code<KernelSite> {
   /** By the names that generated code has for the arrays. */
   readonly elementTypes: ReadonlyMap<string, ElementType>;
   readonly #names: Set<string>;
-  readonly #assignments = new Map<Span, Extract<Statement, { kind: "assign" }>>();
+  readonly #assignments = new Map<Span, Extract<KernelStatement, { kind: "assign" }>>();
   /** The first and the last offset at which each scalar is read. */
   readonly #reads = new Map<string, { first: number; last: number }>();
 
@@ -79,7 +79,7 @@ export class KernelFile extends Code<KernelSite> {
     return reads !== undefined && (reads.first < loop.first.span.end || reads.last >= endOf(loop));
   }
 
-  #survey(statements: readonly Statement[], outer: KernelSite | undefined): void {
+  #survey(statements: readonly KernelStatement[], outer: KernelSite | undefined): void {
     for (const statement of statements) {
       if (statement.kind === "assign") {
         const { span, target, value } = statement;
@@ -119,7 +119,7 @@ export class KernelFile extends Code<KernelSite> {
 }
 
 /** Where the last statement inside a statement ends. */
-function endOf(statement: Statement): number {
+function endOf(statement: KernelStatement): number {
   if (statement.kind === "assign") return statement.span.end;
   const last =
     statement.kind === "for" ? statement.body.at(-1) : (statement.alternate.at(-1) ?? statement.consequent.at(-1));
@@ -150,7 +150,7 @@ class Lowering {
     return this.#innerLoops.find(({ counter }) => counter === name) ?? name;
   }
 
-  #statements(statements: readonly Statement[]): void {
+  #statements(statements: readonly KernelStatement[]): void {
     const { builder } = this;
     for (const statement of statements) {
       const { span } = statement;

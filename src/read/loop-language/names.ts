@@ -1,13 +1,13 @@
 /** The arrays and scalars of a kernel, as its parser meets them. Each name must be used in one way. */
 import type { Source } from "../../diagnostic.js";
 import type { ElementType } from "../../ir/ops.js";
-import type { Expression, Place, Scalar, Statement } from "../../kernel.js";
+import type { Expression, Place, KernelScalar, KernelStatement } from "../../kernel.js";
 import type { Token } from "./tokens.js";
 
 export class Names {
   readonly types = new Map<string, { type: ElementType; token: Token }>();
   readonly arrays = new Map<string, { type: ElementType; dimensions: number }>();
-  readonly scalars = new Map<string, Scalar>();
+  readonly scalars = new Map<string, KernelScalar>();
   /** The counters of the loops that are open. */
   readonly counters: string[] = [];
   /** The scalars that are no results unless `return` names them. */
@@ -38,7 +38,7 @@ export class Names {
   }
 
   /** Ends a block with a statement that puts a value in a scalar of our own. */
-  keep(stem: string, value: Expression, block: Statement[]): Place {
+  keep(stem: string, value: Expression, block: KernelStatement[]): Place {
     let name = stem;
     while (this.spelled.has(name) || this.scalars.has(name)) name += "_";
     this.assign(name, true);

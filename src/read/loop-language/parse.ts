@@ -1,7 +1,7 @@
 /** Parses a `.loop` file, in any of its notations. */
 import { LoopshiftError, type Source, unknownName, type Warn } from "../../diagnostic.js";
 import { isElementType } from "../../ir/ops.js";
-import { expressionsOf, type Kernel, partsOf, type Statement, statementsIn } from "../../kernel.js";
+import { expressionsOf, type Kernel, partsOf, type KernelStatement, statementsIn } from "../../kernel.js";
 import { parseAssembly } from "./assembly.js";
 import { DECLARATIONS } from "./assignments.js";
 import { Names } from "./names.js";
@@ -86,7 +86,7 @@ function textbookKernel(source: Source, { notation, byLayout }: Reading, note: N
 }
 
 /** Other languages leave a value in a counter when its loop ends, and ours does not. */
-function doubtSpentCounters(block: readonly Statement[], spent: Set<string>, tokens: Tokens): void {
+function doubtSpentCounters(block: readonly KernelStatement[], spent: Set<string>, tokens: Tokens): void {
   for (const statement of block) {
     const target = statement.kind === "assign" ? statement.target : undefined;
     const read = expressionsOf(statement).slice(target?.kind === "scalar" ? 1 : 0);

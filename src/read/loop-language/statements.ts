@@ -1,5 +1,5 @@
 /** Parses blocks, loops and conditions. */
-import { assignedIn, type Expression, isSteady, type Statement } from "../../kernel.js";
+import { assignedIn, type Expression, isSteady, type KernelStatement } from "../../kernel.js";
 import { pragmaBefore } from "../code.js";
 import { AssignmentParser } from "./assignments.js";
 import { addCountedLoop, negated, type OpenLoop } from "./counted.js";
@@ -14,11 +14,11 @@ type Tops = Map<string, { place: number; label: Token }>;
 
 /** The statements that a head governs. If they `isOpen`, only an `end` tells where they stop. */
 interface Suite {
-  readonly statements: Statement[];
+  readonly statements: KernelStatement[];
   readonly isOpen: boolean;
 }
 
-type IfHead = Pick<Extract<Statement, { kind: "if" }>, "condition" | "span">;
+type IfHead = Pick<Extract<KernelStatement, { kind: "if" }>, "condition" | "span">;
 
 const GOTO_FORMS =
   'a "goto" is read only where it makes a loop: "L: … if i < n goto L", or "L: if i >= n goto E … goto L", and then "E:"';
@@ -49,9 +49,9 @@ export class StatementParser {
   }
 
   /** The statements up to a word that closes a block, or while `goesOn`. */
-  block(goesOn: (count: number) => boolean = () => true): Statement[] {
+  block(goesOn: (count: number) => boolean = () => true): KernelStatement[] {
     const { tokens } = this;
-    const block: Statement[] = [];
+    const block: KernelStatement[] = [];
     const tops: Tops = new Map();
     tokens.skipLineEnds();
     for (let count = 0; !this.#keywords.seesCloser() && goesOn(count); count++) {
@@ -76,7 +76,7 @@ export class StatementParser {
     tokens.skipLineEnds();
   }
 
-  #statement(block: Statement[], tops: Tops, label: Token | undefined): void {
+  #statement(block: KernelStatement[], tops: Tops, label: Token | undefined): void {
     const { tokens } = this;
     const keywords = this.#keywords;
     const keyword = tokens.peek();
@@ -102,7 +102,7 @@ export class StatementParser {
     else if (!this.#assignments.skipDeclaration()) block.push(this.#assignments.assignment(this.#conditions > 0));
   }
 
-  #for(keyword: Token, block: Statement[]): void {
+  #for(keyword: Token, block: KernelStatement[]): void {
     const { tokens, names } = this;
     const pragma = pragmaBefore(tokens.source, keyword.start);
     const { counter, until, ...head } = parseHead(tokens, this.#expressions);
@@ -120,20 +120,20 @@ export class StatementParser {
     block.push({ kind: "for", counter: counter.text, ...head, last, step, body, pragma, span });
   }
 
-  #while(keyword: Token, block: Statement[]): void {
+  #while(keyword: Token, block: KernelStatement[]): void {
     const condition = this.#expressions.inBound(() => this.#condition());
     const span = { start: keyword.start, end: this.tokens.previous.end };
     this.#addLoop(block, { condition, body: this.#loopBody(keyword), testsLast: false, span });
   }
 
   /** After `if i < n goto L`. */
-  #closeLoop(condition: Expression, block: Statement[], top: { place: number; label: Token }): void {
+  #closeLoop(condition: Expression, block: KernelStatement[], top: { place: number; label: Token }): void {
     const { start, end } = top.label;
     this.#addLoop(block, { condition, body: block.splice(top.place), testsLast: true, span: { start, end } });
   }
 
   /** After `L: if i >= n goto E`. */
-  #loopWithExit(condition: Expression, block: Statement[], label: Token | undefined, exit: Token): void {
+  #loopWithExit(condition: Expression, block: KernelStatement[], label: Token | undefined, exit: Token): void {
     const keywords = this.#keywords;
     const refusal = this.tokens.source.error(GOTO_FORMS, exit.start);
     if (!label) throw refusal;
@@ -148,7 +148,7 @@ export class StatementParser {
     this.#addLoop(block, { condition: negated(condition), body, testsLast: false, span: { start, end } });
   }
 
-  #addLoop(block: Statement[], loop: Omit<OpenLoop, "pragma">): void {
+  #addLoop(block: KernelStatement[], loop: Omit<OpenLoop, "pragma">): void {
     const { all, previous, source } = this.tokens;
     const isUsedOutside = (counter: string, since: number): boolean =>
       all.some(({ text, start }) => text === counter && (start < since || start >= previous.end)) ||
@@ -158,10 +158,10 @@ export class StatementParser {
   }
 
   /** In Fortran, `until` is the label of its last statement. */
-  #loopBody(keyword: Token, until?: string): Statement[] {
+  #loopBody(keyword: Token, until?: string): KernelStatement[] {
     const { tokens } = this;
     this.#loops++;
-    let body: Statement[];
+    let body: KernelStatement[];
     if (until === undefined) {
       tokens.accept(":", ",");
       if (tokens.notation.name !== "Fortran") tokens.acceptBelow("do");
@@ -194,7 +194,7 @@ export class StatementParser {
     return { condition, span };
   }
 
-  #if(keyword: Token, { condition, span }: IfHead): Statement {
+  #if(keyword: Token, { condition, span }: IfHead): KernelStatement {
     const { tokens } = this;
     tokens.accept(":", ",");
     this.#conditions++;
@@ -202,7 +202,7 @@ export class StatementParser {
     const word = tokens.peek();
     const isOwn = suite.isOpen || !this.byLayout || tokens.indentOf(word) >= tokens.indentOf(keyword);
     const hasElse = isOwn && tokens.accept("else");
-    let alternate: Statement[] = [];
+    let alternate: KernelStatement[] = [];
     if (hasElse ? tokens.accept("if") : isOwn && this.#keywords.accept("elif", "elseif")) {
       const chained = { ...tokens.previous, text: keyword.text };
       alternate = [this.#expressions.nested(() => this.#if(chained, this.#ifHead(chained)))];

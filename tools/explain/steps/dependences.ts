@@ -55,9 +55,9 @@ function describeRows({ rows, skew }: ScheduledLoop): string | undefined {
   const vectors = [...new Set(skew.dependences.map(({ distance }) => `(${distance.join(", ")})`))];
   const relation =
     vectors.length === 0
-      ? "No lane depends on another."
-      : `The distance vectors between lanes are ${vectors.join(", ")}. A retiming skews the lanes so that none leads backwards: they trail by ${skew.lags.join(", ")} iterations.`;
-  return `${rows} iterations of the outer loop run their inner loops as one, so the graph has the operations of ${rows} lanes. ${relation}`;
+      ? "No row depends on another."
+      : `The distance vectors between rows are ${vectors.join(", ")}. A retiming skews the rows so that none leads backwards: they trail by ${skew.lags.join(", ")} iterations.`;
+  return `${rows} iterations of the outer loop run their inner loops as one, so the graph has the operations of ${rows} rows. ${relation}`;
 }
 
 function sourceLines({ input, loop: explained }: Lesson): { text: string }[] {

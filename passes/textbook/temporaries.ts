@@ -7,7 +7,7 @@ import { inputsOf, type Value } from "../../src/ir/ir.js";
 import type { Access } from "../analysis/accesses.js";
 import type { ScheduledLoop } from "../plan/scheduling.js";
 
-export class Variables {
+export class Temporaries {
   readonly #hasVariable = new Set<Value>();
   readonly #homes: ReadonlyMap<Value, Value>;
 

@@ -12,7 +12,7 @@ import {
   type Place,
   safeName,
   type ScheduledStatement,
-  type Statement,
+  type KernelStatement,
   statementsIn,
 } from "../../src/kernel.js";
 import { stageCount } from "../../src/schedule/schedule.js";
@@ -24,7 +24,7 @@ import { expressionOf } from "./operators.js";
 /** The value of the loop's counter that a section counts its iterations from. */
 export type Anchor = "first" | "counter" | "last";
 
-export class Surroundings {
+export class LoopContext {
   readonly affine: Affine;
   /** What must be assigned before the prologue, and at the end of the kernel. */
   readonly setup: ScheduledStatement[] = [];
@@ -91,7 +91,7 @@ export class Surroundings {
     return { kind: "number", value, span: this.loop.span };
   }
 
-  assign(name: string, value: Expression): Statement {
+  assign(name: string, value: Expression): KernelStatement {
     return { kind: "assign", target: this.scalar(name), value, span: this.loop.span };
   }
 
@@ -107,7 +107,8 @@ export class Surroundings {
 
   /** The label and the delay that the author has given a node. */
   annotation(node: number, { ids }: Graph): { label?: string; delay?: number } {
-    const isOwn = (each: Statement): boolean => each.kind === "assign" && each.span === this.scheduled.spans[node];
+    const isOwn = (each: KernelStatement): boolean =>
+      each.kind === "assign" && each.span === this.scheduled.spans[node];
     const statement = this.joins ? statementsIn(this.loop.body).find(isOwn) : undefined;
     return statement?.kind === "assign" ? { label: statement.label && ids[node], delay: statement.delay } : {};
   }

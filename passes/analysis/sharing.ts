@@ -15,7 +15,7 @@ export interface Strand {
   readonly row: number;
 }
 
-export class Strands {
+export class Sharing {
   readonly #invariance: Invariance | undefined;
 
   /** Without a loop `around` them, there is only one strand. */
