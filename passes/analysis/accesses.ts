@@ -9,6 +9,7 @@ import type { EdgeKind } from "../../src/graph/graph.js";
 import {
   instructionsIn,
   isAccess,
+  isLoop,
   isPrivate,
   type Loop,
   loopsIn,
@@ -38,16 +39,20 @@ export interface Access {
   /** With neither a field nor an index, the key may be anything. */
   readonly field: string | undefined;
   readonly index: Progression | undefined;
+  /** Whether it is in C, and in no nest, so that one guard can compare it with any other. */
+  readonly isInSingleLoop: boolean;
 }
 
 export function describeAccess(evolution: ScalarEvolution, instruction: Value, loop: Loop | undefined): Access {
   const [object, key] = instruction.args;
   const base = evolution.invariant(object, loop);
+  const { native, loop: own } = instruction;
   return {
     instruction,
     isStore: instruction.op === "store",
     loop,
     base,
+    isInSingleLoop: !!native && (!own || ((own === evolution.root || !own.loop) && !own.body.some(isLoop))),
     container: base || instruction.native ? undefined : containerOf(evolution, object, loop),
     field: key.op === "field" ? key.name : undefined,
     index: key.op === "field" ? undefined : evolution.progression(key, loop),
@@ -110,9 +115,7 @@ export function overlapAlong(a: Progression, b: Progression): Overlap {
  * between them. Versioning has the guard check that.
  */
 export function isLeftToGuard(a: Access, b: Access): boolean {
-  const isSingle = ({ instruction: { native, loop } }: Access): boolean =>
-    !!native && (!loop || (!loop.loop && loopsIn(loop.body).length === 0));
-  if (!a.index || !b.index || !a.base || a.base !== b.base || !isSingle(a) || !isSingle(b)) return false;
+  if (!a.index || !b.index || !a.base || a.base !== b.base || !a.isInSingleLoop || !b.isInSingleLoop) return false;
   const gap = a.index.start.minus(b.index.start);
   const [stride, other = stride] = [a.index.stride, b.index.stride].filter(({ constant }) => constant !== 0);
   return gap.constant === undefined && (!stride || (stride.equals(other) && gap.over(stride) === undefined));

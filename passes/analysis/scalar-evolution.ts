@@ -77,7 +77,7 @@ export class ScalarEvolution {
   /** The guard stands in front of `root`. `hoisted` are invariants inside a loop, each with the equal value that stands for it. */
   constructor(
     readonly editor: Editor,
-    root = editor.routine.root,
+    readonly root = editor.routine.root,
     private readonly hoisted: ReadonlyMap<Value, Value> = new Map(),
   ) {
     this.#late = resultsOfInnerLoops(root);

@@ -137,7 +137,7 @@ export function scheduleKernelLoops(
 
 /** The iterations of a pipeline overlap, so it cannot stop at any of them; and a listing knows only arithmetic. */
 function refuseUnlessCounted({ routine, loop }: Recurrences): void {
-  refuseLateExits(loop, sideExitsOf(loop), false);
+  refuseLateExits(loop, sideExitsOf(loop).slice(0, 1), false);
   if (routine.finishes) throw new Refusal("it has no counter", routine.origin.span, "count with an index");
   const other = instructionsIn(loop.body).find(
     (value) => /^(typeof|charCodeAt|isNumber)$/.test(value.op) || value.as("store")?.appends,
