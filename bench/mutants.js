@@ -7,36 +7,30 @@ import { stripVTControlCharacters } from "node:util";
 import { ROOT } from "../test/support/samples.js";
 import { printTable } from "./support/measure.js";
 
-const LOOP = "passes/loop";
-const VECTOR = "passes/vector";
+const [ANALYSIS, PLAN, LOOP] = ["analysis", "plan", "transform"].map((folder) => `passes/${folder}`);
 const MUTANTS = [
   ["nothing"],
   ["the guard does not test for overlap", `${LOOP}/alias-checks.ts`, 'this.#require("apart",', '[].push("apart",'],
   ["the guard admits too few trips", `${LOOP}/versioning.ts`, "(count, leastTrips)", "(count, leastTrips - 2)"],
   [
     "a distance of 1 is taken for 2",
-    `${LOOP}/dependence-analysis.ts`,
-    "? distance :",
-    "? (distance === 1 ? 2 : distance) :",
+    `${ANALYSIS}/distance-vectors.ts`,
+    "[distance, true]",
+    "[distance === 1 ? 2 : distance, true]",
   ],
   ["the epilogue lacks its last step", `${LOOP}/expansion.ts`, "filling, Infinity)", "filling, Infinity).slice(0, -1)"],
   ["the epilogue runs backwards", `${LOOP}/expansion.ts`, "filling, Infinity)", "filling, Infinity).reverse()"],
-  ["the lanes of a nest are not skewed", `${LOOP}/fusion.ts`, "return [...lags];", "return [...lags].fill(0);"],
-  [
-    "a kernel takes every loop for parallel",
-    `${VECTOR}/parallelism.ts`,
-    "?.has(space.number(loop)) ?? true",
-    "|| true",
-  ],
-  ["a kernel does not round what it reads back", `${VECTOR}/extents.ts`, "? Use.ReadsBack : 0", "? 0 : 0"],
-  ["a kernel never masks its last tile", `${VECTOR}/tiling.ts`, "!overrunsHarmlessly(nest, across, first)", "false"],
-  ["wasm is off", "driver/plan.ts", 'options.without?.includes("wasm")', "true"],
-  ["fusion is off", "driver/plan.ts", 'options.without?.includes("fusion")', "true"],
-  ["splitting is off", "driver/plan.ts", 'without.includes("splitting")', "true"],
-  ["shifting is off", `${LOOP}/planning.ts`, 'without.includes("shifting")', "true"],
-  ["reuse is off", "driver/plan.ts", 'without.includes("reuse")', "true"],
-  ["interleaving is off", "driver/plan.ts", 'this.options.without?.includes("interleaving")', "true"],
-  ["unrolling is off", `${LOOP}/planning.ts`, '!without.includes("unrolling")', "false"],
+  ["the rows of a nest are not skewed", `${LOOP}/fusion.ts`, "return [...lags];", "return [...lags].fill(0);"],
+  ["a kernel takes every loop for parallel", `${ANALYSIS}/parallelism.ts`, "vector[k] === 0", "true"],
+  ["a kernel does not round what it reads back", `${ANALYSIS}/extents.ts`, "? Use.ReadsBack : 0", "? 0 : 0"],
+  ["a kernel never masks its last tile", `${PLAN}/tiling.ts`, "!overrunsHarmlessly(nest, across, first)", "false"],
+  ["wasm is off", `${PLAN}/planner.ts`, 'this.#allows("wasm")', "false"],
+  ["fusion is off", `${PLAN}/planner.ts`, 'this.#allows("fusion")', "false"],
+  ["splitting is off", "driver/loop-compiler.ts", 'without.includes("splitting")', "true"],
+  ["shifting is off", `${PLAN}/scheduling.ts`, 'without.includes("shifting")', "true"],
+  ["reuse is off", "driver/loop-compiler.ts", 'this.options.without?.includes("reuse")', "true"],
+  ["interleaving is off", `${PLAN}/planner.ts`, 'this.#allows("interleaving")', "false"],
+  ["unrolling is off", `${PLAN}/scheduling.ts`, '!without.includes("unrolling")', "false"],
 ];
 /** A fault in exactness must be noticed by running code, and not only by a change in the text that is pinned. */
 const testsFor = (name) =>

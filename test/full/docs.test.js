@@ -109,7 +109,7 @@ test("docs/architecture.md has an excerpt for every pass, in order", () => {
   const page = read("docs/architecture.md");
   const [, name, source] = /^```js title=(\S+)\n([^]*?)^```$/m.exec(page);
   const { stderr } = loopshift(["compile", name, "--dump-ir", "--force"], { cwd: folder({ [name]: source }) });
-  const passesIn = (text) => [...new Set(text.match(/(?<=^; .* lanes, after )[^,\n]+/gm))];
+  const passesIn = (text) => [...new Set(text.match(/(?<=^; .* rows, after )[^,\n]+/gm))];
   expect(passesIn(stderr)).toContain("fusion");
   expect(passesIn(page)).toEqual(passesIn(stderr));
 });
