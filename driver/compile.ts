@@ -115,11 +115,10 @@ function emitJavaScript(code: CodeInput, options: CompileOptions, guide: Guide):
   const loops = Array.from(rewrites, ([site, { vectors: kernel, paths }]) => {
     const vectors =
       kernel instanceof Refusal ? kernel : kernel && attempt(site.span, () => (file.addVectors(kernel), kernel));
-    const scalar = reportOn(code, site, () => {
-      if (paths instanceof Refusal) throw paths;
-      for (const path of paths) file.add(path);
-      return paths[0];
-    });
+    const scalar =
+      paths instanceof Refusal
+        ? reportRefusal(code, site, paths)
+        : reportOn(code, site, () => (paths.forEach((path) => file.add(path)), paths[0]));
     if (vectors instanceof Refusal) return reportNoVectors(code, site, scalar, vectors);
     return vectors ? reportVectors(code, site, scalar, vectors) : scalar;
   });

@@ -1,4 +1,5 @@
 /** A job takes one routine through the table of passes, and keeps what they find on the way. */
+import type { Unrolling } from "../passes/analysis/file-facts.js";
 import { type Reuse, type ReuseLimits, summarize } from "../passes/analysis/reuse.js";
 import { type Admission, EVERY_RUN, type ScalarPlan, type VectorPlan } from "../passes/plan/plan.js";
 import type { KernelLoop, ScheduledLoop, SchedulingContext } from "../passes/plan/scheduling.js";
@@ -60,17 +61,19 @@ abstract class AnyJob {
   }
 }
 
-/** Brings a nest into the form that the analyses take. It unrolls fully the loops that are more than `depth` deep. */
+/** Brings a nest into the form that the analyses take. */
 export class AnalysisJob extends AnyJob {
   readonly kind = "analysis";
+  readonly depth: number;
   flattened = 0;
 
   constructor(
     context: JobContext,
     site: Site,
-    readonly depth = Infinity,
+    readonly unrolling: Unrolling = {},
   ) {
     super(context, site, context.code.lower(site, "operation", true));
+    this.depth = unrolling.depth ?? Infinity;
     context.observe?.("lowering", this);
   }
 }

@@ -73,7 +73,10 @@ export class LoopCompiler {
       observe: options.observe ?? (dumpIr && dumping(code, dumpIr)),
     });
     const reuse = without.includes("reuse") ? undefined : target.reuse[0];
-    const facts = new FileFacts((site, depth) => new AnalysisJob(context, site, depth).runThrough(), { reuse, splits });
+    const facts = new FileFacts((site, unrolling) => new AnalysisJob(context, site, unrolling).runThrough(), {
+      reuse,
+      splits,
+    });
     this.#planner = new Planner(facts, code, target, options);
   }
 
@@ -110,14 +113,12 @@ export class LoopCompiler {
 
   /** Schedules a loop by itself, whether or not that gains, with at most so many live values. Throws a `Refusal` if it cannot. */
   schedule(site: Site, mostLive?: number): ScalarJob {
-    return this.#schedule(this.#planner.alone(site), { ...this.#context, options: { ...this.options, mostLive } });
+    return this.#schedule(this.#alone(site), { ...this.#context, options: { ...this.options, mostLive } });
   }
 
   /** The dependence graph that a loop is scheduled from. Throws a `Refusal` if it has none. */
   graphOf(site: Site): Graph {
-    const { routine, grain } = new ScalarJob(this.#context, this.#planner.alone(site), FULL_REUSE).runThrough(
-      "copy insertion",
-    );
+    const { routine, grain } = new ScalarJob(this.#context, this.#alone(site), FULL_REUSE).runThrough("copy insertion");
     return dependenceGraph(routine, grain, this.code).graph;
   }
 
@@ -140,6 +141,12 @@ export class LoopCompiler {
       kernel: job.expanded[0],
       admission: { ...admission, leastTrips: leastTrips + peeled },
     };
+  }
+
+  #alone(site: Site): ScalarPlan {
+    const plan = this.#planner.alone(site);
+    if (plan instanceof Refusal) throw plan;
+    return plan;
   }
 
   /** False, if the plan has had to be ruled out. */

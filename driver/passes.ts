@@ -55,7 +55,7 @@ const vector = passFor<VectorJob>("vector");
 const both = passFor<ScalarJob | VectorJob>("scalar", "vector");
 
 const isTooDeep = ({ site, depth }: AnalysisJob | ScalarJob): boolean => heightOf(site) > depth;
-const keepsAllLoops = ({ depth }: AnalysisJob): boolean => depth === Infinity;
+const rotates = ({ unrolling }: AnalysisJob): boolean => !!unrolling.rotation;
 const splits = ({ context }: ScalarJob): boolean => context.splits;
 const jams = ({ plan }: ScalarJob): boolean => plan.rows > 1;
 const hasMembers = ({ site }: ScalarJob): boolean => !!site.members;
@@ -76,7 +76,7 @@ export const PASSES: readonly Pass[] = [
   canonical("if-conversion", ({ routine, kind }) => convertBranches(routine, kind === "analysis")),
   canonical("constant propagation", ({ routine }) => propagateConstants(routine)),
   canonical("full unrolling", ({ routine, depth }) => ({ flattened: unrollShortLoops(routine, depth) }), isTooDeep),
-  analysis("unrolling a rotation", ({ routine }) => unrollRotation(routine), keepsAllLoops),
+  analysis("unrolling a rotation", ({ routine }) => unrollRotation(routine), rotates),
 
   scalar("invariant code motion", ({ routine }) => ({ mayStop: hoistInvariants(routine) })),
   scalar("index-set splitting", ({ routine }) => ({ segments: splitAtWraps(routine) }), splits),

@@ -97,3 +97,10 @@ test("an array of a declared type gets one version, and any other three", () => 
   expect(versions(compiled(`const y = new Float32Array(x.length); ${RECURRENCE} return y;`, "x"))).toBe(1);
   expect(versions(typed)).toBe(1);
 });
+
+test("a loop whose guard could never pass is left, and the remark says so", () => {
+  const source = `function f(s, n) { for (let i = 0; i < n; i++) if (s.charCodeAt(i) < 32) fail(s); }
+    function fail(s) { throw s; }`;
+  for (const force of [false, true])
+    expect(compile(source, { force }).loops[0].reason).toBe("its guard could never pass");
+});

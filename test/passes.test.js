@@ -9,6 +9,7 @@ import { JavaScriptFile, labelOf } from "../driver/emit.ts";
 import { PASSES } from "../driver/passes.ts";
 import { Copier } from "../src/ir/copy.ts";
 import { instructionsIn, Routine } from "../src/ir/ir.ts";
+import { printRoutine } from "../src/ir/print.ts";
 import { attempt } from "../src/ir/refusal.ts";
 import { lateCheck, verifyRoutine } from "../src/ir/verify.ts";
 import { denseNest } from "./support/dense-nests.js";
@@ -20,10 +21,13 @@ import { kernels } from "./support/kernels.js";
 import { nests, searchingNests, storingNests } from "./support/nests.js";
 import { asFunction, loops, skippingLoops } from "./support/programs.js";
 import { materialize, recipes } from "./support/recipes.js";
+import { filled } from "./support/vectors.js";
 import { interpretingEngine } from "./support/vector-interpreter.js";
 
 const CALL = "$interpret({ get: ($name) => eval($name), set: ($name, $value) => eval($name + ' = $value') })";
 const RUNS = Number(process.env.RUNS ?? 1);
+
+const ONLY_NOTE_FACTS = ["scheduling", "assigning strands", "refusing checks in loops"];
 
 const load = (text, interpreter) =>
   new Function("$interpret", text.replace("export function", "function").replace("export default", "return"))(
@@ -31,18 +35,27 @@ const load = (text, interpreter) =>
   );
 const entryOf = (name, job) => PASSES.find((pass) => pass.name === name && pass.applies(job));
 
-/** Compiles a program, and compares it with its source after each pass. Adds to `exercised` the passes after which any iteration has run. */
+/** Compiles a program, and compares it with its source after each pass. Adds to `exercised` the passes that changed what then ran. */
 function checkPasses({ source, makeArguments, options }, exercised) {
   const original = load(new JavaScriptFile(readCode(source, options)).write().text);
   const compare = (text, interpreter) => assertSame(original, load(text, interpreter), makeArguments);
   const hosts = new Map();
   const snapshots = [];
+  const texts = new Map();
 
   function observe(name, job) {
     for (const routine of job.routines()) expect(verifyRoutine(routine), name).toBeUndefined();
     const pass = entryOf(name, job);
+    const text = job
+      .routines()
+      .map((routine) => printRoutine(routine))
+      .join();
+    const hasChanged = text !== texts.get(job) || ONLY_NOTE_FACTS.includes(name);
+    texts.set(job, text);
     if (job.kind === "vector")
-      return pass && snapshots.push({ pass, job, kernels: job.kernels.map((routines) => routines.map(copyOf)) });
+      return (
+        pass && snapshots.push({ pass, hasChanged, job, kernels: job.kernels.map((routines) => routines.map(copyOf)) })
+      );
     if (!hosts.has(job.site)) {
       const file = new JavaScriptFile(job.context.code);
       const skip = job.routine.finishes ? `break ${labelOf(job.site)};` : ";";
@@ -55,7 +68,7 @@ function checkPasses({ source, makeArguments, options }, exercised) {
         variables,
         job.outlined?.callees,
       );
-      if (iterations > 0) exercised.add(pass);
+      if (iterations > 0 && hasChanged) exercised.add(pass);
       return hasFinished;
     });
   }
@@ -63,8 +76,8 @@ function checkPasses({ source, makeArguments, options }, exercised) {
 
   // The launcher is the real one, and so is the guard, until launching has made that.
   if (new Set(snapshots.map(({ job }) => job)).size !== 1 || !output.includes("// loopshift: WebAssembly")) return;
-  for (const { pass, job, kernels } of snapshots) {
-    globalThis.$engine = interpretingEngine(kernels, job.kernels, () => exercised.add(pass));
+  for (const { pass, hasChanged, job, kernels } of snapshots) {
+    globalThis.$engine = interpretingEngine(kernels, job.kernels, () => hasChanged && exercised.add(pass));
     const text = output.replace(".WebAssembly", ".$engine");
     const guard = /^( *)\/\/ loopshift: WebAssembly[^]*?^\1\}/m;
     compare(pass.name === "launching" ? text.replace(guard, () => `${CALL};`) : text, (variables) =>
@@ -93,7 +106,31 @@ const withInputs = (programs, inputs, options) =>
     .tuple(programs, inputs)
     .map(([{ source, makeArguments }, input]) => ({ source, makeArguments: () => makeArguments(input), options }));
 
+/** For the passes that generated programs seldom give anything to do. */
+const written = (source, Kind, options) => [
+  1,
+  fc.constant({
+    source,
+    makeArguments: () => ({ ...Object.fromEntries([..."abc"].map((name) => [name, filled(Kind, 36)])), n: 6 }),
+    options,
+  }),
+];
+const SWEEP = "for (let i = 0; i < n; i++) for (let j = 1; j < n; j++)";
+
 const PROGRAMS = [
+  written(
+    `const GAIN = 0.5;
+    export default function ({ a, b, c, n }) {
+      ${SWEEP} b[i * n + j] = GAIN * a[i * n + j];
+      ${SWEEP} c[i * n + j] = a[i * n + j] + b[i * n + j] * a[i];
+    }`,
+    Float64Array,
+    { without: ["wasm", "interleaving"] },
+  ),
+  written("int16 a\nint16 b\nint16 c\nfor i = 0 to n - 1\n  c[i] = a[i] * b[i]\nend\n", Int16Array, {
+    from: "loop",
+    machine: "c62x",
+  }),
   [
     25,
     withRecipes(

@@ -177,6 +177,21 @@ describe("the same bits", () => {
     run(() => [new Int32Array(64), new Int32Array(8).fill(2 ** 31 - 1), new Int32Array(8 * 301).fill(65535), 8, 301]);
   });
 
+  test.each([
+    ["r[i].length", () => [[1], [1, 2, 3]]],
+    ["r[i].length + r[j & 1].length", () => [[1], [1, 2, 3]]],
+    ["r[0] == null ? 1 : 2", (a) => a.fill(null)],
+    ["r[a[0] | 0].v", () => [{ v: 1 }, { v: 2 }, { v: 3 }]],
+  ])("for %s, which only seems to be the same throughout", (expression, make) => {
+    const run = runner(
+      `function f(a, r) { for (let i = 0; i < 2; i++) for (let j = 0; j < 4; j++) a[i * 4 + j] = ${expression}; }`,
+    );
+    run(() => {
+      const a = Array(8).fill(0);
+      return [a, make(a)];
+    });
+  });
+
   test("for a loop that its own row bounds", () => {
     const run = runner(`function f(c, a, n) {
       for (let i = 0; i < n; i++) { let s = 0; for (let j = 0; j < a[j].length; j++) s += a[j][0]; c[i] = s; } }`);

@@ -7,6 +7,7 @@ import { allLoopsIn, type Loop, type Routine } from "../../src/ir/ir.js";
 import { attempt, Refusal, unlessRefused } from "../../src/ir/refusal.js";
 import { nestsAround, type Site } from "../../src/site.js";
 import { type FactOptions, LoopFacts } from "./loop-facts.js";
+import { rotationOf } from "./recurrences.js";
 import { Sharing } from "./sharing.js";
 
 /** A routine in the form that the analyses take, and the trips that full unrolling has put into its innermost loop. */
@@ -15,33 +16,57 @@ export interface Canonical {
   readonly flattened: number;
 }
 
+/** What to unroll ahead of the analyses: the loops that are more than `depth` deep; or a root whose arrays change places. */
+export interface Unrolling {
+  readonly depth?: number;
+  readonly rotation?: boolean;
+}
+
 export class FileFacts {
-  readonly #routines = new Map<Site, Canonical | Refusal>();
+  readonly #routines = new Map<Site, Routine | Refusal>();
   readonly #loops = new Map<Site, LoopFacts | Refusal>();
   readonly #byStart = new Map<Routine, Map<number, Loop>>();
   readonly #sharing = new Map<Loop | Routine, Sharing>();
 
-  /** `canonicalize` lowers a site. Given a `depth`, it also unrolls fully the loops that are nested more deeply. It may throw a `Refusal`. */
+  /** `canonicalize` lowers a site. It may throw a `Refusal`. */
   constructor(
-    private readonly canonicalize: (site: Site, depth?: number) => Canonical,
+    private readonly canonicalize: (site: Site, unrolling?: Unrolling) => Canonical,
     private readonly options: FactOptions,
   ) {}
 
-  routineOf(site: Site): Routine {
-    return once(this.#routines, site, () => this.canonicalize(site)).routine;
+  #routineOf(site: Site): Routine | Refusal {
+    return remembered(this.#routines, site, () => attempt(site.span, () => this.canonicalize(site).routine));
   }
 
-  /** Of an innermost loop; or of a loop with all those inside it unrolled fully. Throws a `Refusal` if it cannot have a fast path. */
-  of(site: Site): LoopFacts {
-    return once(this.#loops, site, () =>
-      this.#factsIn(site.inner.length > 0 ? this.#flattened(site) : this.#outermostWith(site), site),
-    );
+  /** The routine that a vector kernel of a site would be made from. */
+  forVectors(site: Site): Routine | Refusal {
+    const routine = this.#routineOf(site);
+    return routine instanceof Refusal || rotationOf(routine.root) === 1
+      ? routine
+      : this.canonicalize(site, { rotation: true }).routine;
   }
 
-  /** Of the innermost loop of each member of a group, in the one routine of that group. */
+  /** Of an innermost loop; or of a loop with all those inside it unrolled fully. A `Refusal`, if it cannot have a fast path. */
+  of(site: Site): LoopFacts | Refusal {
+    return remembered(this.#loops, site, () => {
+      if (site.inner.length > 0) return attempt(site.span, () => this.#factsIn(this.#flattened(site), site));
+      const within = (root: Site): LoopFacts | Refusal => {
+        const routine = this.#routineOf(root);
+        return routine instanceof Refusal
+          ? routine
+          : attempt(site.span, () => this.#factsIn({ routine, flattened: 0 }, site));
+      };
+      // Only its own routine can refuse a loop. In a nest it may, for one, have been folded away with a condition around it.
+      const outermost = nestsAround(site).find((root) => !(this.#routineOf(root) instanceof Refusal)) ?? site;
+      const facts = within(outermost);
+      return facts instanceof Refusal && outermost !== site ? within(site) : facts;
+    });
+  }
+
+  /** Of the innermost loop of each member of a group, in the one routine of that group. May throw a `Refusal`. */
   ofMembers(group: Site): LoopFacts[] {
-    const routine = this.routineOf(group);
-    return group.inner.map((member) => this.#factsIn({ routine, flattened: 0 }, member.inner.at(0) ?? member));
+    const canonical = this.canonicalize(group);
+    return group.inner.map((member) => this.#factsIn(canonical, member.inner.at(0) ?? member));
   }
 
   /** What the loops inside another share. */
@@ -49,20 +74,12 @@ export class FileFacts {
     return remembered(this.#sharing, around ?? routine, () => new Sharing(routine, around));
   }
 
-  #outermostWith(site: Site): Canonical {
-    for (const outer of nestsAround(site).slice(0, -1)) {
-      const routine = unlessRefused(outer.span, () => this.routineOf(outer));
-      if (routine && this.#loopAt(routine, site)) return { routine, flattened: 0 };
-    }
-    return { routine: this.routineOf(site), flattened: 0 };
-  }
-
   /** With the loop around it, if that could run several of its rows at once. */
   #flattened(site: Site): Canonical {
     const { outer, span } = site;
     return (
-      (outer?.inner.length === 1 && unlessRefused(span, () => this.canonicalize(outer, 2))) ||
-      this.canonicalize(site, 1)
+      (outer?.inner.length === 1 && unlessRefused(span, () => this.canonicalize(outer, { depth: 2 }))) ||
+      this.canonicalize(site, { depth: 1 })
     );
   }
 
@@ -80,11 +97,4 @@ export class FileFacts {
       () => new Map(allLoopsIn(routine.body).map((loop) => [loop.origin.span.start, loop])),
     ).get(span.start);
   }
-}
-
-/** What `make` has returned for a site. If it has thrown a `Refusal`, that is thrown again. */
-function once<T>(known: Map<Site, T | Refusal>, site: Site, make: () => T): T {
-  const result = remembered(known, site, () => attempt(site.span, make));
-  if (result instanceof Refusal) throw result;
-  return result;
 }

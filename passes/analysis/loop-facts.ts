@@ -7,12 +7,14 @@ import {
   inputsOf,
   isAccess,
   isInstruction,
+  literalOf,
   type Loop,
   predicateOf,
   type Routine,
   sideExitsOf,
   type Value,
 } from "../../src/ir/ir.js";
+import { neverPasses } from "../../src/ir/value-numbering.js";
 import { type Access, accessesIn, dependencesAmong } from "./accesses.js";
 import { edgesAmong, unitOf } from "./dependence-graph.js";
 import { type Invariance, invarianceOf } from "./invariance.js";
@@ -64,6 +66,11 @@ export class LoopFacts {
     this.expectedTrips = distance === undefined || !pace ? undefined : Math.ceil(distance / pace);
     this.exits = sideExitsOf(loop).filter((exit) => !invariance.has(exit));
     refuseLateExits(loop, this.exits, !loop.driver);
+    const hopeless = invariance.assumptions.find(
+      ({ args: [condition], when }) =>
+        condition.op === "constant" && !literalOf(condition) && !(when && invariance.has(when)),
+    );
+    if (hopeless) throw neverPasses(hopeless);
     this.written = workloadOf(loop);
 
     const all = accessesIn(evolution, loop.body).filter(({ instruction }) => !invariance.has(instruction));

@@ -140,6 +140,8 @@ export function checkedPanels(space: IterationSpace, invariants: Preheader): Map
   for (const length of invariants.measured)
     add(referenceOf(length.args[0], space, invariants), invariants.hoist(length), Use.IsMeasured);
   for (const load of invariants.watched) add({ instruction: load, array: load.args[0], indices: [] }, load.args[1], 0);
+  // Whatever was hoisted from here on would go unchecked, so that is made to throw.
+  [invariants.measured, invariants.watched].forEach(Object.freeze);
   return panels;
 }
 

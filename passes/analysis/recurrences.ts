@@ -73,3 +73,18 @@ export function carriedPhis(loop: Loop): Value[] {
   const mayExit = loop.mayBeEmpty || sideExitsOf(loop).length > 0;
   return loop.phis.filter((phi) => (mayExit || read.has(phi)) && !stepOf(phi));
 }
+
+/** A wave equation takes turns with three arrays. */
+const LONGEST_ROTATION = 3;
+
+/** After how many iterations the variables that a loop lets change places are back where they were. 1, if it has none. */
+export function rotationOf({ phis }: Loop): number {
+  const periodOf = (phi: Value): number => {
+    let next = phi.args[1];
+    for (let period = 1; period <= LONGEST_ROTATION && phis.includes(next); period++, next = next.args[1]) {
+      if (next === phi) return period;
+    }
+    return 1;
+  };
+  return Math.max(1, ...phis.map(periodOf));
+}

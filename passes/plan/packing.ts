@@ -64,12 +64,10 @@ export class Packings {
     return setting;
   }
 
-  /** For a probe, which takes a scalar in whichever form the kernel has it: its number also tells its truth. */
-  anySettingOf(value: Value, isCondition: boolean): number {
-    return this.settingOfScalar(
-      value,
-      this.#placeOf(value, isCondition) < 0 && this.#placeOf(value, !isCondition) >= 0 ? !isCondition : isCondition,
-    );
+  /** The setting that the kernel has for a scalar, in either form. Its number also tells its truth. */
+  knownSettingOf(value: Value, isCondition: boolean): number | undefined {
+    const known = [isCondition, !isCondition].map((form) => this.#placeOf(value, form)).find((place) => place >= 0);
+    return known === undefined ? undefined : Scratch.FirstScalar + known;
   }
 
   #placeOf(value: Value, isCondition: boolean): number {

@@ -74,7 +74,7 @@ export function planVectors(site: Site, routine: Routine, force: boolean): Vecto
   const nest = new Nest(routine);
   const insists = force && site.inner.length > 0;
   const rival = rivalCosts(nest);
-  if (!insists) refuseStreaming(nest.root, typicalCycles(nest, rival), typicalCopying(nest));
+  if (!insists && isStreaming(typicalCycles(nest, rival), typicalCopying(nest))) throw notWorthIt(nest.root, true);
   const arrangements = arrange(nest, insists);
   if (tilesOf(arrangements).length === 0) {
     if (nest.space.slopes.size > 0)
@@ -97,8 +97,8 @@ export function planVectors(site: Site, routine: Routine, force: boolean): Vecto
 }
 
 /** Spares a single loop that can gain nothing an analysis of its own. Each array that it goes through must be copied at least once. */
-export function refuseStreamingLoop({ loop, operations, accesses, reuse }: LoopFacts): void {
-  if (!accesses.some(({ isStore }) => isStore)) throw notWorthIt(loop, false);
+export function refusalIfStreaming({ loop, operations, accesses, reuse }: LoopFacts): Refusal | undefined {
+  if (!accesses.some(({ isStore }) => isStore)) return notWorthIt(loop, false);
   const arrays = new Set(accesses.filter(({ index }) => index?.stride.constant !== 0).map(({ base }) => base));
   const reloaded = Array.from({ length: reuse.loads }, () => ({
     op: "load" as const,
@@ -106,11 +106,11 @@ export function refuseStreamingLoop({ loop, operations, accesses, reuse }: LoopF
     isConditional: false,
   }));
   const work = { operations: [...workOf(operations, loop), ...reloaded] };
-  refuseStreaming(loop, ROUND + leanCycles(work, 0), Cycles.InBulk * arrays.size);
+  return isStreaming(ROUND + leanCycles(work, 0), Cycles.InBulk * arrays.size) ? notWorthIt(loop, true) : undefined;
 }
 
-function refuseStreaming(loop: Loop, before: number, copying: number): void {
-  if (before < WORTH_A_KERNEL * (BEST_CASE * before + copying)) throw notWorthIt(loop, true);
+function isStreaming(before: number, copying: number): boolean {
+  return before < WORTH_A_KERNEL * (BEST_CASE * before + copying);
 }
 
 function notWorthIt({ origin }: Loop, isCopying: boolean): NoGain {

@@ -63,7 +63,7 @@ export const IN_VECTORS = new Set<Op>([
   "fround",
 ]);
 
-/** Every engine squares by multiplying. */
+/** Whether it is `x ** 2`. Engines compute that as `x * x`, so a vector may too. */
 export function isSquare({ op, args }: Value): boolean {
   return (op === "power" || op === "pow") && args.length === 2 && numberOf(args[1]) === 2;
 }

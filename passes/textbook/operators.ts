@@ -1,11 +1,29 @@
 /** An op of the IR as an expression of the loop language, in which every number is a double. */
 import type { Value } from "../../src/ir/ir.js";
-import { type ArithmeticOp, isArithmetic } from "../../src/ir/ops.js";
+import { type ArithmeticOp, type IrregularOp, isArithmetic } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { BITS, isFloat, isUnsigned, type Scalar, scalarOf } from "../../src/ir/scalars.js";
 import { apply, type Expression } from "../../src/kernel.js";
 
-const SAME: Partial<Record<Value["op"], ArithmeticOp>> = {
+/** The op that the loop language writes in place of another. `null` is for one that it has as it is, or that `expressionOf` takes apart. */
+const SAME: Partial<Record<Value["op"], ArithmeticOp | null>> & Record<IrregularOp, ArithmeticOp | null> = {
+  negate: null,
+  plus: null,
+  not: null,
+  invert: null,
+  increment: null,
+  decrement: null,
+  numeric: null,
+  select: null,
+  copy: null,
+  typeof: null,
+  charCodeAt: null,
+  cast: null,
+  wrap: null,
+  mul16: null,
+  mac: null,
+  mac16: null,
+  "int.divide": null,
   "int.add": "add",
   "int.sub": "sub",
   "int.mul": "mul",

@@ -1,6 +1,6 @@
 /**
- * The ops of the IR, with the attributes of each. `Op` is a closed union, and each interpreter and printer handles it in a switch or
- * a table that must be exhaustive. So the type checker names each place that must handle a new op.
+ * The ops of the IR, with the attributes of each. `Op` is a closed union. Each printer has a case or a row for every op, or for every op
+ * outside the tables that it prints by a rule, so the type checker names each place that must handle a new one.
  */
 import type { Scalar } from "./scalars.js";
 
@@ -62,8 +62,11 @@ export type Meaning = (...args: number[]) => unknown;
 export interface Arithmetic {
   readonly unit: OperationClass;
   /**
-   * Besides a type: `sum` is a number if both operands are; `numeric` is one if either is, since JavaScript does not mix
-   * numbers with BigInts; `bits` is then a 32-bit integer; and `operand` has the type of what it passes on.
+   * The type of the result, or the rule that gives it:
+   * - `sum`: a number if both operands are numbers, since `+` also joins strings.
+   * - `numeric`: a number if either operand is one, since JavaScript does not mix numbers with BigInts.
+   * - `bits`: like `numeric`, but a 32-bit integer.
+   * - `operand`: the type of the operand that it passes on.
    */
   readonly result: Type | "sum" | "numeric" | "bits" | "operand";
   readonly meaning: Meaning;
@@ -129,6 +132,7 @@ export const SYMBOLS: Record<BinaryOp, string> = {
   either: "||",
 };
 
+/** JavaScript's other operators. New arithmetic that is no binary operator, and no function of `Math`, goes here. */
 const OTHER = {
   negate: op("logic", "numeric", (a) => -a),
   plus: op("move", "number", (a) => +a),
@@ -145,7 +149,7 @@ const OTHER = {
   charCodeAt: op("load", "number", (a, b) => String(a).charCodeAt(b)),
 };
 
-/** These exist only with a scalar type, and scalars.ts has their meaning. */
+/** C's own arithmetic. It exists only with a scalar type, and scalars.ts has its meaning. */
 const typedOnly = (unit: OperationClass): Arithmetic => op(unit, "number", () => NaN);
 const TYPED = {
   /** C's conversion from or to a float; and that between two integer types, which wraps around. */
@@ -209,6 +213,8 @@ export type MathOp = keyof typeof MATH;
 
 export const ARITHMETIC = { ...BINARY, ...OTHER, ...TYPED, ...INTEGER, ...MATH };
 export type ArithmeticOp = keyof typeof ARITHMETIC;
+/** The arithmetic that a back end must handle one op at a time, since no rule prints it. */
+export type IrregularOp = Exclude<ArithmeticOp, BinaryOp | MathOp>;
 
 /**
  * What a guard may ask of values. None of them can throw.
@@ -395,7 +401,7 @@ interface Attributes {
   setting: { index: number; of?: "operands" | "point" };
   spread: { step: number };
   fromWord: { isUnsigned: boolean };
-  host: { computes: ArithmeticOp | "convert" };
+  host: { computes: BinaryOp | MathOp | "convert" };
 }
 
 /** Arithmetic with a `scalar` type is that of C: see scalars.ts. */

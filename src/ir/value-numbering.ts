@@ -105,11 +105,7 @@ function distinctChecks(routine: Routine, leaders: readonly Value[]): Value[] {
     const [operand] = check.args;
     if (check.op === "check" && operand.op === "constant") {
       if (literalOf(operand)) continue;
-      throw new Refusal(
-        "its guard could never pass",
-        check.origin.span,
-        "keep its indices whole, and what it writes apart from what it reads",
-      );
+      throw neverPasses(check);
     } else if (check.operator.op === "atLeast") {
       const { least } = check.operator;
       if (routine.isNative && Number(operand.range?.[0]) >= least) continue;
@@ -124,4 +120,12 @@ function distinctChecks(routine: Routine, leaders: readonly Value[]): Value[] {
     if (isCheck(check.op)) distinct.push(check);
   }
   return distinct;
+}
+
+export function neverPasses({ origin }: Value): Refusal {
+  return new Refusal(
+    "its guard could never pass",
+    origin.span,
+    "keep its indices whole, and what it writes apart from what it reads",
+  );
 }

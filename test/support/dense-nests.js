@@ -256,7 +256,9 @@ function argumentsFor(seed, hasRows) {
     const kind = name >= "c" && !rarely(0.2) ? stored : chance(0.8) ? usual : pick(...KINDS);
     const width = 3 * Math.ceil(side / 3);
     if (!isRows) return [name, elements(kind, side * width)];
-    if (kind === "Array" || chance(0.6)) return [name, Array.from({ length: side }, () => elements(kind, width))];
+    const raggedness = pick(1, 1, 1, 4);
+    if (kind === "Array" || chance(0.6))
+      return [name, Array.from({ length: side }, () => elements(kind, width + below(raggedness)))];
     // Views of one buffer, in any order. Now and then two of them overlap.
     const all = elements(kind, side * (width + 1));
     const starts = Array.from({ length: side }, (_, row) => row * (width + 1));

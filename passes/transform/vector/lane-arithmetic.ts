@@ -1,10 +1,16 @@
 /** JavaScript's arithmetic on doubles, bit for bit, in the operations that vectors have. None of these is fused or relaxed. */
 import type { Value } from "../../../src/ir/ir.js";
-import { ARITHMETIC, type ArithmeticOp, bytesOf, type Op } from "../../../src/ir/ops.js";
+import {
+  ARITHMETIC,
+  type ArithmeticOp,
+  bytesOf,
+  type IrregularOp,
+  isBinary,
+  isMath,
+  unhandled,
+} from "../../../src/ir/ops.js";
 import { type Conversion, IN_VECTORS } from "../../targets/vector.js";
 import type { KernelBuilder } from "./kernel-builder.js";
-
-const SAME = new Set<Op>(["copy", "plus", "numeric"]);
 
 /** A whole number below 2⁵¹ that is added to this ends up in the lowest bits of the sum, in two's complement. */
 const MAGIC = 1.5 * 2 ** 52;
@@ -17,11 +23,7 @@ export class LaneArithmetic {
     const [x] = args;
     if (op === "min" || op === "max") return args.reduce((a, b) => this.#op(op, a, b));
     if (IN_VECTORS.has(op)) return this.#op(op, ...args.slice(0, ARITHMETIC[op].meaning.length));
-    if (SAME.has(op)) return x;
     switch (op) {
-      case "increment":
-      case "decrement":
-        return this.#op(op === "increment" ? "add" : "sub", x, 1);
       case "round": {
         // Adding 0.5 would be inexact, and would lose -0.
         const above = this.#op("ceil", x);
@@ -34,7 +36,40 @@ export class LaneArithmetic {
           this.#op("select", this.#op("lt", x, 0), -1, x),
         );
       default:
-        return this.builder.pure({ op: "host", computes: op }, args);
+        return isMath(op) || isBinary(op)
+          ? this.builder.pure({ op: "host", computes: op }, args)
+          : this.#irregular(op, x);
+    }
+  }
+
+  #irregular(op: IrregularOp, x: Value): Value {
+    switch (op) {
+      case "copy":
+      case "plus":
+      case "numeric":
+        return x;
+      case "increment":
+      case "decrement":
+        return this.#op(op === "increment" ? "add" : "sub", x, 1);
+      // LaneValues makes the first four as they are, as masks or as words. No nest that gets a kernel has the others.
+      case "negate":
+      case "not":
+      case "invert":
+      case "select":
+      case "typeof":
+      case "charCodeAt":
+      case "cast":
+      case "wrap":
+      case "mul16":
+      case "mac":
+      case "mac16":
+      case "int.add":
+      case "int.sub":
+      case "int.mul":
+      case "int.divide":
+        throw new Error(`${op} is not applied to lanes`);
+      default:
+        return unhandled(op);
     }
   }
 

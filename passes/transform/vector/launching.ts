@@ -34,6 +34,11 @@ export function launch(plan: VectorPlan, linker: Linker): void {
   if (admission.leastInNest > 1) editor.atLeast(work, admission.leastInNest);
   if (admission.leastWork > 0) editor.repays(work, admission.leastWork);
 
+  const scalars = packings.scalars.map(({ value, isCondition }) =>
+    isCondition
+      ? editor.float("select", [invariants.hoist(value), editor.constant(1), editor.constant(0)])
+      : invariants.number(value),
+  );
   const panels: Listed[] = [
     ...nest.panels.map((panel) => ({ panel, use: nest.useOf(panel), ...packings.of(panel) })),
     ...Array.from(checkedPanels(space, invariants), ([panel, use]) => ({
@@ -52,11 +57,6 @@ export function launch(plan: VectorPlan, linker: Linker): void {
   );
   const maths = [...nest.data.values].map(({ op }) => op).filter(isMath);
   const { launcher, number } = linker.link(tableOf(plan, panels), maths);
-  const scalars = packings.scalars.map(({ value, isCondition }) =>
-    isCondition
-      ? editor.float("select", [invariants.hoist(value), editor.constant(1), editor.constant(0)])
-      : invariants.number(value),
-  );
   const operands = [
     editor.constant(number),
     work,

@@ -68,8 +68,10 @@ export function probeOf(nest: Nest, packings: Packings, operands: Operands, cond
     return once(`${value.id} ${isCondition}`, () => {
       const { op, args } = value;
       if (op === "constant") return routine.constant(Number(literalOf(value)));
-      if (invariants.isScalarInput(value))
-        return emit({ op: "setting", index: packings.anySettingOf(value, isCondition) }, []);
+      if (invariants.isScalarInput(value)) {
+        const index = packings.knownSettingOf(value, isCondition);
+        return index === undefined ? routine.constant(0) : emit({ op: "setting", index }, []);
+      }
       if (op === "load") return element(value);
       if (op === "phi") {
         const travel = times(iteration(value.loop ?? nest.root), Number(nest.data.steps.get(value)));
