@@ -88,6 +88,7 @@ export class ScalarJob extends AnyJob {
   outerTrips?: Value;
   skew?: Skew;
   reuse: Reuse = summarize();
+  preallocates = false;
   loops: ScheduledLoop[] = [];
   expanded: Loop[] = [];
   outlined?: Outlined;

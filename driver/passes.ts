@@ -17,6 +17,7 @@ import { selectInstructions } from "../passes/transform/instruction-selection.js
 import { narrowToIntegers } from "../passes/transform/integer-narrowing.js";
 import { hoistInvariants } from "../passes/transform/invariant-code-motion.js";
 import { keepInline, type Module, outline } from "../passes/transform/outlining.js";
+import { preallocate } from "../passes/transform/preallocation.js";
 import { restoreBranches } from "../passes/transform/reverse-if-conversion.js";
 import { unrollRotation } from "../passes/transform/rotation.js";
 import { replaceLoads } from "../passes/transform/scalar-replacement.js";
@@ -64,6 +65,7 @@ const fusesNests = ({ depth }: ScalarJob): boolean => depth > 2;
 /** Each strand brings its own counters, and so do C's pointers that move together. */
 const hasSpareCounters = (job: ScalarJob): boolean => fuses(job) || job.routine.isNative;
 const reuses = ({ limits }: ScalarJob): boolean => !!limits;
+const grows = ({ plan }: ScalarJob): boolean => !!plan.price?.preallocates;
 const selects = ({ context: { target, options, code } }: ScalarJob): boolean =>
   target.issuesInOrder && options.grain !== "statement" && code.language !== "javascript";
 const narrows = (job: ScalarJob): boolean => selects(job) && !job.routine.isNative;
@@ -91,6 +93,7 @@ export const PASSES: readonly Pass[] = [
   scalar("fusion of the inner loops", ({ routine }) => void fuseLoops(routine, false), fusesNests),
   scalar("strength reduction", ({ routine }) => shareCounters(routine), hasSpareCounters),
   scalar("scalar replacement", (job) => ({ reuse: replaceLoads(job.routine, limitsOf(job), job.grain) }), reuses),
+  scalar("preallocation", ({ routine }) => ({ preallocates: preallocate(routine) }), grows),
   scalar("integer narrowing", (job) => narrowToIntegers(job.routine, job.context.target.machine), narrows),
   scalar("instruction selection", (job) => selectInstructions(job.routine, job.context.target.machine), selects),
 

@@ -29,6 +29,8 @@ test.each([
   ["rings", 60, 0.7],
   ["siblings", 50, 0.6],
   ["shortLoops", 30, 0.7],
+  ["growth", 60, 0.5],
+  ["tables", 40, 0.3],
   ["unforcedIdioms", 60, 0.05],
   ["seams", 160, 0.5],
   ["kernels", 200, 0.7],

@@ -139,7 +139,7 @@ const PROGRAMS = [
     ),
   ],
   [12, withRecipes(fc.oneof(nests, searchingNests, storingNests), fc.constant(scalar))],
-  ...["rings", "siblings", "shortLoops"].map((kind) => [
+  ...["rings", "siblings", "shortLoops", "growth"].map((kind) => [
     kind === "siblings" ? 16 : 6,
     withInputs(
       seeds.map((seed) => idiom(kind, seed)),

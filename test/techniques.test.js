@@ -14,6 +14,7 @@ const SOURCES = {
   unrolling: golden("js-unrolling.js"),
   fusion: golden("js-fusion.js"),
   splitting: golden("js-splitting.js"),
+  preallocation: golden("js-preallocation.js"),
 };
 const textOf = (html) =>
   html

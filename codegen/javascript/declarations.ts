@@ -23,8 +23,8 @@ export class Declarations {
     private readonly typescript: boolean,
   ) {}
 
-  declare(kind: "function" | "counter"): string {
-    return kind === "function" ? this.#fresh("") : this.#variable("work_");
+  declare(kind: "function" | "counter" | "share"): string {
+    return kind === "function" ? this.#fresh("") : this.#variable(kind === "counter" ? "work_" : "share_");
   }
 
   add(lines: readonly Line[]): void {

@@ -151,10 +151,11 @@ export function javascript(options: JavaScriptOptions = {}): Dialect {
       case "writable":
         return binary(isView(a), "either", binary(isArray(a), "both", test("Object.isExtensible", a)));
       case "apart":
+      case "apartFromRows":
       case "isBuiltIn":
       case "isStock": {
         if (!helper) throw new Error(`only a guard asks ${op}`);
-        const names = op === "apart" ? [] : [op === "isStock" ? operator.method : operator.name];
+        const names = op === "isStock" ? [operator.method] : op === "isBuiltIn" ? [operator.name] : [];
         return call(helper(op), [...args, ...names.map((name) => atom(quoted(name)))], "boolean");
       }
       case "unrelated":

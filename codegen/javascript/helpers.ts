@@ -1,6 +1,7 @@
-/** The functions that guards call, for inquiries that take more than an expression. A file gets only those that it needs. */
+/** The functions that fast paths call, for what takes more than an expression. A file gets only those that it needs. */
 
-export type HelperName = "apart" | "isNative" | "isBuiltIn" | "isStock";
+export type HelperName =
+  "apart" | "differ" | "apartFromRows" | "isNative" | "isBuiltIn" | "isStock" | "reserve" | "release";
 
 export interface HelperContext {
   /** The variable that holds a built-in function, such as `Array.isArray`. */
@@ -27,6 +28,35 @@ export const HELPERS: Record<HelperName, Helper> = {
       `if (p !== q && p instanceof ${builtIn("ArrayBuffer")}) return true;`,
       "return a.byteOffset + a.byteLength <= b.byteOffset || b.byteOffset + b.byteLength <= a.byteOffset;",
     ],
+  },
+
+  /**
+   * A quick proof that two typed arrays have different memory, which needs no buffer: they start at the same offset, and with different
+   * fractions. Only floats can be fractions, so elements of the same size are then of the same type.
+   */
+  differ: {
+    parameters: ["a", "b"],
+    body: ({ builtIn }) => [
+      `var x = a[0], y = b[0], floor = ${builtIn("Math.floor")};`,
+      'if (typeof x !== "number" || typeof y !== "number" || !(x !== y && floor(x) < x && floor(y) < y)) return false;',
+      "return a.byteOffset === b.byteOffset && a.byteLength / a.length === b.byteLength / b.length;",
+    ],
+  },
+
+  apartFromRows: {
+    parameters: ["rows", "a", "most"],
+    body({ builtIn, helper }) {
+      const isView = builtIn("ArrayBuffer.isView");
+      return [
+        `if (!${isView}(a)) return true;`,
+        `if (!${builtIn("Array.isArray")}(rows) || rows.length > most) return false;`,
+        "for (var k = 0, buffer = a.buffer; k < rows.length; k++) {",
+        "  var row = rows[k];",
+        `  if (${isView}(row) && !${helper("differ")}(a, row) && !${helper("apart")}(a, row, buffer, row.buffer)) return false;`,
+        "}",
+        "return true;",
+      ];
+    },
   },
 
   /**
@@ -67,5 +97,25 @@ export const HELPERS: Record<HelperName, Helper> = {
         `return ${isBuiltIn}(a[${Symbol}.iterator], method) && ${isBuiltIn}(a[${Symbol}.iterator]().next, "next");`,
       ];
     },
+  },
+
+  /**
+   * Makes room for a share of `most` elements, and an eighth more. Returns the old length; or -1, where the engine's own growth is as quick, where
+   * the length is read-only, or where it is so great that V8 would turn the array into a dictionary.
+   */
+  reserve: {
+    parameters: ["a", "from", "most", "share"],
+    body: ({ builtIn }) => [
+      `if (!(share > 0 && ${builtIn("Array.isArray")}(a))) return -1;`,
+      "var length = a.length, end = from + (share < 0.875 ? (most * share * 1.125) | 0 : most);",
+      "if (!(from <= length && end > 2 * length + 64 && end <= 16777216)) return -1;",
+      "try { a.length = end; } catch (error) {}",
+      "return a.length === end ? length : -1;",
+    ],
+  },
+
+  release: {
+    parameters: ["a", "length", "reach"],
+    body: () => ["if (length >= 0) a.length = reach > length ? reach : length;"],
   },
 };

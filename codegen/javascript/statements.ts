@@ -29,7 +29,7 @@ export function provesPresent({ op, args }: Value): Value | undefined {
 }
 
 export function ownInstructions(
-  { typescript = false, isQuoted, link, exitLabel }: JavaScriptOptions,
+  { typescript = false, isQuoted, link, helper, exitLabel }: JavaScriptOptions,
   { variable, load }: Pick<Dialect, "variable" | "load">,
 ): NonNullable<Dialect["own"]> {
   return (operator, { args, name = "" }, page, leave): Code | void => {
@@ -66,6 +66,15 @@ export function ownInstructions(
       case "create": {
         const [kind, length] = operands();
         return call(`new ${operand(kind, Precedence.member)}`, [length], "unknown");
+      }
+      case "reserve":
+        if (!helper) throw new Error("only a fast path reserves");
+        return call(helper("reserve"), [...operands(), atom(operator.isSure ? "1" : name)]);
+      case "release": {
+        if (!helper) throw new Error("only a fast path releases");
+        const [array, length, reach, share] = operands();
+        if (share) page.write(`${args[1].name} = ${share.text};`);
+        return page.write(`${call(helper("release"), [array, length, reach]).text};`);
       }
       case "record": {
         const keyOf = ({ name = "" }: Value): string => (isQuoted?.(name) ? `"${name}"` : name);

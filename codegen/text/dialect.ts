@@ -48,7 +48,18 @@ export interface Page {
 
 /** The instructions that a language prints in its own way, if it has them at all. A `store` is one that appends. */
 export type OwnOperator = Operator<
-  "exists" | "linked" | "repays" | "finish" | "return" | "handOver" | "store" | "call" | "create" | "record"
+  | "exists"
+  | "linked"
+  | "repays"
+  | "finish"
+  | "return"
+  | "handOver"
+  | "store"
+  | "call"
+  | "create"
+  | "reserve"
+  | "release"
+  | "record"
 >;
 
 export interface Dialect {

@@ -66,6 +66,7 @@ export class Naming {
   /** The author's word for a value: its variable, or the array or field that it comes from or goes to. */
   stemOf(value: Value): string {
     if (value.op === "call") return "result";
+    if (value.op === "reserve") return "length";
     const access = value.op === "load" || value.op === "store" ? value : this.#storedBy.get(value);
     if (value.name !== undefined || !access)
       return value.name ?? (value.op === "buffer" || value.op === "location" ? value.op : value.floats ? "c" : "t");

@@ -69,6 +69,7 @@ type NoExpression =
   | "parameter"
   | "return"
   | "handOver"
+  | "release"
   | "stored";
 
 export class Printer implements Page {
@@ -156,10 +157,10 @@ export class Printer implements Page {
     if (object) this.#present.push(object);
     switch (operator.op) {
       case "check":
-        return test(dialect.truth(this.code(args[0])));
       case "assume": {
         const [negated] = args[0].op === "not" && this.#naming.isInline(args[0]) ? args[0].args : [];
-        const condition = negated ? this.code(negated) : unary("!", this.code(args[0]));
+        const holds = dialect.truth(this.code(negated ?? args[0]));
+        const condition = negated ? holds : unary("!", holds);
         return this.write(
           `if (${(value.when ? binary(this.code(value.when), "both", condition) : condition).text}) ${leave}`,
         );
@@ -172,6 +173,7 @@ export class Printer implements Page {
       case "finish":
       case "return":
       case "handOver":
+      case "release":
         return void this.#own(operator, value);
       case "parameter":
         return;
@@ -249,6 +251,7 @@ export class Printer implements Page {
         return dialect.load(this.code(args[0]), operator.op, mayBeAbsent());
       case "call":
       case "create":
+      case "reserve":
       case "record":
         return this.#own(operator, value);
     }

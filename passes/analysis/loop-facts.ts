@@ -17,6 +17,7 @@ import {
 import { neverPasses } from "../../src/ir/value-numbering.js";
 import { type Access, accessesIn, dependencesAmong } from "./accesses.js";
 import { edgesAmong, unitOf } from "./dependence-graph.js";
+import { growthIn } from "./growth.js";
 import { type Invariance, invarianceOf } from "./invariance.js";
 import type { Polynomial } from "./polynomial.js";
 import type { Producer } from "./recurrences.js";
@@ -46,6 +47,8 @@ export class LoopFacts {
   readonly reuse: Reuse;
   readonly isSegmented: boolean;
   readonly isNumeric: boolean;
+  /** The stores of an iteration that make an array grow from empty. In a nest, all but the first rows would find it grown. */
+  readonly growingStores: number;
   readonly #sources: ReadonlyMap<Value, Touch>;
 
   /** Throws a `Refusal` if the loop cannot have a fast path of its own. `flattened` are the trips that have been unrolled into it. */
@@ -114,6 +117,7 @@ export class LoopFacts {
     const stays = new Set(this.operations.filter(isAccess));
     this.accesses = all.filter(({ instruction }) => stays.has(instruction));
     this.isNumeric = isNumeric(loop, isCounter);
+    this.growingStores = loop.loop || this.isSegmented ? 0 : growthIn(all).flatMap(({ stores }) => stores).length;
   }
 
   /** The dependence graph of the operations that stay. */

@@ -48,6 +48,7 @@ export function describeOutline({ techniques, stages, perRound, rows, ii }: Outl
     techniques.includes("interleaving") && `${rows} outer iterations side by side`,
     techniques.includes("fusion") && "fused with the loops beside it",
     techniques.includes("splitting") && "split where an index wraps",
+    techniques.includes("preallocation") && "arrays allocated at once",
     techniques.includes("reuse") && "elements reused from locals",
     techniques.includes("unrolling") && (perRound > 1 ? `unrolled ${perRound} times` : "inner loops unrolled fully"),
     techniques.includes("shifting") ? `shifted into ${plural(stages, "stage")}` : "one stage, with no shifting",

@@ -6,7 +6,16 @@ import type { Packings } from "./packing.js";
 import type { Forecast } from "./vector-plan.js";
 
 /** What can be done to a loop, by the names that a report and `--without` have for it. */
-export const TECHNIQUES = ["shifting", "reuse", "interleaving", "unrolling", "fusion", "splitting", "wasm"] as const;
+export const TECHNIQUES = [
+  "shifting",
+  "reuse",
+  "interleaving",
+  "unrolling",
+  "fusion",
+  "splitting",
+  "preallocation",
+  "wasm",
+] as const;
 export type Technique = (typeof TECHNIQUES)[number];
 
 /** An inner loop with no more trips than this may be unrolled fully. */
@@ -47,6 +56,8 @@ export interface Price extends Estimated {
   /** What the plan has to beat: the loop as written, or the best plan that does less. */
   readonly rival: number;
   readonly gains: boolean;
+  /** Whether it counts on growing arrays getting their room at once. */
+  readonly preallocates?: boolean;
   /** In instructions. */
   readonly size: number;
 }

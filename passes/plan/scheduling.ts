@@ -57,6 +57,8 @@ export interface Findings {
   /** The trips of the loops inside it that have been unrolled fully. */
   readonly flattened?: number;
   readonly reuse: Reuse;
+  /** Whether an array that grows gets its room at once. */
+  readonly preallocates?: boolean;
 }
 
 export interface ScheduledLoop extends Candidate {
@@ -91,12 +93,13 @@ export function scheduleLoop(
   job: Findings & { readonly plan: ScalarPlan; readonly routine: Routine },
   { code, target, options }: SchedulingContext,
 ): ScheduledLoop {
-  const { routine, outerTrips, skew, segments, flattened, reuse } = job;
+  const { routine, outerTrips, skew, segments, flattened, reuse, preallocates } = job;
   const { site, rows, price } = job.plan;
   const graph = dependenceGraph(routine, options.grain ?? "operation", code);
   if (target.issuesInOrder) refuseUnlessCounted(graph.recurrences);
   const shape = { rows, members: site.members?.length ?? 1, price, nesting: nestingOf(site) };
-  return chooseSchedule({ ...graph, ...shape, outerTrips, skew, segments, flattened, reuse }, target, options);
+  const findings = { outerTrips, skew, segments, flattened, reuse, preallocates };
+  return chooseSchedule({ ...graph, ...shape, ...findings }, target, options);
 }
 
 /** An innermost loop in one of the versions of a vector kernel. */
@@ -240,6 +243,7 @@ export function techniquesOf({
   members,
   segments,
   flattened,
+  preallocates,
 }: ScheduledLoop): Technique[] {
   const applies: Record<Technique, boolean> = {
     shifting: stageCount(solution.schedule) > 1,
@@ -248,6 +252,7 @@ export function techniquesOf({
     unrolling: layout.copies * solution.unroll > 1 || !!flattened,
     fusion: members > 1,
     splitting: segments !== undefined,
+    preallocation: !!preallocates,
     wasm: false,
   };
   return TECHNIQUES.filter((technique) => applies[technique]);

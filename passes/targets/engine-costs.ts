@@ -25,6 +25,9 @@ export const ROUNDING = 4;
 export const DRIVING = { iterator: 2, callback: 12, innerLoop: 2 };
 export const LEAN_DRIVING = 0.5;
 
+/** Cycles for each element of an array that grows from empty: the engine allocates three times its size, and copies it twice over. */
+export const GROWING = 8;
+
 /** Instructions, or their worth in time. An access includes its bounds check. */
 const COST: Record<OperationClass | "field" | "array" | "round" | "counter" | "branch", number> = {
   load: 4,
@@ -64,6 +67,7 @@ const GUARD: Partial<Record<Op, number>> & Record<"buffer" | "apart" | "writable
   absent: 60,
   isBuiltIn: 30,
   isStock: 80,
+  reserve: 500,
   check: 0,
   read: 0,
 };

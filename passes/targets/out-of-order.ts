@@ -16,6 +16,7 @@ import {
   cyclesAsWritten,
   DRIVING,
   expectedGuardCycles,
+  GROWING,
   guardCycles,
   kernelCost,
   LEAN_DRIVING,
@@ -105,7 +106,9 @@ export function outOfOrderTarget(machine: Machine): Target {
     const copies = without.includes("unrolling") ? 1 : model.copiesFor(stages);
     const after = model.cycles(copies, stages);
 
-    const written = loops.map((facts) => asWritten(machine, facts, sketchOf(facts).timing));
+    const growingStores = strands.length > 1 || without.includes("preallocation") ? 0 : loops[0].growingStores;
+    const preallocates = growingStores > 0;
+    const written = loops.map((facts) => asWritten(machine, facts, sketchOf(facts).timing, growingStores));
     const [before, leanBefore] = [0, 1].map((k) => written.reduce((sum, cycles) => sum + cycles[k], 0));
     const bestOf = ({ price }: ScalarPlan): number =>
       price?.gains
@@ -115,9 +118,10 @@ export function outOfOrderTarget(machine: Machine): Target {
     const carriesStores = loops.some(({ reuse }) => reuse.carriesStores);
     const worth = worthOf(sketch.exits, strands.length === 1 && !carriesStores && stages === 1);
     const isLong = sketch.trips >= (rows > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone);
-    const gains = isLong && rival >= worth * after && loops.some(({ isNumeric }) => isNumeric);
+    const gains = isLong && rival >= worth * after && (preallocates || loops.some(({ isNumeric }) => isNumeric));
 
-    return { before, after, leanBefore, rival, gains, size: sizeOf(strands, shared, workload, copies, stages) };
+    const size = sizeOf(strands, shared, workload, copies, stages);
+    return { before, after, leanBefore, rival, gains, preallocates, size };
   };
 
   /** The widest nest, and perhaps narrower plans for the outer iterations that it leaves. */
@@ -187,8 +191,9 @@ function asWritten(
   machine: Machine,
   { loop, flattened, written, reuse }: LoopFacts,
   { recurrence, chain }: Latencies,
+  growingStores: number,
 ): [number, number] {
-  const driving = (loop.driver ? DRIVING[loop.driver] : 0) + flattened * DRIVING.innerLoop;
+  const driving = (loop.driver ? DRIVING[loop.driver] : 0) + flattened * DRIVING.innerLoop + growingStores * GROWING;
   const stalls = Number(reuse.carriesStores && recurrence > 0);
   return [
     driving + cyclesAsWritten(machine, written, { recurrence: recurrence + stalls * THROUGH_MEMORY, chain }),

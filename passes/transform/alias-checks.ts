@@ -1,6 +1,6 @@
 /** The run-time checks of what dependence analysis takes for granted, and of what it cannot tell. */
 import type { Editor } from "../../src/ir/editor.js";
-import type { Loop, Value } from "../../src/ir/ir.js";
+import { instructionsIn, isAccess, type Loop, type Value } from "../../src/ir/ir.js";
 import type { OperatorOrOp, PureOp } from "../../src/ir/ops.js";
 import { areApart, doubtfulPairs } from "../analysis/address-ranges.js";
 import { type Access, isElement, isLeftToGuard, mayAddKeys, mayGrow, overlap } from "../analysis/accesses.js";
@@ -9,6 +9,7 @@ import type { ScalarEvolution } from "../analysis/scalar-evolution.js";
 
 export class AliasChecks {
   readonly #editor: Editor;
+  #tables: ReadonlySet<Value | undefined> | undefined;
 
   /** `stores` are all those of the code that the pass changes. */
   constructor(
@@ -50,8 +51,7 @@ export class AliasChecks {
     if (!base) {
       if (container && mayGrow(store, other)) this.#absent(store, object).forEach((test) => this.#editor.check(test));
     } else if (store.field === undefined && other.field === undefined) {
-      const pair = base.id < object.id ? [base, object] : [object, base];
-      this.#require("apart", ...pair, ...pair.map((array) => this.#float("buffer", array)));
+      this.#separateArrays(base.id < object.id ? [base, object] : [object, base]);
     } else if (mayGrow(store, other)) {
       this.#require("either", this.#float("isnt", base, object), this.#float("isView", base));
     } else if (store.field === other.field || hasUnknownKey(store) || hasUnknownKey(other)) {
@@ -59,7 +59,16 @@ export class AliasChecks {
     }
   }
 
-  /** The tests that `object` is none of the rows that an access takes, and that no store replaces one of those. */
+  /** A table of rows or of objects is no typed array, so its identity tells it from another array. No buffer is needed, which is slow to get. */
+  #separateArrays(pair: readonly Value[]): void {
+    const tables = (this.#tables ??= tablesIn(this.evolution));
+    const table = pair.find((array) => tables.has(array));
+    if (!table) return this.#require("apart", ...pair, ...pair.map((array) => this.#float("buffer", array)));
+    this.#require("not", this.#float("isView", table));
+    this.#require("isnt", ...pair);
+  }
+
+  /** The tests that `object` is not among the rows that an access goes through, and that no store replaces one of those rows. */
   #absent(access: Access, object: Value): Value[] {
     const rows = access.container?.array ?? object;
     const tests = [this.#isNoRow(access, object)];
@@ -166,7 +175,8 @@ export class AliasChecks {
     if (overlap(a, b) === "never" && !(isLeftToGuard(a, b) && !areApart(a, b))) return [];
     const [store, other] = a.isStore ? [a, b] : [b, a];
     if (store.base && store.field === undefined && !other.base && other.container && !other.isStore) {
-      return [this.#float("isArray", store.base), ...this.#absent(other, store.base)];
+      const views = this.#float("apartFromRows", other.container.array, store.base, this.#editor.constant(Infinity));
+      return [...this.#absent(other, store.base), views];
     }
     if (!a.base || a.base !== b.base || !a.index || !b.index) return undefined;
 
@@ -219,6 +229,15 @@ function isAtLeast(a: Polynomial, trips: Polynomial): boolean {
   const factor = trips.constant === undefined ? varying(a).over(varying(trips)) : undefined;
   // Then a = factor × trips + rest.
   return factor !== undefined && factor >= 1 && factor + a.constantTerm - factor * trips.constantTerm >= 1;
+}
+
+/** The arrays of a routine whose elements are themselves indexed, or have fields. */
+function tablesIn(evolution: ScalarEvolution): Set<Value | undefined> {
+  const objects = instructionsIn(evolution.editor.routine.body).flatMap((value) =>
+    isAccess(value) ? value.args[0] : [],
+  );
+  const elements = objects.filter(({ op, args }) => op === "load" && args[1].op !== "field");
+  return new Set(elements.map(({ args }) => evolution.invariant(args[0], undefined)));
 }
 
 function hasUnknownKey(access: Access): boolean {

@@ -22,7 +22,7 @@ import { specialize, versionOf, versionsNeeded } from "./element-types.js";
 /** Where the function will stand: at the top level of the file. */
 export interface Module {
   /** A new name there. */
-  declare(kind: "function" | "counter"): string;
+  declare(kind: "function" | "counter" | "share"): string;
   /** Whether a name means there what it means at the loop. */
   sees(variable: string): boolean;
   /** Whether a name is that of a global, which a bundler may replace by a value wherever it stands. No parameter can have it. */
@@ -40,7 +40,7 @@ export interface Outlined {
 export function keepInline(routine: Routine, module: Module): Outlined {
   specialize(routine, undefined);
   const instructions = instructionsIn(routine.body);
-  nameCounter(instructions, module);
+  nameVariables(instructions, module);
   if (instructions.some(needsFile)) routine.body.unshift(linked(routine));
   return { caller: routine, callees: [] };
 }
@@ -53,7 +53,7 @@ export function outline(routine: Routine, module: Module, mayStop = false): Outl
   if (instructions.some(isPrivate) || body.slice(0, end).some(acts)) return keepInline(routine, module);
 
   const name = module.declare("function");
-  nameCounter(instructionsIn(body), module);
+  nameVariables(instructionsIn(body), module);
   const finish = instructions.find(({ op }) => op === "finish");
   const writes = instructions.filter((value) => value.op === "write" || (value === finish && value.args.length > 0));
   const reads = instructions.filter(({ op, traps, name = "" }) => op === "read" && !(traps && module.sees(name)));
@@ -185,11 +185,14 @@ function linked(routine: Routine): Value {
 /** Whether an instruction uses a counter, a function or a built-in, all of which the file provides. */
 function needsFile({ op }: Statement): boolean {
   if (isInquiry(op)) return op !== "isNumber" && op !== "length" && op !== "buffer";
-  return isMath(op) || op === "convert" || op === "int.divide" || op === "repays" || op === "call";
+  return isMath(op) || op === "convert" || op === "int.divide" || op === "repays" || op === "call" || op === "reserve";
 }
 
-function nameCounter(instructions: readonly Value[], module: Module): void {
-  for (const check of instructions) if (check.op === "repays") check.name = module.declare("counter");
+function nameVariables(instructions: readonly Value[], module: Module): void {
+  for (const value of instructions) {
+    if (value.op === "repays") value.name = module.declare("counter");
+    if (value.as("reserve")?.isSure === false) value.name = module.declare("share");
+  }
 }
 
 function mustStay(statement: Statement): boolean {

@@ -17,6 +17,8 @@ import { ScalarEvolution } from "../analysis/scalar-evolution.js";
 
 /** A shorter ring wraps too often to repay starting each segment. */
 const LEAST_RING = 24;
+/** The iterations that win back getting the buffer of one row. */
+const WORK_FOR_A_ROW = 32;
 
 /** With `trustsArrays`, as for a `.loop` kernel in C, the arrays are of their declared types, long enough, and apart; nothing tests that. */
 export function completeGuard(
@@ -44,6 +46,7 @@ export function completeGuard(
     editor.atLeast(trips, leastTrips);
     if (leastInNest > leastTrips * scheduled.rows) editor.atLeast(work, leastInNest);
     if (leastWork > 0) editor.repays(work, leastWork);
+    limitSearches(editor, work);
   }
 
   // An index may have become linear only by scalar replacement, and the plan relies on it all the same.
@@ -88,6 +91,13 @@ export function completeGuard(
   }
   editor.finish();
   refuseLateChecks(routine);
+}
+
+/** Comparing a typed array with each row of a table must be repaid by the work of the nest. That of one round of rows never repays it. */
+function limitSearches(editor: Editor, work: Value): void {
+  const most = editor.float("div", [work, editor.constant(WORK_FOR_A_ROW)]);
+  for (const search of instructionsIn(editor.routine.body).filter(({ op }) => op === "apartFromRows"))
+    search.args[2] = search.loop || work.loop ? editor.constant(0) : most;
 }
 
 /** It is a check of the trip count, and so comes before the call of the fast path. */

@@ -224,6 +224,7 @@ export type IrregularOp = Exclude<ArithmeticOp, BinaryOp | MathOp>;
  * | `apart` a, b, and their buffers | Whether they share no element |
  * | `unrelated` a, b | Whether a write to a property of `a` cannot show in `b` |
  * | `absent` array, a | Whether the first is a plain array, and `a` is none of its elements |
+ * | `apartFromRows` array, a, most | Whether `a` is no typed array; or the first has at most `most` rows, of which none shares memory with `a` |
  * | `writable` a | Whether `a` is an array that takes stores: a typed one, or a plain one that is extensible |
  * | `extensible` a | Whether `a` takes new fields |
  * | `isNumber` a, `isView` a, `isArray` a | Whether `a` is a number; a typed array; a plain array |
@@ -242,6 +243,7 @@ const INQUIRIES = {
   apart: "boolean",
   unrelated: "boolean",
   absent: "boolean",
+  apartFromRows: "boolean",
   writable: "boolean",
   extensible: "boolean",
   isNumber: "boolean",
@@ -330,6 +332,10 @@ const STRUCTURE = {
   store: { unit: "store", acts: true },
   /** Of a class and a length: a new array. */
   create: {},
+  /** Of an array, a position, and the most elements that may follow it: may make the array longer, and then gives its old length. */
+  reserve: { acts: true },
+  /** Of the array, its `reserve`, and the position that stores have reached: cuts off the rest. A last operand is the share that was used. */
+  release: { acts: true, hasNoResult: true },
   /** A side exit. Unless its operand is truthy, its iteration must have no effect, and the fast path stops. */
   assume: { unit: "compare", acts: true, hasNoResult: true },
   /** Skips the original, in a routine that has run all of it. Its operand, if any, is the result. */
@@ -370,6 +376,8 @@ export interface ArrayHint {
   /** `any` is a plain array. */
   readonly elements: ElementType | "any";
   readonly length?: number;
+  /** Whether all that the variable is ever given is `[]`. */
+  readonly startsEmpty?: boolean;
 }
 
 /** The attributes of each op that has any, and is not arithmetic. */
@@ -378,6 +386,8 @@ interface Attributes {
   /** What the declaration of the variable says: the `number` that it always is, or the `array` that it holds. */
   read: { number?: number; array?: ArrayHint };
   store: { appends?: boolean };
+  /** Unless it `isSure` that all the elements follow, the variable that it names has the share of them that did in the last run. */
+  reserve: { isSure: boolean };
   /** The statement of the source that it stands for, if any: `break`, `return` or `throw`. */
   assume: { keyword?: string };
   /** A check is `assumed` if it stands for a side exit. One that is `if converted` is for the versions that know the element type. */

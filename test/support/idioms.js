@@ -28,7 +28,7 @@ const SETUP = `
     if (twist === "patched") (Grid.prototype["g" + "et"] = (r, c) => r - c), (Pole.prototype["st" + "ep"] = Math.abs), (tools["cl" + "ip"] = Math.sign);`;
 const RESTORE = "[Grid.prototype.get, Pole.prototype.step, tools.clip] = kept;";
 
-export const IDIOMS = ["methods", "disguises", "exits", "rings", "siblings", "shortLoops"];
+export const IDIOMS = ["methods", "disguises", "exits", "rings", "siblings", "shortLoops", "growth", "tables"];
 
 export function idiom(kind, seed) {
   const { below, chance, pick } = chooser(seed);
@@ -212,6 +212,54 @@ export function idiom(kind, seed) {
       if (chance(0.35)) return `first = 5; ${nest()} ${several(nest, 2)}`;
       const loops = `${loop()} ${several(loop, 3)} ${keyword === "var" ? "out.push(i);" : ""}`;
       return chance(0.2) ? `for (let r = 0; r < 2; r++) { ${loops} }` : loops;
+    },
+
+    /** Each loop runs twice, since the second run makes room for what the first has kept. */
+    growth() {
+      const value = () =>
+        pick(mix("x[i % 40]", "i"), "i", "x[i]", "s", "p[i - 1]", "alias[i - 2]", "alias[key]", "rows[i % 9]");
+      const test = () => pick("x[i % 40] > 0", "i % 7", "i < 90", "g > 0", "i > 9 * limit");
+      const append = () => `${pick("p", "p", "p", "q", "alias")}.push(${value()});`;
+      const appending = () =>
+        pick(
+          append(),
+          append(),
+          `if (${test()}) ${append()}`,
+          `if (${test()}) { ${append()} if (${test()}) ${append()} } else ${append()}`,
+          pick("s += x[i % 40];", "t = alias.length;", "alias[2 * i] = i;", `t = ${append()}`),
+        );
+      const filling = pick(
+        `p[i] = ${value()};`,
+        `p[i - 3] = ${value()}; q[k++] = ${value()};`,
+        `p[2 * i + ${below(3)}] = ${value()}; p[2 * i] = ${value()};`,
+        `p[k++] = ${value()}; ${pick("", "p[k++] = i;", "t = alias.length;", "alias[i + 9] = 1;")}`,
+      );
+      const exit = pick("", "", "", "if (i > 9 * limit) break;", "if (i === first) break;");
+      const loop = pick(
+        ...Array(3).fill(`for (let i = ${pick(0, 0, 2)}; i < 9 * n; i++) { ${exit} ${several(appending, 3)} }`),
+        ...Array(2).fill(`for (let i = ${pick(0, 0, "first")}; i < 9 * n; i++) { ${exit} ${filling} }`),
+        `x.forEach((v, i) => { ${several(appending, 2)} });`,
+      );
+      const prepare = pick("", "", "", "p.push(1, 2, 3);", "p[400] = 1;", "p.length = 5;");
+      return `for (const key of [0, "length"]) {
+        let p = [], q = [], k = ${pick(0, "first")};
+        const alias = twist === "shared" ? p : Array.from(y);
+        ${prepare}
+        ${loop}
+        out.push(p, q, alias, k);
+      }`;
+    },
+
+    /** What is written may be a row of the table that is read, or a view of one. */
+    tables() {
+      const target = pick("z", "z", "rows[4]", "(rows[2].subarray?.(1) ?? z)", "(rows[3].subarray?.(0) ?? z)", "rows");
+      const sum = pick("x[r] * rows[r][i]", "rows[r][i]", "x[r] * table[1][r][i]", "rows[r][i] * rows[r][1]");
+      return `const to = ${target}, table = [[y, to], rows];
+        for (let i = 0; i < ${target === "rows" ? "Math.min(n, 9)" : "n"}; i++) {
+          let sum = 0;
+          for (let r = 0; r < ${pick(9, "rows.length", "size % 9")}; r++) sum += ${sum};
+          ${pick("to[i] = sum;", "to[i + 1] = sum;", "table[0][1][i + 2] = sum;", "to[i] = sum; y[i] += sum;")}
+        }`;
     },
 
     shortLoops() {

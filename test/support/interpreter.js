@@ -12,6 +12,7 @@ const INQUIRIES = {
   },
   unrelated: (a, b) => a !== b && !Object.prototype.isPrototypeOf.call(a, b),
   absent: (array, a) => Array.isArray(array) && !array.includes(a),
+  apartFromRows: (array, a) => Array.isArray(array) && array.every((row) => INQUIRIES.apart(row, a)),
   writable: (a) => isView(a) || (Array.isArray(a) && Object.isExtensible(a)),
   extensible: Object.isExtensible,
   isNumber: (a) => typeof a === "number",
@@ -68,6 +69,12 @@ export function interpret(routine, variables, callees = []) {
         write: () => variables.set(name, a),
         load: () => (traps ? a[b] : a?.[b]),
         store: () => store(a, appends ? a.length : b, c, undo),
+        reserve() {
+          if (!Array.isArray(a) || b > a.length) return -1;
+          const { length } = a;
+          return Reflect.set(a, "length", Math.max(length, b + c)) ? length : -1;
+        },
+        release: () => b >= 0 && (a.length = Math.max(b, c)),
         isBuiltIn: () => typeof a === "function" && String(a).includes("[native code]"),
         convert: () => TYPED_ARRAYS[element].of(a)[0],
         holds: () => !element || a instanceof TYPED_ARRAYS[element],

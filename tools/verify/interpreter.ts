@@ -15,6 +15,8 @@ type WorldOp =
   | "load"
   | "store"
   | "create"
+  | "reserve"
+  | "release"
   | "finish"
   | "call"
   | "parameter"

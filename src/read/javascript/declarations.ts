@@ -38,6 +38,7 @@ export function evaluate(scopes: Scopes, wrapped: ES.Node, depth = 0): number | 
 /** The array that a variable holds, by its annotation, or by the `new` that it is initialised with and keeps. */
 export function arrayOf(scopes: Scopes, binding: Binding): ArrayHint | undefined {
   if (typeof binding === "string") return undefined;
+  if (startsEmpty(binding)) return { elements: "any", startsEmpty: true };
   const made = scopes.definition(binding);
   if (made?.type === "ArrayExpression") return { elements: "any" };
   if (made?.type === "NewExpression" && made.callee.type === "Identifier") {
@@ -48,6 +49,17 @@ export function arrayOf(scopes: Scopes, binding: Binding): ArrayHint | undefined
   const annotation = (binding.identifiers.at(0) as Annotated | undefined)?.typeAnnotation?.typeAnnotation;
   const elements = annotation?.type === "TSArrayType" ? "any" : ELEMENT_TYPES.get(annotation?.typeName?.name ?? "");
   return elements && { elements };
+}
+
+function startsEmpty({ defs, references }: Exclude<Binding, string>): boolean {
+  const assigned = references
+    .filter((reference) => reference.isWrite())
+    .map(({ writeExpr }) => writeExpr && unwrap(writeExpr));
+  return (
+    defs.every(({ type }) => type === "Variable") &&
+    assigned.length > 0 &&
+    assigned.every((node) => node?.type === "ArrayExpression" && node.elements.length === 0)
+  );
 }
 
 interface Annotated {
