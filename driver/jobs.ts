@@ -102,9 +102,9 @@ export class ScalarJob extends AnyJob {
     readonly plan: ScalarPlan,
     readonly limits: ReuseLimits | undefined,
   ) {
-    const { site, rows, comesFirst } = plan;
+    const { site, isNest, comesFirst } = plan;
     super(context, site, context.code.lower(site, context.options.grain ?? "operation", comesFirst));
-    this.depth = site.members ? heightOf(site) : rows > 1 ? 2 : 1;
+    this.depth = site.members ? heightOf(site) : isNest ? 2 : 1;
     context.observe?.("lowering", this);
   }
 

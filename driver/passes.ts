@@ -58,7 +58,7 @@ const both = passFor<ScalarJob | VectorJob>("scalar", "vector");
 const isTooDeep = ({ site, depth }: AnalysisJob | ScalarJob): boolean => heightOf(site) > depth;
 const rotates = ({ unrolling }: AnalysisJob): boolean => !!unrolling.rotation;
 const splits = ({ context }: ScalarJob): boolean => context.splits;
-const jams = ({ plan }: ScalarJob): boolean => plan.rows > 1;
+const jams = ({ plan }: ScalarJob): boolean => !!plan.isNest;
 const hasMembers = ({ site }: ScalarJob): boolean => !!site.members;
 const fuses = ({ depth }: ScalarJob): boolean => depth > 1;
 const fusesNests = ({ depth }: ScalarJob): boolean => depth > 2;

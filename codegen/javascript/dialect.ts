@@ -156,7 +156,7 @@ export function javascript(options: JavaScriptOptions = {}): Dialect {
       case "isStock": {
         if (!helper) throw new Error(`only a guard asks ${op}`);
         const names = op === "isStock" ? [operator.method] : op === "isBuiltIn" ? [operator.name] : [];
-        return call(helper(op), [...args, ...names.map((name) => atom(quoted(name)))], "boolean");
+        return call(helper(op === "apart" && args.length < 4 ? "apartFrom" : op), [...args, ...names.map((name) => atom(quoted(name)))], "boolean");
       }
       case "unrelated":
         return binary(

@@ -1,7 +1,7 @@
 /** The functions that fast paths call, for what takes more than an expression. A file gets only those that it needs. */
 
 export type HelperName =
-  "apart" | "differ" | "apartFromRows" | "isNative" | "isBuiltIn" | "isStock" | "reserve" | "release";
+  "apart" | "apartFrom" | "apartFromRows" | "isNative" | "isBuiltIn" | "isStock" | "reserve" | "release";
 
 export interface HelperContext {
   /** The variable that holds a built-in function, such as `Array.isArray`. */
@@ -31,32 +31,28 @@ export const HELPERS: Record<HelperName, Helper> = {
   },
 
   /**
-   * A quick proof that two typed arrays have different memory, which needs no buffer: they start at the same offset, and with different
-   * fractions. Only floats can be fractions, so elements of the same size are then of the same type.
+   * The same, given only the buffer of the first. Two typed arrays that start at the same offset with different fractions need no buffer to tell
+   * them apart: only floats can be fractions, so elements of one size are then of one type.
    */
-  differ: {
-    parameters: ["a", "b"],
-    body: ({ builtIn }) => [
+  apartFrom: {
+    parameters: ["a", "b", "p"],
+    body: ({ builtIn, helper }) => [
+      `if (!p || !${builtIn("ArrayBuffer.isView")}(b)) return a !== b;`,
       `var x = a[0], y = b[0], floor = ${builtIn("Math.floor")};`,
-      'if (typeof x !== "number" || typeof y !== "number" || !(x !== y && floor(x) < x && floor(y) < y)) return false;',
-      "return a.byteOffset === b.byteOffset && a.byteLength / a.length === b.byteLength / b.length;",
+      'var differ = typeof x === "number" && typeof y === "number" && x !== y && floor(x) < x && floor(y) < y;',
+      "if (differ && a.byteOffset === b.byteOffset && a.byteLength / a.length === b.byteLength / b.length) return true;",
+      `return ${helper("apart")}(a, b, p, b.buffer);`,
     ],
   },
 
   apartFromRows: {
     parameters: ["rows", "a", "most"],
-    body({ builtIn, helper }) {
-      const isView = builtIn("ArrayBuffer.isView");
-      return [
-        `if (!${isView}(a)) return true;`,
-        `if (!${builtIn("Array.isArray")}(rows) || rows.length > most) return false;`,
-        "for (var k = 0, buffer = a.buffer; k < rows.length; k++) {",
-        "  var row = rows[k];",
-        `  if (${isView}(row) && !${helper("differ")}(a, row) && !${helper("apart")}(a, row, buffer, row.buffer)) return false;`,
-        "}",
-        "return true;",
-      ];
-    },
+    body: ({ builtIn, helper }) => [
+      `if (!${builtIn("ArrayBuffer.isView")}(a)) return true;`,
+      `if (!${builtIn("Array.isArray")}(rows) || rows.length > most) return false;`,
+      `for (var k = 0, p = a.buffer; k < rows.length; k++) if (!${helper("apartFrom")}(a, rows[k], p)) return false;`,
+      "return true;",
+    ],
   },
 
   /**

@@ -27,7 +27,9 @@ export type Plan = ScalarPlan | VectorPlan;
 export interface ScalarPlan {
   readonly kind: "scalar";
   readonly site: Site;
-  /** How many iterations of the site run side by side, their inner loops jammed. With 1, the site is itself the innermost loop. */
+  /** Whether the site is a loop around the innermost one, so that one guard serves all its iterations. */
+  readonly isNest?: boolean;
+  /** How many iterations of such a site run side by side, their inner loops jammed. */
   readonly rows: number;
   /** Whether no other fast path of the same loop runs before this one. */
   readonly comesFirst: boolean;
@@ -70,6 +72,8 @@ export interface Admission {
   readonly leastWork: number;
   /** The trips that a `forEach`, a `map` or a `reduce` needs if its array is a plain one. */
   readonly leastIfPlain?: number;
+  /** The trips that are enough for a nest whose rows are plain arrays, which the guard tells apart without their buffers. */
+  readonly leastForPlainRows?: number;
 }
 
 export const EVERY_RUN: Admission = { leastTrips: 1, leastInNest: 0, leastWork: 0 };

@@ -79,9 +79,9 @@ export class Planner {
   }
 
   /** Whether a plan is to be carried out even if it gains nothing. */
-  insistsOn({ site, rows }: ScalarPlan): boolean {
+  insistsOn({ site, isNest }: ScalarPlan): boolean {
     const { force, goal } = this.options;
-    return !!force || goal === "locality" || (site.pragma === "on" && rows === 1 && !site.members);
+    return !!force || goal === "locality" || (site.pragma === "on" && !isNest && !site.members);
   }
 
   #isWanted(plan: ScalarPlan | Refusal): plan is ScalarPlan {
@@ -180,9 +180,10 @@ export class Planner {
         return {
           kind: "scalar",
           site: outer,
+          isNest: true,
           rows,
           comesFirst: false,
-          price: price?.(strands, shared, this.options, [alone]),
+          price: price?.(strands, shared, this.options, rows > 1 ? [alone] : []),
         };
       });
       return plan instanceof Refusal ? undefined : plan;

@@ -12,6 +12,7 @@ import { classOf, type Op, type OperationClass } from "../../src/ir/ops.js";
 import type { Machine } from "../../src/schedule/machine.js";
 import type { Access } from "../analysis/accesses.js";
 import type { LoopFacts } from "../analysis/loop-facts.js";
+import type { Sharing, Strand } from "../analysis/sharing.js";
 import type { Workload } from "../analysis/workload.js";
 
 /** Cycles from a store to the load that reads it. */
@@ -72,6 +73,8 @@ const GUARD: Partial<Record<Op, number>> & Record<"buffer" | "apart" | "writable
   read: 0,
 };
 const GUARD_ARITHMETIC = 0.5;
+/** A plain array has no buffer, and is asked whether it is extensible. */
+const GUARD_IF_PLAIN: Partial<Record<Op, number>> = { buffer: 0, apart: 1, writable: GUARD.extensible };
 
 /** The leanest engine's cycles for an instruction. It has next to nothing to pay for a round, or for an array. */
 const LEAN_INSTRUCTION = 0.12;
@@ -128,14 +131,23 @@ export function expectedGuardCycles({ invariance, accesses }: LoopFacts): number
   return CALL + invariants + written * (GUARD.writable + GUARD.unrelated * objectsOf(invariance.loads));
 }
 
-/** What runs outside the innermost loop: once for each call of a fast path, and in a nest, once for each round of rows. */
+/** The cycles of the guard for each row of a jammed nest that stores: every array of a row's own must be apart from those of the other rows. */
+export function expectedRowGuardCycles(shared: Sharing, strands: readonly Strand[]): number {
+  if (!strands[0].facts.accesses.some(({ isStore }) => isStore)) return 0;
+  const [one, all] = [strands.slice(0, 1), strands].map((some) => shared.workloadOf(some).arrays);
+  const own = (all - one) / (strands.length - 1);
+  return own * (GUARD.buffer + (GUARD.apart * all) / 2);
+}
+
+/** What runs outside the innermost loop: once for each call of a fast path, and in a nest, once for each round of typed rows, or of plain ones. */
 export function guardCycles(
   { body, root, innermost }: Routine,
   arraysApart: number,
-): { perCall: number; perRound: number } {
-  const cycles = { perCall: CALL + arraysApart * (GUARD.buffer + GUARD.apart), perRound: 0 };
+): { perCall: number; perRound: number; perPlainRound: number } {
+  const cycles = { perCall: CALL + arraysApart * (GUARD.buffer + GUARD.apart), perRound: 0, perPlainRound: 0 };
   const charge = ({ loop }: Value, op: Op): void => {
     if (loop !== innermost) cycles[loop === root ? "perRound" : "perCall"] += GUARD[op] ?? GUARD_ARITHMETIC;
+    if (loop === root) cycles.perPlainRound += GUARD_IF_PLAIN[op] ?? GUARD[op] ?? GUARD_ARITHMETIC;
   };
   const written = new Map<Value, Op>();
   for (const value of instructionsIn(body)) {

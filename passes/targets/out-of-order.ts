@@ -16,6 +16,7 @@ import {
   cyclesAsWritten,
   DRIVING,
   expectedGuardCycles,
+  expectedRowGuardCycles,
   GROWING,
   guardCycles,
   kernelCost,
@@ -67,13 +68,14 @@ const GUARD_SHARE = 0.6;
 /** And this share of the whole loop, which is too little to notice. */
 const TOLERANCE = 0.05;
 /** Below this, the loop's own start and end outweigh anything in its body. */
-const LEAST_TRIPS = { alone: 20, interleaved: 8 };
+const LEAST_TRIPS = { alone: 20, inNest: 2 };
 /** The same, for all the rows of a nest together. */
 const LEAST_IN_NEST = 128;
 /** A row of a longer body would not find registers. */
 const LONGEST_ROW = 32;
 /** With no recurrence to hide, interleaving only shares loads and the guard, which matters to a short body alone. */
 const SHORT_ROW = 10;
+/** The operations that each row may add, for eight rows to find registers. */
 const SHORT_SUM = 4;
 /** The length of a row, for weighing a guard that runs once for each. */
 const TYPICAL_TRIPS = 64;
@@ -110,15 +112,16 @@ export function outOfOrderTarget(machine: Machine): Target {
     const preallocates = growingStores > 0;
     const written = loops.map((facts) => asWritten(machine, facts, sketchOf(facts).timing, growingStores));
     const [before, leanBefore] = [0, 1].map((k) => written.reduce((sum, cycles) => sum + cycles[k], 0));
-    const bestOf = ({ price }: ScalarPlan): number =>
-      price?.gains
-        ? price.after + (rows > 1 ? expectedGuardCycles(loops[0]) / TYPICAL_TRIPS : 0)
-        : (price?.before ?? 0);
+    const rowGuard = rows > 1 ? expectedRowGuardCycles(shared, strands) / TYPICAL_TRIPS : 0;
+    // Where jammed rows have to be told apart, their rival is the nest with one guard, and not the inner loop with its own.
+    const savesGuards = rows > 1 && !(rowGuard > 0 && canShareGuard(loops[0], shared));
+    const rivalGuard = savesGuards ? expectedGuardCycles(loops[0]) / TYPICAL_TRIPS : 0;
+    const bestOf = ({ price }: ScalarPlan): number => (price?.gains ? price.after + rivalGuard : (price?.before ?? 0));
     const rival = rivals.length > 0 ? rivals.reduce((sum, plan) => sum + bestOf(plan), 0) : before;
     const carriesStores = loops.some(({ reuse }) => reuse.carriesStores);
     const worth = worthOf(sketch.exits, strands.length === 1 && !carriesStores && stages === 1);
-    const isLong = sketch.trips >= (rows > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone);
-    const gains = isLong && rival >= worth * after && (preallocates || loops.some(({ isNumeric }) => isNumeric));
+    const isLong = sketch.trips >= (rows > 1 ? LEAST_TRIPS.inNest : LEAST_TRIPS.alone);
+    const gains = isLong && rival >= worth * (after + rowGuard) && (preallocates || loops.some(({ isNumeric }) => isNumeric));
 
     const size = sizeOf(strands, shared, workload, copies, stages);
     return { before, after, leanBefore, rival, gains, preallocates, size };
@@ -129,7 +132,10 @@ export function outOfOrderTarget(machine: Machine): Target {
     const { operations } = facts;
     const recurs = sketchOf(facts).timing.recurrence > 0;
     const four = operations.length <= (recurs || force ? LONGEST_ROW : SHORT_ROW) && jam(4);
-    if (!four || !(force || four.price?.gains)) return { plans: [], leavesRows: true };
+    if (!four || !(force || four.price?.gains)) {
+      const one = canShareGuard(facts, shared) && jam(1);
+      return { plans: one ? [one] : [], leavesRows: !one || force };
+    }
 
     // The guard may stop a triangle at a row that is short or empty.
     const [first, second] = [0, 1].map((row) => ({ facts, row }));
@@ -139,7 +145,8 @@ export function outOfOrderTarget(machine: Machine): Target {
     const [one, two] = [[first], [first, second]].map((strands) => shared.workloadOf(strands));
     const stores = operations.some(({ op }) => op === "store");
     const shares = two.counters <= one.counters && two.arrays <= one.arrays;
-    const widest = (!stores && shares && operations.length <= SHORT_SUM && jam(8)) || four;
+    const isShort = two.operations.length - one.operations.length <= SHORT_SUM;
+    const widest = (!stores && shares && isShort && jam(8)) || four;
 
     // A signal may have just one channel or two. A matrix or a grid has many rows, and the last few hardly matter.
     const leavesRows = force || (stores && recurs && !shared.crossesRows(facts));
@@ -157,6 +164,11 @@ export function outOfOrderTarget(machine: Machine): Target {
     jams,
     costsOf: (candidate, problem) => costsOf(machine, candidate, problem),
   };
+}
+
+/** Whether one guard can serve the rows of a nest as they run one by one. It must not stop at a row that is short or skipped. */
+function canShareGuard(facts: LoopFacts, shared: Sharing): boolean {
+  return shared.surplus({ facts, row: 0 }, { facts, row: 1 }) === 0 && !shared.mayStop(facts) && !facts.isSegmented;
 }
 
 /** The instructions that a fast path will have, in all its versions. */
@@ -321,14 +333,18 @@ function costsOf(machine: Machine, candidate: Candidate, { graph }: Problem): Co
       const leanAfter = leanCycles(workload, timing.recurrence) / rows;
       // What an iteration can give to the guard: a share of what it is sure to gain, and a loss too small to notice.
       const spare = GUARD_SHARE * Math.max(0, leanBefore - leanAfter) + TOLERANCE * leanBefore;
-      const eachTime = rows > 1 ? guard.perRound / rows : guard.perCall;
-      const leastTrips = Math.ceil(Math.max(eachTime / spare, rows > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone));
-      const leastInNest = rows > 1 ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
+      const isNest = !!candidate.outerTrips;
+      const tripsFor = (cycles: number): number =>
+        Math.ceil(Math.max(cycles / spare, isNest ? LEAST_TRIPS.inNest : LEAST_TRIPS.alone));
+      const leastTrips = tripsFor(isNest ? guard.perRound / rows : guard.perCall);
+      const leastForPlainRows = isNest ? Math.min(leastTrips, tripsFor(guard.perPlainRound / rows)) : undefined;
+      const leastInNest = isNest ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
       const isCallback = loop.driver === "callback";
       const repaying = isCallback ? CALLBACKS : Math.ceil(COMPILING / leanBefore / 1000) * 1000;
       const leastWork = candidate.nesting >= DEEP.nesting ? DEEP.leastWork : repaying;
-      return leastTrips <= trips
-        ? { leastTrips, leastInNest, leastWork, leastIfPlain: isCallback ? LONG_PLAIN_ARRAY : undefined }
+      const leastIfPlain = isCallback ? LONG_PLAIN_ARRAY : undefined;
+      return (leastForPlainRows ?? leastTrips) <= trips
+        ? { leastTrips, leastInNest, leastWork, leastIfPlain, leastForPlainRows }
         : undefined;
     },
   };

@@ -11,7 +11,7 @@ import { AliasChecks } from "./alias-checks.js";
 import { accessesIn, isLeftToGuard } from "../analysis/accesses.js";
 import { isGrowing } from "./fusion.js";
 import type { Admission } from "../plan/plan.js";
-import type { ScheduledLoop } from "../plan/scheduling.js";
+import { leastTripsOf, type ScheduledLoop } from "../plan/scheduling.js";
 import type { Recurrences } from "../analysis/recurrences.js";
 import { ScalarEvolution } from "../analysis/scalar-evolution.js";
 
@@ -23,7 +23,7 @@ const WORK_FOR_A_ROW = 32;
 /** With `trustsArrays`, as for a `.loop` kernel in C, the arrays are of their declared types, long enough, and apart; nothing tests that. */
 export function completeGuard(
   scheduled: ScheduledLoop,
-  { leastTrips, leastInNest, leastWork, leastIfPlain }: Admission,
+  { leastTrips, leastInNest, leastWork, leastIfPlain, leastForPlainRows = leastTrips }: Admission,
   trustsArrays: boolean,
 ): void {
   const { routine, loop } = scheduled.recurrences;
@@ -34,7 +34,9 @@ export function completeGuard(
   const count =
     scheduled.segments?.total ??
     (scheduled.outerTrips && isGrowing(scheduled.skew, scheduled.rows) ? scheduled.outerTrips : loop.control);
-  editor.atLeast(count, leastTrips);
+  const row = leastForPlainRows < leastTrips ? firstRowCompared(editor) : undefined;
+  const least = row ? Math.max(leastForPlainRows, leastTripsOf(scheduled)) : leastTrips;
+  editor.atLeast(count, least);
   if (leastIfPlain) keepOutShortPlainArrays(editor, count, leastIfPlain);
   if (count === scheduled.outerTrips && loop.phis.some((phi) => stepOf(phi.args[1]))) editor.atLeast(loop.control, 2);
   if (leastWork > 0) for (const size of scheduled.segments?.sizes ?? []) editor.atLeast(size, LEAST_RING);
@@ -43,8 +45,9 @@ export function completeGuard(
     const trips = inFirstIteration(editor, count) ?? count;
     const rows = scheduled.outerTrips ?? (scheduled.members > 1 ? loop.loop?.control : undefined);
     const work = rows ? editor.float("int.mul", [rows, trips]) : trips;
-    editor.atLeast(trips, leastTrips);
-    if (leastInNest > leastTrips * scheduled.rows) editor.atLeast(work, leastInNest);
+    editor.atLeast(trips, least);
+    if (row) requireTrips(editor, editor.float("isView", [row]), trips, leastTrips);
+    if (leastInNest > least * scheduled.rows) editor.atLeast(work, leastInNest);
     if (leastWork > 0) editor.repays(work, leastWork);
     limitSearches(editor, work);
   }
@@ -90,7 +93,21 @@ export function completeGuard(
     if (scheduled.layout.order === "cycle") new AliasChecks(evolution, stores).separate(stores, scheduled.accesses);
   }
   editor.finish();
+  deferBuffers(routine);
   refuseLateChecks(routine);
+}
+
+/** The buffer of a row is slow to get. If only one test needs it, that test gets it itself, and only if nothing quicker can tell. */
+function deferBuffers(routine: Routine): void {
+  const tests = instructionsIn(routine.body).filter(({ op }) => op === "apart");
+  const buffers = tests.flatMap(({ args }) => args.slice(2));
+  const canWait = (buffer: Value): boolean => !!buffer.loop && buffers.indexOf(buffer) === buffers.lastIndexOf(buffer);
+  const deferring = tests.filter(({ args }) => args.slice(2).some(canWait));
+  for (const test of deferring) {
+    const [a, b, p, q] = test.args;
+    test.args = canWait(q) ? [a, b, p] : [b, a, q];
+  }
+  if (deferring.length > 0) new Editor(routine).finish();
 }
 
 /** Comparing a typed array with each row of a table must be repaid by the work of the nest. That of one round of rows never repays it. */
@@ -100,14 +117,23 @@ function limitSearches(editor: Editor, work: Value): void {
     search.args[2] = search.loop || work.loop ? editor.constant(0) : most;
 }
 
-/** It is a check of the trip count, and so comes before the call of the fast path. */
 function keepOutShortPlainArrays(editor: Editor, trips: Value, least: number): void {
   const stock = instructionsIn(editor.routine.body).find(
     ({ operator }) => operator.op === "isStock" && operator.method !== "values",
   );
   if (!stock) return;
-  const isTyped = editor.float("isView", stock.args);
-  editor.atLeast(editor.integer(editor.float("select", [isTyped, editor.constant(least), trips])), least);
+  requireTrips(editor, editor.float("not", [editor.float("isView", stock.args)]), trips, least);
+}
+
+/** Asks for so many trips if a condition holds. As a check of the trip count, it comes before the call of the fast path. */
+function requireTrips(editor: Editor, condition: Value, trips: Value, least: number): void {
+  editor.atLeast(editor.integer(editor.float("select", [condition, trips, editor.constant(least)])), least);
+}
+
+/** The first of the rows whose buffers the guard compares. It stands for them all, as to whether they are typed. */
+function firstRowCompared(editor: Editor): Value | undefined {
+  const buffer = instructionsIn(editor.routine.root.body).find(({ op }) => op === "buffer");
+  return buffer && inFirstIteration(editor, buffer.args[0]);
 }
 
 /** What the code takes for granted of `long` and `char`. Only to copy a `long`, its size does not matter. */

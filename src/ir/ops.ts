@@ -221,7 +221,7 @@ export type IrregularOp = Exclude<ArithmeticOp, BinaryOp | MathOp>;
  *
  * | op | gives |
  * | --- | --- |
- * | `apart` a, b, and their buffers | Whether they share no element |
+ * | `apart` a, b, and their buffers | Whether they share no element. The buffer of `b` may be left for it to get |
  * | `unrelated` a, b | Whether a write to a property of `a` cannot show in `b` |
  * | `absent` array, a | Whether the first is a plain array, and `a` is none of its elements |
  * | `apartFromRows` array, a, most | Whether `a` is no typed array; or the first has at most `most` rows, of which none shares memory with `a` |
