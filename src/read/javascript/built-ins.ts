@@ -4,7 +4,7 @@ import type { Value } from "../../ir/ir.js";
 import type { OperatorOrOp } from "../../ir/ops.js";
 import { lowerExpression } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
-import { spanOf, unwrap } from "./program.js";
+import { propertyName, spanOf, unwrap } from "./program.js";
 
 /** Undefined for any other call. */
 export function lowerBuiltIn(lowering: Lowering, node: ES.CallExpression): Value | undefined {
@@ -60,13 +60,6 @@ export function lowerBuiltIn(lowering: Lowering, node: ES.CallExpression): Value
     return emit("load", array, builder.routine.field("length"));
   }
   return undefined;
-}
-
-/** The `name` of `object.name`. */
-export function propertyName(node: ES.Node): string | undefined {
-  return node.type === "MemberExpression" && !node.computed && node.property.type === "Identifier"
-    ? node.property.name
-    : undefined;
 }
 
 /** `path` starts with a global that the loop can name. Returns the function. */

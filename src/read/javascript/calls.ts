@@ -4,14 +4,15 @@ import { memoized } from "../../collections.js";
 import type { Value } from "../../ir/ir.js";
 import { isMath, type MathOp } from "../../ir/ops.js";
 import { Refusal } from "../../ir/refusal.js";
-import { lowerBuiltIn, propertyName } from "./built-ins.js";
+import { lowerBuiltIn } from "./built-ins.js";
+import { ownerIn } from "./captures.js";
 import { disguiseOf } from "./disguises.js";
 import { lowerExpression, quote } from "./expressions.js";
 import { importedFunction, isImport } from "./imports.js";
 import { type Call, type Lowering, refusal } from "./lowering.js";
 import { unknownDirectiveOf } from "./other-compilers.js";
-import { hasEffects, isFunction, type Program, spanOf, unwrap } from "./program.js";
-import type { Binding } from "./scopes.js";
+import { hasEffects, isFunction, type Program, propertyName, spanOf, unwrap } from "./program.js";
+import { type Binding, contains } from "./scopes.js";
 import { bindPattern, lowerBody } from "./statements.js";
 
 /** The most values that one inlined call may add. */
@@ -74,11 +75,18 @@ function functionOf(lowering: Lowering, called: ES.Node): ((args: Value[], call:
 
 /** The loop may run before a variable has got its function. The original must then throw. */
 function assumeDefined(lowering: Lowering, binding: Binding, called: ES.Node): void {
-  const { scopes, site, builder } = lowering;
-  if (typeof binding === "string" || lowering.isInOtherFile || scopes.lookUp(site, binding.name) !== binding) return;
-  const [{ parent }] = binding.defs;
-  const isHoisted = parent?.type === "VariableDeclaration" && parent.kind === "var";
-  if (isHoisted || !scopes.isReadable(site, binding)) lowering.assume(builder.read(binding, spanOf(called)), called);
+  const { scopes, site, builder, calls } = lowering;
+  if (typeof binding === "string" || lowering.isInOtherFile) return;
+  const [{ node, parent }] = binding.defs;
+  if (parent?.type !== "VariableDeclaration") return;
+  const block = spanOf(binding.scope.block);
+  const isMadeLater = ({ callee }: Call): boolean =>
+    callee.type !== "FunctionDeclaration" && contains({ start: spanOf(node).end, end: block.end }, spanOf(callee));
+  const isSet =
+    scopes.lookUp(site, binding.name) === binding
+      ? parent.kind !== "var" && scopes.isReadable(site, binding)
+      : scopes.isTopLevel(binding) || calls.some(isMadeLater);
+  if (!isSet) lowering.assume(builder.read(binding, spanOf(called)), called);
 }
 
 function refuseEmpty(name: string, call: ES.Node): never {
@@ -101,17 +109,11 @@ function lowerMethodCall(
   called: ES.Node,
   lowerArguments: () => Value[],
 ): Value | undefined {
-  const { script, site, builder, calls } = lowering;
+  const { script, site, builder } = lowering;
   const name = propertyName(called);
   if (called.type !== "MemberExpression" || name === undefined || lowering.isInOtherFile) return undefined;
   const object = unwrap(called.object as ES.Node);
-  const ownClass =
-    calls.at(-1)?.home ?? site.ancestors.findLast(({ type }) => type.startsWith("Class") && type !== "ClassBody");
-  const method = script.methods.guess(
-    name,
-    site,
-    object.type === "ThisExpression" ? { home: ownClass } : { owner: ownerOf(lowering, object) },
-  );
+  const method = script.methods.guess(name, site, ownerOf(lowering, object));
   if (!method) return undefined;
 
   const self = lowerExpression(lowering, object);
@@ -119,18 +121,26 @@ function lowerMethodCall(
   const actual = lowering.emit("load", [self, lowering.field(name, false, called)], called);
   lowering.assume(captured, called);
   lowering.assume(lowering.emit("is", [actual, captured], called), called);
-  const { node: callee, home } = method;
+  const { node: callee, home, owner } = method;
   const frame = {
     callee,
     scopes: script.scopes,
     home,
+    owner,
     self: callee.type === "ArrowFunctionExpression" ? undefined : self,
   };
   return inlineNamed(lowering, called, frame, lowerArguments(), node);
 }
 
-/** The `C` of a variable that is set to `new C(…)`; or else the name itself. */
-function ownerOf({ scopes }: Lowering, object: ES.Node): string | undefined {
+/** For `this`, the class or the owner of the method around. Otherwise the `C` of a variable that is set to `new C(…)`; or else the name itself. */
+function ownerOf({ scopes, site, calls }: Lowering, object: ES.Node): string | ES.Node | undefined {
+  if (object.type === "ThisExpression") {
+    const around = site.ancestors.findLast(({ type }) =>
+      /^(Class(Declaration|Expression)|AssignmentExpression)$/.test(type),
+    );
+    const call = calls.at(-1);
+    return call?.home ?? call?.owner ?? (around?.type === "AssignmentExpression" ? ownerIn(around.left) : around);
+  }
   if (object.type !== "Identifier") return undefined;
   const made = scopes.definition(scopes.binding(object));
   return made?.type === "NewExpression" && made.callee.type === "Identifier" ? made.callee.name : object.name;

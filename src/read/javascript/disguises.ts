@@ -5,11 +5,11 @@
 import type * as ES from "estree";
 import type { Value } from "../../ir/ir.js";
 import { TYPED_ARRAYS } from "../../ir/ops.js";
-import { assumeBuiltIn, propertyName } from "./built-ins.js";
+import { assumeBuiltIn } from "./built-ins.js";
 import { inlineCallback } from "./calls.js";
 import { lowerExpression } from "./expressions.js";
 import { type Lowering, refusal } from "./lowering.js";
-import { hasEffects, type LoopSite, spanOf, unwrap } from "./program.js";
+import { hasEffects, type LoopSite, propertyName, spanOf, unwrap } from "./program.js";
 import { bindPattern, lowerBody } from "./statements.js";
 
 const CLASSES = new Set(["Array", "Uint8ClampedArray", ...Object.values(TYPED_ARRAYS).map(({ name }) => name)]);

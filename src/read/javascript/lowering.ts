@@ -19,9 +19,10 @@ export interface Call {
   /** The variable for its result. */
   readonly result: symbol;
   readonly scopes: Scopes;
-  /** Its `this`, and the class that it is a method of. An arrow function in the loop has the loop's own. */
+  /** Its `this`, and the class or the name of the owner that it is a method of. An arrow function in the loop has the loop's own. */
   readonly self?: Value | "own";
   readonly home?: ES.Node;
+  readonly owner?: string;
   /** A callback's statements are those of the loop. */
   readonly isCallback?: boolean;
 }

@@ -5,8 +5,7 @@
 import type * as ES from "estree";
 import { walk } from "estree-walker";
 import { Refusal } from "../../ir/refusal.js";
-import { propertyName } from "./built-ins.js";
-import { directivesOf, isFunction, type LoopSite, type Program, unwrap } from "./program.js";
+import { directivesOf, isFunction, type LoopSite, type Program, propertyName, unwrap } from "./program.js";
 
 const HOOK = /^use[A-Z0-9]/;
 /** What JSX is compiled to. */

@@ -91,6 +91,13 @@ export function unwrap<T extends ES.Node>(node: T): T {
   return node;
 }
 
+/** The `name` of `object.name`. */
+export function propertyName(node: ES.Node): string | undefined {
+  return node.type === "MemberExpression" && !node.computed && node.property.type === "Identifier"
+    ? node.property.name
+    : undefined;
+}
+
 export function parseProgram(source: Source, given: Dialect): Program {
   return source.shallow(() => {
     const { ast, comments, dialect } = parseLeniently(source, given);
