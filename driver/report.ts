@@ -9,7 +9,7 @@ import { byNode, type Graph } from "../src/graph/graph.js";
 import { tidy } from "../src/graph/retiming.js";
 import type { Refusal } from "../src/ir/refusal.js";
 import type { Code } from "../src/read/code.js";
-import type { Site } from "../src/site.js";
+import { type Site, sitesIn } from "../src/site.js";
 import type { Machine } from "../src/schedule/machine.js";
 import { peakLiveValues, stageCount, stageOf } from "../src/schedule/schedule.js";
 import type { VectorJob } from "./jobs.js";
@@ -75,6 +75,8 @@ export interface PipelinedLoop extends Place {
   readonly leastTrips?: number;
   /** From `compile`: the iterations that the loop must have been asked for, over all its runs, before the fast path takes any. */
   readonly leastWork?: number;
+  /** If the schedule and the trips are those of a loop that has been inlined into this one: where that is, or its call if it is imported. */
+  readonly inlined?: { readonly line: number; readonly column: number };
   /** With a profile: the share of its non-idle time, from 0 to 1, that the loop may have taken. */
   readonly share?: number;
   /** From `compile`, for JavaScript: the WebAssembly kernel that the loop is in, or why its nest has none. */
@@ -148,9 +150,11 @@ export function reportSolution(place: Place, graph: Graph, machine: Machine, sol
 export function reportPlan(code: Code, site: Site, scheduled: ScheduledLoop, admission?: Admission): PipelinedLoop {
   const { graph, target, solution, cycles } = scheduled;
   const assumed = assumedOverlaps(scheduled);
+  const inlined = sitesIn(site).find(({ copyOf, span }) => copyOf && span === scheduled.recurrences.loop.origin.span);
   return {
     ...reportSolution(placeOf(code, site.span), graph, target.machine, solution),
     ...kindOf(site),
+    inlined: inlined && code.source.position(inlined.span.start),
     assumed: assumed.length > 0 ? assumed : undefined,
     labels: byNode(graph, (v) => graph.nodes[v].label ?? ""),
     cycles: { before: tidy(cycles.before), after: tidy(cycles.after) },
@@ -180,7 +184,9 @@ export function reportRefusal(code: Code, site: Site, { message, fix, span }: Re
 /** A loop that has no other fast path is reported with the plan that it has in the kernel. */
 export function reportVectors(code: Code, site: Site, scalar: LoopReport, { plan, loops }: VectorJob): LoopReport {
   const { nest, arrangements, cycles, admission } = plan;
-  const own = loops.find(({ recurrences }) => recurrences.loop.origin.span.start === site.span.start) ?? loops[0];
+  const own =
+    loops.find(({ recurrences }) => sitesIn(site).some(({ span }) => span === recurrences.loop.origin.span)) ??
+    loops[0];
   const loop = scalar.status === "pipelined" ? scalar : reportPlan(code, site, own);
   const wasm: VectorKernel = {
     status: "vectorized",
@@ -195,7 +201,7 @@ export function reportVectors(code: Code, site: Site, scalar: LoopReport, { plan
 
 /** Only a nest is told why it has no kernel, and only if that says something new. */
 export function reportNoVectors(code: Code, site: Site, loop: LoopReport, { message, fix, span }: Refusal): LoopReport {
-  if (!site.outer || (loop.status === "skipped" && loop.reason === message)) return loop;
+  if ((!site.outer && site.inner.length === 0) || (loop.status === "skipped" && loop.reason === message)) return loop;
   return { ...loop, wasm: { status: "skipped", reason: message, fix, at: code.source.position(span.start) } };
 }
 
@@ -242,7 +248,8 @@ function scalarRemark(loop: LoopReport): string {
     const gain = cycles ? `; modelled gain ${(cycles.before / cycles.after).toFixed(1)}×` : "";
     const wait = loop.leastWork ? `, after ${withCommas(loop.leastWork)} in all` : "";
     const overlap = aim === "ii" && loop.assumed ? `; it is assumed that ${loop.assumed[0]}` : "";
-    return `${file}:${line}:${column}: ${noun} rewritten: ${how}; from ${plural(leastTrips, "trip")} on${wait}${gain}${overlap}`;
+    const inlined = loop.inlined ? `, with the loop of line ${loop.inlined.line} inlined` : "";
+    return `${file}:${line}:${column}: ${noun} rewritten${inlined}: ${how}; from ${plural(leastTrips, "trip")} on${wait}${gain}${overlap}`;
   }
   const { at, reason, fix } = loop;
   return `${file}:${at.line}:${at.column}: ${at.line === line ? noun : `${noun} of line ${line}`} left as it is: ${reason}. To pipeline it, ${fix}.`;

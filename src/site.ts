@@ -4,7 +4,7 @@ import type { Span } from "./diagnostic.js";
 /** A loop of the source. */
 export interface Site {
   readonly span: Span;
-  /** The loop around it in the same function, and those directly inside it. */
+  /** The loop around it in the same function, and those directly inside it: first those written there, and then those that calls bring in. */
   readonly outer?: Site;
   readonly inner: readonly Site[];
   /**
@@ -15,6 +15,18 @@ export interface Site {
   readonly isCallback?: boolean;
   /** If it stands for several loops that follow each other: those. */
   readonly members?: readonly Site[];
+  /** If it has been inlined with a function: the loop as it is written there. Nothing can be put in front of the copy, so it is no root of a plan. */
+  readonly copyOf?: Site;
+}
+
+/** Whether it is a loop of the source in which no other is written. Each of these is reported on. */
+export function isInnermost({ copyOf, inner }: Site): boolean {
+  return !copyOf && inner.every((each) => each.copyOf);
+}
+
+/** The loop of the source that a site is, or has been inlined into. */
+export function hostOf(site: Site): Site {
+  return site.copyOf && site.outer ? hostOf(site.outer) : site;
 }
 
 export function nestingOf({ outer }: Site): number {

@@ -1,7 +1,7 @@
 /** What a profile means for one file: which loops are worth their size, and whether it can be trusted. */
 import { NoGain, type Refusal } from "../../src/ir/refusal.js";
 import { type Code, sitesWithCallbacks } from "../../src/read/code.js";
-import type { Site } from "../../src/site.js";
+import { hostOf, type Site, sitesIn } from "../../src/site.js";
 import { attribute } from "../../src/read/profile/attribution.js";
 import type { LoopReport } from "../report.js";
 import { profileOf } from "./content.js";
@@ -55,7 +55,10 @@ export class Guide {
 
   /** Why a loop is not worth a fast path, if the profile says so. */
   readonly coldness = (site: Site): Refusal | undefined => {
-    const share = this.#shareOf(site) ?? Infinity;
+    if (!this.#shares) return undefined;
+    // The time of a loop that has been inlined stands under its own function.
+    const loops = sitesIn(hostOf(site)).map((each) => each.copyOf ?? each);
+    const share = Math.max(...loops.map((each) => this.#shareOf(each) ?? 0));
     if (share >= HOT_SHARE || this.#force || site.pragma === "on") return undefined;
     const cause = `it is cold: the profile gives it ${percent(share)} of the time, less than ${percent(HOT_SHARE)}`;
     return new NoGain(cause, site.span, "mark it `// @pipeline`, or use --force");

@@ -3,9 +3,10 @@
  * around it that can be lowered.
  */
 import { remembered } from "../../src/collections.js";
+import type { Span } from "../../src/diagnostic.js";
 import { allLoopsIn, type Loop, type Routine } from "../../src/ir/ir.js";
 import { attempt, Refusal, unlessRefused } from "../../src/ir/refusal.js";
-import { nestsAround, type Site } from "../../src/site.js";
+import { hostOf, nestsAround, type Site } from "../../src/site.js";
 import { type FactOptions, LoopFacts } from "./loop-facts.js";
 import { rotationOf } from "./recurrences.js";
 import { Sharing } from "./sharing.js";
@@ -25,7 +26,7 @@ export interface Unrolling {
 export class FileFacts {
   readonly #routines = new Map<Site, Routine | Refusal>();
   readonly #loops = new Map<Site, LoopFacts | Refusal>();
-  readonly #byStart = new Map<Routine, Map<number, Loop>>();
+  readonly #bySpan = new Map<Routine, Map<Span, Loop>>();
   readonly #sharing = new Map<Loop | Routine, Sharing>();
 
   /** `canonicalize` lowers a site. It may throw a `Refusal`. */
@@ -57,9 +58,10 @@ export class FileFacts {
           : attempt(site.span, () => this.#factsIn({ routine, flattened: 0 }, site));
       };
       // Only its own routine can refuse a loop. In a nest it may, for one, have been folded away with a condition around it.
-      const outermost = nestsAround(site).find((root) => !(this.#routineOf(root) instanceof Refusal)) ?? site;
+      const own = hostOf(site);
+      const outermost = nestsAround(own).find((root) => !(this.#routineOf(root) instanceof Refusal)) ?? own;
       const facts = within(outermost);
-      return facts instanceof Refusal && outermost !== site ? within(site) : facts;
+      return facts instanceof Refusal && outermost !== own ? within(own) : facts;
     });
   }
 
@@ -89,12 +91,12 @@ export class FileFacts {
     return new LoopFacts(routine, loop, flattened, this.options);
   }
 
-  /** Of loops that start at one place, as the first member of a group does with the group, it is the innermost. */
+  /** A loop has the very span of its site. So two calls of one function bring in two loops. */
   #loopAt(routine: Routine, { span }: Site): Loop | undefined {
     return remembered(
-      this.#byStart,
+      this.#bySpan,
       routine,
-      () => new Map(allLoopsIn(routine.body).map((loop) => [loop.origin.span.start, loop])),
-    ).get(span.start);
+      () => new Map(allLoopsIn(routine.body).map((loop) => [loop.origin.span, loop])),
+    ).get(span);
   }
 }

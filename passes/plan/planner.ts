@@ -4,7 +4,7 @@
  */
 import { predicateOf } from "../../src/ir/ir.js";
 import { attempt, NoGain, Refusal } from "../../src/ir/refusal.js";
-import { heightOf, nestsAround, type Site, sitesIn } from "../../src/site.js";
+import { heightOf, hostOf, isInnermost, nestsAround, type Site, sitesIn } from "../../src/site.js";
 import { remembered } from "../../src/collections.js";
 import type { FileFacts } from "../analysis/file-facts.js";
 import type { LoopFacts } from "../analysis/loop-facts.js";
@@ -53,9 +53,9 @@ export class Planner {
   choose(sites: readonly Site[]): Map<Site, Choice> {
     const scalar = new Map<Site, Choice["scalar"]>();
     const visit = (site: Site): void => {
-      if (scalar.has(site)) return;
+      if (scalar.has(site) || site.copyOf) return;
       const fused = this.#fusion(site);
-      const plans = fused ? [fused] : this.#wholeNest(site);
+      const plans = fused ? [fused] : (this.#wholeNest(site) ?? (isInnermost(site) && this.#callsLoops(site)));
       if (!plans) site.inner.forEach(visit);
       else for (const each of sitesIn(fused?.site ?? site)) scalar.set(each, plans);
     };
@@ -81,11 +81,13 @@ export class Planner {
   /** Whether a plan is to be carried out even if it gains nothing. */
   insistsOn({ site, rows }: ScalarPlan): boolean {
     const { force, goal } = this.options;
-    return !!force || goal === "locality" || (site.pragma === "on" && rows === 1 && !site.members);
+    return (
+      !!force || goal === "locality" || (site.pragma === "on" && (rows === 1 || isInnermost(site)) && !site.members)
+    );
   }
 
   #isWanted(plan: ScalarPlan | Refusal): plan is ScalarPlan {
-    return !(plan instanceof Refusal) && ((plan.price?.gains ?? true) || this.insistsOn(plan));
+    return !(plan instanceof Refusal) && !plan.site.copyOf && ((plan.price?.gains ?? true) || this.insistsOn(plan));
   }
 
   #allows(technique: Technique): boolean {
@@ -129,7 +131,7 @@ export class Planner {
 
   #hasKernel(root: Site): boolean {
     return sitesIn(root).some((site) => {
-      const plan = site.inner.length === 0 && this.#kernelAround(site);
+      const plan = isInnermost(site) && this.#kernelAround(site);
       return plan && !(plan instanceof Refusal) && plan.site === root;
     });
   }
@@ -147,7 +149,19 @@ export class Planner {
     const isOfUse = plans.length === 0 || jams?.leavesRows || loop.pragma === "on";
     if (!refusal && isOfUse && this.#isWanted(alone)) return [...plans, alone];
     if (plans.length > 0) return plans;
+    if (loop.copyOf) return refusal;
     return alone instanceof Refusal ? alone : (refusal ?? noGain(loop, this.target));
+  }
+
+  /** Why an innermost loop has no plan, although the loops of the functions that it calls have been inlined. */
+  #callsLoops(site: Site): Refusal {
+    const facts = sitesIn(site).flatMap((each) => (each.inner.length === 0 ? this.facts.of(each) : []));
+    const cause = "its time goes into the loops of what it calls, and they would gain nothing by running side by side";
+    return (
+      refusalByPragma(site) ??
+      facts.find((each) => each instanceof Refusal) ??
+      new NoGain(cause, site.span, "write those loops in its body")
+    );
   }
 
   /** Whether a site is an innermost loop; or whether its inner loops have a few constant trips, and it gains once they are unrolled fully. */
@@ -231,11 +245,9 @@ export class Planner {
 
   /** A kernel leaves to JavaScript the runs in which a loop is mostly skipped. In those, a fast path only slows the skipping. */
   #skipping(site: Site): Refusal | undefined {
-    const kernel = !this.options.force && site.pragma !== "on" && this.#kernelAround(firstInnermost(site));
+    const kernel = !this.options.force && site.pragma !== "on" && this.#kernelAround(hostOf(firstInnermost(site)));
     const loop =
-      kernel &&
-      !(kernel instanceof Refusal) &&
-      kernel.nest.space.loops.find(({ origin }) => origin.span.start === site.span.start);
+      kernel && !(kernel instanceof Refusal) && kernel.nest.space.loops.find(({ origin }) => origin.span === site.span);
     if (!loop || !loop.loop || predicateOf(loop) === predicateOf(loop.loop)) return undefined;
     return new NoGain("it is mostly skipped, where its kernel does not run", site.span, "mark it `// @pipeline`");
   }

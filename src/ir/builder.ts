@@ -92,11 +92,6 @@ export class Builder<Named> {
     return read;
   }
 
-  /** Whether the current iteration has given a variable a value. */
-  has(variable: Named | symbol): boolean {
-    return this.#frame.values.has(variable);
-  }
-
   /** A variable that only generated code has. With `mayBeMissing`, the guard tests that it is there. */
   readOurs(name: string, mayBeMissing: boolean): Value {
     const known = this.routine.body.find((each) => each.op === "read" && each.name === name);

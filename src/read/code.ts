@@ -2,13 +2,13 @@
 import type { Source, Span } from "../diagnostic.js";
 import type { Grain } from "../ir/builder.js";
 import type { Routine } from "../ir/ir.js";
-import type { Site } from "../site.js";
+import { isInnermost, type Site } from "../site.js";
 import { fingerprintOf } from "./fingerprint.js";
 
 export abstract class Code<OwnSite extends Site = Site> {
   abstract readonly language: "javascript" | "loop" | "c";
   abstract readonly source: Source;
-  /** Every loop, outer ones before those inside them. */
+  /** Every loop that is written in it, outer ones before those inside them. */
   abstract readonly sites: readonly OwnSite[];
   /**
    * A loop, with those inside it. It starts after the loop's initialiser, which stays as it is. A loop may get several fast
@@ -65,7 +65,7 @@ export function pragmaBefore({ text }: Source, offset: number): "on" | "off" | u
 }
 
 export function innermostSites({ sites }: Code): Site[] {
-  return sites.filter(({ inner }) => inner.length === 0);
+  return sites.filter(isInnermost);
 }
 
 /** What `compile` reports on, for JavaScript. */

@@ -1,4 +1,4 @@
-// expect: skipped it has a loop
+// expect: pipeline
 function power(x, n) {
   let product = 1;
   while (n-- > 0) product *= x;

@@ -1,30 +1,33 @@
-/** Lowers calls: a pure function of `Math` is an operation, and a small function or method is inlined. */
+/** Lowers calls: a pure function of `Math` is an operation, and a small function or method is inlined, with its loops. */
 import type * as ES from "estree";
-import { memoized } from "../../collections.js";
 import type { Value } from "../../ir/ir.js";
-import { isMath, type MathOp } from "../../ir/ops.js";
 import { Refusal } from "../../ir/refusal.js";
 import { lowerBuiltIn } from "./built-ins.js";
-import { ownerIn } from "./captures.js";
+import { type Callee, guessCallee, knownCallee } from "./callees.js";
 import { disguiseOf } from "./disguises.js";
-import { lowerExpression, quote } from "./expressions.js";
-import { importedFunction, isImport } from "./imports.js";
+import { lowerExpression, lowerKey, quote } from "./expressions.js";
+import { isImport } from "./imports.js";
 import { type Call, type Lowering, refusal } from "./lowering.js";
 import { unknownDirectiveOf } from "./other-compilers.js";
-import { hasEffects, isFunction, type Program, propertyName, spanOf, unwrap } from "./program.js";
-import { type Binding, contains } from "./scopes.js";
-import { bindPattern, lowerBody } from "./statements.js";
+import { hasEffects, isFunction, spanOf, unwrap } from "./program.js";
+import { contains } from "./scopes.js";
+import { bindPattern, lowerFunctionBody } from "./statements.js";
+import { parametersOf } from "./value-flow.js";
 
-/** The most values that one inlined call may add. */
+/** The most values that one inlined call may add: in straight code, and with loops. */
 const SMALL = 400;
+const SMALL_WITH_LOOPS = 1200;
 
 export function lowerCall(lowering: Lowering, node: ES.CallExpression): Value {
   const called = unwrap(node.callee as ES.Node);
   const lowerArguments = (): Value[] => node.arguments.map((argument) => lowerExpression(lowering, argument));
-  const direct = functionOf(lowering, called);
-  if (direct) return direct(lowerArguments(), node);
-  const result = lowerBuiltIn(lowering, node) ?? lowerMethodCall(lowering, node, called, lowerArguments);
-  if (result) return result;
+  const known = assumeKnown(lowering, called);
+  if (known) return apply(lowering, known, called, undefined, lowerArguments(), node);
+  const builtIn = lowerBuiltIn(lowering, node);
+  if (builtIn) return builtIn;
+  const guessed = assumeGuessed(lowering, called);
+  if (guessed) return apply(lowering, guessed.callee, called, guessed.self, lowerArguments(), node);
+
   if (called.type === "Identifier" && isImport(lowering.scopes.binding(called))) {
     const unseen = `calls ${called.name}(), which is imported, and which this build cannot show to be a small function`;
     throw refusal(unseen, node, "define that function in this file, or move the call out of the loop");
@@ -40,19 +43,19 @@ export function lowerCall(lowering: Lowering, node: ES.CallExpression): Value {
 }
 
 /** One call of the callback of a loop in disguise. */
-export function inlineCallback(lowering: Lowering, callback: ES.Node, args: Value[], call: ES.Node): Value {
+export function inlineCallback(lowering: Lowering, callback: ES.Node, args: Value[], call: ES.CallExpression): Value {
   const { scopes } = lowering;
   if (isFunction(callback)) {
     const self = callback.type === "ArrowFunctionExpression" ? "own" : undefined;
-    return inline(lowering, { callee: callback, scopes, self, isCallback: true }, args, call);
+    return inline(lowering, { callee: callback, scopes, self, call, isCallback: true }, args);
   }
   // Of several, the first is taken for granted, and the others are left to the original.
   if (callback.type === "ConditionalExpression" && !hasEffects(callback.test)) {
     lowering.assume(lowerExpression(lowering, callback.test), callback.test);
     return inlineCallback(lowering, unwrap(callback.consequent), args, call);
   }
-  const named = functionOf(lowering, callback);
-  if (named) return named(args, call);
+  const known = assumeKnown(lowering, callback);
+  if (known) return apply(lowering, known, callback, undefined, args, call);
   throw refusal(
     `its callback ${quote(lowering, callback)} may be any function`,
     callback,
@@ -60,114 +63,80 @@ export function inlineCallback(lowering: Lowering, callback: ES.Node, args: Valu
   );
 }
 
-/** What a call of a function of `Math`, of this file or of an imported one comes to. */
-function functionOf(lowering: Lowering, called: ES.Node): ((args: Value[], call: ES.Node) => Value) | undefined {
-  const { scopes } = lowering;
-  const binding = called.type === "Identifier" ? scopes.binding(called) : undefined;
-  const callee = (binding && scopes.definition(binding)) || called;
-  const math = mathFunction(lowering, callee);
-  const found =
-    isFunction(callee) && callee !== called ? { callee, scopes } : binding && importedFunction(lowering, binding);
-  if (binding && (math || found)) assumeDefined(lowering, binding, called);
-  if (math) return (args, call) => lowering.emit(math, args.length > 0 ? args : refuseEmpty(math, call), call);
-  return found ? (args, call) => inlineNamed(lowering, called, found, args, call) : undefined;
-}
-
-/** The loop may run before a variable has got its function. The original must then throw. */
-function assumeDefined(lowering: Lowering, binding: Binding, called: ES.Node): void {
+/** The function that a name is bound to. The loop may run before a variable has got it, and the original must then throw. */
+function assumeKnown(lowering: Lowering, called: ES.Node): Callee | undefined {
   const { scopes, site, builder, calls } = lowering;
-  if (typeof binding === "string" || lowering.isInOtherFile) return;
+  const callee = knownCallee(lowering, scopes, called);
+  const binding = callee && called.type === "Identifier" ? scopes.binding(called) : "";
+  if (typeof binding === "string" || lowering.isInOtherFile) return callee;
   const [{ node, parent }] = binding.defs;
-  if (parent?.type !== "VariableDeclaration") return;
-  const block = spanOf(binding.scope.block);
-  const isMadeLater = ({ callee }: Call): boolean =>
-    callee.type !== "FunctionDeclaration" && contains({ start: spanOf(node).end, end: block.end }, spanOf(callee));
+  const isHoisted = parent?.type === "VariableDeclaration" && parent.kind === "var";
+  const rest = { start: spanOf(node).end, end: spanOf(binding.scope.block).end };
+  const isMadeLater = (call: Call): boolean =>
+    call.callee.type !== "FunctionDeclaration" && contains(rest, spanOf(call.callee));
   const isSet =
     scopes.lookUp(site, binding.name) === binding
-      ? parent.kind !== "var" && scopes.isReadable(site, binding)
-      : scopes.isTopLevel(binding) || calls.some(isMadeLater);
+      ? !isHoisted && scopes.isReadable(site, binding)
+      : parent?.type !== "VariableDeclaration" || scopes.isTopLevel(binding) || calls.some(isMadeLater);
   if (!isSet) lowering.assume(builder.read(binding, spanOf(called)), called);
+  return callee;
 }
 
-function refuseEmpty(name: string, call: ES.Node): never {
-  throw refusal(`calls Math.${name}() with no argument`, call, "write the constant that it gives");
+/** Evaluates what is called, and takes for granted that it is the likeliest function. `self` is the object that has it, if any. */
+function assumeGuessed(lowering: Lowering, called: ES.Node): { callee: Callee; self?: Value } | undefined {
+  const guess = guessCallee(lowering, called);
+  if (!guess) return undefined;
+  const member = called.type === "MemberExpression" ? called : undefined;
+  const self = member && lowerExpression(lowering, member.object);
+  const expected = guess.identity();
+  const actual = self
+    ? lowering.emit("load", [self, lowerKey(lowering, member.property, member.computed)], called)
+    : lowerExpression(lowering, called);
+  // Both may still be undefined.
+  lowering.assume(expected, called);
+  lowering.assume(lowering.emit("is", [actual, expected], called), called);
+  return { callee: guess.callee, self };
 }
 
-/** `sqrt`, if the callee is `Math.sqrt`. */
-function mathFunction(lowering: Lowering, callee: ES.Node): MathOp | undefined {
-  const name = propertyName(callee) ?? "";
-  const builtIn = callee.type === "MemberExpression" && lowering.isGlobal(unwrap(callee.object as ES.Node), "Math");
-  const isReplaced = [lowering.scopes, lowering.script.scopes].some(({ program }) =>
-    program.rebound.has(`Math.${name}`),
-  );
-  return builtIn && isMath(name) && !isReplaced ? name : undefined;
+/** Whether an `if` calls a function only where there is one, as in `if (report) report(i)`, and there is no guess at that function. */
+export function isOptionalCall(lowering: Lowering, { test: wrapped, consequent }: ES.IfStatement): boolean {
+  const test = unwrap(wrapped);
+  const type = test.type === "BinaryExpression" && /^===?$/.test(test.operator) ? unwrap(test.left) : undefined;
+  const asksType = type?.type === "UnaryExpression" && type.operator === "typeof";
+  const tested = asksType ? unwrap(type.argument) : test;
+  if (tested.type !== "Identifier" && tested.type !== "MemberExpression") return false;
+  const textOf = (node: ES.Node): string =>
+    lowering.scopes.program.source.text.slice(spanOf(node).start, spanOf(node).end);
+  const isCalled = textOf(consequent)
+    .split(/[^\w$.(]+|(?<=\()/)
+    .includes(`${textOf(tested)}(`);
+  return isCalled && !knownCallee(lowering, lowering.scopes, tested) && !guessCallee(lowering, tested);
 }
 
-function lowerMethodCall(
+function apply(
   lowering: Lowering,
-  node: ES.Node,
+  callee: Callee,
   called: ES.Node,
-  lowerArguments: () => Value[],
-): Value | undefined {
-  const { script, site, builder } = lowering;
-  const name = propertyName(called);
-  if (called.type !== "MemberExpression" || name === undefined || lowering.isInOtherFile) return undefined;
-  const object = unwrap(called.object as ES.Node);
-  const method = script.methods.guess(name, site, ownerOf(lowering, object));
-  if (!method) return undefined;
-
-  const self = lowerExpression(lowering, object);
-  const captured = builder.readOurs(method.capture, true);
-  const actual = lowering.emit("load", [self, lowering.field(name, false, called)], called);
-  lowering.assume(captured, called);
-  lowering.assume(lowering.emit("is", [actual, captured], called), called);
-  const { node: callee, home, owner } = method;
-  const frame = {
-    callee,
-    scopes: script.scopes,
-    home,
-    owner,
-    self: callee.type === "ArrowFunctionExpression" ? undefined : self,
-  };
-  return inlineNamed(lowering, called, frame, lowerArguments(), node);
-}
-
-/** For `this`, the class or the owner of the method around. Otherwise the `C` of a variable that is set to `new C(…)`; or else the name itself. */
-function ownerOf({ scopes, site, calls }: Lowering, object: ES.Node): string | ES.Node | undefined {
-  if (object.type === "ThisExpression") {
-    const around = site.ancestors.findLast(({ type }) =>
-      /^(Class(Declaration|Expression)|AssignmentExpression)$/.test(type),
-    );
-    const call = calls.at(-1);
-    return call?.home ?? call?.owner ?? (around?.type === "AssignmentExpression" ? ownerIn(around.left) : around);
-  }
-  if (object.type !== "Identifier") return undefined;
-  const made = scopes.definition(scopes.binding(object));
-  return made?.type === "NewExpression" && made.callee.type === "Identifier" ? made.callee.name : object.name;
-}
-
-function inlineNamed(
-  lowering: Lowering,
-  called: ES.Node,
-  frame: Omit<Call, "result">,
+  self: Value | undefined,
   args: Value[],
-  call: ES.Node,
+  call: ES.CallExpression,
 ): Value {
+  if (typeof callee === "string") {
+    if (args.length === 0)
+      throw refusal(`calls Math.${callee}() with no argument`, call, "write the constant that it gives");
+    return lowering.emit(callee, args, call);
+  }
   try {
-    return inline(lowering, frame, args, call);
+    const isArrow = callee.callee.type === "ArrowFunctionExpression";
+    return inline(lowering, { ...callee, call, self: isArrow ? undefined : self }, args);
   } catch (error) {
     if (!(error instanceof Refusal) || lowering.calls.some(({ isCallback }) => !isCallback)) throw error;
     throw refusal(`calls ${quote(lowering, called)}(), which cannot be inlined: ${error.message}`, call, error.fix);
   }
 }
 
-/** The nodes that have a loop inside. */
-const aroundLoops = memoized(
-  ({ loops, callbacks }: Program) => new Set([...loops, ...callbacks].flatMap(({ ancestors }) => ancestors)),
-);
-
-function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[], call: ES.Node): Value {
-  const { callee, scopes } = frame;
+function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[]): Value {
+  const { callee, scopes, call } = frame;
   const { calls, site, builder } = lowering;
   const fix = "write its body in the loop";
   if (calls.some((each) => each.callee === callee) || site.ancestors.includes(callee))
@@ -175,9 +144,6 @@ function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[], 
   if (callee.async || callee.generator) throw refusal("it is asynchronous or a generator", call, fix);
   const directive = unknownDirectiveOf(callee);
   if (directive) throw refusal(`it has the directive "${directive}"`, call, fix);
-  // An imported function may have been given fast paths already, and a remark must not blame those.
-  if (scopes !== lowering.script.scopes && aroundLoops(scopes.program).has(callee))
-    throw refusal("it has a loop", call, "unroll the function's loop, or make the calls in a loop of their own");
   if (!frame.isCallback && site.ancestors.some(({ type }) => (type as string) === "TSModuleBlock"))
     throw refusal("it is called in a namespace", call, fix);
 
@@ -185,7 +151,7 @@ function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[], 
   if (variables.some(({ defs }) => defs.some(({ type }) => type === "FunctionName")))
     throw refusal("it declares a function", call, fix);
 
-  const first = builder.routine.size;
+  const [first, { loops }] = [builder.routine.size, lowering];
   const result = Symbol("the result");
   const missing = builder.constant(undefined);
   const { standIn } = builder;
@@ -193,24 +159,30 @@ function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[], 
   calls.push({ ...frame, result });
   try {
     for (const variable of [...variables, result]) builder.declare(variable, missing, spanOf(call));
-    // TypeScript's `this: T` takes no argument.
-    const parameters = callee.params.filter(
-      (parameter) => parameter.type !== "Identifier" || parameter.name !== "this",
-    );
-    parameters.forEach((parameter, k) => {
-      const defaulted = parameter.type === "AssignmentPattern" && k >= args.length;
-      const value = defaulted ? lowerExpression(lowering, parameter.right) : (args[k] ?? missing);
-      bindPattern(lowering, defaulted ? parameter.left : parameter, value, "let");
-    });
+    parametersOf(callee).forEach((parameter, k) => bindParameter(lowering, parameter, args[k] ?? missing));
     const { body } = callee;
-    if (body.type === "BlockStatement") lowerBody(lowering, body);
+    if (body.type === "BlockStatement") lowerFunctionBody(lowering, body);
     else builder.write(result, lowerExpression(lowering, body), spanOf(body));
   } finally {
     calls.pop();
     builder.standIn = standIn;
   }
-  if (builder.routine.size - first > SMALL && !frame.isCallback) throw refusal("it is too long", call, fix);
+  const most = lowering.loops > loops ? SMALL_WITH_LOOPS : SMALL;
+  if (builder.routine.size - first > most && !frame.isCallback) throw refusal("it is too long", call, fix);
 
   for (const variable of variables) builder.release(variable);
   return builder.release(result) ?? missing;
+}
+
+/** An argument that is passed to a parameter with a default value is taken to be defined. */
+function bindParameter(lowering: Lowering, parameter: ES.Pattern, argument: Value): void {
+  if (parameter.type !== "AssignmentPattern") return bindPattern(lowering, parameter, argument, "let");
+  const missing = lowering.builder.constant(undefined);
+  if (argument.op !== "constant") lowering.assume(lowering.emit("isnt", [argument, missing], parameter), parameter);
+  bindPattern(
+    lowering,
+    parameter.left,
+    argument === missing ? lowerExpression(lowering, parameter.right) : argument,
+    "let",
+  );
 }

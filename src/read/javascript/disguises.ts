@@ -10,7 +10,7 @@ import { inlineCallback } from "./calls.js";
 import { lowerExpression } from "./expressions.js";
 import { type Lowering, refusal } from "./lowering.js";
 import { hasEffects, type LoopSite, propertyName, spanOf, unwrap } from "./program.js";
-import { bindPattern, lowerBody } from "./statements.js";
+import { bindPattern, lowerLoopBody } from "./statements.js";
 
 const CLASSES = new Set(["Array", "Uint8ClampedArray", ...Object.values(TYPED_ARRAYS).map(({ name }) => name)]);
 
@@ -80,7 +80,7 @@ function field(lowering: Lowering, object: Value, name: string, node: ES.Node): 
 /** `for (index = first; index < end(); index++) body(index)` */
 function count(lowering: Lowering, node: ES.Node, first: number, end: () => Value, body: (index: Value) => void): void {
   const { builder } = lowering;
-  const [span, index] = [spanOf(node), Symbol("the index")];
+  const [span, index] = [lowering.around.span, Symbol("the index")];
   builder.declare(index, builder.constant(first), span);
   builder.loop(
     span,
@@ -96,7 +96,7 @@ function count(lowering: Lowering, node: ES.Node, first: number, end: () => Valu
 }
 
 /** An iterator looks at the length anew in each step. */
-export function lowerForOf(lowering: Lowering, node: ES.ForOfStatement, labels: readonly string[]): void {
+export function lowerForOf(lowering: Lowering, node: ES.ForOfStatement, site: LoopSite): void {
   const { left, right, body } = node;
   if (node.await || (left.type === "VariableDeclaration" && left.kind.endsWith("using")))
     throw refusal("it awaits, or declares a resource", node, "count with an index");
@@ -104,13 +104,14 @@ export function lowerForOf(lowering: Lowering, node: ES.ForOfStatement, labels: 
     throw refusal("its array uses the loop's own variable", right, "rename that variable");
   const array = lowerSource(lowering, right);
   const length = (): Value => field(lowering, array, "length", right);
-  count(lowering, node, 0, length, (index) => {
+  const iteration = (index: Value): void => {
     assumeStock(lowering, array, "values", right);
     const element = lowering.emit("load", [array, index], right);
     if (left.type === "VariableDeclaration") bindPattern(lowering, left.declarations[0].id, element, left.kind);
     else bindPattern(lowering, left, element, "var");
-    lowerBody(lowering, body, labels);
-  });
+    lowerLoopBody(lowering, body);
+  };
+  lowering.within(site, () => count(lowering, node, 0, length, iteration));
 }
 
 /** Returns the value of the call. */

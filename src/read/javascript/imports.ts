@@ -6,7 +6,8 @@ import type * as ES from "estree";
 import { memoized } from "../../collections.js";
 import type { Value } from "../../ir/ir.js";
 import { constantOf } from "./declarations.js";
-import { type Lowering, refusal } from "./lowering.js";
+import type { Script } from "./lower.js";
+import { type Inlinable, type Lowering, refusal } from "./lowering.js";
 import { isFunction, unwrap } from "./program.js";
 import { type Binding, nameOf, type Scopes } from "./scopes.js";
 
@@ -14,10 +15,7 @@ export function isImport(binding: Binding): boolean {
   return typeof binding !== "string" && binding.defs[0]?.type === "ImportBinding";
 }
 
-export function importedFunction(
-  { script, scopes }: Lowering,
-  binding: Binding,
-): { callee: ES.Function; scopes: Scopes } | undefined {
+export function importedFunction(script: Script, scopes: Scopes, binding: Binding): Inlinable | undefined {
   const definition = typeof binding === "string" ? undefined : binding.defs[0];
   if (definition?.type !== "ImportBinding" || definition.node.type === "ImportNamespaceSpecifier") return undefined;
   const { node, parent } = definition;
@@ -60,7 +58,7 @@ const BUILT_IN = new Set(["Math", "Number", "NaN", "Infinity", "undefined"]);
 /** A variable that code of another file reads. Undefined for one that the loop can read as its own. */
 export function readImported(lowering: Lowering, binding: Binding, node: ES.Node): Value | undefined {
   const { scopes, builder } = lowering;
-  if (typeof binding === "string" ? BUILT_IN.has(binding) : builder.has(binding)) return undefined;
+  if (typeof binding === "string" ? BUILT_IN.has(binding) : !lowering.isCaptured(binding)) return undefined;
   const constant = constantOf(scopes, binding);
   if (constant !== undefined) return builder.constant(constant);
   throw refusal(`it uses ${nameOf(binding)}, of its own module`, node, "pass that as an argument");

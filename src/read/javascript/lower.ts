@@ -4,7 +4,8 @@ import { walk } from "estree-walker";
 import type { Source } from "../../diagnostic.js";
 import type { Grain } from "../../ir/builder.js";
 import { instructionsIn, isAccess, type Routine, type Value } from "../../ir/ir.js";
-import { Refusal } from "../../ir/refusal.js";
+import { attempt, Refusal } from "../../ir/refusal.js";
+import { sitesIn } from "../../site.js";
 import { Code } from "../code.js";
 import { evaluate } from "./declarations.js";
 import { disguiseOf, lowerCallbackLoop, lowerForOf } from "./disguises.js";
@@ -15,6 +16,7 @@ import { isFunction, type LoopNode, type LoopSite, type Program, spanOf } from "
 import { Scopes } from "./scopes.js";
 import { type Counted, counted, lowerInnerLoop, lowerIterations } from "./statements.js";
 import { statementBefore } from "./surroundings.js";
+import { ValueFlow } from "./value-flow.js";
 import { wrapperFor } from "./wrapping.js";
 
 /** Gives the module that a file imports, if it may be looked into. */
@@ -23,12 +25,15 @@ export type ImportReader = (specifier: string, importer: string) => Program | un
 export class Script extends Code<LoopSite> {
   readonly language = "javascript";
   readonly source: Source;
-  readonly sites: readonly LoopSite[];
+  #sites?: readonly LoopSite[];
+  /** What surveying a nest has given, until it is asked for. */
+  readonly #surveyed = new Map<LoopSite, Routine | Refusal>();
   readonly #quotedKeys = new WeakMap<LoopSite, Set<string>>();
   /** By the node of a `for`: the loops that it stands in a row with, and its place among them. */
   #rows?: ReadonlyMap<ES.Node, Place>;
   #scopes?: Scopes;
   #methods?: Methods;
+  #flow?: ValueFlow;
   readonly #otherCompilers: OtherCompilers;
   #callbacks?: readonly LoopSite[];
   readonly #imports = new Map<string, Scopes | undefined>();
@@ -39,7 +44,6 @@ export class Script extends Code<LoopSite> {
   ) {
     super();
     this.source = program.source;
-    this.sites = program.loops;
     this.#otherCompilers = new OtherCompilers(program);
   }
 
@@ -50,6 +54,23 @@ export class Script extends Code<LoopSite> {
 
   get methods(): Methods {
     return (this.#methods ??= new Methods(this.program, this.prefix));
+  }
+
+  get flow(): ValueFlow {
+    return (this.#flow ??= new ValueFlow(this.scopes));
+  }
+
+  get sites(): readonly LoopSite[] {
+    if (!this.#sites) for (const site of this.program.loops) if (!site.outer) this.#survey(site);
+    return (this.#sites = this.program.loops);
+  }
+
+  /** Finds the loops that the calls in a nest bring into it. */
+  #survey(site: LoopSite): void {
+    if (!sitesIn(site).some((each) => this.own(each).hasCalls && each.pragma !== "done")) return;
+    const routine = attempt(site.span, () => this.#lower(new Lowering(this, site, "operation", true), true));
+    this.#surveyed.set(site, routine);
+    if (routine instanceof Refusal) for (const inner of site.inner) if (!inner.copyOf) this.#survey(inner);
   }
 
   override get callbacks(): readonly LoopSite[] {
@@ -85,28 +106,33 @@ export class Script extends Code<LoopSite> {
   }
 
   lower(site: LoopSite, grain: Grain, comesFirst: boolean): Routine {
+    if (site.copyOf) throw new Refusal("it is in a function that has been inlined", site.span, "write it in the loop");
+    const surveyed = grain === "operation" && comesFirst ? this.#surveyed.get(site) : undefined;
+    if (surveyed instanceof Refusal) throw surveyed;
+    if (surveyed) this.#surveyed.delete(site);
+    return surveyed ?? this.#lower(new Lowering(this, site, grain), comesFirst);
+  }
+
+  #lower(lowering: Lowering, comesFirst: boolean): Routine {
     const { scopes } = this;
-    const { node, labels, members } = site;
+    const { site, builder } = lowering;
+    const { node, members } = site;
     this.#otherCompilers.refuseIfRead(site);
     const hazard = scopes.hazard(site);
     if (hazard)
       throw refusal(`${hazard}, so its names may mean anything`, node, "move the loop to a function of its own");
 
-    const lowering = new Lowering(this, site, grain);
-    const { builder } = lowering;
     const disguise = node.type === "CallExpression" && disguiseOf(node);
     const results: Value[] = [];
     builder.routine.finishes = true;
     if (members) {
-      builder.once(site.span, () =>
-        members.forEach((each) => lowerInnerLoop(lowering, each.node as LoopNode, each.labels)),
-      );
+      builder.once(site.span, () => members.forEach((each) => lowerInnerLoop(lowering, each.node as LoopNode)));
     } else if (node.type === "CallExpression") {
       if (!disguise) throw new Error("the call is no loop");
       wrapperFor(node, this.program);
       results.push(lowerCallbackLoop(lowering, node, disguise));
     } else if (node.type === "ForOfStatement") {
-      lowerForOf(lowering, node, labels);
+      lowerForOf(lowering, node, site);
     } else {
       builder.routine.finishes = false;
       lowerCounted(lowering, counted(node), comesFirst);
@@ -117,7 +143,7 @@ export class Script extends Code<LoopSite> {
   }
 
   override siblingsOf(site: LoopSite, most = Infinity): LoopSite[] {
-    const place = (this.#rows ??= rowsOf(this.sites)).get(site.node);
+    const place = !site.copyOf && (this.#rows ??= rowsOf(this.sites)).get(site.node);
     return place ? place.row.slice(place.index, place.index + most) : [site];
   }
 
@@ -152,7 +178,7 @@ function lowerCounted(lowering: Lowering, node: Counted, comesFirst: boolean): v
     const isPlain = checkInitializer(node.init);
     if (isPlain && comesFirst) assumeInitialValues(lowering, node.init);
   }
-  lowerIterations(lowering, node, lowering.site.labels);
+  lowerIterations(lowering, node);
   // The counter is moved out of the head, so all iterations of the original then share it.
   const capture = node.type === "ForStatement" && lowering.scopes.captureOfCounter(node);
   if (capture) throw refusal("a function in it captures its counter", capture, "capture a copy of the counter");

@@ -14,15 +14,21 @@ import { refuseIfDeclaredLater, refuseIfEvolving, refuseIfNarrowed } from "./typ
 /** A variable of the source, or one that lowering needs for itself, such as the result of an inlined call. */
 export type Name = Binding | symbol;
 
-export interface Call {
+/** A function of the source. */
+export interface Inlinable {
   readonly callee: ES.Function;
-  /** The variable for its result. */
-  readonly result: symbol;
   readonly scopes: Scopes;
-  /** Its `this`, and the class or the name of the owner that it is a method of. An arrow function in the loop has the loop's own. */
-  readonly self?: Value | "own";
+  /** The class, and the name of the owner, that it is a method of. */
   readonly home?: ES.Node;
   readonly owner?: string;
+}
+
+export interface Call extends Inlinable {
+  readonly call: ES.CallExpression;
+  /** The variable for its result. */
+  readonly result: symbol;
+  /** Its `this`. An arrow function in the loop has the loop's own. */
+  readonly self?: Value | "own";
   /** A callback's statements are those of the loop. */
   readonly isCallback?: boolean;
 }
@@ -31,6 +37,9 @@ export class Lowering implements Variables<Name> {
   readonly builder: Builder<Name>;
   /** The calls that are being inlined, innermost last. */
   readonly calls: Call[] = [];
+  /** The innermost loop that is being lowered, and how many have been started. */
+  around: LoopSite;
+  loops = 0;
   /** The identifiers whose reads are in the routine. Any other may be in code that only the original runs. */
   readonly #lowered = new Set<ES.Node>();
   /** For each field that the source has named, whether it did so in quotes. */
@@ -40,7 +49,10 @@ export class Lowering implements Variables<Name> {
     readonly script: Script,
     readonly site: LoopSite,
     grain: Grain,
+    /** Whether it adds the loops that it inlines to the tree of sites. */
+    readonly surveys = false,
   ) {
+    this.around = site;
     this.builder = new Builder<Name>(site.span, this, grain);
   }
 
@@ -60,6 +72,16 @@ export class Lowering implements Variables<Name> {
 
   isGlobal(node: ES.Node, name: string): boolean {
     return node.type === "Identifier" && this.scopes.binding(node) === name && this.canName(name);
+  }
+
+  /** Lowers one of the loops. */
+  within(site: LoopSite, lower: () => void): void {
+    const { around, builder } = this;
+    const { standIn } = builder;
+    [this.around, builder.standIn] = [site, standIn && site.span];
+    this.loops++;
+    lower();
+    [this.around, builder.standIn] = [around, standIn];
   }
 
   /** A side exit, for where the condition does not hold. It stands for the statement `keyword`, if for any. */
@@ -90,7 +112,7 @@ export class Lowering implements Variables<Name> {
     const span = spanOf(identifier);
     // Other code may call a function that is inlined, unless it is written in the loop.
     if (contains(this.site.span, span)) this.#lowered.add(identifier);
-    if (this.#isCaptured(binding) && this.scopes.program.typescript) refuseIfEvolving(this.scopes, binding, span);
+    if (this.isCaptured(binding) && this.scopes.program.typescript) refuseIfEvolving(this.scopes, binding, span);
     return this.builder.read(binding, span);
   }
 
@@ -101,7 +123,7 @@ export class Lowering implements Variables<Name> {
       (definition?.type === "Variable" && /^(let|var)$/.test(definition.parent.kind));
     if (!mutable)
       throw refusal(`it assigns ${nameOf(binding)}, which is no declared variable`, node, "declare it with `let`");
-    const isOuter = this.#isCaptured(binding);
+    const isOuter = this.isCaptured(binding);
     if (isOuter && this.isInOtherFile)
       throw refusal(`it assigns ${nameOf(binding)}`, node, "write its body in the loop");
     if (isOuter && this.scopes.program.typescript) refuseIfNarrowed(this.scopes, binding, spanOf(node));
@@ -109,7 +131,7 @@ export class Lowering implements Variables<Name> {
   }
 
   /** Whether a variable is declared outside the function that is being inlined. */
-  #isCaptured(binding: Binding): binding is Variable {
+  isCaptured(binding: Binding): binding is Variable {
     const call = this.calls.at(-1);
     return !!call && typeof binding !== "string" && !contains(spanOf(call.callee), spanOf(binding.scope.block));
   }

@@ -17,9 +17,10 @@ export interface Method extends Pick<Candidate, "name" | "node" | "owner" | "hom
   readonly patches: readonly Patch[];
 }
 
-/** A method with more nodes is not worth inlining, and one with these statements cannot be. */
+/** A method with more nodes is not worth inlining, unless it has a loop; and one with these statements cannot be. */
 const MOST_NODES = 150;
-const OBSTACLES = /^(For|ForIn|ForOf|While|DoWhile|Switch|Try)Statement$|^(New|Object|Array)Expression$|^Super$/;
+const MOST_NODES_WITH_LOOPS = 600;
+const OBSTACLES = /^(ForIn|DoWhile|Switch|Try)Statement$|^(New|Object|Array)Expression$|^Super$/;
 
 /** The methods of one block that have one name, and may be inlined. */
 interface Namesakes {
@@ -88,11 +89,13 @@ export class Methods {
 function isSmall({ body, async, generator }: ES.Function): boolean {
   if (!body || async || generator) return false;
   let size = body.type === "BlockStatement" && body.body.some(({ type }) => type === "ThrowStatement") ? Infinity : 0;
+  let most = MOST_NODES;
   walk(body, {
     enter({ type }) {
       size += OBSTACLES.test(type) ? Infinity : 1;
-      if (type === "ThrowStatement" || size > MOST_NODES) this.skip();
+      if (/^(For|ForOf|While|DoWhile)Statement$/.test(type)) most = MOST_NODES_WITH_LOOPS;
+      if (type === "ThrowStatement" || size > most) this.skip();
     },
   });
-  return size <= MOST_NODES;
+  return size <= most;
 }

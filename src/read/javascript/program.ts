@@ -22,6 +22,10 @@ export interface LoopSite extends Site {
   readonly outer?: LoopSite;
   readonly inner: LoopSite[];
   readonly members?: readonly LoopSite[];
+  /** Whether it calls anything but `Math`, outside the loops inside it. */
+  hasCalls?: boolean;
+  /** If it has been inlined: where the calls end that lead to it. */
+  readonly path?: string;
 }
 
 /** The syntax after ES5 that a file has. What we add to the file uses no other. */
@@ -187,6 +191,7 @@ function survey(
         return;
       case "CallExpression":
         callsEval ||= node.callee.type === "Identifier" && node.callee.name === "eval";
+        if (outer && !source.text.startsWith("Math.", startOf(node))) outer.hasCalls = true;
         if (mayLoop(node, ancestors)) addCallback(node);
         return;
       case "BlockStatement":
@@ -301,7 +306,7 @@ function survey(
 }
 
 /** The block around it holds the fast path and its original. */
-function isFastPath(statement: ES.Statement): boolean {
+export function isFastPath(statement: ES.Statement): boolean {
   return (
     statement.type === "LabeledStatement" &&
     statement.body.type === "BlockStatement" &&

@@ -4,7 +4,7 @@ import type * as ES from "estree";
 import { walk } from "estree-walker";
 import { firstFrom, memoized } from "../../collections.js";
 import type { Span } from "../../diagnostic.js";
-import { directivesOf, type LoopSite, type Program, spanOf, startOf, unwrap } from "./program.js";
+import { directivesOf, isFunction, type LoopSite, type Program, spanOf, startOf, unwrap } from "./program.js";
 import { Resolver } from "./resolver.js";
 
 type Scope = Eslint.Scope;
@@ -162,7 +162,8 @@ export class Scopes {
     // A `var` or `let` in a block may or may not have been set; one at the top of a file has been.
     const [{ parent }] = binding.defs;
     if (parent?.type !== "VariableDeclaration") return;
-    if (parent.kind === "var" && !this.#statements.has(parent) && !this.#exported.has(parent)) return;
+    const isAtTop = this.#statements.has(parent) || this.#exported.has(parent);
+    if (parent.kind === "var" && !isAtTop && !namesFunction(binding, parent, unwrap(node.init as ES.Node))) return;
     if (node.id.type === "Identifier") return unwrap(node.init as ES.Node);
     const property = (node.id as ES.ObjectPattern).properties?.find(
       (each) => each.type === "Property" && each.value === binding.identifiers[0],
@@ -230,6 +231,13 @@ export class Scopes {
     for (let k = ancestors.length - 1; !scope; k--) scope = this.#resolver.scopeOf(ancestors[k]);
     return scope;
   });
+}
+
+/** Whether a `var` in the body of a function, and in no block of that, is set to a function or to a member of `Math`. */
+function namesFunction({ scope: { block } }: Variable, declaration: ES.VariableDeclaration, init: ES.Node): boolean {
+  const isOfMath = init.type === "MemberExpression" && init.object.type === "Identifier" && init.object.name === "Math";
+  const body = isFunction(block) && (isOfMath || isFunction(init)) ? block.body : undefined;
+  return body?.type === "BlockStatement" && body.body.includes(declaration);
 }
 
 /** The first of some references, which are in the order of the text, that starts within a span. */

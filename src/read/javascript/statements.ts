@@ -1,8 +1,10 @@
 /** Lowers statements. The IR has no jumps, so what a `continue` or a `return` skips goes into the arm of an `if`. */
 import type * as ES from "estree";
 import type { Value } from "../../ir/ir.js";
+import { isOptionalCall } from "./calls.js";
 import { lowerForOf } from "./disguises.js";
 import { lowerExpression, lowerKey, place } from "./expressions.js";
+import { loopInCall, siteOf, withoutFastPath } from "./inlined-loops.js";
 import { alwaysJumps, exitOf, isJump, type Jumps, keywordOf, mayJump } from "./jumps.js";
 import { type Lowering, refusal, unsupported } from "./lowering.js";
 import { type LoopNode, spanOf, unwrap } from "./program.js";
@@ -16,18 +18,21 @@ export function counted(node: Exclude<LoopNode, ES.ForOfStatement>): Counted {
 }
 
 /** The iterations whose test passes, so that the original loop can take over after any of them. */
-export function lowerIterations(lowering: Lowering, node: Counted, labels: readonly string[]): void {
-  lowering.builder.loop(spanOf(node), () => {
+export function lowerIterations(lowering: Lowering, node: Counted): void {
+  lowering.builder.loop(lowering.around.span, () => {
     const test = node.type === "DoWhileStatement" ? undefined : lowerFirstTest(lowering, node);
-    lowerBody(lowering, node.body, labels);
+    lowerLoopBody(lowering, node.body);
     if (node.type === "ForStatement" && node.update) lowerEffect(lowering, node.update);
     return test ?? lowerTest(lowering, node);
   });
 }
 
 function lowerTest(lowering: Lowering, { test }: Pick<Counted, "test">): Value {
+  const { loops } = lowering;
   lowering.startStatement(test);
-  return lowerExpression(lowering, test);
+  const result = lowerExpression(lowering, test);
+  if (lowering.loops > loops) throw loopInCall(test);
+  return result;
 }
 
 /** In `i < n && x[i] > 0`, the first part counts, and the second is a side exit. */
@@ -40,36 +45,40 @@ function lowerFirstTest(lowering: Lowering, loop: Pick<Counted, "test">): Value 
 }
 
 /** A loop inside the root runs to its end. */
-export function lowerInnerLoop(lowering: Lowering, loop: LoopNode, labels: readonly string[]): void {
-  const call = lowering.calls.at(-1);
-  if (call?.isCallback) throw refusal("its callback has a loop", loop, "write it as a `for` loop");
-  if (call)
-    throw refusal("it has a loop", loop, "unroll the function's loop, or make the calls in a loop of their own");
-  if (loop.type === "ForOfStatement") return lowerForOf(lowering, loop, labels);
+export function lowerInnerLoop(lowering: Lowering, loop: LoopNode): void {
+  const site = siteOf(lowering, loop);
+  if (loop.type === "ForOfStatement") return lowerForOf(lowering, loop, site);
   const node = counted(loop);
   if (node.type === "DoWhileStatement") throw refusal("its inner loop tests at its end", node, "use `for` or `while`");
   if (node.type === "ForStatement" && node.init) lowerEffect(lowering, node.init);
-  lowerIterations(lowering, node, labels);
+  lowering.within(site, () => lowerIterations(lowering, node));
   // The test that fails has its effects too, as in `while (n--)`.
   lowerTest(lowering, node);
 }
 
-/** The body of a loop with these labels, up to a `continue`; or that of an inlined function, up to a `return`. */
-export function lowerBody(lowering: Lowering, body: ES.Statement, labels: readonly string[] = []): void {
-  lowerUpToJump(lowering, [body], { labels });
+/** The body of the loop that is being lowered, up to a `continue`. */
+export function lowerLoopBody(lowering: Lowering, body: ES.Statement): void {
+  lowerUpToJump(lowering, [body], { labels: lowering.around.labels });
+}
+
+/** The body of an inlined function, up to a `return`. */
+export function lowerFunctionBody(lowering: Lowering, body: ES.Statement): void {
+  lowerUpToJump(lowering, [body], {});
 }
 
 function lowerUpToJump(lowering: Lowering, statements: readonly ES.Statement[], jumps: Jumps): void {
   const { builder } = lowering;
   const pending = statements.toReversed();
-  const exit = exitOf(lowering, statements, jumps);
+  const exit = exitOf(statements, jumps);
   if (exit) return lowering.assume(builder.constant(false), exit, keywordOf(exit));
   for (let node; (node = pending.pop());) {
     const call = lowering.calls.at(-1);
-    if (node.type === "BlockStatement") pending.push(...node.body.toReversed());
+    const inner =
+      node.type === "BlockStatement" ? node.body : node.type === "LabeledStatement" && withoutFastPath(lowering, node);
+    if (inner) pending.push(...inner.toReversed());
     else if (node.type === "IfStatement")
-      lowerIf(lowering, node, mayJump(lowering, node, jumps) ? pending.splice(0).reverse() : [], jumps);
-    else if (isJump(lowering, node, jumps)) {
+      lowerIf(lowering, node, mayJump(node, jumps) ? pending.splice(0).reverse() : [], jumps);
+    else if (isJump(node, jumps)) {
       if (node.type === "ReturnStatement" && node.argument && call)
         builder.write(call.result, lowerExpression(lowering, node.argument), spanOf(node));
       if (jumps.flag) builder.write(jumps.flag, builder.constant(true), spanOf(node));
@@ -94,14 +103,17 @@ function lowerIf(lowering: Lowering, node: ES.IfStatement, rest: readonly ES.Sta
   const condition = lowerExpression(lowering, node.test);
   const consequent = [node.consequent];
   const alternate = node.alternate ? [node.alternate] : [];
-  const [exit, otherExit] = [consequent, alternate].map((arm) => exitOf(lowering, arm, jumps));
+  const [exit, otherExit] = [consequent, alternate].map((arm) => exitOf(arm, jumps));
   const taken = exit ?? otherExit;
-  if (taken) {
+  if (isOptionalCall(lowering, node)) {
+    lowering.assume(lowering.emit("not", [condition], node.test), node.test);
+    lowerUpToJump(lowering, [...alternate, ...rest], jumps);
+  } else if (taken) {
     lowering.assume(exit ? lowering.emit("not", [condition], node.test) : condition, taken, keywordOf(taken));
     lowerUpToJump(lowering, [...(exit ? alternate : consequent), ...rest], jumps);
-  } else if (rest.length === 0 || alwaysJumps(lowering, node.consequent, jumps))
+  } else if (rest.length === 0 || alwaysJumps(node.consequent, jumps))
     branch(condition, consequent, [...alternate, ...rest], jumps);
-  else if (alwaysJumps(lowering, node.alternate, jumps)) branch(condition, [...consequent, ...rest], alternate, jumps);
+  else if (alwaysJumps(node.alternate, jumps)) branch(condition, [...consequent, ...rest], alternate, jumps);
   else {
     const flag = jumps.flag ?? Symbol("whether it has jumped");
     builder.declare(flag, builder.constant(false), span);
@@ -110,7 +122,7 @@ function lowerIf(lowering: Lowering, node: ES.IfStatement, rest: readonly ES.Sta
   }
 }
 
-function lowerSimple(lowering: Lowering, node: ES.Statement, labels: readonly string[] = []): void {
+function lowerSimple(lowering: Lowering, node: ES.Statement): void {
   switch (node.type) {
     case "EmptyStatement":
       return;
@@ -127,13 +139,13 @@ function lowerSimple(lowering: Lowering, node: ES.Statement, labels: readonly st
       throw unsupported(node, "use `if` or `?:`");
     case "LabeledStatement":
       if (!/^(Labeled|For|While)Statement$/.test(node.body.type)) throw unsupported(node);
-      return lowerSimple(lowering, node.body, [...labels, node.label.name]);
+      return lowerSimple(lowering, node.body);
     case "ForStatement":
     case "WhileStatement":
     case "DoWhileStatement":
     case "ForInStatement":
     case "ForOfStatement":
-      return lowerInnerLoop(lowering, node, labels);
+      return lowerInnerLoop(lowering, node);
     default:
       throw unsupported(node);
   }

@@ -3,7 +3,7 @@ import type * as ES from "estree";
 import { walk } from "estree-walker";
 import type { Span } from "../../diagnostic.js";
 import { type Code, innermostSites } from "../code.js";
-import type { Site } from "../../site.js";
+import { isInnermost, type Site } from "../../site.js";
 import { Script } from "../javascript/lower.js";
 import { isFunction, spanOf, unwrap } from "../javascript/program.js";
 
@@ -43,7 +43,7 @@ export function outlineOf(code: Code): Unit[] {
         const site = sites.get(node);
         if (site) {
           top.depth++;
-          if (site.inner.length === 0) top.unit.loops.push(site);
+          if (isInnermost(site)) top.unit.loops.push(site);
           // A callback may be any function.
           if (node.type === "CallExpression") top.unit.calls.push({ at: spanOf(node).start, isInLoop: true });
         } else if (node.type === "CallExpression" || node.type === "NewExpression") {
