@@ -62,7 +62,7 @@ export const HELPERS: Record<HelperName, Helper> = {
       return [
         `var kind = a[${Symbol}.toStringTag], own = a.constructor;`,
         `if (!${isBuiltIn}(own, kind || "Array") || own[${Symbol}.species] !== own) return false;`,
-        `if (${builtIn("Object.getPrototypeOf")}(a) !== own.prototype) return false;`,
+        `if (a !== own.prototype && ${builtIn("Object.getPrototypeOf")}(a) !== own.prototype) return false;`,
         `if (method !== "values") return ${isBuiltIn}(a[method], method) && (kind ? a[method] !== [][method] : a[method] === [][method] && !${builtIn("Array.prototype.includes")}.call(a, void 0));`,
         `return ${isBuiltIn}(a[${Symbol}.iterator], method) && ${isBuiltIn}(a[${Symbol}.iterator]().next, "next");`,
       ];

@@ -10,6 +10,7 @@ import { LIMITS } from "../limits.js";
 import { Loop, type Origin, Routine, type Statement, type Value } from "./ir.js";
 import { liveVariables } from "./liveness.js";
 import type { ArrayHint, ElementType, Literal, OperatorOrOp } from "./ops.js";
+import { eraseRecords, escaping, type Fields, passesOn } from "./records.js";
 import { Refusal } from "./refusal.js";
 import type { Native } from "./scalars.js";
 
@@ -37,6 +38,25 @@ class Frame<Variable> {
   /** Those that are declared in it, and so end with it. */
   readonly locals = new Set<Variable>();
   readonly placeholders: { variable: Variable; read: Value }[] = [];
+  /** The records that it has found in variables of the frames around. It must not assign those variables. */
+  readonly borrowed = new Map<Variable, Value>();
+
+  constructor(readonly around?: Frame<Variable>) {}
+
+  /** The record that a variable holds, if it holds one. A placeholder would hide that. */
+  recordIn(variable: Variable): Value | undefined {
+    const own = this.values.get(variable);
+    if (own) return own.op === "record" ? own : undefined;
+    const record = this.around?.recordIn(variable);
+    if (record) this.borrowed.set(variable, record);
+    return record;
+  }
+}
+
+/** What an arm of a branch has given, and has left in the variables. */
+interface Arm<T, Variable> {
+  readonly result: T;
+  readonly values: ReadonlyMap<Variable, Value>;
 }
 
 /** Instructions for each operation that a loop may have: reads, constants and copies take no unit. */
@@ -53,6 +73,7 @@ export class Builder<Named> {
   /** How many it has emitted. */
   stores = 0;
   readonly #resolved = new Map<Value, Value>();
+  readonly #records = new Map<Value, Fields>();
 
   constructor(
     root: Span,
@@ -67,6 +88,8 @@ export class Builder<Named> {
   emit(operator: OperatorOrOp, args: Value[], span: Span): Value {
     if (this.routine.size > INSTRUCTIONS_PER_OPERATION * LIMITS.operations) throw tooLong(this.routine);
     const value = this.routine.create(operator, args, this.#origin(span));
+    const record = passesOn(value) ? undefined : args.find(({ op }) => op === "record");
+    if (record) throw escaping(record.origin.span);
     value.traps = value.op === "load";
     if (value.op === "store") this.stores++;
     value.loop = this.#loop;
@@ -83,7 +106,7 @@ export class Builder<Named> {
   }
 
   read(variable: Named | symbol, span: Span): Value {
-    const known = this.#frame.values.get(variable);
+    const known = this.#frame.values.get(variable) ?? this.#frame.recordIn(variable);
     if (known) return known;
     const read = this.emit("read", [], span);
     this.#frame.placeholders.push({ variable, read });
@@ -105,7 +128,8 @@ export class Builder<Named> {
   /** Gives a variable a value, unless it is one of the code around. */
   write(variable: Named | symbol, value: Value, span: Span): void {
     // A statement keeps its node in the graph even if all it does is move a value.
-    if (this.grain === "statement" && value.op !== "constant") value = this.emit("copy", [value], span);
+    if (this.grain === "statement" && value.op !== "constant" && value.op !== "record")
+      value = this.emit("copy", [value], span);
     if (value.args.length > 0) value.name ??= this.variables.nameOf(variable);
     this.#frame.values.set(variable, value);
   }
@@ -123,8 +147,53 @@ export class Builder<Named> {
     return value;
   }
 
+  /** An object with these keys and values, which ends with the current iteration. Any use of it but by its keys is refused. */
+  record(fields: Iterable<readonly [key: Value, value: Value]>, span: Span, isMerged = false): Value {
+    const record = this.routine.create("record", [], this.#origin(span));
+    const variables = new Map<Value, symbol>();
+    for (const [key, value] of fields) {
+      const variable = Symbol("a field");
+      variables.set(key, variable);
+      // No instruction may come between the γs of a branch.
+      this.#frame.locals.add(variable);
+      this.#frame.values.set(variable, value);
+    }
+    this.#records.set(record, { variables, isMerged });
+    return record;
+  }
+
+  hasField(record: Value, key: Value): boolean {
+    return !!this.#records.get(record)?.variables.has(key);
+  }
+
+  readField(record: Value, key: Value, span: Span): Value {
+    return this.read(this.#variableOf(record, key), span);
+  }
+
+  writeField(record: Value, key: Value, value: Value, span: Span): void {
+    if (this.#records.get(record)?.isMerged) throw escaping(record.origin.span);
+    this.write(this.#variableOf(record, key), value, span);
+  }
+
+  #variableOf(record: Value, key: Value): symbol {
+    const variable = this.#records.get(record)?.variables.get(key);
+    if (!variable) throw escaping(record.origin.span);
+    return variable;
+  }
+
   /** Lowers both arms of an `if`, and merges what they leave in the variables. `merging` is called in between. */
   branch<T>(condition: Value, span: Span, arms: readonly [() => T, () => T], merging?: () => void): [T, T] {
+    const [first, second] = this.#branch(condition, span, arms, merging);
+    return [first.result, second.result];
+  }
+
+  /** `condition ? a : b`, where only the chosen side is evaluated. */
+  choose(condition: Value, span: Span, a: () => Value, b: () => Value): Value {
+    const [first, second] = this.#branch(condition, span, [a, b]);
+    return this.#merge(condition, span, first, second);
+  }
+
+  #branch<T>(condition: Value, span: Span, arms: readonly (() => T)[], merging?: () => void): Arm<T, Named | symbol>[] {
     const frame = this.#frame;
     const before = frame.values;
     const around = this.#block;
@@ -145,21 +214,47 @@ export class Builder<Named> {
       const b = second.values.get(variable);
       if (a && a === b) before.set(variable, a);
       else if ((a && b) || !frame.locals.has(variable)) {
-        const merged = this.emit(
-          "gamma",
-          [condition, a ?? this.read(variable, span), b ?? this.read(variable, span)],
+        const merged = this.#merge(
+          condition,
           span,
+          { result: a ?? this.read(variable, span), values: first.values },
+          { result: b ?? this.read(variable, span), values: second.values },
         );
         merged.name = this.variables.nameOf(variable);
         before.set(variable, merged);
       }
     }
-    return [first.result, second.result];
+    return [first, second];
   }
 
-  /** `condition ? a : b`, where only the chosen side is evaluated. */
-  choose(condition: Value, span: Span, a: () => Value, b: () => Value): Value {
-    return this.emit("gamma", [condition, ...this.branch(condition, span, [a, b])], span);
+  /** The γ of two values. Two records with the same keys, each made in its own arm, become one record of γs. */
+  #merge(condition: Value, span: Span, ...arms: [Arm<Value, Named | symbol>, Arm<Value, Named | symbol>]): Value {
+    const [first, second] = arms;
+    const [a, b] = [this.#madeIn(first, second), this.#madeIn(second, first)];
+    const pairs = Array.from(a ?? [], ([key, value]) => ({ key, value, other: b?.get(key) }));
+    const fields = pairs.flatMap(({ key, value, other }) => (other ? { key, value, other } : []));
+    if (!a || fields.length !== a.size || a.size !== b?.size)
+      return this.emit("gamma", [condition, first.result, second.result], span);
+    const gammas = fields.map(
+      ({ key, value, other }) => [key, this.emit("gamma", [condition, value, other], span)] as const,
+    );
+    return this.record(gammas, span, true);
+  }
+
+  /** The values of the fields of a record that only one arm has. */
+  #madeIn(
+    { result, values }: Arm<Value, Named | symbol>,
+    other: Arm<Value, Named | symbol>,
+  ): Map<Value, Value> | undefined {
+    const variables = this.#records.get(result)?.variables;
+    if (!variables) return undefined;
+    const fields = new Map<Value, Value>();
+    for (const [key, variable] of variables) {
+      const value = values.get(variable);
+      if (!value || other.values.has(variable) || !this.#frame.locals.has(variable)) return undefined;
+      fields.set(key, value);
+    }
+    return fields;
   }
 
   /** Lowers a loop. `iteration` lowers one iteration, its test included, and returns that test. */
@@ -167,7 +262,7 @@ export class Builder<Named> {
     const around = { block: this.#block, loop: this.#loop, frame: this.#frame };
     const loop = new Loop(this.constant(false), this.#origin(span), around.loop);
     loop.driver = driver;
-    const frame = new Frame<Named | symbol>();
+    const frame = new Frame(around.frame);
     [this.#block, this.#loop, this.#frame] = [loop.body, loop, frame];
     loop.control = iteration();
     [this.#block, this.#loop, this.#frame] = [around.block, around.loop, around.frame];
@@ -175,6 +270,8 @@ export class Builder<Named> {
     const phis = new Map<Named | symbol, Value>();
     for (const [variable, next] of frame.values) {
       if (frame.locals.has(variable)) continue;
+      const borrowed = frame.borrowed.get(variable);
+      if (borrowed) throw escaping(borrowed.origin.span);
       const phi = this.routine.create("phi", [this.read(variable, span), next], loop.origin);
       phi.name = this.variables.nameOf(variable);
       phi.loop = loop;
@@ -239,6 +336,7 @@ export class Builder<Named> {
       [write.name, write.native] = [variables.nameOf(variable), variables.nativeOf?.(variable)];
     }
     if (last) routine.body.push(last);
+    if (this.#records.size > 0) eraseRecords(routine);
     return routine;
   }
 

@@ -38,7 +38,7 @@ function observesOperands({ elementTypes }: Routine, { op }: Value): boolean {
   return elementTypes ? op === "store" : !["read", "phi", "gamma", "final", "copy"].includes(op);
 }
 
-function conditionsIn(block: readonly Statement[]): Value[] {
+export function conditionsIn(block: readonly Statement[]): Value[] {
   return block.flatMap((statement) => {
     if (statement.op === "loop") return [statement.control, ...conditionsIn(statement.body)];
     return statement.op === "if" ? [statement.condition, ...statement.arms.flatMap(conditionsIn)] : [];

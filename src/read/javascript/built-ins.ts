@@ -3,7 +3,7 @@ import type * as ES from "estree";
 import type { Value } from "../../ir/ir.js";
 import type { OperatorOrOp } from "../../ir/ops.js";
 import { lowerExpression } from "./expressions.js";
-import type { Lowering } from "./lowering.js";
+import { type Lowering, refusal } from "./lowering.js";
 import { propertyName, spanOf, unwrap } from "./program.js";
 
 /** Undefined for any other call. */
@@ -60,6 +60,14 @@ export function lowerBuiltIn(lowering: Lowering, node: ES.CallExpression): Value
     return emit("load", array, builder.routine.field("length"));
   }
   return undefined;
+}
+
+/** Takes for granted that a new array is iterated as the engine's own are. */
+export function assumeStockIterator(lowering: Lowering, node: ES.Node): void {
+  if (!lowering.canName("Array")) throw refusal("Array is redefined here", node, "rename it");
+  assumeBuiltIn(lowering, ["Array"], node);
+  const prototype = global(lowering, ["Array", "prototype"], node);
+  lowering.assume(lowering.emit({ op: "isStock", method: "values" }, [prototype], node), node);
 }
 
 /** `path` starts with a global that the loop can name. Returns the function. */

@@ -10,6 +10,7 @@ import { isImport } from "./imports.js";
 import { type Call, type Lowering, refusal } from "./lowering.js";
 import { unknownDirectiveOf } from "./other-compilers.js";
 import { hasEffects, isFunction, spanOf, unwrap } from "./program.js";
+import { readMethod } from "./records.js";
 import { contains } from "./scopes.js";
 import { bindPattern, lowerFunctionBody } from "./statements.js";
 import { parametersOf } from "./value-flow.js";
@@ -90,7 +91,7 @@ function assumeGuessed(lowering: Lowering, called: ES.Node): { callee: Callee; s
   const self = member && lowerExpression(lowering, member.object);
   const expected = guess.identity();
   const actual = self
-    ? lowering.emit("load", [self, lowerKey(lowering, member.property, member.computed)], called)
+    ? readMethod(lowering, self, lowerKey(lowering, member.property, member.computed), called)
     : lowerExpression(lowering, called);
   // Both may still be undefined.
   lowering.assume(expected, called);
@@ -135,7 +136,7 @@ function apply(
   }
 }
 
-function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[]): Value {
+export function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[]): Value {
   const { callee, scopes, call } = frame;
   const { calls, site, builder } = lowering;
   const fix = "write its body in the loop";
@@ -178,7 +179,8 @@ function inline(lowering: Lowering, frame: Omit<Call, "result">, args: Value[]):
 function bindParameter(lowering: Lowering, parameter: ES.Pattern, argument: Value): void {
   if (parameter.type !== "AssignmentPattern") return bindPattern(lowering, parameter, argument, "let");
   const missing = lowering.builder.constant(undefined);
-  if (argument.op !== "constant") lowering.assume(lowering.emit("isnt", [argument, missing], parameter), parameter);
+  if (argument.op !== "constant" && argument.op !== "record")
+    lowering.assume(lowering.emit("isnt", [argument, missing], parameter), parameter);
   bindPattern(
     lowering,
     parameter.left,

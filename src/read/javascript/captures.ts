@@ -5,7 +5,7 @@
 import type * as ES from "estree";
 import { groupBy } from "../../collections.js";
 import type { Patch } from "../../surroundings.js";
-import { isFunction, type Program, propertyName, spanOf, unwrap } from "./program.js";
+import { hasDecorators, isFunction, type Program, propertyName, spanOf, unwrap } from "./program.js";
 
 export type Block = ES.Program | ES.BlockStatement;
 
@@ -229,10 +229,6 @@ function mayReplace({ source }: Program, member: ES.Node, namesOfOwner: readonly
   const { start, end } = spanOf(member.value);
   const words = source.text.slice(start, end).split(/[^\w$]+/);
   return words.some((word) => namesOfOwner.includes(word)) || member.value.type.startsWith("New");
-}
-
-function hasDecorators(node: ES.Node): boolean {
-  return "decorators" in node && Array.isArray(node.decorators) && node.decorators.length > 0;
 }
 
 const ANY_KEY = "[]";

@@ -7,6 +7,7 @@ import { lowerCall } from "./calls.js";
 import { readImported } from "./imports.js";
 import { type Lowering, refusal, unsupported } from "./lowering.js";
 import { spanOf, unwrap } from "./program.js";
+import { lowerLiteral, lowerNew, readMember } from "./records.js";
 
 const UNARY: Partial<Record<ES.UnaryOperator, ArithmeticOp>> = {
   "-": "negate",
@@ -71,6 +72,11 @@ export function lowerExpression(lowering: Lowering, wrapped: ES.Node): Value {
     }
     case "CallExpression":
       return lowerCall(lowering, node);
+    case "ObjectExpression":
+    case "ArrayExpression":
+      return lowerLiteral(lowering, node);
+    case "NewExpression":
+      return lowerNew(lowering, node);
     case "ChainExpression":
       throw unsupported(node, "test for null with `if` or `?:`");
   }
@@ -134,14 +140,15 @@ export function place(lowering: Lowering, wrapped: ES.Node): Place {
   }
   if (node.type !== "MemberExpression") throw unsupported(node, "assign the variables one by one");
   refuseIfDefinedByBuild(lowering, node);
-  const args = [lowerExpression(lowering, node.object), lowerKey(lowering, node.property, node.computed)];
+  const [object, key] = [lowerExpression(lowering, node.object), lowerKey(lowering, node.property, node.computed)];
   return {
-    read: () => lowering.emit("load", [...args], node),
+    read: () => readMember(lowering, object, key, node),
     write(value, at) {
-      if (args[1].op === "field" && (args[1].name === "length" || args[1].name === "__proto__")) {
-        throw refusal(`it assigns ${args[1].name}`, at, "do that before or after the loop");
+      if (key.op === "field" && (key.name === "length" || key.name === "__proto__")) {
+        throw refusal(`it assigns ${key.name}`, at, "do that before or after the loop");
       }
-      lowering.emit("store", [...args, value], at);
+      if (object.op === "record") lowering.builder.writeField(object, key, value, spanOf(at));
+      else lowering.emit("store", [object, key, value], at);
     },
   };
 }

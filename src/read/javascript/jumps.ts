@@ -3,6 +3,7 @@
  * leaves the loop. It becomes a side exit, and the code that leads up to it is left to the original.
  */
 import type * as ES from "estree";
+import { asBranches } from "./switches.js";
 
 export interface Jumps {
   /** Those of the loop whose body it is. Undefined in the body of a function. */
@@ -25,12 +26,14 @@ export function isJump(node: Arm, { labels }: Jumps): boolean {
 export function mayJump(node: Arm, jumps: Jumps): boolean {
   const may = (inner: Arm): boolean => mayJump(inner, jumps);
   if (node?.type === "BlockStatement") return node.body.some(may);
+  if (node?.type === "SwitchStatement") return may(asBranches(node));
   return node?.type === "IfStatement" ? may(node.consequent) || may(node.alternate) : isJump(node, jumps);
 }
 
 export function alwaysJumps(node: Arm, jumps: Jumps): boolean {
   const always = (inner: Arm): boolean => alwaysJumps(inner, jumps);
   if (node?.type === "BlockStatement") return node.body.some(always);
+  if (node?.type === "SwitchStatement") return always(asBranches(node));
   return node?.type === "IfStatement" ? always(node.consequent) && always(node.alternate) : isJump(node, jumps);
 }
 

@@ -178,7 +178,7 @@ function lowerCounted(lowering: Lowering, node: Counted, comesFirst: boolean): v
     const isPlain = checkInitializer(node.init);
     if (isPlain && comesFirst) assumeInitialValues(lowering, node.init);
   }
-  lowerIterations(lowering, node);
+  lowerIterations(lowering, node, node.type === "DoWhileStatement");
   // The counter is moved out of the head, so all iterations of the original then share it.
   const capture = node.type === "ForStatement" && lowering.scopes.captureOfCounter(node);
   if (capture) throw refusal("a function in it captures its counter", capture, "capture a copy of the counter");

@@ -193,7 +193,6 @@ const SYNTAX: Record<string, string> = {
   RestElement: "`...`",
   SpreadElement: "`...`",
   Super: "`super`",
-  SwitchStatement: "`switch`",
   TaggedTemplateExpression: "a template literal",
   TemplateLiteral: "a template literal",
   TryStatement: "`try`",

@@ -20,7 +20,7 @@ export interface Method extends Pick<Candidate, "name" | "node" | "owner" | "hom
 /** A method with more nodes is not worth inlining, unless it has a loop; and one with these statements cannot be. */
 const MOST_NODES = 150;
 const MOST_NODES_WITH_LOOPS = 600;
-const OBSTACLES = /^(ForIn|DoWhile|Switch|Try)Statement$|^(New|Object|Array)Expression$|^Super$/;
+const OBSTACLES = /^(ForInStatement|TryStatement|Super)$/;
 
 /** The methods of one block that have one name, and may be inlined. */
 interface Namesakes {

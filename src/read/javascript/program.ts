@@ -357,6 +357,10 @@ export function isFunction(node: ES.Node): node is ES.Function {
   );
 }
 
+export function hasDecorators(node: ES.Node): boolean {
+  return "decorators" in node && Array.isArray(node.decorators) && node.decorators.length > 0;
+}
+
 function noteTargets(target: ES.Node, rebound: Set<string>): void {
   const node = unwrap(target);
   if (node.type === "Identifier") rebound.add(node.name);

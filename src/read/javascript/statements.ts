@@ -7,7 +7,9 @@ import { lowerExpression, lowerKey, place } from "./expressions.js";
 import { loopInCall, siteOf, withoutFastPath } from "./inlined-loops.js";
 import { alwaysJumps, exitOf, isJump, type Jumps, keywordOf, mayJump } from "./jumps.js";
 import { type Lowering, refusal, unsupported } from "./lowering.js";
-import { type LoopNode, spanOf, unwrap } from "./program.js";
+import { type LoopNode, type LoopSite, spanOf, unwrap } from "./program.js";
+import { elementsFor, readMember } from "./records.js";
+import { asBranches } from "./switches.js";
 
 export type Counted = Exclude<LoopNode, ES.ForInStatement | ES.ForOfStatement> & { test: ES.Expression };
 
@@ -18,9 +20,9 @@ export function counted(node: Exclude<LoopNode, ES.ForOfStatement>): Counted {
 }
 
 /** The iterations whose test passes, so that the original loop can take over after any of them. */
-export function lowerIterations(lowering: Lowering, node: Counted): void {
+export function lowerIterations(lowering: Lowering, node: Counted, testsLast: boolean): void {
   lowering.builder.loop(lowering.around.span, () => {
-    const test = node.type === "DoWhileStatement" ? undefined : lowerFirstTest(lowering, node);
+    const test = testsLast ? undefined : lowerFirstTest(lowering, node);
     lowerLoopBody(lowering, node.body);
     if (node.type === "ForStatement" && node.update) lowerEffect(lowering, node.update);
     return test ?? lowerTest(lowering, node);
@@ -49,11 +51,19 @@ export function lowerInnerLoop(lowering: Lowering, loop: LoopNode): void {
   const site = siteOf(lowering, loop);
   if (loop.type === "ForOfStatement") return lowerForOf(lowering, loop, site);
   const node = counted(loop);
-  if (node.type === "DoWhileStatement") throw refusal("its inner loop tests at its end", node, "use `for` or `while`");
+  if (node.type === "DoWhileStatement") peelFirst(lowering, node, site);
   if (node.type === "ForStatement" && node.init) lowerEffect(lowering, node.init);
-  lowering.within(site, () => lowerIterations(lowering, node));
+  lowering.within(site, () => lowerIterations(lowering, node, false));
   // The test that fails has its effects too, as in `while (n--)`.
   lowerTest(lowering, node);
+}
+
+/** Inside the root, `do body while (test)` is `body; while (test) body`. */
+function peelFirst(lowering: Lowering, node: ES.DoWhileStatement, { labels }: LoopSite): void {
+  const { loops } = lowering;
+  lowerUpToJump(lowering, [node.body], { labels });
+  if (lowering.loops > loops)
+    throw refusal("an inner loop with loops in it tests at its end", node, "use `for` or `while`");
 }
 
 /** The body of the loop that is being lowered, up to a `continue`. */
@@ -73,8 +83,7 @@ function lowerUpToJump(lowering: Lowering, statements: readonly ES.Statement[], 
   if (exit) return lowering.assume(builder.constant(false), exit, keywordOf(exit));
   for (let node; (node = pending.pop());) {
     const call = lowering.calls.at(-1);
-    const inner =
-      node.type === "BlockStatement" ? node.body : node.type === "LabeledStatement" && withoutFastPath(lowering, node);
+    const inner = statementsFor(lowering, node);
     if (inner) pending.push(...inner.toReversed());
     else if (node.type === "IfStatement")
       lowerIf(lowering, node, mayJump(node, jumps) ? pending.splice(0).reverse() : [], jumps);
@@ -85,6 +94,14 @@ function lowerUpToJump(lowering: Lowering, statements: readonly ES.Statement[], 
       return;
     } else lowerSimple(lowering, node);
   }
+}
+
+/** What takes the place of a statement that only holds others. */
+function statementsFor(lowering: Lowering, node: ES.Statement): readonly ES.Statement[] | undefined {
+  if (node.type === "BlockStatement") return node.body;
+  if (node.type === "LabeledStatement") return withoutFastPath(lowering, node);
+  const branches = node.type === "SwitchStatement" ? asBranches(node) : undefined;
+  return branches && [branches];
 }
 
 /** `rest` is what follows the `if`, and runs unless it jumps. It is lowered once, so the IR is as large as the source. */
@@ -136,9 +153,13 @@ function lowerSimple(lowering: Lowering, node: ES.Statement): void {
     case "ThrowStatement":
       return lowering.assume(lowering.builder.constant(false), node, keywordOf(node));
     case "SwitchStatement":
-      throw unsupported(node, "use `if` or `?:`");
+      throw unsupported(
+        node,
+        "use `if` or `?:`",
+        "a `switch` that falls through, breaks inside a case, or has effects in its tests",
+      );
     case "LabeledStatement":
-      if (!/^(Labeled|For|While)Statement$/.test(node.body.type)) throw unsupported(node);
+      if (!/^(Labeled|For|While|DoWhile)Statement$/.test(node.body.type)) throw unsupported(node);
       return lowerSimple(lowering, node.body);
     case "ForStatement":
     case "WhileStatement":
@@ -191,8 +212,11 @@ export function bindPattern(lowering: Lowering, target: ES.Pattern, value: Value
       if (unwrap(property.value).type === "MemberExpression")
         throw unsupported(target, "assign the properties one by one");
       const key = lowerKey(lowering, property.key, property.computed);
-      bindPattern(lowering, property.value, lowering.emit("load", [value, key], property), kind);
+      bindPattern(lowering, property.value, readMember(lowering, value, key, property), kind);
     }
+  } else if (target.type === "ArrayPattern") {
+    const values = elementsFor(lowering, target, value);
+    target.elements.forEach((element, k) => element && bindPattern(lowering, element, values[k], kind));
   } else if (target.type === "Identifier" && kind !== "var")
     lowering.builder.declare(lowering.scopes.binding(target), value, spanOf(target));
   else if (target.type === "AssignmentPattern") throw unsupported(target, "apply the default with `?:` or `??`");
