@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
-import { compile, explain } from "../driver/index.ts";
+import { compile, explain, verify } from "../driver/index.ts";
 import { ROOT } from "./support/samples.js";
 
 describe("a built-in that has been replaced is called", () => {
@@ -85,6 +85,44 @@ describe("a function of another module", () => {
     "export { g } from './other.js';",
     "export const g = (",
   ])("is not: %s", (text) => expect(loopOver(text).status).toBe("skipped"));
+});
+
+describe("a function that has a loop", () => {
+  const DOT = `function dot(p, q) {
+    let s = 0;
+    for (let k = 0; k < p.length; k++) s += p[k] * q[k];
+    return s;
+  }`;
+  const product = (parameters = "", callee = "dot") =>
+    `export function product(rows, x, y${parameters}) { for (let i = 0; i < rows.length; i++) y[i] = ${callee}(rows[i], x); }`;
+
+  test("keeps its own report, and that of its caller names it", () => {
+    const [own, caller, ...others] = compile(`${DOT}\n${product()}`).loops;
+    expect(own).toMatchObject({ line: 3, status: "pipelined", interleaved: 1, inlined: undefined });
+    expect(caller).toMatchObject({ line: 6, status: "pipelined", inlined: { line: 3 } });
+    expect(caller.interleaved).toBeGreaterThan(1);
+    expect(others).toEqual([]);
+  });
+
+  test("is inlined from a module that has been compiled", () => {
+    const { code: text } = compile(`export ${DOT}`);
+    const readImport = () => ({ filename: "dot.js", text });
+    expect(text).toContain("pipelined:");
+    expect(compile(`import { dot } from "./dot.js";\n${product()}`, { readImport }).loops).toMatchObject([
+      { line: 2, status: "pipelined", inlined: { line: 2 } },
+    ]);
+  });
+
+  test.each([
+    ["a default value", product(", f = dot", "f")],
+    ["a call", `${product(", f", "f")} product([], [], [], dot);`],
+    ["an object literal", `const usual = { f: dot }; ${product(", { f }", "f")}`],
+    ["an assignment", `export const set = (o, f) => { o.f = f || dot; }; ${product(", o", "o.f")}`],
+  ])("is guessed from %s, and verified", (_, caller) => {
+    const source = `${DOT}\n${caller}`;
+    expect(compile(source).loops[1].inlined).toMatchObject({ line: 3 });
+    expect(verify(source, { trials: 30 }).loops[1].status).toBe("identical");
+  });
 });
 
 describe("a library with many loops", () => {

@@ -156,10 +156,11 @@ export class Planner {
   /** Why an innermost loop has no plan, although the loops of the functions that it calls have been inlined. */
   #callsLoops(site: Site): Refusal {
     const facts = sitesIn(site).flatMap((each) => (each.inner.length === 0 ? this.facts.of(each) : []));
+    const jams = [...(this.#proposals.get(site)?.values() ?? [])].filter((plan) => "rows" in plan && plan.rows > 1);
     const cause = "its time goes into the loops of what it calls, and they would gain nothing by running side by side";
     return (
       refusalByPragma(site) ??
-      facts.find((each) => each instanceof Refusal) ??
+      [...facts, ...jams.map((plan) => this.#ruledOut.get(plan))].find((each) => each instanceof Refusal) ??
       new NoGain(cause, site.span, "write those loops in its body")
     );
   }

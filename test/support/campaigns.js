@@ -118,7 +118,9 @@ export function campaigns({ compile, verify }) {
         parameters,
       );
   const dense = (adjust) => seeded(denseNest, { without: ["interleaving"] }, vectorized, adjust);
-  const idioms = IDIOMS.map((kind) => [kind, seeded((seed) => idiom(kind, seed), { without: ["wasm"] }, either)]);
+  // A function that has a loop gets a pipeline of its own, which shows nothing of inlining.
+  const isFast = (kind) => (kind === "callees" ? interleaved : either);
+  const idioms = IDIOMS.map((kind) => [kind, seeded((seed) => idiom(kind, seed), { without: ["wasm"] }, isFast(kind))]);
 
   const simulated = (programs, from) => (parameters) =>
     share(
@@ -147,6 +149,7 @@ export function campaigns({ compile, verify }) {
     keyedNests: javascript(keyedNests, either),
     deepNests: javascript(deepNests, either),
     unforced: javascript(fc.oneof(loops, nests, storingNests, raggedNests), either, fc.constant({ force: false })),
+    calleesInKernels: seeded((seed) => idiom("callees", seed), {}, vectorized),
     denseNests: dense(),
     denseBlocks: dense(withLittleMemory),
     /** A kernel writes no element that the nest does not, as proxies around plain arrays see it. */

@@ -1,5 +1,5 @@
 /**
- * Generates the loops that people write: with methods, callbacks, iterators, early exits, ring buffers, siblings and short
+ * Generates the loops that people write: with methods, functions that have loops, small objects, callbacks, iterators, early exits, ring buffers, siblings and short
  * inner loops. Some inputs have holes, subclasses, shared memory, or methods that have been replaced.
  */
 import { chooser } from "./chooser.js";
@@ -17,18 +17,83 @@ const OBJECTS = `
   class Other extends Wide { get(r, c) { return -super.get(r, c); } }
   function Pole(k) { this.k = k; this.z = 0; }
   Pole.prototype.step = function (v) { return (this.z = v + this.k * this.z); };
+  var library = {};
+  (function (global) {
+    var Row = function (data) { this.data = data; };
+    Row.prototype = { at: function (k) { return this.data[k]; }, put(k, v) { this.data[k] = v; } };
+    global.Row = Row;
+  })(library);
+  const { Row } = library;
   const tools = { clip(v) { return v > 1 ? 1 : v < -1 ? -1 : v; } };
   const weigh = (v, k) => v * 0.5 + k;`;
 
 const SETUP = `
     const a = new (twist === "subclass" ? Other : Wide)(x, 7), b = new Wide(y, 7), pole = new Pole(g), poles = [pole, new Pole(0.5), new Pole(-g)];
-    const kept = [Grid.prototype.get, Pole.prototype.step, tools.clip];
+    const row = new Row(z), kept = [Grid.prototype.get, Pole.prototype.step, tools.clip, Row.prototype.at];
     a.limit = limit;
     if (twist === "own") (b.set = function (r, c, v) { this.data[c] = v + r; return this; }), (poles[1].step = (v) => -v);
-    if (twist === "patched") (Grid.prototype["g" + "et"] = (r, c) => r - c), (Pole.prototype["st" + "ep"] = Math.abs), (tools["cl" + "ip"] = Math.sign);`;
-const RESTORE = "[Grid.prototype.get, Pole.prototype.step, tools.clip] = kept;";
+    if (twist === "patched") (Grid.prototype["g" + "et"] = (r, c) => r - c), (Pole.prototype["st" + "ep"] = Math.abs), (tools["cl" + "ip"] = Math.sign), (Row.prototype["a" + "t"] = Math.sqrt);`;
+const RESTORE = "[Grid.prototype.get, Pole.prototype.step, tools.clip, Row.prototype.at] = kept;";
 
-export const IDIOMS = ["methods", "disguises", "exits", "rings", "siblings", "shortLoops"];
+const CALLEES = {
+  definitions: `
+  let calls = 0;
+  function dot(p, q, n, from = 0) { let s = 0; for (let i = from; i < n; i++) s += p[i] * q[i]; return s; }
+  function gap(p, q) { var s = 0; for (var i = 0; i < p.length; i++) s += (p[i] - q[i]) * (p[i] - q[i]); return s; }
+  const norm = (p) => Math.sqrt(dot(p, p, p.length));
+  const through = (f, p, q) => f(p, q) + 1;
+  function smooth(p, to, k) { let v = 0; for (let i = 0; i < p.length; i++) to[i] = v = p[i] + k * v; return v; }
+  function find(p, most) { for (let i = 0; i < p.length; i++) if (p[i] > most) return i; return -1; }
+  function window(p, at, n) {
+    let s = 0;
+    rows: for (let v = 0; v < n; v++) { if (p[v] > 9) continue rows; for (let u = 0; u < n; u++) s += p[at + v * n + u]; }
+    return s;
+  }
+  function countDown(p, n) { let s = 0; do { if (p[n] > 20) continue; s += p[n - 1]; } while (--n > 0); return s + n; }
+  function tally(p) { for (const v of p) calls += v; return calls; }
+  class Series {
+    constructor(data) { this.data = data; }
+    total() { let s = 0; for (let i = 0; i < this.data.length; i++) s += this.data[i]; return s; }
+    against(q) { return gap(this.data, q); }
+  }
+  class Negated extends Series { total() { return -super.total(); } }
+  const defaults = { metric: gap };`,
+  setup: `
+    calls = 0;
+    const given = twist === "own" ? [(p, q) => p[0] - q[0], (v) => -v] : [], options = { ...defaults };
+    const { 0: metric = gap, 1: shape = Math.abs } = given, report = twist === "odd" ? (r) => out.push(r) : undefined;
+    const series = rows.map((row, r) => new (twist === "subclass" && r > 4 ? Negated : Series)(row));
+    if (twist === "patched") options["met" + "ric"] = (p) => p.length;`,
+  results: ", calls",
+};
+
+const RECORDS = {
+  definitions: `
+  class Vec {
+    constructor(x, y) { this.x = x; this.y = y; }
+    plus(other) { return new Vec(this.x + other.x, this.y + other.y); }
+    dot(other) { return this.x * other.x + this.y * other.y; }
+  }
+  function Old(x, y) { this.x = x; this.y = y || 0.5; }
+  const polar = (r, a) => ({ x: r * Math.cos(a), y: r * Math.sin(a) });
+  function sorted(a, b) { if (a < b) return { x: a, y: b }; return { x: b, y: a }; }
+  const triple = (a, b) => [a + b, 0, a - b];
+  function grow(p, k) { p.x *= k; }`,
+  setup: `
+    const kept = [Vec.prototype.dot, Array.prototype[Symbol.iterator]];
+    if (twist === "patched") Vec.prototype["d" + "ot"] = () => 7;
+    if (twist === "own") Array.prototype[Symbol.iterator] = Array.prototype.keys;`,
+  restore: "Vec.prototype.dot = kept[0], Array.prototype[Symbol.iterator] = kept[1];",
+};
+
+/** What stands around the loops of each kind. */
+const AROUND = {
+  methods: { definitions: OBJECTS, setup: SETUP, restore: RESTORE, results: ", b.total, pole.z" },
+  callees: CALLEES,
+  records: RECORDS,
+};
+
+export const IDIOMS = ["methods", "callees", "records", "disguises", "exits", "rings", "siblings", "shortLoops"];
 
 export function idiom(kind, seed) {
   const { below, chance, pick } = chooser(seed);
@@ -54,6 +119,7 @@ export function idiom(kind, seed) {
       "if (x[i] > 0) t = i;",
       "out.push(x[i] + s);",
       "if (x[i] > g) out.push(i);",
+      `switch (${pick("i & 3", "size", "x[i] | 0")}) { case 0: s += x[i]; break; case 1: case 5: ${pick("t = i; break;", "continue;", "t = i;", "if (x[i] > 0) break; t = i; break;")} ${pick("default: s -= 1;", "default: { s -= 1; break; } case 2: t = s;", "")} }`,
     );
 
   const makers = {
@@ -66,6 +132,7 @@ export function idiom(kind, seed) {
           "tools.clip(y[i])",
           "Grid.half(x[i])",
           "a.checked(i)",
+          "row.at(i)",
           "poles[i % 3].step(1)",
           "text.charCodeAt(i)",
         );
@@ -74,12 +141,90 @@ export function idiom(kind, seed) {
           `s += ${mix(call(r), call(r))};`,
           `b.set(${r}, i, ${mix(call(r), `b.get(${r}, i - 1)`)});`,
           `b.add(${call(r)}).add(1);`,
+          `row.put(i, ${call(r)});`,
           `if (x[i] > 0) t += ${call(r)};`,
           `if (${pick("Number.isNaN", "Number.isFinite", "Number.isInteger", "Number.isSafeInteger", "isNaN", "isFinite")}(x[i])) t++;`,
           'if (typeof x[i] === "number") s += x[i];',
         );
       if (chance(0.5)) return `${head()} { ${several(() => statement(1), 2)} }`;
       return `for (let r = 0; r < 9; r++) { let s = 0; ${pick("", "", "if (x[r] > 20) continue;", "if (z[r] === 0) break;")} ${head()} { ${statement("r")} } ${pick("z[r] = s;", "b.set(9, r, s);")} }`;
+    },
+
+    callees() {
+      const [p, q] = [pick("rows[r]", "rows[r]", "x"), pick("y", "y", "rows[8 - r]")];
+      const call = () =>
+        pick(
+          `dot(${p}, ${q}, n)`,
+          `dot(${p}, ${q}, n, ${pick("1", "first", "undefined", "holder.absent")})`,
+          `dot(${p}, ${q}, 3)`,
+          `norm(${p})`,
+          `metric(${p}, ${q})`,
+          `(options.metric || gap)(${p}, ${q})`,
+          `options.metric(${p}, ${q})`,
+          `through(${pick("gap", "metric")}, ${p}, ${q})`,
+          `series[r].total()`,
+          `series[0].against(${p})`,
+          `smooth(${p}, ${pick("z", p)}, g)`,
+          `find(${p}, limit)`,
+          `window(x, r, ${pick("2", "size")})`,
+          `countDown(${p}, n)`,
+          `shape(x[r])`,
+          `tally(${p})`,
+        );
+      const statement = () =>
+        pick(
+          `z[r] = ${mix(call(), "s")};`,
+          `z[r] = ${call()};`,
+          `s += ${call()};`,
+          `{ const d = ${call()}; if (d < t) { t = d; s = r; } }`,
+          `if (${pick("x[r] > 0", "g > -0.5")}) z[r] = ${call()};`,
+          `{ z[r] = ${call()}; ${pick("if (report) report(r);", 'if (typeof report === "function") report(r);')} }`,
+        );
+      const loop = () =>
+        `for (let r = 0; r < ${pick("9", "rows.length")}; r++) { ${statement()} ${chance(0.15) ? statement() : ""} }`;
+      return pick(
+        loop,
+        loop,
+        loop,
+        () => `${loop()} ${loop()}`,
+        () => `for (let k = 0; k < 5; k++) ${loop()}`,
+      )();
+    },
+
+    records() {
+      const point = () =>
+        pick(
+          `{ x: x[i], y: ${mix("y[i]", "s")} }`,
+          "polar(x[i], y[i])",
+          "sorted(x[i], y[i])",
+          "new Vec(x[i], y[i])",
+          "new Vec(x[i], g).plus(new Vec(y[i], s))",
+          "new Old(x[i])",
+          "x[i] > 0 ? { x: 1, y: y[i] } : { y: 2, x: x[i] }",
+        );
+      const use = () =>
+        pick(
+          `s += ${mix("p.x", "p.y")};`,
+          `z[i] = ${mix("p.y", "p.x")};`,
+          "p.x += z[i]; t = p.x;",
+          "if (p.y > 0) p.x = g; s += p.x;",
+          "{ const q = p; q.y = i; s -= p.y; }",
+          "{ const q = x[i] > 1 ? p : { x: 0, y: 0 }; p.y = i; s -= q.y; }",
+          "{ const { x: u, y: v } = p; s += u * v; }",
+          "{ const [u, , v] = triple(p.x, p.y); s += u - v; }",
+          "{ const box = { p, all: [p.x, 2] }; box.all[1] = box.p.y; s += box.all[1] * box.all.length; }",
+          `for (let k = 0; k < ${pick("3", "size")}; k++) p.x += p.y * y[k]; z[i] = p.x;`,
+          "s += new Vec(p.x, p.y).dot(p);",
+          "grow(p, g); s += p.x;",
+          pick(
+            "out.push(p);",
+            "t = p;",
+            "s += p.z;",
+            "if (last) s += last.x; last = p;",
+            "for (let k = 0; k < 2; k++) { s += p.x; p = { x: k, y: s }; }",
+          ),
+        );
+      return `let last; ${head()} { ${pick("let", "let", "var")} p = ${point()}; ${several(use, 2)} }`;
     },
 
     disguises() {
@@ -227,18 +372,23 @@ export function idiom(kind, seed) {
     },
   };
 
-  const hasObjects = kind === "methods";
-  const source = `${hasObjects ? OBJECTS : "const weigh = (v, k) => v * 0.5 + k;"}
+  const {
+    definitions = "const weigh = (v, k) => v * 0.5 + k;",
+    setup = "",
+    restore = "",
+    results = "",
+  } = AROUND[kind] ?? {};
+  const source = `${definitions}
   return function ({ x, y, z, rows, n, g, size, mask, first, limit, text, twist }) {
     let s = 0, t = 1;
-    const out = [], holder = { items: x }; ${hasObjects ? SETUP : ""}
+    const out = [], holder = { items: x }; ${setup}
     try {
       ${makers[kind]()}
     } catch (error) {
       if (!/^(at )?-?\\d/.test(error.message)) throw error;
       out.push(error.message);
-    }${hasObjects ? ` finally { ${RESTORE} }` : ""}
-    return [s, t, out${hasObjects ? ", b.total, pole.z" : ""}];
+    }${restore && ` finally { ${restore} }`}
+    return [s, t, out${results}];
   }`;
   return { source, makeArguments: idiomInputs };
 }

@@ -4,7 +4,7 @@ import { walk } from "estree-walker";
 import MagicString from "magic-string";
 import { Source, type Span } from "../../src/diagnostic.js";
 import { safeName } from "../../src/kernel.js";
-import type { Site } from "../../src/site.js";
+import { type Site, sitesIn } from "../../src/site.js";
 import { disguiseOf } from "../../src/read/javascript/disguises.js";
 import { Script } from "../../src/read/javascript/lower.js";
 import type { Method } from "../../src/read/javascript/methods.js";
@@ -47,6 +47,8 @@ interface Environment {
   readonly kept: readonly string[];
   /** The functions that it calls. Each list is a scope, inside those before it, since two may have one name. */
   readonly scopes: readonly (readonly string[])[];
+  /** By the name that is called: the function that the fast path takes it for. */
+  readonly guesses: ReadonlyMap<string, string>;
 }
 
 const INPUTS = "$loopshift_inputs";
@@ -56,15 +58,16 @@ const STEP = `${HOOKS}.step`;
 
 export function buildHarness(code: Script | KernelFile, site: Site, versions: Versions): Harness {
   const isScript = code instanceof Script;
-  const { variables, kept, scopes } = isScript
+  const { variables, kept, scopes, guesses } = isScript
     ? aroundScript(code, code.own(site), versions.methods)
     : aroundKernel(code, code.own(site));
 
   const isCall = isScript && code.own(site).node.type === "CallExpression";
   const asFunction = (loop: string): { ast: ES.Program; run: Runner } => {
-    const methods = versions.methods.map(({ name, capture }) => `${name}: ${capture}`);
+    const functions = Array.from(guesses, ([name, guess]) => `${name}: ${guess}`);
+    const renewed = variables.filter((name) => guesses.has(name));
     const statements = isCall ? `const $result = ${loop.replace(/^;/, "")}` : loop;
-    const inner = `${EQUIP}(${INPUTS}, { ${methods.join()} });\n${statements}\nreturn { ${[...kept, ...(isCall ? ["$result"] : [])].join()} };`;
+    const inner = `${EQUIP}(${INPUTS}, { ${functions.join()} });\n({ ${renewed.join()} } = ${INPUTS});\n${statements}\nreturn { ${[...kept, ...(isCall ? ["$result"] : [])].join()} };`;
     const body = scopes.reduceRight((text, definitions) => `{ ${definitions.join("\n")}\n${text} }`, inner);
     const text = withPublicFields(`var { ${variables.join()} } = ${INPUTS};\n${body}`);
     const { ast } = parseProgram(new Source(text, code.source.file), isScript && code.program.typescript ? "ts" : "js");
@@ -73,7 +76,7 @@ export function buildHarness(code: Script | KernelFile, site: Site, versions: Ve
   };
 
   const original = asFunction(versions.original);
-  const shapes = inferShapes(original.ast, new Map(versions.methods.map(({ name, capture }) => [name, capture])));
+  const shapes = inferShapes(original.ast, guesses);
   return {
     shapes: new Map([...variables, "this"].map((name) => [name, shapes.field(name)])),
     original: original.run,
@@ -81,7 +84,7 @@ export function buildHarness(code: Script | KernelFile, site: Site, versions: Ve
   };
 }
 
-/** A generated object has a stand-in for each method that is called on it. This puts the real ones in their place. */
+/** A generated object has a stand-in for each function of it that is called. This puts the real ones in their place. */
 function equip(value: unknown, methods: Readonly<Record<string, unknown>>): void {
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || Object.keys(methods).length === 0)
     return;
@@ -96,13 +99,21 @@ function aroundKernel(file: KernelFile, site: KernelSite): Environment {
   const names = new Set([...arrays.keys(), ...scalars.keys()]);
   for (let { outer } = site; outer; outer = outer.outer) names.add(outer.statement.counter);
   const kept = [...scalars.keys()].filter((scalar) => file.escapes(scalar, site.statement));
-  return { variables: [...names].map(safeName), kept: kept.map(safeName), scopes: [] };
+  return { variables: [...names].map(safeName), kept: kept.map(safeName), scopes: [], guesses: new Map() };
 }
 
-function aroundScript({ scopes, program }: Script, site: LoopSite, methods: readonly Method[]): Environment {
+function aroundScript(script: Script, site: LoopSite, methods: readonly Method[]): Environment {
+  const { scopes, program } = script;
   const variables = new Set<Binding>();
   const definitions = new Map<Binding, string>();
   const pending: ES.Node[] = [...(site.members ?? [site]), ...methods].map(({ node }) => node);
+  const guesses = new Map<string, string>();
+  for (const [name, guess] of sitesIn(site).flatMap((each) => [...script.guessesIn(script.own(each))])) {
+    if (!("capture" in guess)) {
+      guesses.set(name, program.source.text.slice(spanOf(guess).start, spanOf(guess).end));
+      pending.push(guess);
+    } else if (methods.includes(guess)) guesses.set(name, guess.capture);
+  }
   for (const piece of pending) {
     for (const binding of scopes.freeIn(piece)) {
       if (definitions.has(binding) || (typeof binding === "string" && binding in globalThis)) continue;
@@ -137,6 +148,7 @@ function aroundScript({ scopes, program }: Script, site: LoopSite, methods: read
       .filter((each) => typeof each === "string" || scopes.isReadElsewhere(each, isInIteration))
       .map(nameOf),
     scopes: [...byScope].sort(([a], [b]) => a - b).map(([, declarations]) => declarations),
+    guesses,
   };
 }
 

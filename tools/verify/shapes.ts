@@ -50,8 +50,8 @@ export class Shape {
   }
 }
 
-/** The shape of every name in `code`, as the fields of the result. `methods` says which of its functions each method is. */
-export function inferShapes(code: ES.Node, methods: ReadonlyMap<string, string>): Shape {
+/** The shape of every name in `code`, as the fields of the result. `guesses` says which of its functions a called name stands for. */
+export function inferShapes(code: ES.Node, guesses: ReadonlyMap<string, string>): Shape {
   const names = new Shape();
   const functions = new Map<string, ES.Function>();
   const assignments: [ES.Node, ES.Node][] = [];
@@ -136,8 +136,7 @@ export function inferShapes(code: ES.Node, methods: ReadonlyMap<string, string>)
       continue;
     }
     shapeOf(call.callee).root.isCalled = true;
-    const isMethod = call.callee.type === "MemberExpression";
-    const callee = functions.get((isMethod ? methods.get(name) : name) ?? "");
+    const callee = functions.get(guesses.get(name) ?? (call.callee.type === "MemberExpression" ? "" : name));
     if (callee && call.callee.type === "MemberExpression") names.field("this").merge(shapeOf(call.callee.object));
     callee?.params.forEach((parameter, k) => call.arguments[k] && flow(parameter, call.arguments[k]));
   }

@@ -8,6 +8,7 @@ import { isMath, type MathOp } from "../../ir/ops.js";
 import { ownerIn } from "./captures.js";
 import { importedFunction } from "./imports.js";
 import type { Lowering, Inlinable } from "./lowering.js";
+import type { Method } from "./methods.js";
 import { isFunction, propertyName, spanOf, unwrap } from "./program.js";
 import type { Scopes } from "./scopes.js";
 import { fieldNamedBy, placeOf } from "./value-flow.js";
@@ -17,6 +18,7 @@ export type Callee = MathOp | Inlinable;
 
 export interface Guess {
   readonly callee: Callee;
+  readonly source: Method | ES.Node;
   /** Lowers the function itself, as a value. */
   identity(): Value;
 }
@@ -79,11 +81,12 @@ function namedGuess(lowering: Lowering, node: ES.Node, called: ES.Node): Guess |
   if (typeof callee === "string")
     return {
       callee,
+      source: node,
       identity: () => builder.emit("load", [builder.read("Math", span), builder.routine.field(callee)], span),
     };
   const binding = node.type === "Identifier" ? scopes.binding(node) : "";
   const isVisible = typeof binding !== "string" && scopes.lookUp(site, binding.name) === binding;
-  return isVisible ? { callee, identity: () => builder.read(binding, span) } : undefined;
+  return isVisible ? { callee, source: node, identity: () => builder.read(binding, span) } : undefined;
 }
 
 function methodGuess(lowering: Lowering, node: ES.Node): Guess | undefined {
@@ -94,6 +97,7 @@ function methodGuess(lowering: Lowering, node: ES.Node): Guess | undefined {
   return (
     method && {
       callee: { callee: method.node, scopes: script.scopes, home: method.home, owner: method.owner },
+      source: method,
       identity: () => builder.readOurs(method.capture, true),
     }
   );

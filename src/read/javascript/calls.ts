@@ -9,7 +9,7 @@ import { lowerExpression, lowerKey, quote } from "./expressions.js";
 import { isImport } from "./imports.js";
 import { type Call, type Lowering, refusal } from "./lowering.js";
 import { unknownDirectiveOf } from "./other-compilers.js";
-import { hasEffects, isFunction, spanOf, unwrap } from "./program.js";
+import { hasEffects, isFunction, propertyName, spanOf, unwrap } from "./program.js";
 import { readMethod } from "./records.js";
 import { contains } from "./scopes.js";
 import { bindPattern, lowerFunctionBody } from "./statements.js";
@@ -87,6 +87,8 @@ function assumeKnown(lowering: Lowering, called: ES.Node): Callee | undefined {
 function assumeGuessed(lowering: Lowering, called: ES.Node): { callee: Callee; self?: Value } | undefined {
   const guess = guessCallee(lowering, called);
   if (!guess) return undefined;
+  const name = called.type === "Identifier" ? called.name : propertyName(called);
+  if (name !== undefined) lowering.script.guessesIn(lowering.site).set(name, guess.source);
   const member = called.type === "MemberExpression" ? called : undefined;
   const self = member && lowerExpression(lowering, member.object);
   const expected = guess.identity();

@@ -1,6 +1,7 @@
 /** JavaScript and TypeScript as code for the compiler: lowers a loop, with those inside it, to a routine. */
 import type * as ES from "estree";
 import { walk } from "estree-walker";
+import { memoized } from "../../collections.js";
 import type { Source } from "../../diagnostic.js";
 import type { Grain } from "../../ir/builder.js";
 import { instructionsIn, isAccess, type Routine, type Value } from "../../ir/ir.js";
@@ -10,7 +11,7 @@ import { Code } from "../code.js";
 import { evaluate } from "./declarations.js";
 import { disguiseOf, lowerCallbackLoop, lowerForOf } from "./disguises.js";
 import { Lowering, refusal } from "./lowering.js";
-import { Methods } from "./methods.js";
+import { type Method, Methods } from "./methods.js";
 import { OtherCompilers } from "./other-compilers.js";
 import { isFunction, type LoopNode, type LoopSite, type Program, spanOf } from "./program.js";
 import { Scopes } from "./scopes.js";
@@ -90,6 +91,9 @@ export class Script extends Code<LoopSite> {
     this.#quotedKeys.set(site, keys);
     return keys;
   }
+
+  /** The guesses that lowering a loop has made, by the name that is called: a method, or what names a function. */
+  readonly guessesIn = memoized<LoopSite, Map<string, Method | ES.Node>>(() => new Map());
 
   /** The variable that holds the array of a loop in disguise. */
   operandName({ span }: LoopSite): string {
