@@ -1,9 +1,10 @@
 /** Bundles a job with its packages, as published or compiled. */
+import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build, transform } from "esbuild";
-import { compile } from "../../dist/index.js";
 import { cached, local } from "./files.js";
 
 /**
@@ -14,14 +15,12 @@ const BANNER = `import { createRequire } from "node:module";
 const require = createRequire(import.meta.url);
 const global = Object.create(globalThis);`;
 
-const PACKAGE_FILE = /[\\/]node_modules[\\/].*\.[cm]?js$/;
-
 /** The bundle's file, its sizes in bytes, and the files that have code in it. */
 async function bundle(job, version, plugins) {
-  const file = cached(`${job}.${version}.mjs`);
+  const file = cached(`${job.name}.${version}.mjs`);
   const { metafile } = await build({
     absWorkingDir: local("."),
-    entryPoints: [`jobs/${job}.js`],
+    entryPoints: [job.entry],
     outfile: file,
     bundle: true,
     format: "esm",
@@ -49,15 +48,19 @@ async function bundle(job, version, plugins) {
 
 export const bundleOriginal = (job) => bundle(job, "original", []);
 
-/** Compiles every file of the packages. `loops` has the reports of those files that the bundle uses. */
-export async function bundleCompiled(job, options) {
-  const loopsOf = new Map();
-  function load({ path }) {
-    const { code, loops } = compile(readFileSync(path, "utf8"), { ...options, filename: path });
-    loopsOf.set(path, loops);
-    return { contents: code };
-  }
-  const plugin = { name: "loopshift", setup: ({ onLoad }) => onLoad({ filter: PACKAGE_FILE }, load) };
-  const result = await bundle(job, "compiled", [plugin]);
-  return { ...result, loops: result.sources.flatMap((path) => loopsOf.get(path) ?? []) };
+/**
+ * Compiles every file of the packages, with the esbuild plugin of the build in `dist`. It is the only plugin, and so it
+ * inlines imported helpers. `loops` has the reports of those files that the bundle uses.
+ */
+export async function bundleCompiled(job, dist, options) {
+  const { default: loopshift } = await import(pathToFileURL(resolve(dist, "esbuild.js")));
+  // Two builds may be measured at the same time, so each has files of its own.
+  const version = `compiled-${createHash("sha256").update(resolve(dist)).digest("hex").slice(0, 6)}`;
+  const report = cached(`${job.name}.${version}.json`);
+  const plugin = loopshift({ ...options, include: "**/node_modules/**", sourceMap: false, report });
+  const result = await bundle(job, version, [plugin]);
+
+  const { loops, passedOver = [] } = JSON.parse(readFileSync(report, "utf8"));
+  for (const { file, reason } of passedOver) console.error(`${job.name}: ${file} is not compiled: ${reason}`);
+  return { ...result, loops: loops.filter(({ file }) => result.sources.includes(resolve(file))) };
 }

@@ -5,7 +5,7 @@ import { basename } from "node:path";
 import { createInterface } from "node:readline";
 import { pathToFileURL } from "node:url";
 import { isDeepStrictEqual } from "node:util";
-import { machine, time } from "../support/measure.js";
+import { machine } from "../support/measure.js";
 
 const WARM_UP_MS = 700;
 const PROFILE_MS = 700;
@@ -24,10 +24,17 @@ async function load(file) {
 }
 
 /** Jobs return plain data, in which this compares typed arrays by their bytes and numbers by `Object.is`. */
-const differ = (original, compiled) => !isDeepStrictEqual(original(), compiled());
+const differ = async (original, compiled) => !isDeepStrictEqual(await original(), await compiled());
 
-function repeatFor(ms, run) {
-  for (let spent = 0; spent < ms;) spent += time(run);
+/** Milliseconds until a job has its result. */
+async function timeJob(run) {
+  const start = performance.now();
+  await run();
+  return performance.now() - start;
+}
+
+async function repeatFor(ms, run) {
+  for (let spent = 0; spent < ms;) spent += await timeJob(run);
 }
 
 /** V8 tells inlined functions apart only in code that it compiles while a profiler runs, so `warmUp` is run under one. */
@@ -36,9 +43,9 @@ async function profileOf(run, warmUp = 0) {
   inspector.connect();
   await inspector.post("Profiler.enable");
   await inspector.post("Profiler.start");
-  repeatFor(warmUp, run);
+  await repeatFor(warmUp, run);
   const from = performance.now();
-  repeatFor(PROFILE_MS, run);
+  await repeatFor(PROFILE_MS, run);
   const counted = performance.now() - from;
   const { profile } = await inspector.post("Profiler.stop");
   inspector.disconnect();
@@ -83,7 +90,7 @@ const TASKS = {
     const { prepare, run } = await instantiate(file);
     const importMs = performance.now() - start;
     const input = prepare();
-    return importMs + time(() => run(input));
+    return importMs + (await timeJob(() => run(input)));
   },
 
   /** Answers the requests of support/turns.js, until its input ends. */
@@ -91,8 +98,8 @@ const TASKS = {
     const run = await load(file);
     for await (const line of createInterface(process.stdin)) {
       const { warmUp = 0 } = JSON.parse(line);
-      repeatFor(warmUp, run);
-      console.log(time(run));
+      await repeatFor(warmUp, run);
+      console.log(await timeJob(run));
     }
   },
 
@@ -100,7 +107,7 @@ const TASKS = {
     const compiled = await load(compiledFile);
     return {
       share: shareOfFastPaths(await profileOf(compiled, WARM_UP_MS), compiledFile),
-      differsWhenWarm: differ(await load(originalFile), compiled),
+      differsWhenWarm: await differ(await load(originalFile), compiled),
     };
   },
 

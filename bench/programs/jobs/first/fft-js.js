@@ -1,6 +1,6 @@
 /** Takes each frame of a sound to its spectrum, cuts the high frequencies, and goes back. */
 import FFT from "fft.js";
-import { seeded, sound } from "../data.js";
+import { seeded, sound } from "../../data.js";
 
 const FRAME = 2048;
 const KEPT_BINS = 256;

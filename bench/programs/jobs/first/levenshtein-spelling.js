@@ -1,6 +1,6 @@
 /** Suggests the nearest word of a dictionary for each unknown word. */
 import { closest } from "fastest-levenshtein";
-import { seeded, words } from "../data.js";
+import { seeded, words } from "../../data.js";
 
 export function prepare() {
   const random = seeded(13);

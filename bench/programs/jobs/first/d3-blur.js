@@ -1,6 +1,6 @@
 /** Blurs an image, and the grid of a heat map. */
 import { blur2, blurImage } from "d3-array";
-import { noise, picture, seeded } from "../data.js";
+import { noise, picture, seeded } from "../../data.js";
 
 export function prepare() {
   const random = seeded(6);

@@ -1,6 +1,6 @@
 /** What a chart shows of a column of numbers: its summary, its histogram and its running total. */
 import { bin, cumsum, deviation, extent, fsum, mean, quantile } from "d3-array";
-import { seeded } from "../data.js";
+import { seeded } from "../../data.js";
 
 export function prepare() {
   const random = seeded(7);

@@ -1,6 +1,6 @@
 /** A dense network of three layers classifies a batch of vectors. */
 import * as tf from "@tensorflow/tfjs-core";
-import { noise, seeded } from "../data.js";
+import { noise, seeded } from "../../data.js";
 
 // The backend registers itself, but its build for Node claims to have no side effects: a bare import would be dropped.
 export { version_cpu } from "@tensorflow/tfjs-backend-cpu";

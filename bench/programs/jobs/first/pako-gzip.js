@@ -1,6 +1,6 @@
 /** Compresses a text with gzip, and expands it again. */
 import { gzip, ungzip } from "pako";
-import { seeded, words } from "../data.js";
+import { seeded, words } from "../../data.js";
 
 export function prepare() {
   const random = seeded(12);

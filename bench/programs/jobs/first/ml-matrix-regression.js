@@ -1,6 +1,6 @@
 /** Linear regression: least squares, and ridge regression by the normal equations. */
 import { Matrix, solve } from "ml-matrix";
-import { noise, seeded, table } from "../data.js";
+import { noise, seeded, table } from "../../data.js";
 
 export function prepare() {
   const random = seeded(2);

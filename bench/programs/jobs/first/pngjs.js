@@ -1,6 +1,6 @@
 /** Encodes an image as PNG, and decodes it again. The package leaves the compression to Node's zlib. */
 import { PNG } from "pngjs";
-import { picture, seeded } from "../data.js";
+import { picture, seeded } from "../../data.js";
 
 export function prepare() {
   const image = picture(640, 480, seeded(9));

@@ -1,6 +1,6 @@
 /** Mel-frequency cepstral coefficients of a sound, in frames that overlap by half. */
 import Meyda from "meyda";
-import { SAMPLE_RATE, seeded, sound } from "../data.js";
+import { SAMPLE_RATE, seeded, sound } from "../../data.js";
 
 const FRAME = 1024;
 

@@ -1,6 +1,6 @@
 /** A small convolutional network classifies a batch of 28 × 28 images. */
 import * as tf from "@tensorflow/tfjs-core";
-import { noise, seeded } from "../data.js";
+import { noise, seeded } from "../../data.js";
 
 // The backend registers itself, but its build for Node claims to have no side effects: a bare import would be dropped.
 export { version_cpu } from "@tensorflow/tfjs-backend-cpu";

@@ -1,6 +1,6 @@
 /** Passes a sound through a Butterworth high-pass filter and an FIR low-pass filter. */
 import Fili from "fili";
-import { SAMPLE_RATE, seeded, sound } from "../data.js";
+import { SAMPLE_RATE, seeded, sound } from "../../data.js";
 
 export const prepare = () => sound(2, seeded(11));
 

@@ -1,6 +1,6 @@
 /** The Delaunay triangulation of scattered points. */
 import Delaunator from "delaunator";
-import { seeded } from "../data.js";
+import { seeded } from "../../data.js";
 
 export function prepare() {
   const random = seeded(14);

@@ -1,6 +1,6 @@
 /** Principal components of a table, and its rows in terms of the first ten. */
 import { covariance, EigenvalueDecomposition, Matrix } from "ml-matrix";
-import { seeded, table } from "../data.js";
+import { seeded, table } from "../../data.js";
 
 export const prepare = () => table(1000, 100, seeded(1));
 

@@ -1,6 +1,6 @@
 /** Encodes an image as JPEG, and decodes it again. */
 import jpeg from "jpeg-js";
-import { picture, seeded } from "../data.js";
+import { picture, seeded } from "../../data.js";
 
 export const prepare = () => picture(640, 480, seeded(8));
 
