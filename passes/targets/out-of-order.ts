@@ -121,7 +121,8 @@ export function outOfOrderTarget(machine: Machine): Target {
     const carriesStores = loops.some(({ reuse }) => reuse.carriesStores);
     const worth = worthOf(sketch.exits, strands.length === 1 && !carriesStores && stages === 1);
     const isLong = sketch.trips >= (rows > 1 ? LEAST_TRIPS.inNest : LEAST_TRIPS.alone);
-    const gains = isLong && rival >= worth * (after + rowGuard) && (preallocates || loops.some(({ isNumeric }) => isNumeric));
+    const gains =
+      isLong && rival >= worth * (after + rowGuard) && (preallocates || loops.some(({ isNumeric }) => isNumeric));
 
     const size = sizeOf(strands, shared, workload, copies, stages);
     return { before, after, leanBefore, rival, gains, preallocates, size };

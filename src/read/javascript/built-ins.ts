@@ -3,8 +3,8 @@ import type * as ES from "estree";
 import type { Value } from "../../ir/ir.js";
 import type { OperatorOrOp } from "../../ir/ops.js";
 import { lowerExpression } from "./expressions.js";
-import type { Lowering } from "./lowering.js";
-import { spanOf, unwrap } from "./program.js";
+import { type Lowering, refusal } from "./lowering.js";
+import { propertyName, spanOf, unwrap } from "./program.js";
 
 /** Undefined for any other call. */
 export function lowerBuiltIn(lowering: Lowering, node: ES.CallExpression): Value | undefined {
@@ -62,11 +62,12 @@ export function lowerBuiltIn(lowering: Lowering, node: ES.CallExpression): Value
   return undefined;
 }
 
-/** The `name` of `object.name`. */
-export function propertyName(node: ES.Node): string | undefined {
-  return node.type === "MemberExpression" && !node.computed && node.property.type === "Identifier"
-    ? node.property.name
-    : undefined;
+/** Takes for granted that a new array is iterated as the engine's own are. */
+export function assumeStockIterator(lowering: Lowering, node: ES.Node): void {
+  if (!lowering.canName("Array")) throw refusal("Array is redefined here", node, "rename it");
+  assumeBuiltIn(lowering, ["Array"], node);
+  const prototype = global(lowering, ["Array", "prototype"], node);
+  lowering.assume(lowering.emit({ op: "isStock", method: "values" }, [prototype], node), node);
 }
 
 /** `path` starts with a global that the loop can name. Returns the function. */

@@ -22,6 +22,10 @@ export interface LoopSite extends Site {
   readonly outer?: LoopSite;
   readonly inner: LoopSite[];
   readonly members?: readonly LoopSite[];
+  /** Whether it calls anything but `Math`, outside the loops inside it. */
+  hasCalls?: boolean;
+  /** If it has been inlined: where the calls end that lead to it. */
+  readonly path?: string;
 }
 
 /** The syntax after ES5 that a file has. What we add to the file uses no other. */
@@ -89,6 +93,13 @@ const WRAPPERS = new Set([
 export function unwrap<T extends ES.Node>(node: T): T {
   while (WRAPPERS.has(node.type)) node = (node as unknown as { expression: T }).expression;
   return node;
+}
+
+/** The `name` of `object.name`. */
+export function propertyName(node: ES.Node): string | undefined {
+  return node.type === "MemberExpression" && !node.computed && node.property.type === "Identifier"
+    ? node.property.name
+    : undefined;
 }
 
 export function parseProgram(source: Source, given: Dialect): Program {
@@ -180,6 +191,7 @@ function survey(
         return;
       case "CallExpression":
         callsEval ||= node.callee.type === "Identifier" && node.callee.name === "eval";
+        if (outer && !source.text.startsWith("Math.", startOf(node))) outer.hasCalls = true;
         if (mayLoop(node, ancestors)) addCallback(node);
         return;
       case "BlockStatement":
@@ -294,7 +306,7 @@ function survey(
 }
 
 /** The block around it holds the fast path and its original. */
-function isFastPath(statement: ES.Statement): boolean {
+export function isFastPath(statement: ES.Statement): boolean {
   return (
     statement.type === "LabeledStatement" &&
     statement.body.type === "BlockStatement" &&
@@ -343,6 +355,10 @@ export function isFunction(node: ES.Node): node is ES.Function {
   return (
     node.type === "FunctionDeclaration" || node.type === "FunctionExpression" || node.type === "ArrowFunctionExpression"
   );
+}
+
+export function hasDecorators(node: ES.Node): boolean {
+  return "decorators" in node && Array.isArray(node.decorators) && node.decorators.length > 0;
 }
 
 function noteTargets(target: ES.Node, rebound: Set<string>): void {
