@@ -64,6 +64,44 @@ test("a function that is turned into text still runs where its fast paths are no
   expect(moved(ramp(200), ramp(200))).toEqual(original(ramp(200), ramp(200)));
 });
 
+describe("a nest is weighed by all its work", () => {
+  const table = (rows, length, Type) =>
+    Array.from({ length: rows }, (_, r) => ramp(length, Type).map((v) => v + r / 4));
+  function runs(body, makeArguments) {
+    const source = `return function (a, x, y, m) { ${body} return [a, y]; }`;
+    const original = new Function(source)();
+    const { seen, result } = watched(withoutWaiting(compile(source, { without: ["wasm"] }).code));
+    expect(result(...makeArguments())).toEqual(original(...makeArguments()));
+    return Math.sign(seen.nests + seen.pipelines);
+  }
+  const rowSums =
+    "for (let i = 0; i < y.length; i++) { let s = 0; for (let k = 0; k < m; k++) s += a[i][k] * x[k]; y[i] = s; }";
+  const columnSums =
+    "for (let i = 0; i < y.length; i++) { let s = 0; for (let k = 0; k < m; k++) s += a[k][i] * x[k]; y[i] = s; }";
+  const scatter = "for (let i = 0; i < y.length; i++) for (let k = 0; k < m; k++) a[y[i]][k] += x[k];";
+
+  test.each([
+    [Array, 100, 6, 1],
+    [Array, 8, 6, 0],
+    [Float64Array, 100, 6, 0],
+    [Float64Array, 100, 40, 1],
+  ])("sums of rows, case %#", (Type, rows, m, times) => {
+    expect(runs(rowSums, () => [table(rows, m, Type), ramp(m), ramp(rows), m])).toBe(times);
+  });
+
+  test.each([
+    [64, 1],
+    [8, 0],
+  ])("%i sums of typed columns enter %i times", (columns, times) => {
+    expect(runs(columnSums, () => [table(50, columns, Float32Array), ramp(50), ramp(columns), 50])).toBe(times);
+  });
+
+  test("rows that run one by one share a guard", () => {
+    expect(compiled(scatter, "a, x, y, m").loop.techniques).not.toContain("interleaving");
+    expect(runs(scatter, () => [table(7, 60, Array), ramp(60, Array), ramp(9, Array), 60])).toBe(1);
+  });
+});
+
 describe("a nest whose rows have lengths of their own", () => {
   const body = `for (let c = 0; c < xs.length; c++) { const x = xs[c], y = ys[c]; ${RECURRENCE} } return ys;`;
   const rows = (lengths) => lengths.map((length) => ramp(length));
@@ -88,6 +126,12 @@ test.each([
 ])("a loop too short for its guard is left alone: %s", (body) => {
   expect(compiled(body).loop.reason).toMatch(/gain nothing/);
   expect(compiled(body.replace("8", "8000")).loop.status).toBe("pipelined");
+});
+
+test("deep in a nest, a loop gets no guard that asks for hundreds of trips", () => {
+  const sum = "for (let i = 0; i < x.length; i++) s += x[i] * y[i];";
+  expect(compiled(`let s = 0; ${sum} return s;`).loop.leastTrips).toBeGreaterThan(256);
+  expect(compiled(`let s = 0; while (f()) while (f()) ${sum} return s;`).loop.reason).toMatch(/gain nothing/);
 });
 
 test("an array of a declared type gets one version, and any other three", () => {

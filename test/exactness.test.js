@@ -36,8 +36,8 @@ describe.each(readdirSync(`${ROOT}test/cases`))("%s", (name) => {
     expect(code.length).toBeLessThan(MOST_BYTES);
     const { seen, result } = watched(wrap(code));
     expect(assertSame(new Function(wrap(source))(), result, () => ({}))).toBe(true);
-    // A plan for the II takes no early exit.
-    if (name.startsWith("exit-") && options.units) return;
+    // A plan for the II takes no early exit, and no `push`.
+    if (/^(exit|growth)-/.test(name) && options.units) return;
     if (expected === "skipped") expect(loops.at(-1).reason).toContain(words);
     else {
       expect(loops.filter(({ status }) => status === "skipped")).toEqual([]);

@@ -58,9 +58,10 @@ const CALLBACKS = 300_000;
 const LONG_PLAIN_ARRAY = 100_000;
 /**
  * The first call of a fast path makes the engine compile its caller again, and in a deep nest once for each level. There
- * it must come before the caller is first compiled, which is after about so many iterations.
+ * it must come before the caller is first compiled, which is after about so many iterations. Such a loop is seldom long, and is
+ * reached so often that a guard which fails is felt. So it gets none that asks for more than `mostTrips`.
  */
-const DEEP = { nesting: 2, leastWork: 10_000 };
+const DEEP = { nesting: 2, leastWork: 10_000, mostTrips: 256 };
 /** With more arrays than this, their addresses do not fit the registers unless the strands take turns. */
 const FEW_ARRAYS = 4;
 /** A guard may cost this share of what the shortest loop that it admits would gain. */
@@ -75,7 +76,6 @@ const LEAST_IN_NEST = 128;
 const LONGEST_ROW = 32;
 /** With no recurrence to hide, interleaving only shares loads and the guard, which matters to a short body alone. */
 const SHORT_ROW = 10;
-/** The operations that each row may add, for eight rows to find registers. */
 const SHORT_SUM = 4;
 /** The length of a row, for weighing a guard that runs once for each. */
 const TYPICAL_TRIPS = 64;
@@ -146,8 +146,7 @@ export function outOfOrderTarget(machine: Machine): Target {
     const [one, two] = [[first], [first, second]].map((strands) => shared.workloadOf(strands));
     const stores = operations.some(({ op }) => op === "store");
     const shares = two.counters <= one.counters && two.arrays <= one.arrays;
-    const isShort = two.operations.length - one.operations.length <= SHORT_SUM;
-    const widest = (!stores && shares && isShort && jam(8)) || four;
+    const widest = (!stores && shares && operations.length <= SHORT_SUM && jam(8)) || four;
 
     // A signal may have just one channel or two. A matrix or a grid has many rows, and the last few hardly matter.
     const leavesRows = force || (stores && recurs && !shared.crossesRows(facts));
@@ -342,9 +341,10 @@ function costsOf(machine: Machine, candidate: Candidate, { graph }: Problem): Co
       const leastInNest = isNest ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
       const isCallback = loop.driver === "callback";
       const repaying = isCallback ? CALLBACKS : Math.ceil(COMPILING / leanBefore / 1000) * 1000;
-      const leastWork = candidate.nesting >= DEEP.nesting ? DEEP.leastWork : repaying;
+      const isDeep = candidate.nesting >= DEEP.nesting;
+      const leastWork = isDeep ? DEEP.leastWork : repaying;
       const leastIfPlain = isCallback ? LONG_PLAIN_ARRAY : undefined;
-      return (leastForPlainRows ?? leastTrips) <= trips
+      return (leastForPlainRows ?? leastTrips) <= Math.min(trips, isDeep ? DEEP.mostTrips : Infinity)
         ? { leastTrips, leastInNest, leastWork, leastIfPlain, leastForPlainRows }
         : undefined;
     },

@@ -64,8 +64,7 @@ export class AliasChecks {
     const tables = (this.#tables ??= tablesIn(this.evolution));
     const table = pair.find((array) => tables.has(array));
     if (!table) return this.#require("apart", ...pair, ...pair.map((array) => this.#float("buffer", array)));
-    this.#require("not", this.#float("isView", table));
-    this.#require("isnt", ...pair);
+    this.#require("both", this.#float("isnt", ...pair), this.#float("not", this.#float("isView", table)));
   }
 
   /** The tests that `object` is not among the rows that an access goes through, and that no store replaces one of those rows. */

@@ -1,5 +1,5 @@
 // expect: fallback
 const out = [];
-const same = out, keys = Array.from({ length: 300 }, () => "length");
+const same = out, keys = new Array(300).fill("length");
 for (let i = 0; i < 300; i++) out[i] = same[keys[i]];
 return out;

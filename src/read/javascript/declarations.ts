@@ -2,7 +2,8 @@
 import type * as ES from "estree";
 import { ARITHMETIC, type ArrayHint, binaryOp, type ElementType, TYPED_ARRAYS } from "../../ir/ops.js";
 import { unwrap } from "./program.js";
-import type { Binding, Scopes } from "./scopes.js";
+import type { Binding, Scopes, Variable } from "./scopes.js";
+import { isEmptyArray } from "./typescript.js";
 
 /** Constants that are defined by constants, so many levels deep at most. That also stops at a cycle. */
 const DEEPEST = 6;
@@ -38,7 +39,7 @@ export function evaluate(scopes: Scopes, wrapped: ES.Node, depth = 0): number | 
 /** The array that a variable holds, by its annotation, or by the `new` that it is initialised with and keeps. */
 export function arrayOf(scopes: Scopes, binding: Binding): ArrayHint | undefined {
   if (typeof binding === "string") return undefined;
-  if (startsEmpty(binding)) return { elements: "any", startsEmpty: true };
+  if (startsEmpty(scopes, binding)) return { elements: "any", startsEmpty: true };
   const made = scopes.definition(binding);
   if (made?.type === "ArrayExpression") return { elements: "any" };
   if (made?.type === "NewExpression" && made.callee.type === "Identifier") {
@@ -51,14 +52,12 @@ export function arrayOf(scopes: Scopes, binding: Binding): ArrayHint | undefined
   return elements && { elements };
 }
 
-function startsEmpty({ defs, references }: Exclude<Binding, string>): boolean {
-  const assigned = references
-    .filter((reference) => reference.isWrite())
-    .map(({ writeExpr }) => writeExpr && unwrap(writeExpr));
+function startsEmpty(scopes: Scopes, variable: Variable): boolean {
+  const assigned = scopes.writesOf(variable);
   return (
-    defs.every(({ type }) => type === "Variable") &&
+    variable.defs.every(({ type }) => type === "Variable") &&
     assigned.length > 0 &&
-    assigned.every((node) => node?.type === "ArrayExpression" && node.elements.length === 0)
+    assigned.every(({ writeExpr }) => writeExpr && isEmptyArray(unwrap(writeExpr)))
   );
 }
 

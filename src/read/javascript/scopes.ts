@@ -50,7 +50,7 @@ export class Scopes {
   }
 
   readonly #readsOf = memoized((variable: Variable) => this.referencesTo(variable).filter((each) => each.isRead()));
-  readonly #writesOf = memoized((variable: Variable) => this.referencesTo(variable).filter((each) => each.isWrite()));
+  readonly writesOf = memoized((variable: Variable) => this.referencesTo(variable).filter((each) => each.isWrite()));
 
   /** What a name means just inside the head of a loop. */
   lookUp(site: LoopSite, name: string): Binding {
@@ -121,7 +121,7 @@ export class Scopes {
   }
 
   isAssignedIn(binding: Binding, span: Span): boolean {
-    return typeof binding !== "string" && firstIn(this.#writesOf(binding), span) !== undefined;
+    return typeof binding !== "string" && firstIn(this.writesOf(binding), span) !== undefined;
   }
 
   /** The variables that a piece of code uses and does not own. Those that its outer scopes use come first. */

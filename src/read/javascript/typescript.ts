@@ -77,7 +77,7 @@ const isGivenEmptyArray = memoized((scopes: Scopes) =>
   ),
 );
 
-function isEmptyArray(wrapped: ES.Node): boolean {
+export function isEmptyArray(wrapped: ES.Node): boolean {
   const node = withoutParentheses(wrapped);
   return node.type === "ArrayExpression" && node.elements.length === 0;
 }
