@@ -5,12 +5,10 @@
  * or `c`, and the pattern picks kernels by name. The engine is the Node that runs this, unless others are named; `engines`
  * takes all six. `c` needs clang-19, lld-19 and gcc.
  */
-import { compile } from "../dist/index.js";
-import { clangTwin, gccTwin, hasTwin, PEAK_OPERATIONS, peakBinary } from "./support/c-twins.js";
+import { gccTwin, hasTwin, heatBesideClang, PEAK_OPERATIONS, peakBinary } from "./support/c-twins.js";
 import { DENSE_KERNELS } from "./support/dense-kernels.js";
-import { machine } from "./support/measure.js";
 import { race } from "./support/race.js";
-import { show, showByEngine, showTable } from "./support/tables.js";
+import { forEachEngine, readCommand, show, showByEngine, showTable } from "./support/tables.js";
 
 const SIDE = 128;
 const TYPES = ["Float64Array", "Float32Array", "Int32Array", "Int16Array"];
@@ -40,11 +38,10 @@ const TABLES = {
 /** Each as a multiple of the original's speed in this engine; and then ours over clang's, and as a share of the peak. */
 async function besideC(engine, kernels) {
   const peak = peakBinary();
-  const heats = kernels.map((kernel) => {
-    const original = `export ${kernel.source}`;
-    const modules = [original, original, compile(original).code, clangTwin(kernel, SIDE)];
-    return { ...warm, modules, binaries: [gccTwin(kernel, SIDE), peak], makeArguments: kernel.makeArguments };
-  });
+  const heats = kernels.map((kernel) => ({
+    ...heatBesideClang(kernel, warm),
+    binaries: [gccTwin(kernel, SIDE), peak],
+  }));
   const rows = (await race(engine, heats)).map(([original, again, ours, clang, gcc, atPeak], k) => {
     const share = kernels[k].flops(SIDE) / ours / (PEAK_OPERATIONS / atPeak);
     return [...[again, ours, clang, gcc].map((ms) => original / ms), clang / ours, share];
@@ -56,9 +53,7 @@ async function besideC(engine, kernels) {
   );
 }
 
-const [table = "types", pattern = "", ...named] = process.argv.slice(2);
-const kernels = DENSE_KERNELS.filter(({ name }) => new RegExp(pattern, "i").test(name));
-console.log(`${machine}\n`);
+const { table, kernels, named } = readCommand([...Object.keys(TABLES), "c"], DENSE_KERNELS);
 if (table === "engines") await showByEngine(named, TABLES.engines, kernels);
 else if (table !== "c") await showTable(named, TABLES[table], kernels);
-else for (const engine of named.length > 0 ? named : ["node"]) await besideC(engine, kernels.filter(hasTwin));
+else await forEachEngine(named, (engine) => besideC(engine, kernels.filter(hasTwin)));

@@ -6,8 +6,7 @@
  * `engines` takes all six.
  */
 import { KERNELS } from "./support/kernels.js";
-import { machine } from "./support/measure.js";
-import { showByEngine, showTable } from "./support/tables.js";
+import { readCommand, showByEngine, showTable } from "./support/tables.js";
 
 const [F64, F32] = ["Float64Array", "Float32Array"];
 const TECHNIQUES = ["unrolling", "reuse", "shifting", "interleaving", "wasm"];
@@ -40,7 +39,5 @@ const TABLES = {
   },
 };
 
-const [table = "sizes", pattern = "", ...named] = process.argv.slice(2);
-const kernels = KERNELS.filter(({ name }) => new RegExp(pattern, "i").test(name));
-console.log(`${machine}\n`);
+const { table, kernels, named } = readCommand(Object.keys(TABLES), KERNELS);
 await (table === "engines" ? showByEngine : showTable)(named, TABLES[table], kernels);

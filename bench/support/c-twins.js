@@ -1,13 +1,23 @@
-/** The dense kernels as C, for doubles: by clang to WebAssembly, and by gcc to native code. Each is its JavaScript, retyped. */
+/**
+ * Kernels as C: by clang to WebAssembly, and by gcc to native code. A kernel's `twins` is C that has a function of its name.
+ * Without that, its twin is its JavaScript, retyped for doubles.
+ */
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { compile } from "../../dist/index.js";
 
-/** A kernel's arguments, with each array as its length. Undefined if it has rows, which C would not lay out so. */
+/**
+ * A kernel's arguments, with each array as its length and its type; a plain array holds doubles. Undefined if it has rows,
+ * which C would not lay out so.
+ */
 function signatureOf({ makeArguments }, side) {
   const args = makeArguments((length) => new Float64Array(length), side);
-  return args.some(Array.isArray) ? undefined : args.map((arg) => (typeof arg === "number" ? arg : [arg.length]));
+  if (args.some((arg) => typeof arg[0] === "object")) return undefined;
+  return args.map((arg) =>
+    typeof arg === "number" ? arg : [arg.length, Array.isArray(arg) ? Float64Array : arg.constructor],
+  );
 }
 
 export const hasTwin = (kernel) => signatureOf(kernel, 64) !== undefined;
@@ -35,25 +45,44 @@ function build(text, [compiler, ...flags]) {
   return binary;
 }
 
-/** A module with a function like the kernel. That copies its arrays in, calls the WebAssembly, and copies them out. */
-export function clangTwin(kernel, side) {
+/**
+ * A module with a function like the kernel. That copies its arrays in, calls the WebAssembly, and copies out those that the
+ * kernel writes. The lengths of the arrays follow the other arguments, for a twin that takes them.
+ */
+function clangTwin(kernel, side) {
   const signature = signatureOf(kernel, side);
-  let end = 2 ** 14;
-  const starts = signature.map((arg) => Array.isArray(arg) && (end += arg[0] + 8) - arg[0] - 8);
-  const memory = 2 ** 16 * Math.ceil(end / 8192);
-  const flags = `--target=wasm32 -msimd128 -mbulk-memory -nostdlib -Wl,--no-entry,--export-all,--initial-memory=${memory}`;
-  const bytes = readFileSync(build(retype(kernel, signature), ["clang-19", ...flags.split(" ")]));
-  const written = signature.map((_, k) => {
-    const name = /\((.*?)\)/.exec(kernel.source)[1].split(", ")[k];
-    return new RegExp(`\\b${name}(\\[[^\\]]*\\])? \\+?= `).test(kernel.source) && starts[k];
+  const names = /\((.*?)\)/s.exec(kernel.source)[1].split(", ");
+  // The stack and the constants lie below the arrays.
+  let end = 2 ** 17;
+  const arrays = signature.flatMap((arg, k) => {
+    if (!Array.isArray(arg)) return [];
+    const [[length, Type], start] = [arg, end];
+    end += 16 * Math.ceil((length * Type.BYTES_PER_ELEMENT) / 16) + 64;
+    return [{ name: names[k], length, Type, start }];
   });
-  return `export function twin(${signature.map((_, k) => `a${k}`)}) {
-    ${starts.map((start, k) => (start ? `heap.set(a${k}, ${start});` : "")).join(" ")}
-    wasm.${kernel.name}(${starts.map((start, k) => (start ? 8 * start : `a${k}`))});
-    ${written.map((start, k) => (start ? `a${k}.set(heap.subarray(${start}, ${start} + a${k}.length));` : "")).join(" ")}
+  const memory = 2 ** 16 * Math.ceil(end / 2 ** 16);
+  const target = "--target=wasm32 -msimd128 -mbulk-memory -mnontrapping-fptoint";
+  const flags = `${target} -nostdlib -Wl,--no-entry,--export-all,--initial-memory=${memory}`;
+  const bytes = readFileSync(build(kernel.twins ?? retype(kernel, signature), ["clang-19", ...flags.split(" ")]));
+
+  const written = arrays.filter(({ name }) => new RegExp(`\\b${name}(\\[[^\\]]*\\])? \\+?= `).test(kernel.source));
+  const args = names.map((name) => arrays.find((array) => array.name === name)?.start ?? name);
+  const viewOf = ({ name, length, Type, start }) =>
+    `const ${name}Copy = new ${Type.name}(wasm.memory.buffer, ${start}, ${length});`;
+  return `export function twin(${names}) {
+    ${arrays.map(({ name }) => `${name}Copy.set(${name});`).join(" ")}
+    wasm.${kernel.name}(${[...args, ...arrays.map(({ length }) => length)]});
+    ${written.map(({ name }) => `${name}.set(${name}Copy);`).join(" ")}
   }
   const wasm = new WebAssembly.Instance(new WebAssembly.Module(new Uint8Array([${[...bytes]}]))).exports;
-  const heap = new Float64Array(wasm.memory.buffer);`;
+  ${arrays.map(viewOf).join(" ")}`;
+}
+
+/** A heat of the original, the original again, the compiled kernel and clang's twin. */
+export function heatBesideClang(kernel, setting) {
+  const original = `export ${kernel.source}`;
+  const modules = [original, original, compile(original).code, clangTwin(kernel, setting.size)];
+  return { ...setting, modules, makeArguments: kernel.makeArguments };
 }
 
 /** A binary that answers each line of its input with the milliseconds of a statement: the lesser of two runs. */

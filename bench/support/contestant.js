@@ -8,6 +8,19 @@ export function square(n) {
   return Math.round(Math.sqrt(n));
 }
 
+/**
+ * The bytes of an image that is three quarters as high as it is wide, with ripples, edges and grain. Pure noise would make every
+ * branch on a pixel unpredictable.
+ */
+export function photo(array, width, Type, channels = 1) {
+  return Type.from(array(0.75 * width * width * channels), (grain, k) => {
+    const pixel = Math.floor(k / channels);
+    const [x, y, channel] = [pixel % width, Math.floor(pixel / width), k % channels];
+    const ripple = Math.sin(Math.sqrt(x * x + y * y) / 20 + channel);
+    return 100 + 90 * ripple + 50 * (Math.floor(x / 37 + y / 91) % 2) + 12 * grain;
+  });
+}
+
 /** For each type, arguments with random numbers from 0 to 0.9, or up to 90 for integers; the same on every call. */
 function dataFor(makeArguments, { types = ["Float64Array"], size }) {
   return types.map((type) => {
@@ -95,7 +108,7 @@ export function programFor({ modules, makeArguments, types, size }) {
   }`;
   const calls = [`kernel(${Array.from({ length }, (_, k) => `args[${k}]`)})`, "Reflect.apply(kernel, undefined, args)"];
   return `import * as module from "KERNEL_URL";
-    ${[rows, square, dataFor, digest, contestant, serve].join("\n")}
-    const [kernel] = Object.values(module);
+    ${[rows, square, photo, dataFor, digest, contestant, serve].join("\n")}
+    const kernel = module.default ?? Object.values(module)[0];
     serve(contestant([${calls.map(caller)}], () => dataFor(${makeArguments}, ${JSON.stringify({ types, size })})));`;
 }

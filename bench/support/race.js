@@ -3,10 +3,11 @@
  * Versions that shared an engine would slow each other: once any buffer has been detached, as WebAssembly's
  * `memory.grow` does, V8 runs every loop over typed arrays more slowly.
  *
- * A heat is `{ modules, makeArguments, types, size }`, and each module exports one function. With several `types`, that is
- * called with arrays of each in turn. A `cold` heat times the first call. Any other fails if the versions' results differ,
- * unless it says `resultsDiffer`. Outside browsers, a warm heat may have `binaries`: native programs that take turns with the
- * modules, and whose times follow theirs.
+ * A heat is `{ modules, makeArguments, types, size }`, and each module exports one function, or has it as its default export.
+ * With several `types`, that is called with arrays of each in turn. `makeArguments` goes as text, in which `module` is the
+ * version's own. A `cold` heat times the first call. Any other fails if the versions' results differ, unless it says
+ * `resultsDiffer`. Outside browsers, a warm heat may have `binaries`: native programs that take turns with the modules, and
+ * whose times follow theirs.
  */
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";

@@ -4,8 +4,27 @@
  */
 import { compile } from "../../dist/index.js";
 import { ENGINES } from "../../test/support/engines.js";
-import { geometricMean, printTable } from "./measure.js";
+import { geometricMean, machine, printTable } from "./measure.js";
 import { race } from "./race.js";
+
+/** Reads `[TABLE] [PATTERN] [ENGINE...]`, and names the machine. The first of `tables` is the default. */
+export function readCommand(tables, all) {
+  const [table = tables[0], pattern = "", ...named] = process.argv.slice(2);
+  const kernels = all.filter(({ name }) => new RegExp(pattern, "i").test(name));
+  if (!tables.includes(table)) refuse(`the tables are: ${tables.join(", ")}`);
+  if (kernels.length === 0)
+    refuse(`no kernel matches ${pattern}; there are: ${all.map(({ name }) => name).join(", ")}`);
+  if (!named.every((engine) => Object.hasOwn(ENGINES, engine)))
+    refuse(`the engines are: ${Object.keys(ENGINES).join(", ")}`);
+  console.log(`${machine}\n`);
+  return { table, kernels, named };
+}
+
+/** Ends a benchmark whose command line is wrong. */
+export function refuse(message) {
+  console.error(message);
+  process.exit(2);
+}
 
 /** The heats of one kernel, and a function that makes its row from their times. */
 function heatsOf({ source, makeArguments, coldSize }, columns) {
@@ -47,12 +66,19 @@ export function show(headings, kernels, rows) {
   );
 }
 
-/** A table for each engine that is named, or else for the Node that runs this. */
-export async function showTable(named, columns, kernels) {
+/** Calls `showOne` under the name of each engine that is named, or else for the Node that runs this. */
+export async function forEachEngine(named, showOne) {
   for (const engine of named.length > 0 ? named : ["node"]) {
     if (named.length > 0) console.log(`${engine}\n`);
-    show(Object.keys(columns), kernels, await measure(engine, columns, kernels));
+    await showOne(engine);
   }
+}
+
+/** A table for each engine. */
+export function showTable(named, columns, kernels) {
+  return forEachEngine(named, async (engine) =>
+    show(Object.keys(columns), kernels, await measure(engine, columns, kernels)),
+  );
 }
 
 /** A table for each column, with the engines side by side: those that are named, or else all. */
