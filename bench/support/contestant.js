@@ -49,16 +49,25 @@ function digest(value) {
   return hash;
 }
 
-/** Gives the function that answers a request. Each of `callers` calls the kernel so many times with the same arguments. */
-function contestant(callers, makeInputs) {
+/**
+ * Gives the function that answers a request. Each of `callers` calls the kernel so many times with the same arguments. With
+ * `spoilsArguments`, each call gets new ones, and making them is not timed.
+ */
+function contestant(callers, makeInputs, spoilsArguments) {
   const SAMPLE_MS = 0.4;
-  const inputs = makeInputs();
+  const kept = makeInputs();
   let [calls, least] = [1, Infinity];
 
-  function time(caller, count) {
+  function timeOn(inputs, caller, count) {
     const start = performance.now();
     for (const args of inputs) caller(args, count);
-    return (performance.now() - start) / count;
+    return performance.now() - start;
+  }
+  function time(caller, count) {
+    if (!spoilsArguments) return timeOn(kept, caller, count) / count;
+    let ms = 0;
+    for (let k = 0; k < count; k++) ms += timeOn(makeInputs(), caller, 1);
+    return ms / count;
   }
   const turn = (count) => Math.min(...callers.map((caller) => time(caller, count)));
 
@@ -99,7 +108,7 @@ async function serve(answer) {
  * counts. A plain call lets the engine inline it, which helps a short run. But V8 may run an inlined loop at half its
  * speed, so the other call is one that it does not inline.
  */
-export function programFor({ modules, makeArguments, types, size }) {
+export function programFor({ modules, makeArguments, types, size, spoilsArguments = false }) {
   const { length } = /export function \w+\((.*?)\)/s.exec(modules[0])[1].split(",");
   const caller = (call) => `(args, calls) => {
     let result;
@@ -110,5 +119,5 @@ export function programFor({ modules, makeArguments, types, size }) {
   return `import * as module from "KERNEL_URL";
     ${[rows, square, photo, dataFor, digest, contestant, serve].join("\n")}
     const kernel = module.default ?? Object.values(module)[0];
-    serve(contestant([${calls.map(caller)}], () => dataFor(${makeArguments}, ${JSON.stringify({ types, size })})));`;
+    serve(contestant([${calls.map(caller)}], () => dataFor(${makeArguments}, ${JSON.stringify({ types, size })}), ${spoilsArguments}));`;
 }

@@ -7,7 +7,7 @@
  * With several `types`, that is called with arrays of each in turn. `makeArguments` goes as text, in which `module` is the
  * version's own. A `cold` heat times the first call. Any other fails if the versions' results differ, unless it says
  * `resultsDiffer`. Outside browsers, a warm heat may have `binaries`: native programs that take turns with the modules, and
- * whose times follow theirs.
+ * whose times follow theirs. A heat that says `spoilsArguments` has new arguments for each call.
  */
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
