@@ -92,3 +92,12 @@ export function testCard(width, height, seed = 1) {
   }
   return { width, height, data };
 }
+
+/** The corners of a ragged polygon around the origin, which does not cross itself. */
+export function outline(corners, radius, random) {
+  return Array.from({ length: corners }, (_, k) => {
+    const angle = (2 * Math.PI * k) / corners;
+    const distance = radius * (0.75 + 0.15 * Math.sin(5 * angle) + 0.1 * random());
+    return [distance * Math.cos(angle), distance * Math.sin(angle)];
+  });
+}
