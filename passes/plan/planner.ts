@@ -188,6 +188,8 @@ export class Planner {
     if (facts instanceof Refusal || !facts.loop.loop) return undefined;
     const shared = this.facts.sharedIn(facts.routine, facts.loop.loop);
     const jam = (rows: number): ScalarPlan | undefined => {
+      // Rows that run one by one would only keep the inner loop from its kernel.
+      if (rows === 1 && this.#hasKernel(inner)) return undefined;
       const plan = this.#propose(outer, `${rows} rows`, (): ScalarPlan => {
         const strands = Array.from({ length: rows }, (_, row) => ({ facts, row }));
         return {

@@ -1,5 +1,6 @@
 /** A pipeline in the loop language has no guard, so it states what a guard would test. */
 import { isInstruction, sliceOf, type Value } from "../../src/ir/ir.js";
+import { isInquiry } from "../../src/ir/ops.js";
 import { Refusal } from "../../src/ir/refusal.js";
 import { apply, type Expression, type Pipeline } from "../../src/kernel.js";
 import type { ScheduledLoop } from "../plan/scheduling.js";
@@ -25,8 +26,7 @@ export function assumptionsOf(
   }
 
   /** What is asked of arrays holds for those of the declared types, if they are apart and long enough. */
-  const isOnNumbers = (check: Value): boolean =>
-    [...sliceOf([check])].every(({ op }) => !/^(apart|holds|length|writable)$/.test(op));
+  const isOnNumbers = (check: Value): boolean => ![...sliceOf([check])].some(({ op }) => isInquiry(op));
   for (const check of checks)
     if (check.op === "check" && isOnNumbers(check)) conditions.push(around.before(check.args[0]));
 
