@@ -112,8 +112,9 @@ export function outOfOrderTarget(machine: Machine): Target {
     const preallocates = growingStores > 0;
     const written = loops.map((facts) => asWritten(machine, facts, sketchOf(facts).timing, growingStores));
     const [before, leanBefore] = [0, 1].map((k) => written.reduce((sum, cycles) => sum + cycles[k], 0));
-    const rowGuard = rows > 1 ? expectedRowGuardCycles(shared, strands) / TYPICAL_TRIPS : 0;
-    // Where jammed rows have to be told apart, their rival is the nest with one guard, and not the inner loop with its own.
+    // Jammed rows that hide no recurrence must repay being told apart. Their rival is then the nest with one guard, if it can have that.
+    const hidesNothing = rows > 1 && sketch.timing.recurrence === 0;
+    const rowGuard = hidesNothing ? expectedRowGuardCycles(shared, strands) / TYPICAL_TRIPS : 0;
     const savesGuards = rows > 1 && !(rowGuard > 0 && canShareGuard(loops[0], shared));
     const rivalGuard = savesGuards ? expectedGuardCycles(loops[0]) / TYPICAL_TRIPS : 0;
     const bestOf = ({ price }: ScalarPlan): number => (price?.gains ? price.after + rivalGuard : (price?.before ?? 0));
