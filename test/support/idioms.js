@@ -408,6 +408,14 @@ export function idiom(kind, seed) {
 
     /** What is written may be a row of the table that is read, or a view of one. */
     tables() {
+      // Rows that are picked by a label cannot run side by side for long, or at all.
+      if (chance(0.4))
+        return `const labels = ${pick("[0, 3, 3, 8, 1, 0, 7, 2, 2]", "Uint8Array.of(4, 4, 1, 0, 8, 5, 6, 2, 3)")};
+          if (twist === "shared") rows[8] = labels;
+          for (let r = 0; r < 9; r++) {
+            for (let i = 1; i < n; i++) rows[labels[r]][i] ${pick("+= x[i]", "= rows[r][i - 1] * g", "= s = (s + i) & 7")};
+            ${pick("", "t += s;", "z[r] = rows[r][2];")}
+          }`;
       const target = pick("z", "z", "rows[4]", "(rows[2].subarray?.(1) ?? z)", "(rows[3].subarray?.(0) ?? z)", "rows");
       const sum = pick("x[r] * rows[r][i]", "rows[r][i]", "x[r] * table[1][r][i]", "rows[r][i] * rows[r][1]");
       return `const to = ${target}, table = [[y, to], rows];
