@@ -24,7 +24,7 @@ import { replaceLoads } from "../passes/transform/scalar-replacement.js";
 import { assignStrands, dissolveRoot, mergeCounters, refuseChecksInLoops } from "../passes/transform/siblings.js";
 import { shareCounters } from "../passes/transform/strength-reduction.js";
 import { replaceTests } from "../passes/transform/test-replacement.js";
-import { hoistToTop, unrollRoot } from "../passes/transform/unroll-and-jam.js";
+import { equateLengths, hoistToTop, unrollRoot } from "../passes/transform/unroll-and-jam.js";
 import { launch, type Linker } from "../passes/transform/vector/launching.js";
 import { outlineTiles } from "../passes/transform/vector/tiering.js";
 import { widen } from "../passes/transform/vector/widening.js";
@@ -84,6 +84,7 @@ export const PASSES: readonly Pass[] = [
   scalar("index-set splitting", ({ routine }) => ({ segments: splitAtWraps(routine) }), splits),
   scalar("induction variables", ({ routine }) => countLoops(routine)),
   scalar("unrolling the outer loop", ({ routine, plan }) => ({ outerTrips: unrollRoot(routine, plan.rows) }), jams),
+  scalar("equating the lengths of rows", ({ routine }) => equateLengths(routine), jams),
   scalar("assigning strands", ({ routine, site }) => assignStrands(routine, site.inner.length), hasMembers),
   scalar("hoisting to its top", ({ routine }) => hoistToTop(routine), fuses),
   scalar("fusion", (job) => ({ skew: fuseLoops(job.routine, jams(job)) }), fuses),

@@ -127,6 +127,18 @@ const PROGRAMS = [
     Float64Array,
     { without: ["wasm", "interleaving"] },
   ),
+  written(
+    `export default function ({ a, b, c, n }) {
+      const rows = [a, b, a, b, b, a];
+      for (let r = 0; r < n; r++) {
+        let s = 0;
+        for (let i = rows[r].length - 1; i >= 0; i--) s += rows[r][i] * a[i];
+        c[r] = s;
+      }
+    }`,
+    Float64Array,
+    scalar,
+  ),
   written("int16 a\nint16 b\nint16 c\nfor i = 0 to n - 1\n  c[i] = a[i] * b[i]\nend\n", Int16Array, {
     from: "loop",
     machine: "c62x",

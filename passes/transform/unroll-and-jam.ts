@@ -2,16 +2,18 @@
  * Unroll-and-jam: several iterations of an outer loop run their inner loops as one, so that their recurrences overlap and
  * their loads are shared. In a circuit this is called slow-down. Each of those iterations is a *row*, and its inner loop a strand of the fused one.
  *
- * It has three steps. This file has the first two; the third is fusion.
+ * This file has the steps that prepare the rows. The last step is fusion.
  */
-import { copyIteration } from "../../src/ir/copy.js";
+import { copyInstruction, copyIteration } from "../../src/ir/copy.js";
 import { Editor } from "../../src/ir/editor.js";
 import {
   inputsOf,
   instructionsIn,
   isAccess,
   isInstruction,
+  isLength,
   type Loop,
+  loopsIn,
   type Routine,
   sliceOf,
   type Statement,
@@ -87,6 +89,31 @@ export function hoistToTop(routine: Routine): void {
     root.body = [...moved, ...root.body];
     return invariance.evolution.editor.finish();
   }
+}
+
+/**
+ * Where each row is bounded by the length of an array of its own, the guard checks that all are as long as the first. That one length then
+ * stands for them, so that strands which count down from it share their counters and their loads.
+ */
+export function equateLengths(routine: Routine): void {
+  const { root } = routine;
+  const editor = new Editor(routine);
+  const [first, ...others] = loopsIn(root.body).map(({ control }) =>
+    [...sliceOf([control])].filter((value) => value.loop === root && isLength(value)),
+  );
+  for (const lengths of others) {
+    for (const length of lengths.filter((each) => !first.includes(each))) {
+      const model = first.find(({ origin }) => origin === length.origin);
+      if (!model) continue;
+      const own = copyInstruction(routine, length, (input) => input);
+      root.body.splice(root.body.indexOf(length), 0, own);
+      // A 0 would be equal to -0.
+      editor.check(model);
+      editor.check(editor.float("is", [own, model]));
+      editor.replace(length, model);
+    }
+  }
+  editor.finish();
 }
 
 function neededEarly(statement: Statement): readonly Value[] {

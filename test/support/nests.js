@@ -103,6 +103,8 @@ export const raggedNests = nestOf({
     "var i = 0; i < lengths[j]; i++",
     "let i = lengths[j]; i < lengths[j + 1]; i++",
     "let i = 0; i < m[j].length - 12; i++",
+    "let i = m[j].length - 12; i >= 0; i--",
+    "let i = m[j].length - m[j + 1].length; i < m[j].length - 12; i += 2",
   ),
   body: text`${reduction} ${among("", "", "t = i;", "u = b[i];")}`,
 });
