@@ -62,14 +62,12 @@ test("an option that does not exist gets a warning", async () =>
     expect.stringContaining('did you mean "remarks"'),
   ));
 
-test("a remark does not blame our own output for an imported function", async () => {
+test("an imported function is inlined without the fast path that it has been given", async () => {
   const root = withHelper({
     "gain.js": "export function gain(v) { for (let k = 0; k < 9; k++) v = v * 2 + k; return v; }",
   });
   await bundle("rollup", root, { force: true, report: join(root, "report.json") });
-  expect(reportOf(root).loops.map(({ reason }) => reason)).toContain(
-    "calls gain(), which cannot be inlined: it has a loop",
-  );
+  expect(reportOf(root).loops.filter(({ inlined }) => inlined)).toMatchObject([{ status: "pipelined" }]);
 });
 
 describe("after another tool", () => {

@@ -69,7 +69,7 @@ function assumeKnown(lowering: Lowering, called: ES.Node): Callee | undefined {
   const { scopes, site, builder, calls } = lowering;
   const callee = knownCallee(lowering, scopes, called);
   const binding = callee && called.type === "Identifier" ? scopes.binding(called) : "";
-  if (typeof binding === "string" || lowering.isInOtherFile) return callee;
+  if (typeof binding === "string" || (lowering.isInOtherFile && lowering.isCaptured(binding))) return callee;
   const [{ node, parent }] = binding.defs;
   const isHoisted = parent?.type === "VariableDeclaration" && parent.kind === "var";
   const rest = { start: spanOf(node).end, end: spanOf(binding.scope.block).end };

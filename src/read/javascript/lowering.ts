@@ -112,7 +112,8 @@ export class Lowering implements Variables<Name> {
     const span = spanOf(identifier);
     // Other code may call a function that is inlined, unless it is written in the loop.
     if (contains(this.site.span, span)) this.#lowered.add(identifier);
-    if (this.isCaptured(binding) && this.scopes.program.typescript) refuseIfEvolving(this.scopes, binding, span);
+    if (typeof binding !== "string" && this.isCaptured(binding) && this.scopes.program.typescript)
+      refuseIfEvolving(this.scopes, binding, span);
     return this.builder.read(binding, span);
   }
 
@@ -123,7 +124,7 @@ export class Lowering implements Variables<Name> {
       (definition?.type === "Variable" && /^(let|var)$/.test(definition.parent.kind));
     if (!mutable)
       throw refusal(`it assigns ${nameOf(binding)}, which is no declared variable`, node, "declare it with `let`");
-    const isOuter = this.isCaptured(binding);
+    const isOuter = typeof binding !== "string" && this.isCaptured(binding);
     if (isOuter && this.isInOtherFile)
       throw refusal(`it assigns ${nameOf(binding)}`, node, "write its body in the loop");
     if (isOuter && this.scopes.program.typescript) refuseIfNarrowed(this.scopes, binding, spanOf(node));
@@ -131,9 +132,9 @@ export class Lowering implements Variables<Name> {
   }
 
   /** Whether a variable is declared outside the function that is being inlined. */
-  isCaptured(binding: Binding): binding is Variable {
+  isCaptured(binding: Variable): boolean {
     const call = this.calls.at(-1);
-    return !!call && typeof binding !== "string" && !contains(spanOf(call.callee), spanOf(binding.scope.block));
+    return !!call && !contains(spanOf(call.callee), spanOf(binding.scope.block));
   }
 
   nameOf(name: Name): string | undefined {
