@@ -8,6 +8,19 @@ export function square(n) {
   return Math.round(Math.sqrt(n));
 }
 
+/**
+ * The bytes of an image that is three quarters as high as it is wide, with ripples, edges and grain. Pure noise would make every
+ * branch on a pixel unpredictable.
+ */
+export function photo(array, width, Type, channels = 1) {
+  return Type.from(array(0.75 * width * width * channels), (grain, k) => {
+    const pixel = Math.floor(k / channels);
+    const [x, y, channel] = [pixel % width, Math.floor(pixel / width), k % channels];
+    const ripple = Math.sin(Math.sqrt(x * x + y * y) / 20 + channel);
+    return 100 + 90 * ripple + 50 * (Math.floor(x / 37 + y / 91) % 2) + 12 * grain;
+  });
+}
+
 /** For each type, arguments with random numbers from 0 to 0.9, or up to 90 for integers; the same on every call. */
 function dataFor(makeArguments, { types = ["Float64Array"], size }) {
   return types.map((type) => {
@@ -36,16 +49,25 @@ function digest(value) {
   return hash;
 }
 
-/** Gives the function that answers a request. Each of `callers` calls the kernel so many times with the same arguments. */
-function contestant(callers, makeInputs) {
+/**
+ * Gives the function that answers a request. Each of `callers` calls the kernel so many times with the same arguments. With
+ * `spoilsArguments`, each call gets new ones, and making them is not timed.
+ */
+function contestant(callers, makeInputs, spoilsArguments) {
   const SAMPLE_MS = 0.4;
-  const inputs = makeInputs();
+  const kept = makeInputs();
   let [calls, least] = [1, Infinity];
 
-  function time(caller, count) {
+  function timeOn(inputs, caller, count) {
     const start = performance.now();
     for (const args of inputs) caller(args, count);
-    return (performance.now() - start) / count;
+    return performance.now() - start;
+  }
+  function time(caller, count) {
+    if (!spoilsArguments) return timeOn(kept, caller, count) / count;
+    let ms = 0;
+    for (let k = 0; k < count; k++) ms += timeOn(makeInputs(), caller, 1);
+    return ms / count;
   }
   const turn = (count) => Math.min(...callers.map((caller) => time(caller, count)));
 
@@ -86,7 +108,7 @@ async function serve(answer) {
  * counts. A plain call lets the engine inline it, which helps a short run. But V8 may run an inlined loop at half its
  * speed, so the other call is one that it does not inline.
  */
-export function programFor({ modules, makeArguments, types, size }) {
+export function programFor({ modules, makeArguments, types, size, spoilsArguments = false }) {
   const { length } = /export function \w+\((.*?)\)/s.exec(modules[0])[1].split(",");
   const caller = (call) => `(args, calls) => {
     let result;
@@ -95,7 +117,7 @@ export function programFor({ modules, makeArguments, types, size }) {
   }`;
   const calls = [`kernel(${Array.from({ length }, (_, k) => `args[${k}]`)})`, "Reflect.apply(kernel, undefined, args)"];
   return `import * as module from "KERNEL_URL";
-    ${[rows, square, dataFor, digest, contestant, serve].join("\n")}
-    const [kernel] = Object.values(module);
-    serve(contestant([${calls.map(caller)}], () => dataFor(${makeArguments}, ${JSON.stringify({ types, size })})));`;
+    ${[rows, square, photo, dataFor, digest, contestant, serve].join("\n")}
+    const kernel = module.default ?? Object.values(module)[0];
+    serve(contestant([${calls.map(caller)}], () => dataFor(${makeArguments}, ${JSON.stringify({ types, size })}), ${spoilsArguments}));`;
 }
