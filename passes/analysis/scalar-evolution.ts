@@ -85,7 +85,9 @@ export class ScalarEvolution {
 
   /** The value as the guard can see it, if it can: it does not change in `loop`, and needs no result of an inner loop. */
   invariant(value: Value, loop: Loop | undefined): Value | undefined {
-    if (this.#late.has(value)) return undefined;
+    // A variable that can always be read loses its predicate when it is hoisted.
+    const isFree = value.op === "read" && !value.traps && this.hoisted.has(value);
+    if (this.#late.has(value) && !isFree) return undefined;
     return this.hoisted.get(value) ?? (loop && isInside(value, loop) ? undefined : value);
   }
 

@@ -177,6 +177,7 @@ export function idiom(kind, seed) {
           `z[r] = ${call()};`,
           `s += ${call()};`,
           `{ const d = ${call()}; if (d < t) { t = d; s = r; } }`,
+          `{ const d = ${call()}; if (d < t) { t = d; ${pick("z[first]", "z[r]", "x[1]")} = r; } }`,
           `if (${pick("x[r] > 0", "g > -0.5")}) z[r] = ${call()};`,
           `{ z[r] = ${call()}; ${pick("if (report) report(r);", 'if (typeof report === "function") report(r);')} }`,
         );
