@@ -128,6 +128,8 @@ function compiled(code: CodeInput, compiler: LoopCompiler, site: Site, paths: Re
     return { scheduled: path.scheduled, site: path.site, lines: print(path) };
   });
   if (!(emitted instanceof Refusal)) return { ...emitted, innermost: site };
+  // A loop whose calls bring loops into it has no schedule by itself.
+  if (site.inner.length > 0) throw emitted;
   const job = compiler.schedule(site);
   const lines =
     emitted instanceof NoGain

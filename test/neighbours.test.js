@@ -64,10 +64,12 @@ test("an option that does not exist gets a warning", async () =>
 
 test("an imported function is inlined without the fast path that it has been given", async () => {
   const root = withHelper({
-    "gain.js": "export function gain(v) { for (let k = 0; k < 9; k++) v = v * 2 + k; return v; }",
+    "gain.js": "export function gain(v) { for (let k = 0; k < 3; k++) v = v * 2 + k; return v; }",
   });
   await bundle("rollup", root, { force: true, report: join(root, "report.json") });
-  expect(reportOf(root).loops.filter(({ inlined }) => inlined)).toMatchObject([{ status: "pipelined" }]);
+  expect(reportOf(root).loops.filter(({ callback }) => !callback)).toMatchObject(
+    Array(2).fill({ status: "pipelined" }),
+  );
 });
 
 describe("after another tool", () => {

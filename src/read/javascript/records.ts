@@ -76,8 +76,9 @@ function constructorOf({ scopes }: Lowering, variable: Variable): ES.Function | 
 }
 
 /** Undefined unless each statement is `this.key = …`, with no other `this` in it. */
-function keysSetBy({ scopes }: Lowering, { body }: ES.Function): string[] | undefined {
-  if (body?.type !== "BlockStatement") return undefined;
+function keysSetBy({ scopes }: Lowering, { body, params }: ES.Function): string[] | undefined {
+  const declaresFields = params.some(({ type }) => (type as string) === "TSParameterProperty");
+  if (body?.type !== "BlockStatement" || declaresFields) return undefined;
   const keys = body.body.map((statement) => {
     const node = statement.type === "ExpressionStatement" ? statement.expression : undefined;
     if (node?.type !== "AssignmentExpression" || node.operator !== "=" || node.left.type !== "MemberExpression")
