@@ -1,6 +1,7 @@
-/** The functions that guards call, for inquiries that take more than an expression. A file gets only those that it needs. */
+/** The functions that fast paths call, for what takes more than an expression. A file gets only those that it needs. */
 
-export type HelperName = "apart" | "isNative" | "isBuiltIn" | "isStock";
+export type HelperName =
+  "apart" | "apartFrom" | "apartFromRows" | "isNative" | "isBuiltIn" | "isStock" | "reserve" | "release";
 
 export interface HelperContext {
   /** The variable that holds a built-in function, such as `Array.isArray`. */
@@ -26,6 +27,31 @@ export const HELPERS: Record<HelperName, Helper> = {
       "if (!p || !q) return a !== b;",
       `if (p !== q && p instanceof ${builtIn("ArrayBuffer")}) return true;`,
       "return a.byteOffset + a.byteLength <= b.byteOffset || b.byteOffset + b.byteLength <= a.byteOffset;",
+    ],
+  },
+
+  /**
+   * The same, given only the buffer of the first. Two typed arrays that start at the same offset with different fractions need no buffer to tell
+   * them apart: only floats can be fractions, so elements of one size are then of one type.
+   */
+  apartFrom: {
+    parameters: ["a", "b", "p"],
+    body: ({ builtIn, helper }) => [
+      `if (!p || !${builtIn("ArrayBuffer.isView")}(b)) return a !== b;`,
+      `var x = a[0], y = b[0], floor = ${builtIn("Math.floor")};`,
+      'var differ = typeof x === "number" && typeof y === "number" && x !== y && floor(x) < x && floor(y) < y;',
+      "if (differ && a.byteOffset === b.byteOffset && a.byteLength / a.length === b.byteLength / b.length) return true;",
+      `return ${helper("apart")}(a, b, p, b.buffer);`,
+    ],
+  },
+
+  apartFromRows: {
+    parameters: ["rows", "a", "most"],
+    body: ({ builtIn, helper }) => [
+      `if (!${builtIn("ArrayBuffer.isView")}(a)) return true;`,
+      `if (!${builtIn("Array.isArray")}(rows) || rows.length > most) return false;`,
+      `for (var k = 0, p = a.buffer; k < rows.length; k++) if (!${helper("apartFrom")}(a, rows[k], p)) return false;`,
+      "return true;",
     ],
   },
 
@@ -67,5 +93,25 @@ export const HELPERS: Record<HelperName, Helper> = {
         `return ${isBuiltIn}(a[${Symbol}.iterator], method) && ${isBuiltIn}(a[${Symbol}.iterator]().next, "next");`,
       ];
     },
+  },
+
+  /**
+   * Makes room for a share of `most` elements, and an eighth more. Returns the old length; or -1, where the engine's own growth is as quick, where
+   * the length is read-only, or where it is so great that V8 would turn the array into a dictionary.
+   */
+  reserve: {
+    parameters: ["a", "from", "most", "share"],
+    body: ({ builtIn }) => [
+      `if (!(share > 0 && ${builtIn("Array.isArray")}(a))) return -1;`,
+      "var length = a.length, end = from + (share < 0.875 ? (most * share * 1.125) | 0 : most);",
+      "if (!(from <= length && end > 2 * length + 64 && end <= 16777216)) return -1;",
+      "try { a.length = end; } catch (error) {}",
+      "return a.length === end ? length : -1;",
+    ],
+  },
+
+  release: {
+    parameters: ["a", "length", "reach"],
+    body: () => ["if (length >= 0) a.length = reach > length ? reach : length;"],
   },
 };

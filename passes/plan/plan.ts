@@ -6,7 +6,16 @@ import type { Packings } from "./packing.js";
 import type { Forecast } from "./vector-plan.js";
 
 /** What can be done to a loop, by the names that a report and `--without` have for it. */
-export const TECHNIQUES = ["shifting", "reuse", "interleaving", "unrolling", "fusion", "splitting", "wasm"] as const;
+export const TECHNIQUES = [
+  "shifting",
+  "reuse",
+  "interleaving",
+  "unrolling",
+  "fusion",
+  "splitting",
+  "preallocation",
+  "wasm",
+] as const;
 export type Technique = (typeof TECHNIQUES)[number];
 
 /** An inner loop with no more trips than this may be unrolled fully. */
@@ -18,7 +27,9 @@ export type Plan = ScalarPlan | VectorPlan;
 export interface ScalarPlan {
   readonly kind: "scalar";
   readonly site: Site;
-  /** How many iterations of the site run side by side, their inner loops jammed. With 1, the site is itself the innermost loop. */
+  /** Whether the site is a loop around the innermost one, so that one guard serves all its iterations. */
+  readonly isNest?: boolean;
+  /** How many iterations of such a site run side by side, their inner loops jammed. */
   readonly rows: number;
   /** Whether no other fast path of the same loop runs before this one. */
   readonly comesFirst: boolean;
@@ -47,6 +58,8 @@ export interface Price extends Estimated {
   /** What the plan has to beat: the loop as written, or the best plan that does less. */
   readonly rival: number;
   readonly gains: boolean;
+  /** Whether it counts on growing arrays getting their room at once. */
+  readonly preallocates?: boolean;
   /** In instructions. */
   readonly size: number;
 }
@@ -59,6 +72,8 @@ export interface Admission {
   readonly leastWork: number;
   /** The trips that a `forEach`, a `map` or a `reduce` needs if its array is a plain one. */
   readonly leastIfPlain?: number;
+  /** The trips that are enough for a nest whose rows are plain arrays, which the guard tells apart without their buffers. */
+  readonly leastForPlainRows?: number;
 }
 
 export const EVERY_RUN: Admission = { leastTrips: 1, leastInNest: 0, leastWork: 0 };

@@ -79,11 +79,9 @@ export class Planner {
   }
 
   /** Whether a plan is to be carried out even if it gains nothing. */
-  insistsOn({ site, rows }: ScalarPlan): boolean {
+  insistsOn({ site, isNest }: ScalarPlan): boolean {
     const { force, goal } = this.options;
-    return (
-      !!force || goal === "locality" || (site.pragma === "on" && (rows === 1 || isInnermost(site)) && !site.members)
-    );
+    return !!force || goal === "locality" || (site.pragma === "on" && (!isNest || isInnermost(site)) && !site.members);
   }
 
   #isWanted(plan: ScalarPlan | Refusal): plan is ScalarPlan {
@@ -190,14 +188,17 @@ export class Planner {
     if (facts instanceof Refusal || !facts.loop.loop) return undefined;
     const shared = this.facts.sharedIn(facts.routine, facts.loop.loop);
     const jam = (rows: number): ScalarPlan | undefined => {
+      // Rows that run one by one would only keep the inner loop from its kernel.
+      if (rows === 1 && this.#hasKernel(inner)) return undefined;
       const plan = this.#propose(outer, `${rows} rows`, (): ScalarPlan => {
         const strands = Array.from({ length: rows }, (_, row) => ({ facts, row }));
         return {
           kind: "scalar",
           site: outer,
+          isNest: true,
           rows,
           comesFirst: false,
-          price: price?.(strands, shared, this.options, [alone]),
+          price: price?.(strands, shared, this.options, rows > 1 ? [alone] : []),
         };
       });
       return plan instanceof Refusal ? undefined : plan;

@@ -16,6 +16,8 @@ import {
   cyclesAsWritten,
   DRIVING,
   expectedGuardCycles,
+  expectedRowGuardCycles,
+  GROWING,
   guardCycles,
   kernelCost,
   LEAN_DRIVING,
@@ -56,9 +58,10 @@ const CALLBACKS = 300_000;
 const LONG_PLAIN_ARRAY = 100_000;
 /**
  * The first call of a fast path makes the engine compile its caller again, and in a deep nest once for each level. There
- * it must come before the caller is first compiled, which is after about so many iterations.
+ * it must come before the caller is first compiled, which is after about so many iterations. Such a loop is seldom long, and is
+ * reached so often that a guard which fails is felt. So it gets none that asks for more than `mostTrips`.
  */
-const DEEP = { nesting: 2, leastWork: 10_000 };
+const DEEP = { nesting: 2, leastWork: 10_000, mostTrips: 256 };
 /** With more arrays than this, their addresses do not fit the registers unless the strands take turns. */
 const FEW_ARRAYS = 4;
 /** A guard may cost this share of what the shortest loop that it admits would gain. */
@@ -66,7 +69,7 @@ const GUARD_SHARE = 0.6;
 /** And this share of the whole loop, which is too little to notice. */
 const TOLERANCE = 0.05;
 /** Below this, the loop's own start and end outweigh anything in its body. */
-const LEAST_TRIPS = { alone: 20, interleaved: 8 };
+const LEAST_TRIPS = { alone: 20, inNest: 2 };
 /** The same, for all the rows of a nest together. */
 const LEAST_IN_NEST = 128;
 /** A row of a longer body would not find registers. */
@@ -105,19 +108,25 @@ export function outOfOrderTarget(machine: Machine): Target {
     const copies = without.includes("unrolling") ? 1 : model.copiesFor(stages);
     const after = model.cycles(copies, stages);
 
-    const written = loops.map((facts) => asWritten(machine, facts, sketchOf(facts).timing));
+    const growingStores = strands.length > 1 || without.includes("preallocation") ? 0 : loops[0].growingStores;
+    const preallocates = growingStores > 0;
+    const written = loops.map((facts) => asWritten(machine, facts, sketchOf(facts).timing, growingStores));
     const [before, leanBefore] = [0, 1].map((k) => written.reduce((sum, cycles) => sum + cycles[k], 0));
-    const bestOf = ({ price }: ScalarPlan): number =>
-      price?.gains
-        ? price.after + (rows > 1 ? expectedGuardCycles(loops[0]) / TYPICAL_TRIPS : 0)
-        : (price?.before ?? 0);
+    // Jammed rows that hide no recurrence must repay being told apart. Their rival is then the nest with one guard, if it can have that.
+    const hidesNothing = rows > 1 && sketch.timing.recurrence === 0;
+    const rowGuard = hidesNothing ? expectedRowGuardCycles(shared, strands) / TYPICAL_TRIPS : 0;
+    const savesGuards = rows > 1 && !(rowGuard > 0 && canShareGuard(loops[0], shared));
+    const rivalGuard = savesGuards ? expectedGuardCycles(loops[0]) / TYPICAL_TRIPS : 0;
+    const bestOf = ({ price }: ScalarPlan): number => (price?.gains ? price.after + rivalGuard : (price?.before ?? 0));
     const rival = rivals.length > 0 ? rivals.reduce((sum, plan) => sum + bestOf(plan), 0) : before;
     const carriesStores = loops.some(({ reuse }) => reuse.carriesStores);
     const worth = worthOf(sketch.exits, strands.length === 1 && !carriesStores && stages === 1);
-    const isLong = sketch.trips >= (rows > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone);
-    const gains = isLong && rival >= worth * after && loops.some(({ isNumeric }) => isNumeric);
+    const isLong = sketch.trips >= (rows > 1 ? LEAST_TRIPS.inNest : LEAST_TRIPS.alone);
+    const gains =
+      isLong && rival >= worth * (after + rowGuard) && (preallocates || loops.some(({ isNumeric }) => isNumeric));
 
-    return { before, after, leanBefore, rival, gains, size: sizeOf(strands, shared, workload, copies, stages) };
+    const size = sizeOf(strands, shared, workload, copies, stages);
+    return { before, after, leanBefore, rival, gains, preallocates, size };
   };
 
   /** The widest nest, and perhaps narrower plans for the outer iterations that it leaves. */
@@ -125,7 +134,10 @@ export function outOfOrderTarget(machine: Machine): Target {
     const { operations } = facts;
     const recurs = sketchOf(facts).timing.recurrence > 0;
     const four = operations.length <= (recurs || force ? LONGEST_ROW : SHORT_ROW) && jam(4);
-    if (!four || !(force || four.price?.gains)) return { plans: [], leavesRows: true };
+    if (!four || !(force || four.price?.gains)) {
+      const one = canShareGuard(facts, shared) && jam(1);
+      return { plans: one ? [one] : [], leavesRows: !one || force };
+    }
 
     // The guard may stop a triangle at a row that is short or empty.
     const [first, second] = [0, 1].map((row) => ({ facts, row }));
@@ -153,6 +165,11 @@ export function outOfOrderTarget(machine: Machine): Target {
     jams,
     costsOf: (candidate, problem) => costsOf(machine, candidate, problem),
   };
+}
+
+/** Whether one guard can serve the rows of a nest as they run one by one. It must not stop at a row that is short or skipped. */
+function canShareGuard(facts: LoopFacts, shared: Sharing): boolean {
+  return shared.surplus({ facts, row: 0 }, { facts, row: 1 }) === 0 && !shared.mayStop(facts) && !facts.isSegmented;
 }
 
 /** The instructions that a fast path will have, in all its versions. */
@@ -187,8 +204,9 @@ function asWritten(
   machine: Machine,
   { loop, flattened, written, reuse }: LoopFacts,
   { recurrence, chain }: Latencies,
+  growingStores: number,
 ): [number, number] {
-  const driving = (loop.driver ? DRIVING[loop.driver] : 0) + flattened * DRIVING.innerLoop;
+  const driving = (loop.driver ? DRIVING[loop.driver] : 0) + flattened * DRIVING.innerLoop + growingStores * GROWING;
   const stalls = Number(reuse.carriesStores && recurrence > 0);
   return [
     driving + cyclesAsWritten(machine, written, { recurrence: recurrence + stalls * THROUGH_MEMORY, chain }),
@@ -316,14 +334,19 @@ function costsOf(machine: Machine, candidate: Candidate, { graph }: Problem): Co
       const leanAfter = leanCycles(workload, timing.recurrence) / rows;
       // What an iteration can give to the guard: a share of what it is sure to gain, and a loss too small to notice.
       const spare = GUARD_SHARE * Math.max(0, leanBefore - leanAfter) + TOLERANCE * leanBefore;
-      const eachTime = rows > 1 ? guard.perRound / rows : guard.perCall;
-      const leastTrips = Math.ceil(Math.max(eachTime / spare, rows > 1 ? LEAST_TRIPS.interleaved : LEAST_TRIPS.alone));
-      const leastInNest = rows > 1 ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
+      const isNest = !!candidate.outerTrips;
+      const tripsFor = (cycles: number): number =>
+        Math.ceil(Math.max(cycles / spare, isNest ? LEAST_TRIPS.inNest : LEAST_TRIPS.alone));
+      const leastTrips = tripsFor(isNest ? guard.perRound / rows : guard.perCall);
+      const leastForPlainRows = isNest ? Math.min(leastTrips, tripsFor(guard.perPlainRound / rows)) : undefined;
+      const leastInNest = isNest ? Math.ceil(Math.max(guard.perCall / spare, LEAST_IN_NEST)) : 0;
       const isCallback = loop.driver === "callback";
       const repaying = isCallback ? CALLBACKS : Math.ceil(COMPILING / leanBefore / 1000) * 1000;
-      const leastWork = candidate.nesting >= DEEP.nesting ? DEEP.leastWork : repaying;
-      return leastTrips <= trips
-        ? { leastTrips, leastInNest, leastWork, leastIfPlain: isCallback ? LONG_PLAIN_ARRAY : undefined }
+      const isDeep = candidate.nesting >= DEEP.nesting;
+      const leastWork = isDeep ? DEEP.leastWork : repaying;
+      const leastIfPlain = isCallback ? LONG_PLAIN_ARRAY : undefined;
+      return (leastForPlainRows ?? leastTrips) <= Math.min(trips, isDeep ? DEEP.mostTrips : Infinity)
+        ? { leastTrips, leastInNest, leastWork, leastIfPlain, leastForPlainRows }
         : undefined;
     },
   };

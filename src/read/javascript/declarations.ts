@@ -2,7 +2,8 @@
 import type * as ES from "estree";
 import { ARITHMETIC, type ArrayHint, binaryOp, type ElementType, TYPED_ARRAYS } from "../../ir/ops.js";
 import { unwrap } from "./program.js";
-import type { Binding, Scopes } from "./scopes.js";
+import type { Binding, Scopes, Variable } from "./scopes.js";
+import { isEmptyArray } from "./typescript.js";
 
 /** Constants that are defined by constants, so many levels deep at most. That also stops at a cycle. */
 const DEEPEST = 6;
@@ -38,6 +39,7 @@ export function evaluate(scopes: Scopes, wrapped: ES.Node, depth = 0): number | 
 /** The array that a variable holds, by its annotation, or by the `new` that it is initialised with and keeps. */
 export function arrayOf(scopes: Scopes, binding: Binding): ArrayHint | undefined {
   if (typeof binding === "string") return undefined;
+  if (startsEmpty(scopes, binding)) return { elements: "any", startsEmpty: true };
   const made = scopes.definition(binding);
   if (made?.type === "ArrayExpression") return { elements: "any" };
   if (made?.type === "NewExpression" && made.callee.type === "Identifier") {
@@ -48,6 +50,15 @@ export function arrayOf(scopes: Scopes, binding: Binding): ArrayHint | undefined
   const annotation = (binding.identifiers.at(0) as Annotated | undefined)?.typeAnnotation?.typeAnnotation;
   const elements = annotation?.type === "TSArrayType" ? "any" : ELEMENT_TYPES.get(annotation?.typeName?.name ?? "");
   return elements && { elements };
+}
+
+function startsEmpty(scopes: Scopes, variable: Variable): boolean {
+  const assigned = scopes.writesOf(variable);
+  return (
+    variable.defs.every(({ type }) => type === "Variable") &&
+    assigned.length > 0 &&
+    assigned.every(({ writeExpr }) => writeExpr && isEmptyArray(unwrap(writeExpr)))
+  );
 }
 
 interface Annotated {
