@@ -97,7 +97,8 @@ export const HELPERS: Record<HelperName, Helper> = {
 
   /**
    * Makes room for a share of `most` elements, and an eighth more. Returns the old length; or -1, where the engine's own growth is as quick, where
-   * the length is read-only, or where it is so great that V8 would turn the array into a dictionary.
+   * the length is read-only, or where it is so great that the engine would take the array for a sparse one. JavaScriptCore does that from
+   * 100,000 on, and is known by the `line` of its errors.
    */
   reserve: {
     parameters: ["a", "from", "most", "share"],
@@ -105,6 +106,7 @@ export const HELPERS: Record<HelperName, Helper> = {
       `if (!(share > 0 && ${builtIn("Array.isArray")}(a))) return -1;`,
       "var length = a.length, end = from + (share < 0.875 ? (most * share * 1.125) | 0 : most);",
       "if (!(from <= length && end > 2 * length + 64 && end <= 16777216)) return -1;",
+      'if (end >= 100000) try { a.length = -1; } catch (error) { if ("line" in error) return -1; }',
       "try { a.length = end; } catch (error) {}",
       "return a.length === end ? length : -1;",
     ],
