@@ -11,7 +11,7 @@ const [ANALYSIS, PLAN, LOOP] = ["analysis", "plan", "transform"].map((folder) =>
 const MUTANTS = [
   ["nothing"],
   ["the guard does not test for overlap", `${LOOP}/alias-checks.ts`, 'this.#require("apart",', '[].push("apart",'],
-  ["the guard admits too few trips", `${LOOP}/versioning.ts`, "(count, leastTrips)", "(count, leastTrips - 2)"],
+  ["the guard admits too few trips", `${LOOP}/versioning.ts`, "(count, least)", "(count, least - 2)"],
   [
     "a distance of 1 is taken for 2",
     `${ANALYSIS}/distance-vectors.ts`,

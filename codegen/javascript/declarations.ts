@@ -3,7 +3,7 @@ import type { Line } from "../text/dialect.js";
 import type { Output } from "../text/output.js";
 import { type EmbeddedNest, printEmbedded } from "../wasm/embedding.js";
 import { type HelperName, HELPERS } from "./helpers.js";
-import { keyOf, type Link, printLink } from "./link.js";
+import { keyOf, type Link, printLink, untyped } from "./link.js";
 
 export class Declarations {
   readonly #variables: string[] = [];
@@ -52,7 +52,12 @@ export class Declarations {
     const name = this.#fresh(`${helper}_`);
     this.#helpers.set(helper, name);
     const { parameters, body } = HELPERS[helper];
-    const lines = body({ builtIn: this.builtIn, helper: this.helper, variable: this.#variable });
+    const lines = body({
+      builtIn: this.builtIn,
+      helper: this.helper,
+      variable: this.#variable,
+      untyped: (name) => untyped(name, this.typescript),
+    });
     this.add([
       { text: `function ${name}(${parameters.map(this.#typed).join(", ")}) {`, depth: 0 },
       ...lines.map((text) => ({ text, depth: 1 })),

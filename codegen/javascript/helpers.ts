@@ -9,6 +9,8 @@ export interface HelperContext {
   helper(name: HelperName): string;
   /** A new variable at the top level. */
   variable(stem: string): string;
+  /** A variable as an operand that TypeScript does not check. */
+  untyped(name: string): string;
 }
 
 interface Helper {
@@ -102,11 +104,11 @@ export const HELPERS: Record<HelperName, Helper> = {
    */
   reserve: {
     parameters: ["a", "from", "most", "share"],
-    body: ({ builtIn }) => [
+    body: ({ builtIn, untyped }) => [
       `if (!(share > 0 && ${builtIn("Array.isArray")}(a))) return -1;`,
       "var length = a.length, end = from + (share < 0.875 ? (most * share * 1.125) | 0 : most);",
       "if (!(from <= length && end > 2 * length + 64 && end <= 16777216)) return -1;",
-      'if (end >= 100000) try { a.length = -1; } catch (error) { if ("line" in error) return -1; }',
+      `if (end >= 100000) try { a.length = -1; } catch (error) { if ("line" in ${untyped("error")}) return -1; }`,
       "try { a.length = end; } catch (error) {}",
       "return a.length === end ? length : -1;",
     ],

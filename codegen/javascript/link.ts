@@ -22,7 +22,7 @@ export function keyOf(fingerprint: string): string {
   return `file ${fingerprint}`;
 }
 
-const untyped = (name: string, typescript: boolean): string => (typescript ? `(${name} as any)` : name);
+export const untyped = (name: string, typescript: boolean): string => (typescript ? `(${name} as any)` : name);
 
 /** The statements of a guard. Only the link has the key just once: a function with a guard has it twice or more. */
 export function printLinkTest({ name, key }: Link, typescript: boolean, leave: string): string[] {
