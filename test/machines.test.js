@@ -196,3 +196,8 @@ describe("explore, with costs and weights", () => {
   test("refuses a name that it does not know", () =>
     expect(() => explore(inputs, { ...options, weights: { "fit.loop": 2 } })).toThrow(/did you mean "fir.loop"/));
 });
+
+test("a sum that is narrowed to an unsigned integer is read back without a sign", () => {
+  const source = "uint32 a\nfor i = 2 to n\n  a[i + 3] += (a[i] + s) << (a[i] < i ? i : a[2 * i])\nend\n";
+  expect(verify(source, { from: "loop", machine: "vliw8", force: true }).loops[0].status).toBe("identical");
+});

@@ -185,6 +185,7 @@ export function javascript(options: JavaScriptOptions = {}): Dialect {
     const [a, b] = args;
     const imul = (...factors: Code[]): Code => math("imul", ...factors);
     if (op === "wrap") return convert(a, type);
+    if (type === "uint32" && op !== "sar") return binary(applyTyped(op, "int32", args), "shr", number(0));
     if (op === "mul" || op === "mul16") return imul(...args.map((arg) => (op === "mul" ? arg : convert(arg, "int16"))));
     if (op === "mac" || op === "mac16")
       return applyTyped("add", type, [a, applyTyped(op === "mac" ? "mul" : "mul16", type, args.slice(1))]);
