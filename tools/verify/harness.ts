@@ -145,7 +145,7 @@ function aroundScript(script: Script, site: LoopSite, methods: readonly Method[]
   return {
     variables: [...variables].map(nameOf),
     kept: [...variables]
-      .filter((each) => typeof each === "string" || scopes.isReadElsewhere(each, isInIteration))
+      .filter((each) => typeof each === "string" || scopes.isReadElsewhere(site, each, isInIteration))
       .map(nameOf),
     scopes: [...byScope].sort(([a], [b]) => a - b).map(([, declarations]) => declarations),
     guesses,

@@ -143,7 +143,7 @@ export class Lowering implements Variables<Name> {
 
   escapes(name: Name): boolean {
     if (typeof name !== "object") return typeof name === "string";
-    return this.scopes.isReadElsewhere(name, (identifier) => this.#lowered.has(identifier));
+    return this.scopes.isReadElsewhere(this.site, name, (identifier) => this.#lowered.has(identifier));
   }
 
   declaredAs(name: Name): number | ArrayHint | undefined {

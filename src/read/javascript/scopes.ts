@@ -2,9 +2,10 @@
 import type { Scope as Eslint } from "eslint";
 import type * as ES from "estree";
 import { walk } from "estree-walker";
-import { firstFrom, memoized } from "../../collections.js";
+import { firstFrom, groupBy, memoized } from "../../collections.js";
 import type { Span } from "../../diagnostic.js";
 import { directivesOf, isFunction, type LoopSite, type Program, spanOf, startOf, unwrap } from "./program.js";
+import { dominatedSpans } from "./overwrites.js";
 import { Resolver } from "./resolver.js";
 
 type Scope = Eslint.Scope;
@@ -102,14 +103,36 @@ export class Scopes {
     return variable.scope.variableScope === this.#scopeAt(site).variableScope;
   }
 
-  /** Whether a variable may be read anywhere but at the identifiers that are `known`. */
-  isReadElsewhere(variable: Variable, known: (identifier: ES.Node) => boolean): boolean {
-    return (
-      this.isTopLevel(variable) ||
-      this.program.inDecorators.has(variable.name) ||
-      this.#readsOf(variable).some(({ identifier }) => !known(identifier as ES.Node))
-    );
+  /** Whether what a loop leaves in a variable may be read anywhere but at the identifiers that are `known`. */
+  isReadElsewhere(site: LoopSite, variable: Variable, known: (identifier: ES.Node) => boolean): boolean {
+    if (this.isTopLevel(variable) || this.program.inDecorators.has(variable.name)) return true;
+    const isUnknown = ({ identifier }: Eslint.Reference): boolean => !known(identifier as ES.Node);
+    if (!this.#readsOf(variable).some(isUnknown)) return false;
+    if (!this.isLocal(site, variable)) return true;
+    for (const [span, reads] of this.#readsByAssignment(variable)) {
+      const isApart = span && (span.end <= site.span.start || span.start >= site.span.end);
+      if (!isApart && reads.some(isUnknown)) return true;
+    }
+    return false;
   }
+
+  /** The reads of a variable, by the innermost stretch around each that an assignment to it dominates. A closure may run at any time, and has none. */
+  readonly #readsByAssignment = memoized((variable: Variable) => {
+    const { variableScope } = variable.scope;
+    const dominated = dominatedSpans(variableScope.block as ES.Node);
+    const spans = this.writesOf(variable).flatMap(({ identifier }) => dominated.get(identifier as ES.Node) ?? []);
+    spans.sort((a, b) => b.start - a.start || a.end - b.end);
+    const open: Span[] = [];
+    const reads = this.#readsOf(variable).toSorted(
+      (a, b) => spanOf(a.identifier as ES.Node).start - spanOf(b.identifier as ES.Node).start,
+    );
+    return groupBy(reads, ({ identifier, from }) => {
+      const { start } = spanOf(identifier as ES.Node);
+      while (Number(spans.at(-1)?.start) <= start) open.push(spans.pop() as Span);
+      while (Number(open.at(-1)?.end) <= start) open.pop();
+      return from.variableScope === variableScope ? open.at(-1) : undefined;
+    });
+  });
 
   /** Where a function captures a variable of which each iteration of a `for` has its own copy, if one does. */
   captureOfCounter(loop: ES.ForStatement): ES.Node | undefined {
