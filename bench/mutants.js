@@ -23,6 +23,13 @@ const MUTANTS = [
   ["the rows of a nest are not skewed", `${LOOP}/fusion.ts`, "return [...lags];", "return [...lags].fill(0);"],
   ["a kernel takes every loop for parallel", `${ANALYSIS}/parallelism.ts`, "vector[k] === 0", "true"],
   ["a kernel does not round what it reads back", `${ANALYSIS}/extents.ts`, "? Use.ReadsBack : 0", "? 0 : 0"],
+  [
+    "a gang takes its lanes for independent",
+    "codegen/wasm/gang/windows.ts",
+    "if (used === 1) return true;",
+    "return true;",
+  ],
+  ["a gang takes its words for exact", "passes/transform/gang/lanes.ts", "if (words.mayWrap)", "if (false)"],
   ["a kernel never masks its last tile", `${PLAN}/tiling.ts`, "!overrunsHarmlessly(nest, across, first)", "false"],
   ["wasm is off", `${PLAN}/planner.ts`, 'this.#allows("wasm")', "false"],
   ["fusion is off", `${PLAN}/planner.ts`, 'this.#allows("fusion")', "false"],
@@ -34,9 +41,12 @@ const MUTANTS = [
 ];
 /** A fault in exactness must be noticed by running code, and not only by a change in the text that is pinned. */
 const testsFor = (name) =>
-  (name.endsWith("is off") ? ["golden"] : name.startsWith("a kernel") ? ["wasm"] : ["exactness", "samples"]).map(
-    (test) => `test/${test}.test.js`,
-  );
+  (name.endsWith("is off")
+    ? ["golden"]
+    : /^a (kernel|gang)/.test(name)
+      ? ["wasm", "gang"]
+      : ["exactness", "samples"]
+  ).map((test) => `test/${test}.test.js`);
 
 const copy = mkdtempSync(join(tmpdir(), "loopshift-mutants-"));
 const skipped = ["node_modules", ".git"].map((name) => join(ROOT, name));

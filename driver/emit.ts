@@ -8,9 +8,10 @@ import type { Dialect, Line } from "../codegen/text/dialect.js";
 import { type KernelStyle, printStatements } from "../codegen/text/kernel.js";
 import { formatOf, Output, PLAIN } from "../codegen/text/output.js";
 import { printFastPath, type PrintOptions } from "../codegen/text/printer.js";
+import { withAccessors } from "../codegen/wasm/embedding.js";
 import { describePlan } from "../passes/plan/description.js";
 import type { Module, Outlined } from "../passes/transform/outlining.js";
-import { describeTiles } from "../passes/plan/vector-description.js";
+import { describeKernel } from "../passes/plan/vector-description.js";
 import { instructionsIn, type Routine } from "../src/ir/ir.js";
 import type { Code } from "../src/read/code.js";
 import type { Site } from "../src/site.js";
@@ -20,7 +21,7 @@ import { isFunction } from "../src/read/javascript/program.js";
 import { surroundingsOf } from "../src/read/javascript/surroundings.js";
 import type { KernelFile } from "../src/read/loop-language/lower.js";
 import type { FastPath } from "./loop-compiler.js";
-import type { VectorJob } from "./jobs.js";
+import type { KernelJob } from "./jobs.js";
 
 export function printOptions(code: Code, { scheduled }: FastPath, dialect: Dialect): PrintOptions {
   return { dialect, taken: (name) => code.uses(name), keepsOrder: scheduled.layout.order === "cycle" };
@@ -73,14 +74,16 @@ export class JavaScriptFile {
   }
 
   /** It must come before any other fast path of its loop, and is added only once. `instrument` may add to its routine. */
-  addVectors(job: VectorJob, instrument?: (routine: Routine) => void): void {
+  addVectors(job: KernelJob, instrument?: (routine: Routine) => void): void {
     const { code } = this;
     const { site, routine, kernels, plan } = job;
     if (this.#vectorized.has(site)) return;
     const declarations = this.#declarations;
     const options = this.#optionsAt(site);
     job.linker = {
-      link: (table, maths) => declarations.embed({ table, maths, kernels }),
+      link: (table, maths) => declarations.embed("dense", { table, maths, kernels }),
+      linkGang: (table, maths) =>
+        declarations.embed("gang", { table: withAccessors(table, options.isQuoted), maths, kernels }),
       declareCounter: () => declarations.declare("counter"),
     };
     job.runThrough().verify("launching");
@@ -92,7 +95,7 @@ export class JavaScriptFile {
       keepsOrder: false,
       prefix: this.#prefixAt(site),
     };
-    const block = printFastPath(routine.body, `WebAssembly, ${describeTiles(plan.nest, plan.arrangements)}`, printing);
+    const block = printFastPath(routine.body, `WebAssembly, ${describeKernel(plan)}`, printing);
     this.addBlock(site, block);
     this.#vectorized.add(site);
   }

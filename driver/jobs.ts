@@ -1,12 +1,14 @@
 /** A job takes one routine through the table of passes, and keeps what they find on the way. */
 import type { Unrolling } from "../passes/analysis/file-facts.js";
 import { type Reuse, type ReuseLimits, summarize } from "../passes/analysis/reuse.js";
-import { type Admission, EVERY_RUN, type ScalarPlan, type VectorPlan } from "../passes/plan/plan.js";
+import { type Admission, EVERY_RUN, type GangPlan, type ScalarPlan, type VectorPlan } from "../passes/plan/plan.js";
 import type { KernelLoop, ScheduledLoop, SchedulingContext } from "../passes/plan/scheduling.js";
 import type { Skew } from "../passes/transform/fusion.js";
 import type { Segments } from "../passes/transform/index-set-splitting.js";
 import type { Module, Outlined } from "../passes/transform/outlining.js";
-import type { Linker } from "../passes/transform/vector/launching.js";
+import type { GangLoop } from "../passes/plan/gang-scheduling.js";
+import type { WidenedGang } from "../passes/transform/gang/widening.js";
+import type { Linker } from "../passes/transform/vector/launch.js";
 import type { Grain } from "../src/ir/builder.js";
 import { allLoopsIn, isInstruction, type Loop, type Routine, type Value } from "../src/ir/ir.js";
 import { verifyRoutine } from "../src/ir/verify.js";
@@ -17,7 +19,8 @@ import { PASSES } from "./passes.js";
 
 export type BackEnd = "js" | "c" | "vliw";
 
-export type Job = AnalysisJob | ScalarJob | VectorJob;
+export type Job = AnalysisJob | ScalarJob | KernelJob;
+export type KernelJob = VectorJob | GangJob;
 
 export interface JobContext extends SchedulingContext {
   readonly code: Code;
@@ -158,5 +161,29 @@ export class VectorJob extends AnyJob {
           .map((loop) => ({ routine, loop, version })),
       ),
     );
+  }
+}
+
+export class GangJob extends AnyJob {
+  readonly kind = "gang";
+  versions: WidenedGang[] = [];
+  loops: GangLoop[] = [];
+  /** The driver sets it before launching. */
+  linker?: Linker;
+
+  constructor(
+    context: JobContext,
+    readonly plan: GangPlan,
+  ) {
+    super(context, plan.site, plan.nest.slice.routine);
+    context.observe?.("analysis", this);
+  }
+
+  get kernels(): Routine[][] {
+    return this.versions.map(({ routine }) => [routine]);
+  }
+
+  override routines(): Routine[] {
+    return this.linker || this.versions.length === 0 ? [this.routine] : this.kernels.flat();
   }
 }

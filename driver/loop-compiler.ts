@@ -1,6 +1,6 @@
 /** Has the planner choose for a file, and runs a job for each plan that is chosen. `compile`, `verify` and `explain` all ask here, and so agree. */
 import { dependenceGraph } from "../passes/analysis/dependence-graph.js";
-import { FileFacts } from "../passes/analysis/file-facts.js";
+import { FileFacts, type Unrolling } from "../passes/analysis/file-facts.js";
 import { FULL_REUSE } from "../passes/analysis/reuse.js";
 import { withinBudget } from "../passes/plan/budget.js";
 import { assumedOverlaps } from "../passes/plan/description.js";
@@ -10,7 +10,7 @@ import {
   type Plan,
   type ScalarPlan,
   TECHNIQUES,
-  type VectorPlan,
+  type KernelPlan,
 } from "../passes/plan/plan.js";
 import { type Choice, noGain, Planner, type PlannerOptions } from "../passes/plan/planner.js";
 import { leastTripsOf, type ScheduledLoop, tooFewRegisters } from "../passes/plan/scheduling.js";
@@ -21,7 +21,7 @@ import type { Loop, Routine } from "../src/ir/ir.js";
 import { attempt, Refusal } from "../src/ir/refusal.js";
 import { type Code, innermostSites, sitesWithCallbacks } from "../src/read/code.js";
 import type { Site } from "../src/site.js";
-import { AnalysisJob, type BackEnd, type JobContext, ScalarJob, VectorJob } from "./jobs.js";
+import { AnalysisJob, type BackEnd, GangJob, type JobContext, type KernelJob, ScalarJob, VectorJob } from "./jobs.js";
 import { dumping } from "./dump-ir.js";
 import { checkChoice, type RewriteOptions } from "./options.js";
 
@@ -38,7 +38,7 @@ export interface FastPath {
 
 /** A `Choice`, carried out. */
 export interface Rewrite {
-  readonly vectors: VectorJob | Refusal | undefined;
+  readonly vectors: KernelJob | Refusal | undefined;
   readonly paths: readonly FastPath[] | Refusal;
 }
 
@@ -55,7 +55,7 @@ const COPIES_IN_C = 4;
 export class LoopCompiler {
   readonly #context: JobContext;
   readonly #planner: Planner;
-  readonly #generated = new Map<Plan, FastPath | VectorJob>();
+  readonly #generated = new Map<Plan, FastPath | KernelJob>();
 
   constructor(
     readonly code: Code,
@@ -73,7 +73,11 @@ export class LoopCompiler {
       observe: options.observe ?? (dumpIr && dumping(code, dumpIr)),
     });
     const reuse = without.includes("reuse") ? undefined : target.reuse[0];
-    const facts = new FileFacts((site, unrolling) => new AnalysisJob(context, site, unrolling).runThrough(), {
+    const canonicalize = (site: Site, unrolling?: Unrolling): AnalysisJob => {
+      const job = new AnalysisJob(context, site, unrolling);
+      return unrolling?.keepsBranches ? job : job.runThrough();
+    };
+    const facts = new FileFacts(canonicalize, {
       reuse,
       splits,
     });
@@ -98,7 +102,7 @@ export class LoopCompiler {
 
       const lists = new Map<readonly ScalarPlan[], FastPath[]>();
       const rewriteOf = ({ vectors, scalar }: Choice): Rewrite => ({
-        vectors: vectors instanceof Refusal ? vectors : vectors && (this.#generated.get(vectors) as VectorJob),
+        vectors: vectors instanceof Refusal ? vectors : vectors && (this.#generated.get(vectors) as KernelJob),
         paths:
           scalar instanceof Refusal
             ? scalar
@@ -154,15 +158,16 @@ export class LoopCompiler {
     const result =
       this.#generated.get(plan) ??
       attempt(plan.site.span, () =>
-        plan.kind === "vector" ? this.#kernelFor(plan) : this.#fastPathFor(plan, backEnd),
+        plan.kind === "scalar" ? this.#fastPathFor(plan, backEnd) : this.#kernelFor(plan),
       );
     if (result instanceof Refusal) this.#planner.ruleOut(plan, result);
     else this.#generated.set(plan, result);
     return !(result instanceof Refusal);
   }
 
-  #kernelFor(plan: VectorPlan): VectorJob {
-    const job = new VectorJob(this.#context, plan).runThrough("test replacement");
+  #kernelFor(plan: KernelPlan): KernelJob {
+    const job = plan.kind === "gang" ? new GangJob(this.#context, plan) : new VectorJob(this.#context, plan);
+    job.runThrough("test replacement");
     job.verify("its last pass");
     if (job.loops.length === 0) throw new Refusal("its inner loops only count", plan.site.span, "remove them");
     return job;

@@ -25,12 +25,16 @@ import { assignStrands, dissolveRoot, mergeCounters, refuseChecksInLoops } from 
 import { shareCounters } from "../passes/transform/strength-reduction.js";
 import { replaceTests } from "../passes/transform/test-replacement.js";
 import { equateLengths, hoistToTop, unrollRoot } from "../passes/transform/unroll-and-jam.js";
-import { launch, type Linker } from "../passes/transform/vector/launching.js";
+import { scheduleGangLoops } from "../passes/plan/gang-scheduling.js";
+import { launchGang } from "../passes/transform/gang/launching.js";
+import { widenGang } from "../passes/transform/gang/widening.js";
+import type { Linker } from "../passes/transform/vector/launch.js";
+import { launch } from "../passes/transform/vector/launching.js";
 import { outlineTiles } from "../passes/transform/vector/tiering.js";
 import { widen } from "../passes/transform/vector/widening.js";
 import { completeGuard } from "../passes/transform/versioning.js";
 import { heightOf } from "../src/site.js";
-import type { AnalysisJob, Job, ScalarJob, VectorJob } from "./jobs.js";
+import type { AnalysisJob, GangJob, Job, ScalarJob, VectorJob } from "./jobs.js";
 
 export interface Pass {
   readonly name: string;
@@ -53,6 +57,7 @@ const canonical = passFor<AnalysisJob | ScalarJob>("analysis", "scalar");
 const analysis = passFor<AnalysisJob>("analysis");
 const scalar = passFor<ScalarJob>("scalar");
 const vector = passFor<VectorJob>("vector");
+const gang = passFor<GangJob>("gang");
 const both = passFor<ScalarJob | VectorJob>("scalar", "vector");
 
 const isTooDeep = ({ site, depth }: AnalysisJob | ScalarJob): boolean => heightOf(site) > depth;
@@ -100,10 +105,12 @@ export const PASSES: readonly Pass[] = [
 
   vector("widening", ({ plan }) => ({ kernels: plan.versions.map(({ conversion }) => [widen(plan, conversion)]) })),
   vector("outlining the tiles", ({ kernels }) => ({ kernels: kernels.map(([kernel]) => outlineTiles(kernel)) })),
+  gang("widening", ({ plan }) => ({ versions: plan.versions.map((version) => widenGang(version, plan.inputs)) })),
 
   both("copy insertion", (job) => job.innermostLoops().forEach(({ routine, loop }) => insertCopies(routine, loop))),
   scalar("scheduling", (job) => ({ loops: [scheduleLoop(job, job.context)] })),
   vector("scheduling", (job) => ({ loops: scheduleKernelLoops(job.plan, job.innermostLoops(), job.context) })),
+  gang("scheduling", ({ plan, context }) => ({ loops: scheduleGangLoops(plan, context.code) })),
   scalar("versioning", ({ loops: [loop], admission, backEnd }) => completeGuard(loop, admission, backEnd === "c")),
   both("expansion", ({ loops, backEnd }) => ({ expanded: loops.map((loop) => expand(loop, backEnd === "vliw")) })),
   scalar("store forwarding", (job) => forwardStores(job.loops[0], job.expanded[0], isForEngine(job)), isInJavaScript),
@@ -112,6 +119,7 @@ export const PASSES: readonly Pass[] = [
 
   // These need the file that the fast path goes into.
   vector("launching", ({ plan, linker }) => launch(plan, linker as Linker)),
+  gang("launching", ({ plan, versions, linker }) => launchGang(plan, versions, linker as Linker)),
   scalar("outlining", (job) => ({
     outlined: (isForEngine(job) ? outline : keepInline)(job.routine, job.module as Module, job.mayStop),
   })),

@@ -2,17 +2,19 @@
 import { assumedOverlaps, describeOutline } from "../passes/plan/description.js";
 import { type ScheduledLoop, techniquesOf } from "../passes/plan/scheduling.js";
 import type { Admission, Technique } from "../passes/plan/plan.js";
+import { SIMD128 } from "../passes/targets/vector.js";
 import type { Solution } from "../passes/schedule/scheduler.js";
-import { describeTiles } from "../passes/plan/vector-description.js";
+import { describeKernel } from "../passes/plan/vector-description.js";
 import { withCommas, plural, type Span } from "../src/diagnostic.js";
 import { byNode, type Graph } from "../src/graph/graph.js";
 import { tidy } from "../src/graph/retiming.js";
+import type { Loop } from "../src/ir/ir.js";
 import type { Refusal } from "../src/ir/refusal.js";
 import type { Code } from "../src/read/code.js";
 import { type Site, sitesIn } from "../src/site.js";
 import type { Machine } from "../src/schedule/machine.js";
 import { peakLiveValues, stageCount, stageOf } from "../src/schedule/schedule.js";
-import type { VectorJob } from "./jobs.js";
+import type { KernelJob } from "./jobs.js";
 
 export interface Report {
   readonly version: 1;
@@ -85,9 +87,10 @@ export interface PipelinedLoop extends Place {
 
 export interface VectorKernel {
   readonly status: "vectorized";
+  readonly kind: "dense" | "gang";
   /** Where the outermost loop of the nest starts. */
   readonly nest: { readonly line: number; readonly column: number };
-  /** The register tiles, in words. */
+  /** The register tiles, or the lanes of a gang, in words. */
   readonly tiles: string;
   /** Modelled cycles for an iteration of the busiest loop: in the best JavaScript, and in vectors with the copying. */
   readonly cycles: { readonly before: number; readonly after: number };
@@ -182,21 +185,29 @@ export function reportRefusal(code: Code, site: Site, { message, fix, span }: Re
 }
 
 /** A loop that has no other fast path is reported with the plan that it has in the kernel. */
-export function reportVectors(code: Code, site: Site, scalar: LoopReport, { plan, loops }: VectorJob): LoopReport {
-  const { nest, arrangements, cycles, admission } = plan;
-  const own =
-    loops.find(({ recurrences }) => sitesIn(site).some(({ span }) => span === recurrences.loop.origin.span)) ??
-    loops[0];
-  const loop = scalar.status === "pipelined" ? scalar : reportPlan(code, site, own);
+export function reportVectors(code: Code, site: Site, scalar: LoopReport, job: KernelJob): LoopReport {
+  const { plan } = job;
+  const { cycles, admission } = plan;
+  const loop = scalar.status === "pipelined" ? scalar : reportInKernel(code, site, job);
   const wasm: VectorKernel = {
     status: "vectorized",
+    kind: plan.kind === "gang" ? "gang" : "dense",
     nest: code.source.position(plan.site.span.start),
-    tiles: describeTiles(nest, arrangements),
+    tiles: describeKernel(plan),
     cycles: { before: tidy(cycles.before), after: tidy(cycles.after) },
     leastIterations: admission.leastInNest,
     leastWork: admission.leastWork,
   };
   return { ...loop, techniques: [...(loop.techniques ?? []), "wasm"], wasm };
+}
+
+function reportInKernel(code: Code, site: Site, job: KernelJob): PipelinedLoop {
+  const isOwn = ({ origin }: Loop): boolean => sitesIn(site).some(({ span }) => span === origin.span);
+  if (job.kind === "vector")
+    return reportPlan(code, site, job.loops.find(({ recurrences }) => isOwn(recurrences.loop)) ?? job.loops[0]);
+  const { graph, solution } = job.loops.find(({ loop }) => isOwn(loop)) ?? job.loops[0];
+  const labels = byNode(graph, (v) => graph.nodes[v].label ?? "");
+  return { ...reportSolution(placeOf(code, site.span), graph, SIMD128, solution), labels, aim: "time" };
 }
 
 /** Only a nest is told why it has no kernel, and only if that says something new. */
@@ -226,7 +237,7 @@ export function remark(loop: LoopReport): string {
     return `${scalarRemark(loop).replace(/\.?$/, ".")} No WebAssembly: ${wasm.reason}${place}; to get it, ${wasm.fix}.`;
   }
   const gain = (wasm.cycles.before / wasm.cycles.after).toFixed(1);
-  const vectors = `the nest of line ${wasm.nest.line} runs in WebAssembly, in tiles of ${wasm.tiles}; modelled gain ${gain}× over JavaScript's best`;
+  const vectors = `the nest of line ${wasm.nest.line} runs in WebAssembly, in ${wasm.kind === "dense" ? "tiles of " : ""}${wasm.tiles}; modelled gain ${gain}× over JavaScript's best`;
   const hasOwn = loop.status === "pipelined" && loop.leastTrips !== undefined;
   return hasOwn
     ? `${scalarRemark(loop)}. Where it can, ${vectors}`

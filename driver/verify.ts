@@ -20,7 +20,7 @@ import { JavaScriptFile } from "./emit.js";
 import type { ScheduleOptions } from "./options.js";
 import { type FastPath, type LoopCompiler, ownBackEnd } from "./loop-compiler.js";
 import { type Place, placeOf, reportRefusal, type SkippedLoop } from "./report.js";
-import type { VectorJob } from "./jobs.js";
+import type { KernelJob } from "./jobs.js";
 import { type Built, buildAndRun, HeaderFolders, rootsOf } from "./verify-c.js";
 
 export interface VerifyOptions extends ScheduleOptions, TrialOptions {
@@ -98,7 +98,7 @@ function withKernel(scalar: Result | Refusal, kernel: TrialOutcome): Result {
   return { ...(scalar instanceof Refusal || scalar.status === "untested" ? kernel : scalar), wasm };
 }
 
-function runVectors(code: CodeInput, path: VectorJob, options: VerifyOptions): TrialOutcome {
+function runVectors(code: CodeInput, path: KernelJob, options: VerifyOptions): TrialOutcome {
   if (code.language === "c") throw new Error("C has no vector kernels");
   const { site } = path;
   const file = new JavaScriptFile(code);

@@ -4,6 +4,8 @@
  *
  * The expression is ES5, and names no global but `globalThis`. It comes as `text.javascript`, and as `text.typescript`, in
  * which everything is declared as `any`.
+ *
+ * `import bytes from "./module.js?assembled"` gives the binary of the WebAssembly text that a TypeScript module exports.
  */
 import { dirname, resolve } from "node:path";
 import { parse } from "acorn";
@@ -12,13 +14,14 @@ import { analyze } from "eslint-scope";
 import { walk } from "estree-walker";
 import MagicString from "magic-string";
 
-const SUFFIX = ".js?minified";
+const SUFFIX = /\.js\?(minified|assembled)$/;
 const VIRTUAL = "\0minified:";
 
 /** Only our own objects have these. */
 const OWN_PROPERTIES = `splits trips block start count table picksRow origin stride pitch low offset size use contiguous
   dimensions rank kind address loops panels rival versions skips rest work costs kernel degree growth weight copying deciding
-  largest owner from to isWritten elements`;
+  largest owner from to isWritten elements role parent field operand instances lengths shortest total bytes flavour raw flat node
+  low high isSure entries mayBeColumnar isScratch storesColumns isAlike isApart used strip windows pools lanes ratio nodes objects scalars leavesLast steps spent saved`;
 
 async function bundled(stem) {
   const { outputFiles } = await build({
@@ -60,28 +63,37 @@ function annotated(text, tree) {
   return typed.toString();
 }
 
-async function moduleFor(stem) {
+async function assembled(stem) {
+  const { outputFiles } = await build({ entryPoints: [`${stem}.ts`], bundle: true, format: "esm", write: false });
+  const { default: text } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+  const wabt = await (await import("wabt")).default();
+  const module = wabt.parseWat(stem, text);
+  module.validate();
+  return `export default [${module.toBinary({}).buffer}];`;
+}
+
+async function moduleFor(path) {
+  const stem = path.replace(SUFFIX, "");
+  if (path.endsWith("assembled")) return assembled(stem);
   const javascript = await asMinifiedEs5(await bundled(stem));
   const tree = parse(javascript, { ecmaVersion: 5, ranges: true });
   requireSelfContained(tree, stem);
   return `export default ${JSON.stringify({ javascript, typescript: annotated(javascript, tree) })};`;
 }
 
-const stemOf = (folder, id) => resolve(folder, id.slice(0, -SUFFIX.length));
-
 /** For Rollup and Vitest. */
 export const minified = {
   name: "minified",
   enforce: "pre",
-  resolveId: (id, importer) => (id.endsWith(SUFFIX) ? VIRTUAL + stemOf(dirname(importer), id) : null),
+  resolveId: (id, importer) => (SUFFIX.test(id) ? VIRTUAL + resolve(dirname(importer), id) : null),
   load: (id) => (id.startsWith(VIRTUAL) ? moduleFor(id.slice(VIRTUAL.length)) : null),
 };
 
 export const minifiedForEsbuild = {
   name: "minified",
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /\?minified$/ }, ({ path, resolveDir }) => ({
-      path: stemOf(resolveDir, path),
+    onResolve({ filter: SUFFIX }, ({ path, resolveDir }) => ({
+      path: resolve(resolveDir, path),
       namespace: "minified",
     }));
     onLoad({ filter: /./, namespace: "minified" }, async ({ path }) => ({ contents: await moduleFor(path) }));

@@ -20,6 +20,8 @@ test.each([
   ["deepNests", 30, 0.7],
   ["unforced", 80, 0.15],
   ["denseNests", 60, 0.75],
+  ["gangNests", 120, 0.5],
+  ["unforcedGangs", 20, 0.05],
   ["denseBlocks", 30, 0.6],
   ["denseWrites", 16, 0.4],
   ["hostileVectors", 30, 0.03],

@@ -14,6 +14,8 @@ import { attempt } from "../src/ir/refusal.ts";
 import { lateCheck, verifyRoutine } from "../src/ir/verify.ts";
 import { denseNest } from "./support/dense-nests.js";
 import { assertSame } from "./support/differential.js";
+import { gangEngine } from "./support/gang-interpreter.js";
+import { gangNest } from "./support/gang-nests.js";
 import { SEED } from "./support/graphs.js";
 import { idiom } from "./support/idioms.js";
 import { interpret } from "./support/interpreter.js";
@@ -52,9 +54,15 @@ function checkPasses({ source, makeArguments, options }, exercised) {
       .join();
     const hasChanged = text !== texts.get(job) || ONLY_NOTE_FACTS.includes(name);
     texts.set(job, text);
-    if (job.kind === "vector")
+    if (job.kind === "vector" || job.kind === "gang")
       return (
-        pass && snapshots.push({ pass, hasChanged, job, kernels: job.kernels.map((routines) => routines.map(copyOf)) })
+        pass &&
+        snapshots.push({
+          pass,
+          hasChanged,
+          job,
+          kernels: job.kind === "vector" && job.kernels.map((routines) => routines.map(copyOf)),
+        })
       );
     if (!hosts.has(job.site)) {
       const file = new JavaScriptFile(job.context.code);
@@ -77,7 +85,9 @@ function checkPasses({ source, makeArguments, options }, exercised) {
   // The launcher is the real one, and so is the guard, until launching has made that.
   if (new Set(snapshots.map(({ job }) => job)).size !== 1 || !output.includes("// loopshift: WebAssembly")) return;
   for (const { pass, hasChanged, job, kernels } of snapshots) {
-    globalThis.$engine = interpretingEngine(kernels, job.kernels, () => hasChanged && exercised.add(pass));
+    const onRun = () => hasChanged && exercised.add(pass);
+    globalThis.$engine =
+      job.kind === "gang" ? gangEngine(job.kernels.flat(), onRun) : interpretingEngine(kernels, job.kernels, onRun);
     const text = output.replace(".WebAssembly", ".$engine");
     const guard = /^( *)\/\/ loopshift: WebAssembly[^]*?^\1\}/m;
     compare(pass.name === "launching" ? text.replace(guard, () => `${CALL};`) : text, (variables) =>
@@ -160,6 +170,7 @@ const PROGRAMS = [
     ),
   ]),
   [8, withInputs(kernels, fc.noBias(fc.nat(60)), { from: "loop", machine: "c62x" })],
+  [6, withInputs(seeds.map(gangNest), seeds, { without: ["interleaving", "fusion", "unrolling", "shifting"] })],
   [8, withInputs(seeds.map(denseNest), seeds, { without: ["interleaving", "fusion", "unrolling"] })],
 ];
 

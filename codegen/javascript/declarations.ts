@@ -1,7 +1,8 @@
 /** What the fast paths of a file need at its top level. All of it is hoisted, and so can stand at the end of the file. */
+import { remembered } from "../../src/collections.js";
 import type { Line } from "../text/dialect.js";
 import type { Output } from "../text/output.js";
-import { type EmbeddedNest, printEmbedded } from "../wasm/embedding.js";
+import { type EmbeddedNest, type KernelKind, printEmbedded } from "../wasm/embedding.js";
 import { type HelperName, HELPERS } from "./helpers.js";
 import { keyOf, type Link, printLink, untyped } from "./link.js";
 
@@ -12,7 +13,7 @@ export class Declarations {
   /** The built-in functions that the fast paths call, each with the variable that holds it, if it needs one. */
   readonly #builtIns = new Map<string, string | undefined>();
   #link: Link | undefined;
-  #wasm: { readonly launcher: string; readonly nests: EmbeddedNest[] } | undefined;
+  readonly #wasm = new Map<KernelKind, { readonly launcher: string; readonly nests: EmbeddedNest[] }>();
 
   /** The names start with `prefix`, unless the file has `taken` them. No other file has the same `fingerprint`. */
   constructor(
@@ -66,19 +67,17 @@ export class Declarations {
     return name;
   };
 
-  /** Adds a nest to the file's WebAssembly module. Returns the function that gives its launcher, and the nest's number. */
-  embed(nest: EmbeddedNest): { launcher: string; number: number } {
-    this.#wasm ??= { launcher: this.#fresh("wasm_"), nests: [] };
-    return { launcher: this.#wasm.launcher, number: this.#wasm.nests.push(nest) - 1 };
+  /** Adds a nest to the file's WebAssembly module for its kind. Returns the function that gives its launcher, and the nest's number. */
+  embed(kind: KernelKind, nest: EmbeddedNest): { launcher: string; number: number } {
+    const { launcher, nests } = remembered(this.#wasm, kind, () => ({ launcher: this.#fresh("wasm_"), nests: [] }));
+    return { launcher, number: nests.push(nest) - 1 };
   }
 
   /** All that has been declared. */
   finish(): Output {
-    if (this.#wasm) {
-      const state = this.#variable("launcher_");
-      this.add(printEmbedded(this.#wasm.launcher, state, this.#wasm.nests, this.typescript));
-      this.#wasm = undefined;
-    }
+    for (const [kind, { launcher, nests }] of this.#wasm)
+      this.add(printEmbedded(kind, launcher, this.#variable("launcher_"), nests, this.typescript));
+    this.#wasm.clear();
     if (this.#link) {
       this.add(printLink(this.#link, this.#builtIns, () => this.helper("isNative"), this.typescript));
       this.#link = undefined;

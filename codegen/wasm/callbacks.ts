@@ -29,6 +29,11 @@ export class Callbacks {
     return this.#function(["h", "f", "s"], statements);
   }
 
+  /** Reads a field as the source does, so that a minifier renames both or neither. */
+  accessor(field: string, isQuoted: boolean): string {
+    return this.#function(["o"], [isQuoted ? `return o["${field}"]` : `return o.${field}`]);
+  }
+
   /** passes/transform/vector/probes.ts says what the routine may have. */
   probe({ body }: Routine): string {
     const values = body.filter(isInstruction);

@@ -1,14 +1,42 @@
 /** Prints the module of a file, with its launcher, as declarations for the top level of that file. */
 import { Routine } from "../../src/ir/ir.js";
+import type { GangTable } from "../../src/gang.js";
 import type { NestTable } from "../../src/launch.js";
 import type { Line } from "../text/dialect.js";
 import type { Bytes } from "./binary.js";
 import { Callbacks } from "./callbacks.js";
-import launcher from "./launcher/index.js?minified";
+import cells from "./gang/cells.js?assembled";
+import gangLauncher from "./gang/index.js?minified";
+import denseLauncher from "./launcher/index.js?minified";
 import { encodeModule } from "./module.js";
 
+export type KernelKind = "dense" | "gang";
+
+/** A field that a launcher reads, and whether the source has its name in quotes. */
+class Field {
+  constructor(
+    readonly name: string,
+    readonly isQuoted: boolean,
+  ) {}
+}
+
+export function withAccessors(
+  [nodes, ...rest]: GangTable<string>,
+  isQuoted?: (name: string) => boolean,
+): GangTable<Field> {
+  return [
+    nodes.map(([role, parent, name, operand]) => [
+      role,
+      parent,
+      name === 0 ? 0 : new Field(name, !!isQuoted?.(name)),
+      operand,
+    ]),
+    ...rest,
+  ];
+}
+
 export interface EmbeddedNest {
-  readonly table: NestTable<Routine>;
+  readonly table: NestTable<Routine> | GangTable<Field>;
   /** The functions of `Math` that it calls. */
   readonly maths: readonly string[];
   /** For each version: its kernel, and the routines that this calls. */
@@ -17,6 +45,7 @@ export interface EmbeddedNest {
 
 /** `name` becomes a function that gives the launcher, which it keeps in the variable `state`. */
 export function printEmbedded(
+  kind: KernelKind,
   name: string,
   state: string,
   nests: readonly EmbeddedNest[],
@@ -29,15 +58,17 @@ export function printEmbedded(
   );
   const print = (entry: unknown): string => {
     if (entry instanceof Routine) return callbacks.probe(entry);
+    if (entry instanceof Field) return callbacks.accessor(entry.name, entry.isQuoted);
     return Array.isArray(entry) ? `[${entry.map(print)}]` : JSON.stringify(entry);
   };
   const operands = [
-    `"${asText(bytes)}"`,
+    print((kind === "gang" ? [bytes, cells] : [bytes]).map(asText)),
     print(nests.map(({ table }) => table)),
     `[${hosts.map((host) => callbacks.host(host))}]`,
     // The callbacks have added their own by now.
     print(callbacks.maths),
   ];
+  const launcher = kind === "gang" ? gangLauncher : denseLauncher;
   const [annotation, create] = typescript ? [": any", launcher.typescript] : ["", launcher.javascript];
   return [
     { text: `// loopshift: the WebAssembly module of this file, of ${bytes.length} bytes, and its launcher`, depth: 0 },

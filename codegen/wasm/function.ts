@@ -1,23 +1,28 @@
 /**
- * Encodes a routine of a vector kernel as a function. Every loop must have its test, as expansion leaves it.
+ * Encodes a routine of a kernel as a function. Every loop must have its test, as expansion leaves it.
  *
  * Instructions keep their order. A value that is used once, and before anything later is, stays on the operand stack. Any
  * other gets a local.
  */
+import { remembered } from "../../src/collections.js";
 import {
-  allLoopsIn,
+  type Branch,
+  gammasAfter,
+  literalOf,
   instructionsIn,
   type Loop,
   numberOf,
   type Routine,
   type Statement,
-  type Value,
+  testsIn,
+  Value,
 } from "../../src/ir/ir.js";
-import { isVector, type Op, type VectorType } from "../../src/ir/ops.js";
+import { isVector } from "../../src/ir/ops.js";
 import {
   type Bytes,
   control,
-  f32x4,
+  I64,
+  i64,
   f64,
   f64x2,
   I32,
@@ -29,6 +34,7 @@ import {
   v128,
   vector,
 } from "./binary.js";
+import { opcodeOf } from "./opcodes.js";
 
 /** The numbers that the module has for what a routine calls. */
 export interface Callees {
@@ -41,54 +47,6 @@ export interface EncodedFunction {
   readonly body: Bytes;
 }
 
-const ON_INTEGERS: Opcodes = {
-  "int.add": i32.add,
-  "int.sub": i32.sub,
-  "int.mul": i32.mul,
-  lt: i32.lt,
-  gt: i32.gt,
-};
-
-type Opcodes = Partial<Record<Op, Bytes>>;
-
-const ON_DOUBLES: Opcodes = {
-  add: f64x2.add,
-  sub: f64x2.sub,
-  mul: f64x2.mul,
-  div: f64x2.div,
-  min: f64x2.min,
-  max: f64x2.max,
-  negate: f64x2.neg,
-  abs: f64x2.abs,
-  sqrt: f64x2.sqrt,
-  floor: f64x2.floor,
-  ceil: f64x2.ceil,
-  trunc: f64x2.trunc,
-  nearest: f64x2.nearest,
-  fround: [...f32x4.demote, ...f64x2.promote],
-  lt: f64x2.lt,
-  le: f64x2.le,
-  gt: f64x2.gt,
-  ge: f64x2.ge,
-  is: f64x2.eq,
-  isnt: f64x2.ne,
-  not: v128.not,
-  both: v128.and,
-  either: v128.or,
-  select: v128.bitselect,
-  invert: v128.not,
-  and: v128.and,
-  or: v128.or,
-  xor: v128.xor,
-  imul: i32x4.mul,
-  shl: i32x4.shl,
-  sar: i32x4.shrS,
-  shr: i32x4.shrU,
-};
-
-/** By the type of the lanes. */
-const ON_VECTORS: Partial<Record<VectorType["element"], Opcodes>> = { float64: ON_DOUBLES };
-
 const DOUBLE = 8;
 const VECTOR = 16;
 /** Brings the word of the second lane next to that of the first. */
@@ -99,7 +57,7 @@ export function encodeFunction(routine: Routine, callees: Callees): EncodedFunct
 }
 
 function typeOf({ type }: Value): number {
-  return type === "integer" ? I32 : V128;
+  return type === "integer" || type === "boolean" ? I32 : type === "long" ? I64 : V128;
 }
 
 /** What is written anew at each use: a constant, a sum with one, or the test of a loop. */
@@ -114,6 +72,8 @@ class Encoder {
   readonly #code: number[] = [];
   readonly #uses = new Map<Value, number>();
   readonly #locals = new Map<Value, number>();
+  /** By name: the value whose local is that variable. */
+  readonly #variables = new Map<string | undefined, Value>();
   /** Values that have been encoded and not yet written, oldest first. */
   readonly #pending: { value: Value; code: Bytes }[] = [];
 
@@ -124,7 +84,7 @@ class Encoder {
     const instructions = instructionsIn(body);
     const use = (value: Value, count: number): unknown => this.#uses.set(value, (this.#uses.get(value) ?? 0) + count);
     for (const user of instructions) for (const arg of user.args) use(arg, isRemade(user) ? 2 : 1);
-    for (const loop of allLoopsIn(body)) use(loop.control, 2);
+    for (const test of body.flatMap(testsIn)) use(test, test.floats ? 2 : 1);
 
     const parameters = instructions.filter(({ op }) => op === "parameter");
     for (const parameter of parameters) this.#local(parameter);
@@ -138,31 +98,58 @@ class Encoder {
     this.encoded = { parameters: parameters.map(typeOf), body: [...locals, ...this.#code, ...control.end] };
   }
 
-  #block(block: readonly Statement[]): void {
-    for (const statement of block) {
-      if (statement.op === "if") throw new Error("a branch has survived if-conversion");
-      if (statement.op === "loop") this.#loop(statement);
+  /** A loop whose `test` is in the block is left right after that, if it fails. */
+  #block(block: readonly Statement[], test?: Value): void {
+    block.forEach((statement, place) => {
+      if (statement.op === "if") this.#branch(statement, gammasAfter(block, place));
+      else if (statement.op === "loop") this.#loop(statement);
       else if (!isRemade(statement)) this.#instruction(statement);
-    }
+      if (statement === test) this.#write(this.#operands([test]), i32.eqz, control.brIf(1));
+    });
   }
 
-  /** Tested before it starts, and then at its end. */
+  #branch({ condition, arms }: Branch, gammas: readonly Value[]): void {
+    const isNegated = arms[0].length === 0 && gammas.length === 0;
+    this.#write(this.#operands([condition]), isNegated ? i32.eqz : [], control.if);
+    for (const k of isNegated ? [1] : [0, 1]) {
+      if (k === 1 && !isNegated) this.#write(control.else);
+      this.#block(arms[k]);
+      this.#assign(gammas, k + 1);
+    }
+    this.#write(control.end);
+  }
+
+  /** One with a floating test is tested before it starts, and then at its end. */
   #loop({ phis, body, control: test }: Loop): void {
-    const assign = (side: number): void => {
-      this.#flush();
-      const sources = phis.flatMap((phi) => this.#get(phi.args[side], typeOf(phi)));
-      this.#write(sources, ...phis.toReversed().map((phi) => local.set(this.#local(phi))));
-    };
-    assign(0);
-    this.#write(this.#get(test), control.if, control.loop);
-    this.#block(body);
-    assign(1);
-    this.#write(this.#get(test), control.brIf(0), control.end, control.end);
+    this.#assign(phis, 0);
+    if (test.floats) this.#write(this.#get(test), control.if, control.loop);
+    else this.#write(control.block, control.loop);
+    this.#block(body, test.floats ? undefined : test);
+    this.#assign(phis, 1);
+    this.#write(test.floats ? [...this.#get(test), ...control.brIf(0)] : control.br(0), control.end, control.end);
+  }
+
+  /** Gives all of some φs or γs one of their operands at once. */
+  #assign(merges: readonly Value[], operand: number): void {
+    this.#flush();
+    const sources = merges.flatMap((merge) => this.#get(merge.args[operand], typeOf(merge)));
+    this.#write(sources, ...merges.toReversed().map((merge) => local.set(this.#local(merge))));
   }
 
   #instruction(value: Value): void {
-    const { op, args } = value;
-    if (op === "parameter" || op === "mark" || op === "final") return;
+    const { op, operator, args } = value;
+    if (op === "parameter" || op === "mark" || op === "final" || op === "gamma") return;
+    if (op === "return") return this.#write(control.return);
+    if (op === "write") return this.#write(this.#operands(args), local.set(this.#variable(value.name, args[0])));
+    if (op === "tally") {
+      const variable = this.#variable(value.name, args[0]);
+      return this.#write(this.#operands(args), local.get(variable), i64.add, local.set(variable));
+    }
+    if (operator.op === "put") {
+      const stored = this.#operands([args[1]]);
+      const store = typeOf(args[1]) === V128 ? v128.store : i64.store32;
+      return this.#write(this.#asWord(args[0]), stored, store(operator.offset));
+    }
     if (op === "store") return this.#store(value);
     if (op === "call") return this.#write(this.#operands(args), control.call(this.callees.routine(value)));
     if (op === "host") {
@@ -176,7 +163,7 @@ class Encoder {
       );
     }
     const code = this.#expression(value);
-    if (this.#uses.get(value) === 1 && !value.floats && typeOf(value) === V128) this.#pending.push({ value, code });
+    if (this.#uses.get(value) === 1 && !value.floats && value.type !== "integer") this.#pending.push({ value, code });
     else this.#write(code, local.set(this.#local(value)));
   }
 
@@ -191,6 +178,8 @@ class Encoder {
         return [...i32.const(0), ...read];
       }
       case "spread": {
+        if (isVector(type) && type.element === "int32") return [...this.#asWord(a), ...i32x4.splat];
+        if (a.type === "long") return [...this.#operands(args), ...f64.convertI64, ...f64x2.splat];
         if (a.op === "constant" && !operator.step) return this.#get(a, V128);
         const second = f64.const(operator.step).slice(1);
         const ramp = operator.step ? [...v128.const([...Array<number>(DOUBLE).fill(0), ...second]), ...f64x2.add] : [];
@@ -198,7 +187,30 @@ class Encoder {
       }
       case "fromWord": {
         const convert = operator.isUnsigned ? f64x2.convertU : f64x2.convertS;
-        return [...this.#operands(args), ...v128.const(GATHER_WORDS), ...v128.swizzle, ...convert];
+        const isPacked = isVector(a.type) && a.type.element === "int32";
+        return [
+          ...this.#operands(args),
+          ...(isPacked ? [] : [...v128.const(GATHER_WORDS), ...v128.swizzle]),
+          ...convert,
+        ];
+      }
+      case "read":
+        return local.get(this.#variable(value.name, value));
+      case "fetch":
+        return [
+          ...this.#asWord(a),
+          ...(type === "long" ? i64.load32 : operator.isUniform ? v128.load64Splat : v128.load)(operator.offset),
+        ];
+      case "fetchLane": {
+        const vector = this.#operands([b]);
+        const load = isVector(type) && type.element === "int32" ? v128.load32Lane : v128.load64Lane;
+        return [...this.#asWord(a), ...vector, ...load(0, operator.lane)];
+      }
+      case "lane":
+        return [...this.#operands(args), ...i32x4.extractLane(operator.lane), ...i64.extend];
+      case "shuffle": {
+        const bytes = [...operator.words].flatMap((word) => [0, 1, 2, 3].map((byte) => 4 * Number(word) + byte));
+        return [...this.#operands(args), ...v128.shuffle(bytes)];
       }
       case "load": {
         const { base, offset, second } = this.#address(b, c);
@@ -207,12 +219,14 @@ class Encoder {
       }
       case "int.divide":
         return [this.#operands(args), i32.add, i32.const(1), i32.sub, this.#get(b), i32.div].flat();
-      default: {
-        const opcode = (isVector(type) ? ON_VECTORS[type.element] : ON_INTEGERS)?.[op];
-        if (!opcode) throw new Error(`a vector kernel has no ${op}`);
-        return [...this.#operands(op === "select" ? [b, c, a] : args), ...opcode];
-      }
+      default:
+        return [...this.#operands(op === "select" ? [b, c, a] : args), ...opcodeOf(value)];
     }
+  }
+
+  /** The lowest 32 bits of a `long`. */
+  #asWord(long: Value): Bytes {
+    return long.op === "constant" ? this.#get(long, I32) : [...this.#operands([long]), ...i32.wrap];
   }
 
   #store({ args: [, address, value, gap] }: Value): void {
@@ -249,10 +263,18 @@ class Encoder {
 
   #get(value: Value, type = typeOf(value)): Bytes {
     const { op, args } = value;
-    const number = numberOf(value);
+    const number = op === "constant" ? Number(literalOf(value)) : undefined;
+    if (number !== undefined && type === I64) return i64.const(number);
     if (number !== undefined) return type === I32 ? i32.const(number) : [...f64.const(number), ...f64x2.splat];
     if (op === "final") return this.#get(args[0]);
     return isRemade(value) ? this.#expression(value) : local.get(this.#local(value));
+  }
+
+  /** A variable has the type of the first value that is read from it, or written to it. */
+  #variable(name: string | undefined, { operator, origin, type }: Value): number {
+    return this.#local(
+      remembered(this.#variables, name, () => Object.assign(new Value(-1, operator, [], origin), { type })),
+    );
   }
 
   #local(value: Value): number {

@@ -21,6 +21,8 @@ export interface Canonical {
 export interface Unrolling {
   readonly depth?: number;
   readonly rotation?: boolean;
+  /** Whether the routine is wanted just as it has been lowered. */
+  readonly keepsBranches?: boolean;
 }
 
 export class FileFacts {
@@ -45,6 +47,14 @@ export class FileFacts {
     return routine instanceof Refusal || rotationOf(routine.root) === 1
       ? routine
       : this.canonicalize(site, { rotation: true }).routine;
+  }
+
+  /** The routine that a gang kernel would be made from, which keeps its branches. `mayHaveOne` is asked of the canonical routine first. */
+  forGang(site: Site, mayHaveOne: (routine: Routine) => boolean): Routine | undefined {
+    const routine = this.#routineOf(site);
+    return routine instanceof Refusal || !mayHaveOne(routine)
+      ? undefined
+      : this.canonicalize(site, { keepsBranches: true }).routine;
   }
 
   /** Of an innermost loop; or of a loop with all those inside it unrolled fully. A `Refusal`, if it cannot have a fast path. */

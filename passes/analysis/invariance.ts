@@ -80,7 +80,7 @@ export class Invariance {
     else if (isSpeculative && !(isTotal(op) && this.#assumed.has(value))) return;
     else if (value.floats) this.leaders.set(value, value);
     else if (op === "copy") this.leaders.set(value, this.leaderOf(args[0]));
-    else if (op === "load" || isPure(op))
+    else if (op === "load" || op === "gamma" || isPure(op))
       this.#add(value, args.map(this.leaderOf), isSpeculative || evaluation === "checked");
   }
 

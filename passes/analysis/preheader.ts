@@ -78,6 +78,14 @@ export class Preheader extends Invariance {
     return hoisted;
   }
 
+  /** What a kernel is given for a scalar. Where only its truth counts, that is 0 or 1. */
+  scalar(value: Value, isCondition: boolean): Value {
+    const { editor } = this;
+    return isCondition
+      ? editor.float("select", [this.hoist(value), editor.constant(1), editor.constant(0)])
+      : this.number(value);
+  }
+
   /** In `j < a[j].length`, the test that fails reads a row that no iteration has. */
   #boundsOwnLoop(length: Value): boolean {
     const { loop } = length;
@@ -103,7 +111,7 @@ export class Preheader extends Invariance {
     if (op === "phi") return this.hoist(args[0]);
     if (op === "read") return this.#read(value);
     if (op === "load") return this.#load(value);
-    const isTolerant = isTotal(op) || testsForNull(value);
+    const isTolerant = isTotal(op) || op === "gamma" || testsForNull(value);
     const operands = args.map((arg) => (isTolerant ? this.hoist(arg) : this.number(arg)));
     return this.#add(value, operands);
   }
@@ -133,7 +141,12 @@ export class Preheader extends Invariance {
   }
 
   #add(model: Value, args: Value[]): Value {
-    const value = this.editor.routine.create(model.operator, args, model.origin, model.name);
+    const value = this.editor.routine.create(
+      model.op === "gamma" ? "select" : model.operator,
+      args,
+      model.origin,
+      model.name,
+    );
     inferType(value);
     const leader = this.#table.intern(value);
     if (leader === value) this.code.push(value);

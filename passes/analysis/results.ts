@@ -23,7 +23,7 @@ export function findResults(
   recurrences: readonly Value[],
 ): LiveOut[] {
   const { editor } = space.evolution;
-  if (recurrences.length > 0) throw carried(recurrences[0]);
+  if (recurrences.length > 0) throw carriedRefusal(recurrences[0]);
   const phis = routine.body
     .filter(isInstruction)
     .filter(({ op }) => op === "write")
@@ -88,11 +88,11 @@ function dependenciesOf(value: Value): Set<Value> {
 function requireFresh(phi: Value, space: IterationSpace, invariants: Preheader): void {
   for (const value of dependenciesOf(phi.args[1])) {
     const isOfRoot = value.op === "phi" && value.loop === phi.loop;
-    if (isOfRoot && !space.counters.has(value) && !invariants.has(value)) throw carried(value);
+    if (isOfRoot && !space.counters.has(value) && !invariants.has(value)) throw carriedRefusal(value);
   }
 }
 
-function carried({ name, origin }: Value): Refusal {
+export function carriedRefusal({ name, origin }: Value): Refusal {
   const cause = `each outer iteration needs the ${name ?? "result"} of the one before`;
   return new Refusal(cause, origin.span, "give each outer iteration its own variables");
 }

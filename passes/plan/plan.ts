@@ -1,5 +1,8 @@
 /** A plan is data: what is to be done to a loop of the source, and what that should gain. The passes read it, and decide nothing that it says. */
 import type { Site } from "../../src/site.js";
+import type { GangEstimates } from "../analysis/gang/estimates.js";
+import type { GangNest } from "../analysis/gang/gang.js";
+import type { GangInputs, PlannedGang } from "./gang-plan.js";
 import type { Nest } from "../analysis/nest.js";
 import type { Arrangement } from "./arrangement.js";
 import type { Packings } from "./packing.js";
@@ -21,7 +24,8 @@ export type Technique = (typeof TECHNIQUES)[number];
 /** An inner loop with no more trips than this may be unrolled fully. */
 export const MOST_UNROLLED_TRIPS = 16;
 
-export type Plan = ScalarPlan | VectorPlan;
+export type Plan = ScalarPlan | KernelPlan;
+export type KernelPlan = VectorPlan | GangPlan;
 
 /** The loops of a site become one innermost loop, which is pipelined. A site with `members` is fused, and inner loops that are left over are unrolled fully. */
 export interface ScalarPlan {
@@ -44,6 +48,25 @@ export interface VectorPlan extends Forecast {
   readonly nest: Nest;
   readonly arrangements: readonly Arrangement[];
   readonly packings: Packings;
+}
+
+/** The root of a nest runs in the lanes of a gang kernel. */
+export interface GangPlan {
+  readonly kind: "gang";
+  readonly site: Site;
+  readonly nest: GangNest;
+  /** In the order in which the launcher tries them. */
+  readonly versions: readonly PlannedGang[];
+  /** Widening fills these in. */
+  readonly inputs: GangInputs;
+  readonly estimates: GangEstimates;
+  /** The cycles that JavaScript takes for each unit of the work that the guard counts. */
+  readonly cyclesForEach: number;
+  /** For one iteration of the hottest loop, with the copying. */
+  readonly cycles: Estimated;
+  readonly admission: Admission;
+  /** Whether the launcher leaves to JavaScript the runs that do not pay. */
+  readonly isWeighed: boolean;
 }
 
 /** Modelled cycles for one iteration of an innermost loop. */

@@ -9,13 +9,22 @@ import { remembered } from "../../src/collections.js";
 import type { FileFacts } from "../analysis/file-facts.js";
 import type { LoopFacts } from "../analysis/loop-facts.js";
 import type { Jams, Target } from "../targets/target.js";
-import { MOST_UNROLLED_TRIPS, type Plan, type ScalarPlan, type Technique, type VectorPlan } from "./plan.js";
+import {
+  MOST_UNROLLED_TRIPS,
+  type GangPlan,
+  type KernelPlan,
+  type Plan,
+  type ScalarPlan,
+  type Technique,
+  type VectorPlan,
+} from "./plan.js";
+import { beats, mayBeGang, mayLoseToGang, planGang } from "./gang-plan.js";
 import { planVectors, refusalIfStreaming } from "./vector-plan.js";
 
 /** What is planned for an innermost loop. */
 export interface Choice {
   /** The kernel that the loop is in, or why its nest has none. Undefined, if that was not asked for. */
-  readonly vectors: VectorPlan | Refusal | undefined;
+  readonly vectors: KernelPlan | Refusal | undefined;
   /** In the order in which they run. Loops that are fused, or unrolled into one loop around them, have the same. */
   readonly scalar: readonly ScalarPlan[] | Refusal;
 }
@@ -105,9 +114,32 @@ export class Planner {
     return this.#unlessRuledOut(this.#once(root, kind, make));
   }
 
-  /** The kernel of the largest nest around an innermost loop that gains by one; or else the most telling refusal. */
+  /** The kernel of the largest nest around an innermost loop that gains by one; or else the most telling refusal. A gang must beat any dense kernel that it would replace. */
   #kernelAround(innermost: Site): Choice["vectors"] {
     if (!this.#allows("wasm") || this.options.coldness?.(innermost)) return undefined;
+    const dense = this.#denseAround(innermost);
+    const gangs: Refusal[] = [];
+    for (const site of nestsAround(innermost)) {
+      const plan = this.#propose(site, "gang", () => this.#gangOf(site));
+      if (!(plan instanceof Refusal)) return plan;
+      if (site !== innermost && !(plan instanceof NoGain)) gangs.push(plan);
+    }
+    // A gang asks less of a nest, so what keeps it off says more.
+    return dense instanceof Refusal && !(dense instanceof NoGain) ? (gangs.at(0) ?? dense) : dense;
+  }
+
+  #gangOf(site: Site): GangPlan | Refusal {
+    const rivals = sitesIn(site).flatMap((each) => {
+      const dense = isInnermost(each) && this.#denseAround(each);
+      return dense && !(dense instanceof Refusal) ? dense : [];
+    });
+    const mayWin = rivals.every((dense) => sitesIn(site).includes(dense.site) && mayLoseToGang(dense));
+    const routine = mayWin && !this.#refusalOfKernels(site) && this.facts.forGang(site, mayBeGang);
+    const plan = routine && planGang(site, routine, !!this.options.force);
+    return plan && rivals.every((dense) => beats(plan, dense)) ? plan : noGain(site, this.target);
+  }
+
+  #denseAround(innermost: Site): VectorPlan | Refusal | undefined {
     let closest: Refusal | undefined;
     for (const site of nestsAround(innermost)) {
       const plan = this.#propose(site, "vectors", () => this.#kernelOf(site));
@@ -118,12 +150,17 @@ export class Planner {
     return closest;
   }
 
-  #kernelOf(site: Site): VectorPlan | Refusal {
+  /** What rules out a kernel of either kind, without an analysis of its own. */
+  #refusalOfKernels(site: Site): Refusal | undefined {
     const facts = site.inner.length === 0 ? this.facts.of(site) : undefined;
-    const refusal =
+    return (
       sitesIn(site).map(refusalByPragma).find(Boolean) ??
-      (facts instanceof Refusal ? facts : facts && refusalIfStreaming(facts));
-    const routine = refusal ?? this.facts.forVectors(site);
+      (facts instanceof Refusal ? facts : facts && refusalIfStreaming(facts))
+    );
+  }
+
+  #kernelOf(site: Site): VectorPlan | Refusal {
+    const routine = this.#refusalOfKernels(site) ?? this.facts.forVectors(site);
     return routine instanceof Refusal ? routine : planVectors(site, routine, !!this.options.force);
   }
 
@@ -249,7 +286,10 @@ export class Planner {
   #skipping(site: Site): Refusal | undefined {
     const kernel = !this.options.force && site.pragma !== "on" && this.#kernelAround(hostOf(firstInnermost(site)));
     const loop =
-      kernel && !(kernel instanceof Refusal) && kernel.nest.space.loops.find(({ origin }) => origin.span === site.span);
+      kernel &&
+      !(kernel instanceof Refusal) &&
+      kernel.kind === "vector" &&
+      kernel.nest.space.loops.find(({ origin }) => origin.span === site.span);
     if (!loop || !loop.loop || predicateOf(loop) === predicateOf(loop.loop)) return undefined;
     return new NoGain("it is mostly skipped, where its kernel does not run", site.span, "mark it `// @pipeline`");
   }

@@ -224,7 +224,12 @@ function preferOneStage(proposal: Proposal, { scheduler = "auto", goal }: Schedu
   return isAsGood ? { ...proposal, solution: checked({ ...solution, schedule, fitsRegisters: true }) } : proposal;
 }
 
-function oneStage({ graph }: Candidate, machine: Machine, rolled: Problem, options: SchedulerOptions): Solution {
+export function oneStage(
+  { graph }: Pick<Candidate, "graph">,
+  machine: Machine,
+  rolled: Problem,
+  options: SchedulerOptions,
+): Solution {
   const unroll = typeof options.unroll === "number" ? options.unroll : 1;
   const problem = unroll === 1 ? rolled : createProblem(unrollGraph(graph, unroll, options.overhead), machine);
   const pattern = listSchedule(problem);

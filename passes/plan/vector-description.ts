@@ -1,9 +1,12 @@
 /** What has been found in a nest, and how it is arranged, in words: for a remark, for `--dump-ir` and for `explain`. */
 import { plural } from "../../src/diagnostic.js";
-import type { Loop } from "../../src/ir/ir.js";
+import { Pool } from "../../src/gang.js";
+import { type Loop, sliceOf } from "../../src/ir/ir.js";
 import { Use } from "../../src/launch.js";
 import type { Polynomial } from "../analysis/polynomial.js";
 import { type Arrangement, type Tile, tilesOf } from "./arrangement.js";
+import type { PlannedGang } from "./gang-plan.js";
+import type { GangPlan, KernelPlan } from "./plan.js";
 import type { Nest } from "../analysis/nest.js";
 import type { Panel } from "../analysis/panels.js";
 
@@ -57,4 +60,29 @@ export function describeNest(nest: Nest, arrangements: readonly Arrangement[]): 
     ...nest.panels.map((panel) => `panel ${describeAccesses(nest, panel).join(", ")}: ${describeCopying(nest, panel)}`),
     ...bands(arrangements),
   ];
+}
+
+/** How a kernel of either kind runs its nest. */
+export function describeKernel(plan: KernelPlan): string {
+  if (plan.kind === "vector") return describeTiles(plan.nest, plan.arrangements);
+  const { root, carried } = plan.nest.slice;
+  const counter = carried.find((phi) => sliceOf([root.control]).has(phi))?.name ?? "the index";
+  const describe = ({ lanes, version }: PlannedGang): string =>
+    `${lanes} lanes of ${counter}${version.kinds.onIntegers ? " on integers" : ""}`;
+  return plan.versions.map(describe).join(", or ");
+}
+
+/** The object graph of a gang kernel, with what each version does with its pools. */
+export function describePools({ nest, versions }: GangPlan): string[][] {
+  const describe = (use: number): string => {
+    const access =
+      use & Pool.Summed
+        ? "added to"
+        : [use & Pool.Read && "read", use & Pool.Written && "written"].filter(Boolean).join(" and ");
+    const way = !(use & Pool.Windowed) ? "in place" : use & Pool.Read ? "in a panel" : "through a log";
+    return `${use & Pool.Words ? "words" : "doubles"}, ${access} ${way}`;
+  };
+  return nest.objects.nodes
+    .filter(({ accesses }) => accesses.length > 0)
+    .map((node) => [node.path, ...versions.map(({ version }) => describe(version.useOf(node)))]);
 }

@@ -40,7 +40,7 @@ const WORTH_A_VERSION = 1.2;
 /** No kernel does the work of JavaScript in less than this share of its time. */
 const BEST_CASE = 0.15;
 /** Cycles that a nest must have been asked for before the module is worth compiling. */
-const STARTING = 1e6;
+export const STARTING = 1e6;
 /** Work under a condition gets a probe if it is at least this share of all. */
 const WORTH_A_PROBE = 0.05;
 /** The values that a probe may compute. They all go into the output, and into each sample. */

@@ -16,6 +16,7 @@ const on = (unit: string, latency: number, occupancy = 1): Machine["operations"]
 
 /** What 128 bits hold of JavaScript's numbers. */
 export const DOUBLES: VectorType = { element: "float64", lanes: 2 };
+export const WORDS: VectorType = { element: "int32", lanes: 4 };
 
 /** x86-64 has 16 vector registers, and an engine keeps one for itself. ARM has more, and is no worse off for that. */
 const REGISTERS = 15;

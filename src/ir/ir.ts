@@ -221,6 +221,12 @@ export function instructionsIn(block: readonly Statement[], found: Value[] = [])
   return found;
 }
 
+/** What decides on a loop or a branch, and on all those inside it. */
+export function testsIn(statement: Statement): Value[] {
+  if (statement.op === "loop") return [statement.control, ...statement.body.flatMap(testsIn)];
+  return statement.op === "if" ? [statement.condition, ...statement.arms.flat().flatMap(testsIn)] : [];
+}
+
 /** The operands of an instruction, with its predicate. */
 export function inputsOf({ args, when }: Value): readonly Value[] {
   return when ? [...args, when] : args;

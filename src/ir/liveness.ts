@@ -3,7 +3,7 @@
  * variable, or if the routine itself depends on the value that the variable has on entry. The second case covers the
  * iterations that are left to the original loop, and the next time that the loop is reached, head included.
  */
-import { instructionsIn, type Routine, type Statement, type Value } from "./ir.js";
+import { instructionsIn, type Routine, testsIn, type Value } from "./ir.js";
 
 /** A variable that the root loop assigns. */
 export interface Assigned {
@@ -22,7 +22,7 @@ export function liveVariables<Variable extends Assigned>(routine: Routine, assig
   );
   const observed = new Set([
     ...assigned.filter(({ escapes }) => escapes).map(({ final }) => final),
-    ...conditionsIn(routine.body),
+    ...routine.body.flatMap(testsIn),
     ...instructionsIn(routine.body).filter((value) => observesOperands(routine, value)),
   ]);
   for (const value of observed) {
@@ -36,11 +36,4 @@ export function liveVariables<Variable extends Assigned>(routine: Routine, assig
 /** Where arithmetic can throw, it observes its operands even if nothing uses its result, since the original still runs it. */
 function observesOperands({ elementTypes }: Routine, { op }: Value): boolean {
   return elementTypes ? op === "store" : !["read", "phi", "gamma", "final", "copy"].includes(op);
-}
-
-export function conditionsIn(block: readonly Statement[]): Value[] {
-  return block.flatMap((statement) => {
-    if (statement.op === "loop") return [statement.control, ...conditionsIn(statement.body)];
-    return statement.op === "if" ? [statement.condition, ...statement.arms.flatMap(conditionsIn)] : [];
-  });
 }

@@ -29,9 +29,9 @@ export interface VectorType {
 
 /**
  * What is known of a value. An `integer` is a whole number that a double holds exactly, and may be -0. An `unknown` is
- * anything that JavaScript has: a string, a BigInt, an array. Vectors occur only in a vector kernel.
+ * anything that JavaScript has: a string, a BigInt, an array. Vectors occur only in a kernel, and so does a `long`, an integer of 64 bits.
  */
-export type Type = "unknown" | "number" | "integer" | "boolean" | VectorType;
+export type Type = "unknown" | "number" | "integer" | "long" | "boolean" | VectorType;
 
 export function isVector(type: Type): type is VectorType {
   return typeof type === "object";
@@ -303,6 +303,22 @@ const VECTOR = {
   fromWord: { unit: "convert" },
   /** The op that it `computes`, which JavaScript does for each lane. */
   host: { unit: "math" },
+  /** The rest are for a gang kernel. These two load from and store to an address plus `offset`: a vector, or the 32 bits of a `long`. */
+  fetch: { unit: "load" },
+  put: { unit: "store", acts: true, hasNoResult: true },
+  /** Of an address and a vector: that vector, with one `lane` loaded. */
+  fetchLane: { unit: "load" },
+  /** One word of a vector, as a `long`. */
+  lane: { unit: "convert" },
+  /** Four of the eight words of two vectors. The digits of `words` say which. */
+  shuffle: { unit: "logic" },
+  /** The sign of each lane, as the bits of a `long`; and the number of bits that are set in a `long`. */
+  signs: { unit: "convert" },
+  ones: { unit: "logic" },
+  /** Adds its operand to the variable that it names, which only the launcher cares about. */
+  tally: { acts: true, hasNoResult: true },
+  /** `lt`, without signs. */
+  below: { unit: "compare" },
 } satisfies Record<string, Traits>;
 export type VectorOp = keyof typeof VECTOR;
 
@@ -411,6 +427,12 @@ interface Attributes {
   setting: { index: number; of?: "operands" | "point" };
   spread: { step: number };
   fromWord: { isUnsigned: boolean };
+  /** One that `isUniform` loads one double into both lanes. */
+  fetch: { offset: number; isUniform?: boolean };
+  put: { offset: number };
+  fetchLane: { lane: number };
+  lane: { lane: number };
+  shuffle: { words: string };
   host: { computes: BinaryOp | MathOp | "convert" };
 }
 

@@ -3,7 +3,7 @@ import { literalOf, type Routine, type Statement, type Value } from "./ir.js";
 import { isVector, type Literal, type Op, traitsOf, type Type } from "./ops.js";
 
 /** The ops whose name is an operand, and no mere hint. */
-const NAMED = new Set<Op>(["read", "write", "exists", "call", "handOver", "repays"]);
+const NAMED = new Set<Op>(["read", "write", "tally", "exists", "call", "handOver", "repays"]);
 
 export function printRoutine(routine: Routine): string {
   const names = new Map<Value, string>();

@@ -1,7 +1,6 @@
 /** A *record* stands for an object that never comes to exist, while a routine is being built. Its fields are variables of the builder. */
 import type { Span } from "../diagnostic.js";
-import { instructionsIn, type Routine, type Value } from "./ir.js";
-import { conditionsIn } from "./liveness.js";
+import { instructionsIn, type Routine, testsIn, type Value } from "./ir.js";
 import { Refusal } from "./refusal.js";
 
 export interface Fields {
@@ -19,7 +18,7 @@ export function passesOn({ op }: Value): boolean {
 export function eraseRecords(routine: Routine): void {
   const instructions = instructionsIn(routine.body);
   const used = new Set([
-    ...conditionsIn(routine.body),
+    ...routine.body.flatMap(testsIn),
     ...instructions.flatMap((value) => (passesOn(value) ? [] : value.args)),
   ]);
   for (const value of used) {

@@ -1,4 +1,5 @@
 /** The launcher, its tables and its callbacks, among other scripts, and after the tools that come after ours. */
+import { runInNewContext } from "node:vm";
 import { transformSync } from "esbuild";
 import { format } from "prettier";
 import { minify } from "terser";
@@ -34,11 +35,31 @@ test.each([
   expect(actual.seen.kernels).toBe(1);
 });
 
+const GANG = {
+  source: `function sampler(items, out, n) {
+    for (var i = 0; i < n; i++) for (var x = 0; x < items[i].size; x++) out[i * 40 + x] = items[i]["cells"][Math.min(x, 30)] >> 1; }`,
+  inputs: `var out = new Int16Array(1600), items = [];
+    for (var k = 0; k < 40; k++) items[k] = { size: 40, "cells": new Uint8Array(31).fill(k) };`,
+};
+
+test.each([
+  ["terser, with mangled properties", terser({ keep_quoted: true })],
+  ["esbuild", async (code) => transformSync(code, { minify: true, mangleProps: /^(.|run|settings|size)$/ }).code],
+])("a gang kernel reads the fields of its objects after %s", async (_, transform) => {
+  const program = (source) =>
+    `(function () { ${GANG.inputs} ${source}; sampler(items, out, 40); globalThis["text"] = "" + out; })()`;
+  const code = compile(program(GANG.source), { force: true }).code.replace("// epilogue", 'globalThis["ran"] = true;');
+  const [expected, actual] = [program(GANG.source), await transform(code)].map((text) =>
+    runInNewContext(`${text}; ["" + globalThis.ran, text]`),
+  );
+  expect([...actual]).toEqual(["true", expected[1]]);
+});
+
 test("in TypeScript it passes the strictest checks for ES5, also once it is formatted", async () => {
   const generated = Array.from({ length: 40 }, (_, k) => `function f() { ${denseNest(SEED + k).source} }`);
   const source = [SAMPLER, ...SKIPPING_KERNELS].map((each) => each.source).join("\n");
-  const texts = [source, ...generated.filter((text) => text.includes("continue"))]
-    .map((text) => compile(text, { filename: "nests.ts" }).code)
+  const texts = [source, GANG.source, ...generated.filter((text) => text.includes("continue"))]
+    .map((text) => compile(text, { filename: "nests.ts", force: text === GANG.source }).code)
     .filter((code) => code.includes("_wasm_"))
     .map((code) => `export ${embeddedIn(code)}\nvar ${/\w+_launcher_\d+/.exec(code)[0]}: any;`);
   texts.push(await format(texts[0], { parser: "typescript" }));

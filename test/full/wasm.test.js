@@ -7,12 +7,13 @@ import { launch } from "../support/browser.js";
 import { denseNest, INPUT_HELPERS } from "../support/dense-nests.js";
 import { plain, watched } from "../support/differential.js";
 import { asWritten, runIn } from "../support/engines.js";
+import { gangArguments, gangNest } from "../support/gang-nests.js";
 import { SEED } from "../support/graphs.js";
 
 /** Runs inside the engine. */
-function compare({ source, code, hasRows, seed }) {
+function compare({ source, code, maker, shape, seed }) {
   const exactly = (_, value) => (typeof value === "number" ? `${Object.is(value, -0) ? "-0" : value}` : value);
-  const outcome = (run, args = globalThis.argumentsFor(seed, hasRows)) =>
+  const outcome = (run, args = globalThis.makers[maker](seed, shape)) =>
     JSON.stringify(plain([run(args), args]), exactly);
   let expected;
   try {
@@ -35,11 +36,13 @@ function badSquares() {
   return [bad];
 }
 
-const cases = Array.from({ length: 150 }, (_, k) => {
-  const { source, hasRows } = denseNest(SEED + 7919 * k);
+/** `RUNS=10` takes ten times as many. */
+const cases = Array.from({ length: 300 * Number(process.env.RUNS ?? 1) }, (_, k) => {
+  const { source, hasRows, isOnIntegers } = [denseNest, gangNest][k % 2](SEED + 7919 * k);
   return {
     source,
-    hasRows,
+    maker: k % 2,
+    shape: hasRows ?? isOnIntegers,
     seed: SEED + 104729 * k,
     code: compile(source, { force: true, without: ["interleaving"] }).code,
   };
@@ -47,12 +50,12 @@ const cases = Array.from({ length: 150 }, (_, k) => {
 
 describe.each(["chromium", "firefox", "jsc"])("in %s", (engine) => {
   test("generated nests give the same bits", async () => {
-    const main = "(all) => ((globalThis.argumentsFor = argumentsFor), [all.map(compare), badSquares()])";
+    const main = "(all) => ((globalThis.makers = [argumentsFor, gangArguments]), [all.map(compare), badSquares()])";
     const [results, squares] = await runIn(
       engine,
       main,
       cases,
-      [compare, badSquares, plain, watched, ...INPUT_HELPERS].map(asWritten),
+      [compare, badSquares, plain, watched, gangArguments, ...INPUT_HELPERS].map(asWritten),
     );
     expect(results.filter((result) => !["vectors", "scalar", "throws"].includes(result))).toEqual([]);
     expect(results.filter((result) => result === "vectors").length).toBeGreaterThan(cases.length / 2);

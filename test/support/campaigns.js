@@ -9,6 +9,7 @@ import { C_PRELUDE, cFunction } from "./c-loops.js";
 import { assertNoNewUnsetReads, assertSameInC } from "./c-programs.js";
 import { denseNest, writesOf } from "./dense-nests.js";
 import { assertSame, watched, withLittleMemory, withoutWaiting } from "./differential.js";
+import { gangNest } from "./gang-nests.js";
 import { idiom, IDIOMS } from "./idioms.js";
 import { ELABORATE } from "./machines.js";
 import { kernels, textbookKernels } from "./kernels.js";
@@ -73,6 +74,11 @@ const textbookWays = fc.constantFrom(
 const pipelined = (seen) => seen.pipelines > 0;
 const interleaved = (seen) => seen.nests > 0;
 const vectorized = (seen) => seen.kernels > 0;
+/** Code whose guards let short runs through to their launchers. */
+const withShortRuns = (code) =>
+  withoutWaiting(code).replace(/(if \(!\(\w+ >= )\d{3,}(?=\)\))/g, (_, test) => `${test}64`);
+const ganged = (seen) => seen.gangs > 0;
+const SCALAR_OFF = { without: ["interleaving", "fusion", "unrolling", "shifting"] };
 const either = (seen) => pipelined(seen) || interleaved(seen);
 
 /** Each campaign throws on a difference, and returns the share of its programs that ran through a pipeline. */
@@ -151,6 +157,8 @@ export function campaigns({ compile, verify }) {
     unforced: javascript(fc.oneof(loops, nests, storingNests, raggedNests), either, fc.constant({ force: false })),
     calleesInKernels: seeded((seed) => idiom("callees", seed), {}, vectorized),
     denseNests: dense(),
+    gangNests: seeded(gangNest, SCALAR_OFF, ganged),
+    unforcedGangs: seeded(gangNest, { force: false }, ganged, withShortRuns),
     denseBlocks: dense(withLittleMemory),
     /** A kernel writes no element that the nest does not, as proxies around plain arrays see it. */
     denseWrites: (parameters) =>
@@ -172,9 +180,7 @@ export function campaigns({ compile, verify }) {
         parameters,
       ),
     /** With default settings, and every run let through to the launcher, which then samples the conditions. */
-    denseProbes: seeded(denseNest, { force: false }, either, (code) =>
-      withoutWaiting(code).replace(/(if \(!\(\w+ >= )\d{3,}(?=\)\))/g, (_, test) => `${test}64`),
-    ),
+    denseProbes: seeded(denseNest, { force: false }, either, withShortRuns),
     ...Object.fromEntries(idioms),
     unforcedIdioms: seeded((seed) => idiom(IDIOMS[seed % IDIOMS.length], seed), { force: false }, either),
     seams: (parameters) => share([seeds], (seed) => trySeams(compile, seed), parameters),

@@ -21,16 +21,19 @@ export function withoutWaiting(code) {
 /** Code whose launcher has so little memory that it cuts even small nests into blocks. */
 export function withLittleMemory(code) {
   const shrunk = code.replaceAll("4194304", "5600").replace("<=65536)", "<=0)");
-  if (code.includes("loopshift: the WebAssembly module") && !/<=0\).*5600/.test(shrunk))
+  if (/loopshift: WebAssembly, .* iterations of/.test(code) && !/<=0\).*5600/.test(shrunk))
     throw new Error("the limits have changed");
   return shrunk;
 }
 
 /** A function body as a function, with a count of the times that a guard has let a pipeline run. */
 export function watched(code) {
-  const seen = { pipelines: 0, nests: 0, kernels: 0 };
+  const seen = { pipelines: 0, nests: 0, kernels: 0, gangs: 0 };
   const counting = code
-    .replace(/(\/\/ loopshift: WebAssembly[^]*?\/\/ epilogue)/g, "$1\n$$seen.kernels++;")
+    .replace(
+      /\/\/ loopshift: WebAssembly(.*)[^]*?\/\/ epilogue/g,
+      (all, plan) => `${all}\n$seen.kernels++;${plan.includes(" lanes of ") ? "$seen.gangs++;" : ""}`,
+    )
     .replace(
       /\/\/ loopshift: ([^\r\n]*)(?:(?!\/\/ loopshift:)[^])*?\/\/ prologue/g,
       (all, plan) => `${all}\n$seen.${plan.includes("side by side") ? "nests" : "pipelines"}++;`,

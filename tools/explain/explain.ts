@@ -3,7 +3,7 @@ import { loadLayout } from "../figures/layout.js";
 import { type Markup, markup } from "../figures/markup.js";
 import { figuresOf, printPage, printSections, STYLE } from "../figures/page.js";
 import { describePlan } from "../../passes/plan/description.js";
-import { describeTiles } from "../../passes/plan/vector-description.js";
+import { describeKernel } from "../../passes/plan/vector-description.js";
 import { LoopshiftError, plural, unknownName } from "../../src/diagnostic.js";
 import { applyRetiming, measure } from "../../src/graph/retiming.js";
 import { Refusal } from "../../src/ir/refusal.js";
@@ -94,10 +94,7 @@ function summarize({ graph, final, scheduled, loop }: Lesson): string {
   const { machine, solution, plain } = scheduled;
   if (loop && !loop.scheduled.target.issuesInOrder) {
     const { vectors } = loop;
-    const kernel =
-      vectors &&
-      !(vectors instanceof Refusal) &&
-      `In WebAssembly: ${describeTiles(vectors.plan.nest, vectors.plan.arrangements)}.`;
+    const kernel = vectors && !(vectors instanceof Refusal) && `In WebAssembly: ${describeKernel(vectors.plan)}.`;
     if (loop.refusal) return kernel || `Left as it is: ${loop.refusal}.`;
     const { before, after } = loop.scheduled.cycles;
     return `On ${machine.name}: ${describePlan(loop.scheduled)}; modelled gain ${(before / after).toFixed(1)}×.${kernel ? ` ${kernel}` : ""}`;

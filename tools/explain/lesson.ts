@@ -6,7 +6,7 @@ import { minimumPeriod } from "../../passes/retime/zhou.js";
 import { cdr } from "../../passes/schedule/cdr.js";
 import { listSchedule, type ListStep } from "../../passes/schedule/list.js";
 import type { Solution } from "../../passes/schedule/scheduler.js";
-import type { VectorPlan } from "../../passes/plan/plan.js";
+import type { GangPlan, VectorPlan } from "../../passes/plan/plan.js";
 import type { Graph } from "../../src/graph/graph.js";
 import type { Retiming } from "../../src/graph/retiming.js";
 import type { Routine } from "../../src/ir/ir.js";
@@ -31,10 +31,16 @@ export interface ExplainedLoop {
   /** Why `compile` leaves the loop as it is, if it does. */
   readonly refusal?: string;
   /** The vector kernel of its nest, or why that has none. Undefined for a single loop that has none. */
-  readonly vectors?: ExplainedVectors | Refusal;
+  readonly vectors?: ExplainedVectors | ExplainedGang | Refusal;
+}
+
+export interface ExplainedGang {
+  readonly kind: "gang";
+  readonly plan: GangPlan;
 }
 
 export interface ExplainedVectors {
+  readonly kind: "vector";
   readonly plan: VectorPlan;
   /** The innermost loops of all versions of the kernel. */
   readonly loops: readonly ScheduledLoop[];

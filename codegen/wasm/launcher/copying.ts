@@ -3,11 +3,16 @@ import { Scratch, Use } from "../../../src/launch.js";
 import { isLarge, stage } from "./blocks.js";
 import { getBuffer, getByteOffset, type Elements, Float64, getLength, max, min, set, typeOf } from "./built-ins.js";
 import { Doubles, Ratio } from "./limits.js";
-import { buffer, heap, views, wasm } from "./memory.js";
+import { buffer, heap, wasm } from "./memory.js";
+import { differ } from "./numbers.js";
 import { type Panel, reach, rowOf } from "./nest.js";
 
 /** What a load beyond an array gives. In the heap it becomes NaN. */
 const BEYOND = undefined as unknown as number;
+
+/** By the rank of a panel: a view of the memory, for the last run of elements that was copied out. */
+let views: ({ from: number; size: number; elements: Elements } | undefined)[];
+let viewed: ArrayBuffer | undefined;
 
 /** Of the array whose elements are being copied in. */
 let length = 0;
@@ -74,6 +79,8 @@ export function copyOut(panel: Panel, k: number, array: Elements, index: number,
     // On the stage, all runs can share one view.
     const from = k > 0 && size <= stage ? Scratch.Settings : at;
     if (from !== at) wasm[0](8 * from, 8, 8 * at, 8 * pitch, size);
+    if (viewed !== buffer) views = [];
+    viewed = buffer;
     let view = views[panel.rank];
     if (!view || view.size !== size || view.from !== from)
       view = views[panel.rank] = { from, size, elements: new Float64(buffer, 8 * from, size) };
@@ -102,12 +109,10 @@ const scatter: Move = (to, index, step, from, at, pitch, count) => {
 
 /**
  * An element that the nest has not stored is still what was copied in, and must not be written, not even with that value:
- * it may hold data of another type, whose bits a NaN would lose. So only what has changed goes back. -0 is not 0.
+ * it may hold data of another type, whose bits a NaN would lose. So only what has changed goes back.
  */
 const scatterChanges: Move = (to, index, step, from, at, pitch, count) => {
   for (; count > 0; count--, at += pitch, index += step) {
-    const old = to[index];
-    const stored = from[at];
-    if (old === stored ? old === 0 && 1 / old !== 1 / stored : old === old || stored === stored) to[index] = stored;
+    if (differ(to[index], from[at])) to[index] = from[at];
   }
 };

@@ -29,14 +29,14 @@ let isDisturbed = false;
 
 /** `maths` names the functions of `Math` that the nests call, in the order that hosts and probes expect. */
 export function createLauncher(
-  text: string,
+  texts: readonly string[],
   tables: readonly NestTable<Probe>[],
   hosts: readonly Host[],
   maths: readonly string[],
 ): Launcher {
   try {
     takeBuiltIns();
-    prepare(text, hosts);
+    prepare(texts, hosts);
     mathNames = maths;
     nests = mapped(tables, nestOf);
   } catch {

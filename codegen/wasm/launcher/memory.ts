@@ -20,22 +20,24 @@ export let wasm: Exports;
 export let buffer: ArrayBuffer;
 export let heap: Float64Array;
 export let words: Int32Array;
-/** By the rank of a panel: a view of the memory, for the last run of elements that was copied out. */
-export let views: ({ from: number; size: number; elements: Elements } | undefined)[];
 /** After one failure there is no second attempt. */
 export let hasFailed = false;
 
-let text: string;
+/** The exports of each module. The first is `wasm`. */
+export let instances: unknown[];
+/** In doubles. */
+export let capacity = 0;
+
+let texts: readonly string[];
 let imports: unknown[];
-let module: object | undefined;
-let capacity = 0;
+let modules: object[] | undefined;
 /** One element of the kind that is read back, for the host to convert with. */
 let sample: Elements;
 const samples: Record<string, Elements> = {};
 
-/** `encoded` is the module, as codegen/wasm/embedding.ts writes it. */
-export function prepare(encoded: string, hosts: readonly Host[]): void {
-  text = encoded;
+/** `encoded` are the modules, as codegen/wasm/embedding.ts writes them. The first has the kernels. */
+export function prepare(encoded: readonly string[], hosts: readonly Host[]): void {
+  texts = encoded;
   settings = new Float64(Scratch.Settings);
   imports = mapped(hosts, (host) => () => host(heap, maths, sample));
 }
@@ -56,14 +58,14 @@ export function reserve(doubles: number): void {
   const pages = ceil(min(Ratio.Headroom * doubles, Doubles.Cap) / Doubles.Page);
   const limits: Record<string, number> = {};
   limits[initial] = limits[maximum] = pages;
-  module ||= new engine[Module](decoded());
+  modules ||= mapped(texts, (text) => new engine[Module](decoded(text)));
   const memory = new engine[Memory](limits);
-  wasm = new engine[Instance](module, [[memory], imports])[exports];
+  instances = mapped(modules, (module) => new engine[Instance](module, [[memory], imports])[exports]);
+  wasm = instances[0] as Exports;
   buffer = memory.buffer;
   capacity = pages * Doubles.Page;
   heap = new Float64(buffer, 0, capacity);
   words = new (member(realm, "Int32Array"))(buffer);
-  views = [];
 
   // `WebAssembly` may be wrapped, as by a profiler, or be a dummy. And typed arrays may be big-endian, which it never is.
   heap[0] = 1;
@@ -71,7 +73,7 @@ export function reserve(doubles: number): void {
   hasFailed = words[3] !== 0x3ff00000;
 }
 
-function decoded(): Elements {
+function decoded(text: string): Elements {
   const bytes: number[] = [];
   for (let k = 0, page = 0; k < text.length; k++) {
     const code = text.charCodeAt(k);

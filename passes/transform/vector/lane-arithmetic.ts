@@ -1,5 +1,5 @@
 /** JavaScript's arithmetic on doubles, bit for bit, in the operations that vectors have. None of these is fused or relaxed. */
-import type { Value } from "../../../src/ir/ir.js";
+import type { Routine, Value } from "../../../src/ir/ir.js";
 import {
   ARITHMETIC,
   type ArithmeticOp,
@@ -7,16 +7,24 @@ import {
   type IrregularOp,
   isBinary,
   isMath,
+  type OperatorOrOp,
   unhandled,
 } from "../../../src/ir/ops.js";
 import { type Conversion, IN_VECTORS } from "../../targets/vector.js";
-import type { KernelBuilder } from "./kernel-builder.js";
+
+/** Makes vectors of doubles. */
+export interface DoubleBuilder {
+  readonly routine: Routine;
+  pure(operator: OperatorOrOp, args: Value[]): Value;
+  /** A constant in all lanes. */
+  number(literal: number): Value;
+}
 
 /** A whole number below 2⁵¹ that is added to this ends up in the lowest bits of the sum, in two's complement. */
 const MAGIC = 1.5 * 2 ** 52;
 
 export class LaneArithmetic {
-  constructor(private readonly builder: KernelBuilder) {}
+  constructor(private readonly builder: DoubleBuilder) {}
 
   /** An operation on numbers that gives a number. */
   apply(op: ArithmeticOp, args: Value[]): Value {
@@ -108,7 +116,7 @@ export class LaneArithmetic {
   }
 
   shift(op: ArithmeticOp, word: Value, count: number): Value {
-    return (count & 31) === 0 ? word : this.builder.pure(op, [word, this.builder.editor.constant(count & 31)]);
+    return (count & 31) === 0 ? word : this.builder.pure(op, [word, this.builder.routine.constant(count & 31)]);
   }
 
   /** A number as an array of that type would hold it. */

@@ -1,8 +1,7 @@
 /** Turns the routine of a nest into its fast path: the guard, a call of the launcher, and the variables that the nest leaves. */
 import { type Loop, loopsAround, type Routine, type Value } from "../../../src/ir/ir.js";
-import { isMath, type OperatorOrOp } from "../../../src/ir/ops.js";
+import { isMath } from "../../../src/ir/ops.js";
 import { type CostTable, type DimensionTable, type Form, type NestTable, Scratch } from "../../../src/launch.js";
-import { link } from "../outlining.js";
 import { type Polynomial, ZERO } from "../../analysis/polynomial.js";
 import type { VectorPlan } from "../../plan/plan.js";
 import { extentOf, tilesOf } from "../../plan/arrangement.js";
@@ -10,14 +9,8 @@ import { type CostTerm, shareOf } from "../../plan/vector-costs.js";
 import { extremesOf } from "../../analysis/extents.js";
 import type { Packing } from "../../plan/packing.js";
 import { checkedPanels, type Panel } from "../../analysis/panels.js";
+import { Launch, type Linker } from "./launch.js";
 import { type Operands, probeOf } from "./probes.js";
-
-/** Where the launcher will stand: at the top level of the file. */
-export interface Linker {
-  /** The function that gives the launcher, and the number that this nest has there. It calls the `maths` of `Math`. */
-  link(table: NestTable<Routine>, maths: readonly string[]): { launcher: string; number: number };
-  declareCounter(): string;
-}
 
 /** A panel as the launcher is told of it. */
 interface Listed extends Pick<Packing, "order" | "contiguous"> {
@@ -27,18 +20,11 @@ interface Listed extends Pick<Packing, "order" | "contiguous"> {
 
 export function launch(plan: VectorPlan, linker: Linker): void {
   const { nest, packings, hottest, admission } = plan;
-  const { routine, editor, invariants, space } = nest;
+  const { editor, invariants, space } = nest;
   const integer = (polynomial: Polynomial): Value => editor.integer(space.evolution.evaluate(polynomial));
   const trips = (loop: Loop): Value => space.evolution.evaluate(space.trips(loop));
   const work = [...loopsAround(hottest), hottest].map(trips).reduce((a, b) => editor.float("int.mul", [a, b]));
-  if (admission.leastInNest > 1) editor.atLeast(work, admission.leastInNest);
-  if (admission.leastWork > 0) editor.repays(work, admission.leastWork);
-
-  const scalars = packings.scalars.map(({ value, isCondition }) =>
-    isCondition
-      ? editor.float("select", [invariants.hoist(value), editor.constant(1), editor.constant(0)])
-      : invariants.number(value),
-  );
+  const scalars = packings.scalars.map(({ value, isCondition }) => invariants.scalar(value, isCondition));
   const panels: Listed[] = [
     ...nest.panels.map((panel) => ({ panel, use: nest.useOf(panel), ...packings.of(panel) })),
     ...Array.from(checkedPanels(space, invariants), ([panel, use]) => ({
@@ -64,27 +50,12 @@ export function launch(plan: VectorPlan, linker: Linker): void {
     ...[...space.loops.map((loop) => space.trips(loop)), ...geometry].map(integer),
   ];
 
-  const code: Value[] = [];
-  const add = (op: OperatorOrOp, args: Value[], name?: string): Value => {
-    const value = routine.create(op, args, routine.origin, name);
-    value.traps = op === "load";
-    code.push(value);
-    return value;
-  };
-  if (scalars.length > 0) {
-    const settings = add("load", [add("call", [], launcher), routine.field("settings")]);
-    scalars.forEach((scalar, k) => add("store", [settings, editor.constant(Scratch.FirstScalar + k), scalar]));
-  }
-  editor.check(add("call", operands, `${launcher}().run`));
-  add({ op: "mark", section: "epilogue" }, []);
-  for (const { name, value } of nest.results) add("write", [value], name);
-
-  const kept = routine.body.filter(({ op }) => op === "exists");
-  routine.body = [...kept, ...invariants.code, ...code];
-  editor.finish();
-
-  for (const check of routine.body) if (check.op === "repays") check.name = linker.declareCounter();
-  link(routine, routine.body);
+  const code = new Launch(invariants, launcher);
+  const settings = scalars.length > 0 ? [code.settings()] : [];
+  scalars.forEach((scalar, k) => code.add("store", [...settings, editor.constant(Scratch.FirstScalar + k), scalar]));
+  code.run(work, admission, operands);
+  for (const { name, value } of nest.results) code.add("write", [value], name);
+  code.finish(linker);
 }
 
 function tableOf(plan: VectorPlan, panels: readonly Listed[]): NestTable<Routine> {

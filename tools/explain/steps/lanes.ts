@@ -2,6 +2,8 @@
 import {
   describeAccesses,
   describeCopying,
+  describeKernel,
+  describePools,
   describeTile,
   nameOfLoop,
 } from "../../../passes/plan/vector-description.js";
@@ -15,13 +17,23 @@ import { type Space, spacePicture } from "../../figures/iteration-space.js";
 import { markup } from "../../figures/markup.js";
 import { type Figure, type Section, table } from "../../figures/page.js";
 import { tilePicture } from "../../figures/tile.js";
-import type { ExplainedVectors } from "../lesson.js";
+import type { ExplainedGang, ExplainedVectors } from "../lesson.js";
 
-export function lanes(vectors: ExplainedVectors | Refusal): Section {
+export function lanes(vectors: ExplainedVectors | ExplainedGang | Refusal): Section {
   const heading = { id: "lanes", title: "Vector lanes" };
   if (vectors instanceof Refusal) {
     const text = markup`The nest gets no WebAssembly kernel: ${vectors.message}. To get one, ${vectors.fix}.`;
     return { ...heading, text: [text], exhibits: [] };
+  }
+  if (vectors.kind === "gang") {
+    const { plan } = vectors;
+    const text = markup`Where WebAssembly has vectors, the whole nest runs there, in ${describeKernel(plan)}. What the lanes agree on stays scalar, and each index is checked as it is used. The cost model expects <b>a gain of ${(plan.cycles.before / plan.cycles.after).toFixed(1)}×</b>.`;
+    const versions = plan.versions.map(({ version }) => (version.kinds.onIntegers ? "on integers" : "on any numbers"));
+    return {
+      ...heading,
+      text: [text],
+      exhibits: [table("How the kernel reaches each array", [["array", ...versions], ...describePools(plan)])],
+    };
   }
   const { nest, arrangements, cycles } = vectors.plan;
   const loops = vectors.loops.filter(({ recurrences }) => vectors.kernels[0].includes(recurrences.routine));
